@@ -1,0 +1,92 @@
+//! The formulas for entropy production, written once for estimates and exact values.
+
+use indexmap::IndexMap;
+
+use crate::events::Alphabet;
+
+/// How often each ordered pair of labels occurs: as rates, or as counts for totals over a record.
+pub struct Flows<'a> {
+    alphabet: &'a Alphabet,
+    pairs: IndexMap<[usize; 2], f64>,
+    /// The sum over the pairs that start with each label.
+    pub labels: Vec<f64>,
+}
+
+impl<'a> Flows<'a> {
+    /// From the pairs that occur.
+    pub fn new(alphabet: &'a Alphabet, pairs: impl IntoIterator<Item = ([usize; 2], f64)>) -> Self {
+        let pairs: IndexMap<_, _> = pairs.into_iter().collect();
+        let mut labels = vec![0.0; alphabet.names.len()];
+        pairs.iter().for_each(|([first, _], flow)| labels[*first] += flow);
+        Self { alphabet, pairs, labels }
+    }
+
+    /// The pairs that occur, and how often.
+    pub fn iter(&self) -> impl Iterator<Item = ([usize; 2], f64)> + Clone {
+        self.pairs.iter().map(|(pair, flow)| (*pair, *flow))
+    }
+
+    /// How often a pair occurs.
+    pub fn of(&self, pair: [usize; 2]) -> f64 {
+        self.pairs.get(&pair).copied().unwrap_or(0.0)
+    }
+
+    /// How often its reverse does.
+    pub fn of_reverse(&self, pair: [usize; 2]) -> f64 {
+        self.of(self.alphabet.reversed(pair))
+    }
+
+    /// ln[P(b | a) / P(ā | b̄)].
+    pub fn log_ratio(&self, pair: [usize; 2]) -> f64 {
+        let probability = |pair: [usize; 2]| self.pairs.get(&pair).map_or(0.0, |flow| flow / self.labels[pair[0]]);
+        (probability(pair) / probability(self.alphabet.reversed(pair))).ln()
+    }
+
+    /// Σ ν_a P(b | a) ln[P(b | a) / P(ā | b̄)].
+    pub fn sigma_l(&self) -> f64 {
+        self.iter().map(|(pair, flow)| half_product(flow - self.of_reverse(pair), self.log_ratio(pair))).sum()
+    }
+
+    /// ln[P(+ | +) / P(− | −)], if one edge is all there is and one of those pairs occurs.
+    pub fn affinity(&self) -> Option<f64> {
+        let forward = self.alphabet.only_edge().filter(|_| self.alphabet.names.len() == 2)?;
+        Some(self.log_ratio([forward; 2])).filter(|affinity| !affinity.is_nan())
+    }
+}
+
+/// `sigma_l` in a stationary state, from the logs of each pair's flow and its reverse's.
+///
+/// There it is the pairs' divergence rate less `sigma_counts`, and neither has large terms that cancel.
+pub fn stationary_sigma_l(logs: impl Iterator<Item = [f64; 2]>, counts: f64) -> f64 {
+    let term = |[own, reverse]: [f64; 2]| match own - reverse {
+        f64::INFINITY => f64::INFINITY,
+        log_ratio => own.exp() * -(-log_ratio).exp_m1() * log_ratio,
+    };
+    logs.filter(|[own, reverse]| own > reverse).map(term).sum::<f64>() - counts
+}
+
+/// Σ ν_a P(b | a) · kld, from the flow and divergence of each pair that has one.
+pub fn sigma_t(pairs: impl Iterator<Item = (f64, f64)>) -> f64 {
+    pairs.fold(0.0, |sum, (flow, kld)| sum + flow * kld)
+}
+
+/// Σ ν_a ln(ν_a / ν_ā).
+pub fn sigma_counts(alphabet: &Alphabet, rates: &[f64]) -> f64 {
+    let terms = rates.iter().zip(&alphabet.reverse).map(|(rate, &reverse)| (rate, rates[reverse]));
+    terms.map(|(rate, reverse)| half_product(rate - reverse, (rate / reverse).ln())).sum()
+}
+
+/// Taking a term with its reverse's makes a product of two small numbers of a difference of large ones.
+fn half_product(difference: f64, log_ratio: f64) -> f64 {
+    0.5 * difference * log_ratio
+}
+
+/// The bound that holds even when a label covers several transitions.
+pub fn sigma_lumped(counts: f64, visible: f64) -> f64 {
+    0.5 * (counts + visible)
+}
+
+/// 1 / (1 + σ / (w J)), while the motor does work. A lower bound on σ gives an upper bound.
+pub fn efficiency(sigma: f64, work: f64, current: f64) -> Option<f64> {
+    (work * current > 0.0).then(|| 1.0 / (1.0 + sigma.max(0.0) / (work * current)))
+}

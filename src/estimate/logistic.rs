@@ -1,0 +1,126 @@
+//! Ridge-penalised logistic regression of which sample a value belongs to, on Legendre polynomials.
+
+use nalgebra::{DMatrix, DVector};
+
+use super::binned::Bin;
+
+/// A prior standard deviation of 2 for each coefficient. Without it, small samples diverge.
+const RIDGE: f64 = 0.25;
+
+/// A fitted log-odds of the first sample against the second.
+#[derive(Clone)]
+pub(super) struct Fit {
+    /// The polynomials at each bin, one column for each degree from 0.
+    basis: DMatrix<f64>,
+    coefficients: DVector<f64>,
+    /// The inverse of the penalised information.
+    covariance: DMatrix<f64>,
+    /// The log-odds at each bin.
+    pub log_odds: DVector<f64>,
+    /// Minus twice the penalised log-likelihood.
+    pub deviance: f64,
+}
+
+/// The probabilities of the first and second sample at these log-odds.
+pub(super) fn shares(log_odds: f64) -> [f64; 2] {
+    let small = (-log_odds.abs()).exp();
+    let [high, low] = [1.0 / (1.0 + small), small / (1.0 + small)];
+    if log_odds > 0.0 { [high, low] } else { [low, high] }
+}
+
+impl Fit {
+    /// Fits a polynomial in `places`, which lie in [−1, 1], by damped Newton steps from a fit of lower degree.
+    pub fn new(bins: &[Bin], places: &[f64], degree: usize, start: Option<&Self>) -> Self {
+        let mut coefficients = DVector::zeros(degree + 1);
+        match start {
+            Some(start) => coefficients.rows_mut(0, start.degree() + 1).copy_from(&start.coefficients),
+            None => {
+                let size = |side: usize| bins.iter().map(|bin| bin.counts[side]).sum::<f64>();
+                coefficients[0] = (size(0) / size(1)).ln();
+            }
+        }
+        let basis = legendre(places, degree);
+        let (log_odds, deviance) = evaluate(bins, &basis, &coefficients);
+        let mut fit =
+            Self { covariance: DMatrix::zeros(degree + 1, degree + 1), basis, coefficients, log_odds, deviance };
+        for _ in 0..100 {
+            if !fit.improve(bins) {
+                break;
+            }
+        }
+        fit
+    }
+
+    /// Takes one step; false when none is left to take.
+    fn improve(&mut self, bins: &[Bin]) -> bool {
+        let mut weighted = self.basis.clone();
+        let mut residuals = DVector::zeros(bins.len());
+        for (i, bin) in bins.iter().enumerate() {
+            let [first, second] = shares(self.log_odds[i]);
+            residuals[i] = bin.counts[0] * second - bin.counts[1] * first;
+            weighted.row_mut(i).scale_mut(bin.pooled() * first * second);
+        }
+        let (mut information, mut gradient) = (self.basis.tr_mul(&weighted), self.basis.tr_mul(&residuals));
+        for k in 1..=self.degree() {
+            information[(k, k)] += RIDGE;
+            gradient[k] -= RIDGE * self.coefficients[k];
+        }
+        let Some(factor) = information.cholesky() else { return false };
+        self.covariance = factor.inverse();
+        let step = factor.solve(&gradient);
+        let gain = step.dot(&gradient);
+        if gain < 1e-12 {
+            return false;
+        }
+        for halvings in 0..30 {
+            let trial = &self.coefficients + &step * 0.5_f64.powi(halvings);
+            let (log_odds, deviance) = evaluate(bins, &self.basis, &trial);
+            // Near the end, the gain is below the rounding of a long record's deviance.
+            if deviance < self.deviance || gain < 1e-3 {
+                (self.coefficients, self.log_odds, self.deviance) = (trial, log_odds, deviance);
+                return true;
+            }
+        }
+        false
+    }
+
+    pub fn degree(&self) -> usize {
+        self.coefficients.len() - 1
+    }
+
+    /// The traces of the shrinkage matrix and of its square, the constant left out: two counts of free terms.
+    pub fn freedom(&self) -> (f64, f64) {
+        let degree = self.degree();
+        let shrinkage = DMatrix::identity(degree, degree) - self.covariance.view((1, 1), (degree, degree)) * RIDGE;
+        (shrinkage.trace().max(0.0), shrinkage.norm_squared())
+    }
+
+    /// How a statistic with these derivatives by the log-odds moves with a residual at each bin.
+    pub fn response(&self, derivatives: &DVector<f64>) -> DVector<f64> {
+        &self.basis * (&self.covariance * self.basis.tr_mul(derivatives))
+    }
+}
+
+fn evaluate(bins: &[Bin], basis: &DMatrix<f64>, coefficients: &DVector<f64>) -> (DVector<f64>, f64) {
+    let log_odds = basis * coefficients;
+    let loss = |(bin, odds): (&Bin, &f64)| {
+        bin.pooled() * (-odds.abs()).exp().ln_1p() + bin.counts[usize::from(*odds > 0.0)] * odds.abs()
+    };
+    let penalty: f64 = coefficients.iter().skip(1).map(|c| RIDGE * c * c).sum();
+    let deviance = 2.0 * bins.iter().zip(&log_odds).map(loss).sum::<f64>() + penalty;
+    (log_odds, deviance)
+}
+
+/// Each polynomial has mean square 1 over [−1, 1].
+fn legendre(places: &[f64], degree: usize) -> DMatrix<f64> {
+    let mut basis = DMatrix::zeros(places.len(), degree + 1);
+    for (i, x) in places.iter().enumerate() {
+        let (mut lower, mut value) = (0.0, 1.0);
+        for k in 0..=degree {
+            let order = k as f64;
+            basis[(i, k)] = value * (2.0 * order + 1.0).sqrt();
+            (lower, value) = (value, ((2.0 * order + 1.0) * x * value - order * lower) / (order + 1.0));
+        }
+    }
+    basis
+}

@@ -1,0 +1,18 @@
+//! Labels and their reverses, and the way from a lab's table to a stream of events.
+
+mod catalog;
+mod convert;
+mod dwt;
+mod labels;
+mod layout;
+mod reverse;
+mod runs;
+mod visible;
+
+pub use catalog::{Catalog, GroupColumns, UnitColumn};
+pub use convert::{Account, Event, read};
+pub use labels::{LABEL_LIMIT, Labels, state_name};
+pub use layout::{Layout, Options, Split, is_known, run_column};
+pub use reverse::{Alphabet, Reverses};
+pub use runs::{RunName, Runs};
+pub use visible::Visible;

@@ -1,0 +1,106 @@
+//! Keeps a table's runs apart, though their rows may interleave.
+
+use std::collections::HashMap;
+
+use anyhow::{Result, bail};
+use indexmap::IndexMap;
+
+use super::{Catalog, GroupColumns};
+use crate::table::{Row, Skipped, Table, cell};
+
+/// Where a run came from.
+#[derive(Clone, Copy)]
+pub struct RunName<'a> {
+    /// The file, if there are several.
+    pub file: Option<&'a str>,
+    /// The value in the run column, if there is one.
+    pub id: Option<&'a str>,
+    /// Counts from 1 where gaps or splits may cut a run.
+    pub part: Option<u32>,
+}
+
+impl RunName<'_> {
+    /// The parts that apply, joined by colons.
+    pub fn text(&self) -> String {
+        let parts = [self.file.map(str::to_owned), self.id.map(str::to_owned), self.part.map(|part| part.to_string())];
+        let text = parts.into_iter().flatten().collect::<Vec<_>>().join(":");
+        if text.is_empty() { "1".to_owned() } else { text }
+    }
+}
+
+/// A state `S` for each run of each group.
+pub struct Runs<S> {
+    file: Option<String>,
+    groups: GroupColumns,
+    column: Option<usize>,
+    /// The columns that tell runs apart, and their cells in the row before.
+    last_cells: Vec<(usize, Vec<u8>)>,
+    current: Option<usize>,
+    states: IndexMap<(usize, Box<str>), S>,
+    last_group_of: HashMap<Box<str>, usize>,
+    /// Whether a run returned to a condition that it had left.
+    condition_resumed: bool,
+}
+
+impl<S: Default> Runs<S> {
+    /// For a table whose runs are named in `column`.
+    pub fn new(table: &Table, column: Option<usize>, catalog: &mut Catalog) -> Result<Self> {
+        let groups = catalog.group_columns(table)?;
+        catalog.has_runs |= column.is_some();
+        Ok(Self {
+            file: catalog.several_files.then(|| table.name.clone()),
+            last_cells: groups.0.iter().copied().chain(column).map(|column| (column, Vec::new())).collect(),
+            groups,
+            column,
+            current: None,
+            states: IndexMap::new(),
+            last_group_of: HashMap::new(),
+            condition_resumed: false,
+        })
+    }
+
+    /// The group, name and state of a row's run.
+    #[inline]
+    pub fn select(&mut self, row: &Row, catalog: &mut Catalog) -> Result<(usize, RunName<'_>, &mut S)> {
+        let index = match self.current {
+            Some(index) if self.last_cells.iter().all(|(column, last)| row.raw(*column) == last) => index,
+            _ => self.switch(row, catalog)?,
+        };
+        let ((group, id), state) = self.states.get_index_mut(index).expect("runs are never removed");
+        Ok((*group, RunName { file: self.file.as_deref(), id: self.column.map(|_| &**id), part: None }, state))
+    }
+
+    /// The state of the last row's run.
+    pub fn current(&mut self) -> Option<&mut S> {
+        Some(&mut self.states[self.current?])
+    }
+
+    /// What may be wrong with the table, once it is read.
+    pub fn warnings(&self, skipped: &Skipped) -> impl Iterator<Item = String> + use<S> {
+        let resumed = "a condition returns within a run, and its rows are joined; \
+                       if it was switched back and forth in time, give each stretch its own run";
+        let row_like =
+            skipped.row_like.map(|line| format!("line {line} looks like a row, but is skipped as a title or comment"));
+        row_like.into_iter().chain(self.condition_resumed.then(|| resumed.to_owned()))
+    }
+
+    fn switch(&mut self, row: &Row, catalog: &mut Catalog) -> Result<usize> {
+        for (column, last) in &mut self.last_cells {
+            row.raw(*column).clone_into(last);
+        }
+        let id = self.column.map(|column| row.text(column)).unwrap_or_default();
+        if let Some(column) = self.column.filter(|_| id.is_empty()) {
+            bail!("column {} is empty; name the run in every row", row.title(column));
+        }
+        // `1` and `1.0` are one run, but `1.1` and `1.10` are two.
+        let id: Box<str> = Some(cell::canonical(&id)).filter(|whole| !whole.contains('.')).unwrap_or(id.clone()).into();
+        let group = catalog.group(&self.groups, row)?;
+        let left = !self.groups.0.is_empty() && self.last_group_of.insert(id.clone(), group) != Some(group);
+        let entry = self.states.entry((group, id));
+        self.condition_resumed |= left && matches!(entry, indexmap::map::Entry::Occupied(_));
+        let index = entry.index();
+        entry.or_default();
+        self.current = Some(index);
+        Ok(index)
+    }
+}

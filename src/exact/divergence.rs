@@ -1,0 +1,172 @@
+//! Kullback–Leibler divergences between the waits of two pairs, by Romberg's rule on panels that double in length.
+//!
+//! The integrand is p ln(p / q) − p + q, which is never negative and is of second order where p is near q.
+
+use std::collections::HashMap;
+
+use anyhow::{Result, bail};
+use indexmap::IndexMap;
+use nalgebra::DMatrix;
+
+use super::Waits;
+use super::propagator::{Propagator, Spread, TINY, WINDOW};
+use super::waits::{Family, Wait};
+
+/// The first panel starts this many halvings below the shortest time scale.
+const HEAD: i32 = 40;
+const RELATIVE: f64 = 1e-9;
+/// A divergence below this is rounding.
+const ABSOLUTE: f64 = 1e-20;
+const INACCURATE: &str = "a divergence cannot be computed to the stated accuracy";
+
+/// A pair, and the pair that it is compared with.
+type Couple = [[usize; 2]; 2];
+/// Of one couple: the divergence each way, and the two densities as a check.
+type Terms = [f64; 4];
+
+/// The divergence of each couple's first pair from its second, where both can occur.
+pub fn divergences(waits: &Waits, couples: impl Iterator<Item = Couple>) -> Result<HashMap<Couple, f64>> {
+    let mut found = HashMap::new();
+    let mut groups: IndexMap<[usize; 2], IndexMap<Couple, [Wait; 2]>> = IndexMap::new();
+    for mut couple in couples.filter(|couple| couple.iter().all(|pair| waits.waits.contains_key(pair))) {
+        couple.sort_by_key(|pair| (waits.waits[pair].family, *pair));
+        let both = couple.map(|pair| waits.waits[&pair]);
+        // From one state, every wait is the same exponential.
+        if couple[0] == couple[1]
+            || (both[0].family == both[1].family && waits.families[both[0].family].chain.size() == 1)
+        {
+            found.extend([(couple, 0.0), ([couple[1], couple[0]], 0.0)]);
+        } else {
+            groups.entry(both.map(|wait| wait.family)).or_default().insert(couple, both);
+        }
+    }
+    for ([first, second], members) in groups {
+        let families = [first, second].into_iter().take(if first == second { 1 } else { 2 });
+        let totals =
+            Quadrature::new(families.map(|own| &waits.families[own]).collect(), members.values().copied().collect())
+                .run()?;
+        for (&[p, q], total) in members.keys().zip(totals) {
+            let [forth, back] = [total[0], total[1]].map(|kld| if kld < ABSOLUTE { 0.0 } else { kld });
+            found.extend([([p, q], forth), ([q, p], back)]);
+        }
+    }
+    Ok(found)
+}
+
+/// Couples whose first pairs are of one family, and whose second pairs are of the same or one other.
+struct Quadrature<'a> {
+    families: Vec<&'a Family>,
+    propagators: Vec<Propagator<'a>>,
+    couples: Vec<[Wait; 2]>,
+    totals: Vec<Terms>,
+}
+
+impl<'a> Quadrature<'a> {
+    fn new(families: Vec<&'a Family>, couples: Vec<[Wait; 2]>) -> Self {
+        let propagators =
+            families.iter().map(|own| Propagator::new(&own.chain, DMatrix::zeros(0, own.chain.size()))).collect();
+        Self { families, propagators, totals: vec![[0.0; 4]; couples.len()], couples }
+    }
+
+    fn run(mut self) -> Result<Vec<Terms>> {
+        let base = self.propagators.iter().map(|own| own.base).min().unwrap_or(0);
+        let start: Vec<Spread> = self.families.iter().map(|own| Spread::new(own.starts.clone(), 0)).collect();
+        let mut left = self.advance(&start, base - HEAD);
+        let mut head = self.totals.clone();
+        self.add(&left, 2f64.powi(base - HEAD), &mut head)?;
+        self.totals = head;
+        for level in base - HEAD..1000 {
+            let right = self.advance(&left, level);
+            self.panel(&left, &right, level, if level < base { 1 } else { 4 })?;
+            if level >= base && self.is_spent(&right) {
+                if self.totals.iter().all(|total| total[2..].iter().all(|mass| (mass - 1.0).abs() < 1e-8)) {
+                    return Ok(self.totals);
+                }
+                break;
+            }
+            left = right;
+        }
+        bail!("{INACCURATE}: its densities do not integrate to 1; narrow the range of rates")
+    }
+
+    fn advance(&mut self, from: &[Spread], level: i32) -> Vec<Spread> {
+        self.propagators.iter_mut().zip(from).map(|(own, spread)| own.advance(spread, level)).collect()
+    }
+
+    /// Adds the integrals from 2^`level` to twice that, halving the step at least `least` times.
+    fn panel(&mut self, left: &[Spread], right: &[Spread], level: i32, least: i32) -> Result<()> {
+        let mut trapezoid = vec![[0.0; 4]; self.couples.len()];
+        self.add(left, 2f64.powi(level - 1), &mut trapezoid)?;
+        self.add(right, 2f64.powi(level - 1), &mut trapezoid)?;
+        let mut row = vec![trapezoid];
+        for depth in 1..WINDOW as i32 {
+            let mut finer: Vec<Terms> = row[0].iter().map(|terms| terms.map(|term| 0.5 * term)).collect();
+            let mut node = self.advance(left, level - depth);
+            for index in 0..1 << (depth - 1) {
+                if index > 0 {
+                    node = self.advance(&node, level - depth + 1);
+                }
+                self.add(&node, 2f64.powi(level - depth), &mut finer)?;
+            }
+            let mut next = vec![finer];
+            for (order, coarse) in row.iter().enumerate() {
+                let gain = 1.0 / (4f64.powi(order as i32 + 1) - 1.0);
+                let improved = |(a, b): (&Terms, &Terms)| std::array::from_fn(|k| a[k] + gain * (a[k] - b[k]));
+                next.push(next[order].iter().zip(coarse).map(improved).collect());
+            }
+            let (old, new) = (&row[row.len() - 1], &next[row.len()]);
+            let settled = |i: usize, k: usize| {
+                let size = if k < 2 { (self.totals[i][k] + new[i][k]).abs() } else { 0.1 };
+                (new[i][k] - old[i][k]).abs() <= RELATIVE * size + 1e-13 * size.sqrt() + ABSOLUTE
+            };
+            if depth >= least && (0..new.len()).all(|i| (0..4).all(|k| settled(i, k))) {
+                self.totals
+                    .as_flattened_mut()
+                    .iter_mut()
+                    .zip(new.as_flattened())
+                    .for_each(|(total, part)| *total += part);
+                return Ok(());
+            }
+            row = next;
+        }
+        bail!("{INACCURATE}: its densities oscillate too finely near time {:.1e}", 2f64.powi(level))
+    }
+
+    /// For each couple, the logs of its two conditional densities.
+    fn log_densities(&self, at: &[Spread]) -> impl Iterator<Item = [f64; 2]> {
+        let joint: Vec<_> = self.families.iter().zip(at).map(|(own, spread)| &own.exits * &spread.inside).collect();
+        self.couples.iter().map(move |couple| {
+            [(0, couple[0]), (at.len() - 1, couple[1])].map(|(side, wait)| match joint[side][wait.place] {
+                value if value < TINY => f64::NEG_INFINITY,
+                value => (value / wait.share).ln() + at[side].log_scale,
+            })
+        })
+    }
+
+    fn add(&self, at: &[Spread], weight: f64, sums: &mut [Terms]) -> Result<()> {
+        for (logs, sums) in self.log_densities(at).zip(sums) {
+            let (x, [p, q]) = (logs[0] - logs[1], logs.map(|log| weight * log.exp()));
+            if !x.is_finite() {
+                if p + q > 1e-30 {
+                    bail!("{INACCURATE}: one density is below the range of double precision where the other is not");
+                }
+                continue;
+            }
+            let term = |p: f64, q: f64, x: f64| if x.abs() < 0.1 { p * (x + (-x).exp_m1()) } else { p * x - p + q };
+            sums.iter_mut().zip([term(p, q, x), term(q, p, -x), p, q]).for_each(|(sum, term)| *sum += term);
+        }
+        Ok(())
+    }
+
+    /// Whether what has not left yet is too little to matter.
+    fn is_spent(&self, at: &[Spread]) -> bool {
+        self.couples.iter().zip(self.log_densities(at)).zip(&self.totals).all(|((couple, logs), total)| {
+            let left = |side: usize, wait: Wait| {
+                at[side].inside.column(wait.place.1).sum() / wait.share * at[side].log_scale.exp()
+            };
+            let ratio = Some((logs[0] - logs[1]).abs()).filter(|x| x.is_finite()).unwrap_or(0.0);
+            let rest = (left(0, couple[0]) + left(at.len() - 1, couple[1])) * (1.0 + ratio);
+            rest < 1e-3 * (RELATIVE * total[0].min(total[1]).min(1.0) + ABSOLUTE)
+        })
+    }
+}

@@ -1,0 +1,16 @@
+//! Model files, and the networks that they give for a choice of parameters.
+
+mod expression;
+mod file;
+mod network;
+mod stationary;
+mod track;
+
+pub use expression::Expression;
+pub use file::{BUILT_IN, Model, Parameters, is_known};
+pub use network::{Graph, Network, Transition};
+pub use stationary::stationary;
+pub use track::Track;
+
+/// The most transitions that a model may have.
+const TRANSITION_LIMIT: usize = 10_000_000;

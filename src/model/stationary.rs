@@ -1,0 +1,116 @@
+//! The stationary state by sparse state reduction (Grassmann, Taksar and Heyman).
+//!
+//! States are removed one by one, those with few neighbours first. Nothing is subtracted, so tiny probabilities
+//! keep their digits, and a chain-like network of any length takes linear time.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use super::Network;
+
+/// The stationary probabilities of a connected network, or none if it is too densely linked for its size.
+pub fn stationary(network: &Network) -> Option<Vec<f64>> {
+    let size = network.states.len();
+    let budget = if size <= 2000 { usize::MAX } else { 1_000_000_000 + 20 * network.transitions.len() };
+    let mut reduction = Reduction::new(network);
+    let mut queue: BinaryHeap<_> = (0..size).map(|state| Reverse((reduction.cost(state), state))).collect();
+    let mut removed = Vec::with_capacity(size);
+    let mut kept = Vec::new();
+    while let Some(Reverse((cost, state))) = queue.pop() {
+        if reduction.cost(state) > cost {
+            queue.push(Reverse((reduction.cost(state), state)));
+            continue;
+        }
+        // The last state has no way out. Nor has one whose ways out have underflowed, and that is kept to the last.
+        let escape: f64 = reduction.out[state].iter().map(|(_, rate)| rate).sum();
+        if escape < 1e-280 {
+            kept.push(state);
+            continue;
+        }
+        removed.push((state, escape, reduction.remove(state, escape)));
+        if reduction.work > budget || reduction.added > 5_000_000 + 4 * network.transitions.len() {
+            return None;
+        }
+    }
+    let [last] = kept[..] else { return None };
+
+    // Logarithms, because a long biased chain spans more than a double's range.
+    let mut logs = vec![f64::NEG_INFINITY; size];
+    logs[last] = 0.0;
+    for (state, escape, sources) in removed.iter().rev() {
+        let terms = sources.iter().map(|&(source, rate)| logs[source as usize] + (rate / escape).ln());
+        let top = terms.clone().fold(f64::MIN, f64::max);
+        logs[*state] = top + terms.map(|term| (term - top).exp()).sum::<f64>().ln();
+    }
+    let top = logs.iter().copied().fold(0.0, f64::max);
+    let total: f64 = logs.iter().map(|log| (log - top).exp()).sum();
+    Some(logs.iter().map(|log| (log - top).exp() / total).collect())
+}
+
+/// The rates among the states that are left.
+struct Reduction {
+    out: Vec<Vec<(u32, f64)>>,
+    /// The states with a rate into each, some of them removed since.
+    sources: Vec<Vec<u32>>,
+    /// Where each target stands in the row that is being changed.
+    place: Vec<u32>,
+    work: usize,
+    added: usize,
+}
+
+const NOWHERE: u32 = u32::MAX;
+
+impl Reduction {
+    fn new(network: &Network) -> Self {
+        let size = network.states.len();
+        let mut rows = vec![Vec::new(); size];
+        network.transitions.iter().for_each(|t| rows[t.from].push((t.to as u32, t.rate)));
+        let mut reduction = Self {
+            out: vec![Vec::new(); size],
+            sources: vec![Vec::new(); size],
+            place: vec![NOWHERE; size],
+            work: 0,
+            added: 0,
+        };
+        rows.into_iter().enumerate().for_each(|(state, row)| reduction.add(state, &row, 1.0));
+        reduction
+    }
+
+    fn cost(&self, state: usize) -> usize {
+        self.out[state].len()
+    }
+
+    /// Adds `factor` times `rates` to a state's own, without the loop back to it.
+    fn add(&mut self, state: usize, rates: &[(u32, f64)], factor: f64) {
+        let row = &mut self.out[state];
+        row.iter().enumerate().for_each(|(at, &(target, _))| self.place[target as usize] = at as u32);
+        for &(target, rate) in rates.iter().filter(|(target, _)| *target as usize != state) {
+            match self.place[target as usize] {
+                NOWHERE => {
+                    self.place[target as usize] = row.len() as u32;
+                    row.push((target, factor * rate));
+                    self.sources[target as usize].push(state as u32);
+                    self.added += 1;
+                }
+                at => row[at as usize].1 += factor * rate,
+            }
+        }
+        row.iter().for_each(|&(target, _)| self.place[target as usize] = NOWHERE);
+        self.work += row.len() + rates.len();
+    }
+
+    /// Routes everything that enters a state on to where it leaves for, and returns the rates into it.
+    fn remove(&mut self, state: usize, escape: f64) -> Vec<(u32, f64)> {
+        let onward = std::mem::take(&mut self.out[state]);
+        let mut into = Vec::new();
+        for source in std::mem::take(&mut self.sources[state]) {
+            let row = &mut self.out[source as usize];
+            if let Some(at) = row.iter().position(|&(target, _)| target as usize == state) {
+                let (_, rate) = row.swap_remove(at);
+                into.push((source, rate));
+                self.add(source as usize, &onward, rate / escape);
+            }
+        }
+        into
+    }
+}

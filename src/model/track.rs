@@ -1,0 +1,81 @@
+//! The paper's disordered track: a closed row of copies of one cell, some of them slowed.
+
+use std::io;
+
+use anyhow::{Result, bail};
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
+use super::file::begin_file;
+use super::{Model, TRANSITION_LIMIT};
+use crate::events::Reverses;
+
+/// A cell and the sequence of monomers.
+pub struct Track<'a> {
+    cell: &'a Model,
+    /// How many cells each of the cell's labels moves on: 1, −1 or 0.
+    moves: Vec<i8>,
+    /// True for a B.
+    slowed: Vec<bool>,
+}
+
+impl<'a> Track<'a> {
+    /// A track of the given monomers, true for a B.
+    pub fn new(cell: &'a Model, slowed: Vec<bool>) -> Result<Self> {
+        check_size(cell, slowed.len() as u64)?;
+        let labels: Vec<&str> = cell.own_labels.iter().map(String::as_str).collect();
+        let moves: Vec<i8> = match Reverses::default().each(&labels)?[..] {
+            [Some(ref first), Some(ref second)] if first.index == Some(1) => vec![first.sign, second.sign],
+            _ => labels.iter().map(|&label| i8::from(label == "+") - i8::from(label == "-")).collect(),
+        };
+        if !moves.contains(&1) {
+            bail!("{}: no transition leaves for the next cell; label that one + and the step back -", cell.name);
+        }
+        Ok(Self { cell, moves, slowed })
+    }
+
+    /// A track whose monomers are each A with probability `fraction`.
+    pub fn drawn(cell: &'a Model, cells: u64, fraction: f64, seed: u64) -> Result<Self> {
+        check_size(cell, cells)?;
+        let mut rng = ChaCha8Rng::seed_from_u64(seed);
+        Self::new(cell, (0..cells).map(|_| rng.random::<f64>() >= fraction).collect())
+    }
+
+    /// Writes it as a model in which B's factor is a parameter.
+    ///
+    /// Every rate out of a B cell is scaled, except the back step, which takes the factor of the cell it enters.
+    pub fn write(&self, alpha: f64, sink: &mut dyn io::Write) -> Result<()> {
+        let cell = self.cell;
+        let mut factor = "alpha".to_owned();
+        while cell.check_parameter(&factor).is_ok() {
+            factor.push_str("_B");
+        }
+        let mut parameters = cell.parameters.clone();
+        parameters.insert(factor.clone(), alpha.to_string().parse()?);
+        let mut writer = begin_file(&parameters, sink)?;
+        let cells = self.slowed.len();
+        for here in 0..cells {
+            for edge in &cell.edges {
+                let step = edge.own_label.map_or(0, |label| self.moves[usize::from(label)]);
+                let there = (here + cells).wrapping_add_signed(step.into()) % cells;
+                let state = |place: usize, state: u32| format!("c{}_{}", place + 1, cell.states[state as usize]);
+                let rate = cell.rates[edge.rate as usize].0.text();
+                let rate = if self.slowed[if step < 0 { there } else { here }] {
+                    format!("{factor}*({rate})")
+                } else {
+                    rate.to_owned()
+                };
+                let label = edge.label.map_or("", |label| &cell.labels[usize::from(label)]);
+                writer.texts([&state(here, edge.from), &state(there, edge.to), &rate, label]).end()?;
+            }
+        }
+        Ok(writer.flush()?)
+    }
+}
+
+fn check_size(cell: &Model, cells: u64) -> Result<()> {
+    if cells.saturating_mul(cell.edges.len() as u64) > TRANSITION_LIMIT as u64 {
+        bail!("{cells} cells are past the limit of 10 million transitions in a model; use fewer");
+    }
+    Ok(())
+}

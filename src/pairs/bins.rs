@@ -1,0 +1,21 @@
+//! The fixed bins of waits: 64 to each doubling, read off the bits of a double, and one for zero.
+//!
+//! They are part of the summary's format.
+
+const DROPPED_BITS: u32 = 52 - 6;
+
+/// The bin of a wait that is not negative.
+#[inline]
+pub fn of(wait: f64) -> u32 {
+    (wait.abs().to_bits() >> DROPPED_BITS) as u32
+}
+
+/// The least wait in a bin.
+pub fn lower(bin: u32) -> f64 {
+    f64::from_bits(u64::from(bin) << DROPPED_BITS)
+}
+
+/// A wait that stands for the bin.
+pub fn middle(bin: u32) -> f64 {
+    if bin == 0 { 0.0 } else { 0.5 * (lower(bin) + lower(bin + 1)) }
+}

@@ -1,0 +1,12 @@
+//! From events to pairs of successive events, and from pairs to a summary that merges.
+
+pub mod bins;
+mod counts;
+mod read;
+mod stored;
+mod summary;
+
+pub use counts::Counts;
+pub use read::{Before, Pair, is_pairs, read};
+pub use stored::{is_summary, read_summary, write_summary};
+pub use summary::{Summary, Waits};

@@ -1,0 +1,159 @@
+//! Summaries as files: a CSV of records between a `version` row and an `end` row with a checksum.
+//!
+//! `docs/formats.md` describes the records. Summaries may be joined with `cat`.
+
+use std::collections::HashSet;
+use std::io::Write;
+
+use anyhow::{Result, bail};
+use crc32fast::Hasher;
+
+use super::{Summary, bins};
+use crate::events::{Catalog, GroupColumns};
+use crate::table::cell::{canonical, quoted};
+use crate::table::{Ahead, Row, Table, Writer};
+
+const VERSION: f64 = 1.0;
+const COLUMNS: [&str; 5] = ["summary", "first", "second", "key", "value"];
+const REMEDY: &str = "make it again with itt-pairs --summary";
+
+/// Whether a table holds summaries.
+pub fn is_summary(table: &Table) -> bool {
+    COLUMNS.iter().all(|name| !table.matching(&[name]).is_empty())
+}
+
+/// Covers what the cells mean, not how they are spelled, so that other line endings or separators do no harm.
+fn digest<'a>(checksum: &mut Hasher, texts: impl Iterator<Item = &'a str>, value: f64) {
+    for text in texts {
+        checksum.update(canonical(text).as_bytes());
+        checksum.update(b"\n");
+    }
+    checksum.update(&value.to_le_bytes());
+}
+
+/// Writes the summaries of all groups.
+pub fn write_summary(summaries: &[Summary], catalog: &Catalog, sink: &mut dyn Write) -> Result<()> {
+    let mut writer = Writer::new(sink);
+    writer.texts(catalog.condition_columns()).texts(COLUMNS).end()?;
+    let mut checksum = Hasher::new();
+    let mut put = |group: usize, cells: [&str; 4], value: Option<f64>| {
+        let value = value.unwrap_or_else(|| checksum.clone().finalize().into());
+        digest(&mut checksum, catalog.condition_values(group).chain(cells), value);
+        writer.texts(catalog.condition_values(group).chain(cells));
+        if value.fract() == 0.0 && value < 1e15 { writer.texts([value.to_string()]) } else { writer.number(value) }
+            .end()
+    };
+    put(0, ["version", "", "", catalog.unit().unwrap_or("")], Some(VERSION))?;
+    for (group, summary) in summaries.iter().enumerate() {
+        put(group, ["runs", "", "", ""], Some(summary.runs as f64))?;
+        put(group, ["unchained", "", "", ""], Some(f64::from(summary.unchained)))?;
+        for (pair, waits) in summary.sorted(&catalog.labels) {
+            let [first, second] = pair.map(|label| catalog.labels.name(label));
+            let mut put = |record, key: &str, value| put(group, [record, first, second, key], Some(value));
+            put("count", "", waits.count as f64)?;
+            put("total", "", waits.total)?;
+            put("spread", "", waits.spread)?;
+            for (bin, count) in waits.bins.iter() {
+                put("bin", &bin.to_string(), count as f64)?;
+            }
+            for (label, count) in waits.before.iter() {
+                put("before", catalog.labels.name(label as usize), count as f64)?;
+            }
+        }
+    }
+    put(0, ["end", "", "", ""], None)?;
+    Ok(writer.flush()?)
+}
+
+/// Merges a table's summaries into `summaries`. `seen` holds the checksums so far, to warn of a copy.
+pub fn read_summary(
+    table: Table,
+    catalog: &mut Catalog,
+    summaries: &mut Vec<Summary>,
+    seen: &mut HashSet<u32>,
+) -> Result<Vec<String>> {
+    let name = table.name.clone();
+    let columns = COLUMNS.iter().map(|name| table.column(name)).collect::<Result<Vec<_>>>()?;
+    let groups = catalog.group_columns(&table)?;
+    let mut written = groups.0.clone();
+    written.sort_unstable();
+    written.extend(&columns[..4]);
+    let mut reader = Reader { catalog, summaries, groups, columns, moments: (0, 0.0) };
+    let (mut open, mut closed, mut warnings) = (None::<Hasher>, 0, Vec::new());
+    table.rows(Ahead::Nothing, |row| {
+        let (record, value) = (row.text(reader.columns[0]), row.number(reader.columns[4]));
+        let value = value.map_err(|error| error.context("the summary is cut off or corrupt"))?;
+        match (&*record, open.take()) {
+            ("version", None) if value == VERSION => {
+                reader.catalog.note_unit("this summary", row.text(reader.columns[3]) == "s")?;
+                open = Some(Hasher::new());
+            }
+            ("version", None) => {
+                bail!("the summary has format version {value}, which this itt cannot read; upgrade itt")
+            }
+            ("version", Some(_)) | (_, None) => bail!("a summary is cut off here, or lacks its start; {REMEDY}"),
+            ("end", Some(checksum)) => {
+                let checksum = checksum.finalize();
+                if value != f64::from(checksum) {
+                    bail!("the summary is corrupt: its checksum does not match; {REMEDY}");
+                }
+                if !seen.insert(checksum) {
+                    warnings.push(format!("{name}: a summary is given twice, which makes the intervals too narrow"));
+                }
+                closed += 1;
+            }
+            (record, checksum) => {
+                reader.merge(record, row, value).map_err(|error| error.context("the summary is corrupt"))?;
+                open = checksum;
+            }
+        }
+        if let Some(checksum) = &mut open {
+            let texts: Vec<_> = written.iter().map(|&column| row.text(column)).collect();
+            digest(checksum, texts.iter().map(|text| &**text), value);
+        }
+        Ok(())
+    })?;
+    if open.is_some() || closed == 0 {
+        bail!("{name}: the summary is cut off before its `end` row; {REMEDY}");
+    }
+    Ok(warnings)
+}
+
+struct Reader<'a> {
+    catalog: &'a mut Catalog,
+    summaries: &'a mut Vec<Summary>,
+    groups: GroupColumns,
+    columns: Vec<usize>,
+    /// The count and total that the next `spread` row completes.
+    moments: (u64, f64),
+}
+
+impl Reader<'_> {
+    fn merge(&mut self, record: &str, row: &Row, value: f64) -> Result<()> {
+        let summary = Summary::of(self.summaries, self.catalog.group(&self.groups, row)?);
+        let (key, count) = (self.columns[3], || row.count(self.columns[4]));
+        let mut label = |column| self.catalog.labels.read_label(row, column);
+        match record {
+            "runs" => summary.runs = summary.runs.saturating_add(count()?),
+            "unchained" => summary.unchained |= value != 0.0,
+            "count" => self.moments.0 = count()?,
+            "total" if value >= 0.0 => self.moments.1 = value,
+            "spread" if value >= 0.0 && self.moments.0 > 0 => {
+                let (count, total) = std::mem::take(&mut self.moments);
+                summary.pairs = summary.pairs.saturating_add(count);
+                summary.entry(label(self.columns[1])?, label(self.columns[2])?).add_moments(count, total, value);
+            }
+            "bin" if row.count(key)? <= bins::of(f64::MAX).into() => {
+                summary
+                    .entry(label(self.columns[1])?, label(self.columns[2])?)
+                    .bins
+                    .add(row.count(key)? as u32, count()?);
+            }
+            "before" => {
+                summary.entry(label(self.columns[1])?, label(self.columns[2])?).before.add(label(key)? as u32, count()?)
+            }
+            _ => bail!("a {} record makes no sense here; {REMEDY}", quoted(record)),
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,121 @@
+//! All that the estimators need from one group's pairs, in a size that does not follow their number.
+
+use super::{Before, Counts, Pair, bins};
+use crate::events::Labels;
+
+/// The waits of one ordered pair of labels.
+#[derive(Clone, Default)]
+pub struct Waits {
+    /// How many there are.
+    pub count: u64,
+    /// Their sum.
+    pub total: f64,
+    /// The sum of their squared distances from the mean.
+    pub spread: f64,
+    /// How many fall in each of the fixed `bins`.
+    pub bins: Counts,
+    /// How often each label came just before the pair.
+    pub before: Counts,
+    /// The waits themselves, where the summary keeps them.
+    pub samples: Vec<f64>,
+}
+
+impl Waits {
+    /// Their mean.
+    pub fn mean(&self) -> f64 {
+        self.total / self.count as f64
+    }
+
+    /// Their sample standard deviation, from two waits on.
+    pub fn sd(&self) -> Option<f64> {
+        (self.count > 1).then(|| (self.spread / (self.count - 1) as f64).sqrt())
+    }
+
+    /// Takes in the moments of more waits (Chan, Golub and LeVeque).
+    #[inline]
+    pub(super) fn add_moments(&mut self, count: u64, total: f64, spread: f64) {
+        if self.count > 0 {
+            let (old, new) = (self.count as i64 as f64, count as i64 as f64);
+            let gap = total * old - self.total * new;
+            self.spread += gap * gap / (old * new * (old + new));
+        }
+        self.count += count;
+        self.total += total;
+        self.spread += spread;
+    }
+}
+
+/// The pairs of one group.
+#[derive(Clone, Default)]
+pub struct Summary {
+    /// How many pairs there are.
+    pub pairs: u64,
+    /// How many runs have a pair.
+    pub runs: u64,
+    /// Whether some pair did not follow on from the one before it.
+    pub unchained: bool,
+    /// For each first and second label, one more than the place in `waits`, or zero.
+    places: Vec<Vec<u32>>,
+    waits: Vec<([usize; 2], Waits)>,
+}
+
+impl Summary {
+    /// Counts a pair, and keeps its wait too if asked.
+    #[inline]
+    pub fn add(&mut self, pair: &Pair, keep_sample: bool) {
+        self.pairs += 1;
+        self.runs += u64::from(pair.before == Before::Start);
+        self.unchained |= pair.before == Before::Unchained;
+        let waits = self.entry(pair.first, pair.second);
+        waits.add_moments(1, pair.wait, 0.0);
+        waits.bins.add(bins::of(pair.wait), 1);
+        if let Before::Label(label) = pair.before {
+            waits.before.add(label as u32, 1);
+        }
+        if keep_sample {
+            waits.samples.push(pair.wait);
+        }
+    }
+
+    #[inline]
+    fn place(&self, first: usize, second: usize) -> Option<usize> {
+        (*self.places.get(first)?.get(second)? as usize).checked_sub(1)
+    }
+
+    #[inline]
+    pub(super) fn entry(&mut self, first: usize, second: usize) -> &mut Waits {
+        let place = self.place(first, second).unwrap_or_else(|| self.insert(first, second));
+        &mut self.waits[place].1
+    }
+
+    #[cold]
+    fn insert(&mut self, first: usize, second: usize) -> usize {
+        self.places.resize_with(self.places.len().max(first + 1), Vec::new);
+        let row = &mut self.places[first];
+        row.resize(row.len().max(second + 1), 0);
+        self.waits.push(([first, second], Waits::default()));
+        row[second] = self.waits.len() as u32;
+        self.waits.len() - 1
+    }
+
+    /// The waits of a pair, if it occurred.
+    pub fn get(&self, first: usize, second: usize) -> Option<&Waits> {
+        Some(&self.waits[self.place(first, second)?].1)
+    }
+
+    /// The pairs that occurred, by name, so that no result depends on which came first.
+    pub fn sorted(&self, labels: &Labels) -> Vec<([usize; 2], &Waits)> {
+        let mut pairs: Vec<_> = self.waits.iter().map(|(pair, waits)| (*pair, waits)).collect();
+        pairs.sort_by_key(|(pair, _)| pair.map(|label| labels.name(label)));
+        pairs
+    }
+
+    /// The summary of a group, which is made if it is new.
+    #[inline]
+    pub fn of(summaries: &mut Vec<Self>, group: usize) -> &mut Self {
+        if group >= summaries.len() {
+            summaries.resize_with(group + 1, Self::default);
+        }
+        &mut summaries[group]
+    }
+}

@@ -1,0 +1,69 @@
+//! Walker's alias tables for all states in one array: a jump costs the same whatever the network.
+//!
+//! The tables of `rand_distr` spend two random numbers on a draw and a heap block on each state.
+
+use crate::model::Network;
+
+/// The label of a hidden jump.
+pub(super) const HIDDEN: u32 = u32::MAX;
+
+#[derive(Clone, Copy)]
+pub(super) struct Jump {
+    pub to: u32,
+    pub label: u32,
+}
+
+/// One of a state's equally likely slots: its own jump below the threshold, another above.
+struct Slot {
+    threshold: u64,
+    jumps: [Jump; 2],
+}
+
+struct State {
+    first_slot: u32,
+    slots: u32,
+    mean_dwell: f64,
+}
+
+pub(super) struct Jumps {
+    states: Vec<State>,
+    slots: Vec<Slot>,
+}
+
+impl Jumps {
+    /// Every state must have a transition.
+    pub fn new(network: &Network) -> Self {
+        let mut sorted = network.transitions.clone();
+        sorted.sort_by_key(|transition| transition.from);
+        let mut table = Self { states: Vec::new(), slots: Vec::with_capacity(sorted.len()) };
+        for ways in sorted.chunk_by(|a, b| a.from == b.from) {
+            let (first, escape) = (table.slots.len(), ways.iter().map(|way| way.rate).sum::<f64>());
+            table.states.push(State { first_slot: first as u32, slots: ways.len() as u32, mean_dwell: 1.0 / escape });
+            let jumps =
+                ways.iter().map(|way| Jump { to: way.to as u32, label: way.label.map_or(HIDDEN, |l| l as u32) });
+            table.slots.extend(jumps.map(|jump| Slot { threshold: u64::MAX, jumps: [jump; 2] }));
+            let mut shares: Vec<f64> = ways.iter().map(|way| way.rate / escape * ways.len() as f64).collect();
+            let (mut small, mut large): (Vec<usize>, Vec<usize>) = (0..ways.len()).partition(|&i| shares[i] < 1.0);
+            while let (Some(taker), Some(giver)) = (small.pop(), large.pop()) {
+                table.slots[first + taker].threshold = (shares[taker] * 2f64.powi(64)) as u64;
+                table.slots[first + taker].jumps[1] = table.slots[first + giver].jumps[0];
+                shares[giver] -= 1.0 - shares[taker];
+                if shares[giver] < 1.0 { &mut small } else { &mut large }.push(giver);
+            }
+        }
+        table
+    }
+
+    pub fn states(&self) -> usize {
+        self.states.len()
+    }
+
+    /// A state's mean dwell and a jump from it. The random word's high part picks a slot, its low part a side.
+    #[inline]
+    pub fn draw(&self, state: u32, random: u64) -> (f64, Jump) {
+        let state = &self.states[state as usize];
+        let product = u128::from(random) * u128::from(state.slots);
+        let slot = &self.slots[state.first_slot as usize + (product >> 64) as usize];
+        (state.mean_dwell, slot.jumps[usize::from(product as u64 >= slot.threshold)])
+    }
+}

@@ -1,0 +1,208 @@
+//! Times as exact decimals, so that a difference of large stamps loses no digit and equal waits stay equal.
+
+use std::fmt;
+
+/// `digits` × 10^`exponent`. Arithmetic is exact to 36 significant digits.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Decimal {
+    digits: i128,
+    exponent: i32,
+}
+
+const MOST_DIGITS: u32 = 36;
+
+const POWERS: [i64; 19] = {
+    let mut powers = [1; 19];
+    let mut i = 1;
+    while i < powers.len() {
+        powers[i] = powers[i - 1] * 10;
+        i += 1;
+    }
+    powers
+};
+
+/// The powers of ten that a double holds exactly.
+const EXACT_POWERS: [f64; 23] = {
+    let mut powers = [1.0; 23];
+    let mut i = 1;
+    while i < powers.len() {
+        powers[i] = powers[i - 1] * 10.0;
+        i += 1;
+    }
+    powers
+};
+
+impl Decimal {
+    /// Nothing.
+    pub const ZERO: Self = Self::new(0, 0);
+    /// The neutral factor.
+    pub const ONE: Self = Self::new(1, 0);
+
+    /// `digits` × 10^`exponent`.
+    pub const fn new(digits: i128, exponent: i32) -> Self {
+        Self { digits, exponent }
+    }
+
+    /// Reads a finite number such as `-12.5e3`.
+    pub fn parse(text: &str) -> Option<Self> {
+        let value: f64 = fast_float2::parse(text).ok().filter(|value: &f64| value.is_finite())?;
+        if value == 0.0 {
+            return Some(Self::ZERO);
+        }
+        let (mantissa, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
+        let mut number = Self::new(0, exponent.parse().ok()?);
+        let mut in_fraction = false;
+        for byte in mantissa.bytes() {
+            in_fraction |= byte == b'.';
+            if !byte.is_ascii_digit() {
+                continue;
+            }
+            if number.digits < 10_i128.pow(MOST_DIGITS - 1) {
+                number.digits = number.digits * 10 + i128::from(byte - b'0');
+                number.exponent -= i32::from(in_fraction);
+            } else {
+                number.exponent += i32::from(!in_fraction);
+            }
+        }
+        number.digits *= value.signum() as i128;
+        Some(number)
+    }
+
+    /// Whether it lies below zero.
+    pub fn is_negative(self) -> bool {
+        self.digits < 0
+    }
+
+    /// Whether it is zero.
+    pub fn is_zero(self) -> bool {
+        self.digits == 0
+    }
+
+    /// The sum.
+    #[inline]
+    pub fn plus(self, other: Self) -> Self {
+        let exponent = self.exponent.min(other.exponent);
+        let aligned = |number: Self| {
+            let power = *POWERS.get((number.exponent - exponent) as usize)?;
+            Some(i128::from(i64::try_from(number.digits).ok()?) * i128::from(power))
+        };
+        match (aligned(self), aligned(other)) {
+            (Some(a), Some(b)) => Self::new(a + b, exponent),
+            _ => self.long_sum(other),
+        }
+    }
+
+    /// The difference.
+    #[inline]
+    pub fn minus(self, other: Self) -> Self {
+        self.plus(Self::new(-other.digits, other.exponent))
+    }
+
+    #[cold]
+    fn long_sum(self, other: Self) -> Self {
+        if self.is_zero() || other.is_zero() {
+            return if self.is_zero() { other } else { self };
+        }
+        let top = |number: Self| number.exponent + number.length() as i32;
+        let exponent = self.exponent.min(other.exponent).max(top(self).max(top(other)) - MOST_DIGITS as i32);
+        Self::new(self.digits_at(exponent) + other.digits_at(exponent), exponent)
+    }
+
+    /// The product.
+    pub fn times(self, other: Self) -> Self {
+        let excess = (self.length() + other.length()).saturating_sub(MOST_DIGITS + 1);
+        let (long, short) = if self.length() > other.length() { (self, other) } else { (other, self) };
+        let short_cut = excess.min(short.length().saturating_sub(MOST_DIGITS / 2));
+        let (a, b) = (long.exponent + (excess - short_cut) as i32, short.exponent + short_cut as i32);
+        Self::new(long.digits_at(a) * short.digits_at(b), a + b)
+    }
+
+    fn length(self) -> u32 {
+        self.digits.unsigned_abs().checked_ilog10().map_or(0, |log| log + 1)
+    }
+
+    /// The digits in units of 10^`exponent`, truncated.
+    fn digits_at(self, exponent: i32) -> i128 {
+        match 10_i128.checked_pow(self.exponent.abs_diff(exponent)) {
+            Some(power) if exponent <= self.exponent => self.digits * power,
+            Some(power) => self.digits / power,
+            None => 0,
+        }
+    }
+
+    /// The nearest double.
+    #[inline]
+    pub fn to_f64(self) -> f64 {
+        match EXACT_POWERS.get(-self.exponent as usize) {
+            Some(power) if self.digits.unsigned_abs() <= 1 << 53 => self.digits as i64 as f64 / power,
+            _ => self.nearest_by_text(),
+        }
+    }
+
+    fn nearest_by_text(self) -> f64 {
+        let (mut text, mut length) = ([0; 56], 0);
+        for part in [itoa::Buffer::new().format(self.digits), "e", itoa::Buffer::new().format(self.exponent)] {
+            text[length..length + part.len()].copy_from_slice(part.as_bytes());
+            length += part.len();
+        }
+        fast_float2::parse(&text[..length]).expect("digits and an exponent make a number")
+    }
+}
+
+impl fmt::Display for Decimal {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut buffer = itoa::Buffer::new();
+        let all = buffer.format(self.digits.unsigned_abs());
+        let digits = all.trim_end_matches('0');
+        if digits.is_empty() {
+            return f.write_str("0");
+        }
+        if self.is_negative() {
+            f.write_str("-")?;
+        }
+        let point = self.exponent + all.len() as i32;
+        let places = point.unsigned_abs() as usize;
+        match point {
+            -8..=0 => write!(f, "0.{:0>places$}{digits}", ""),
+            1..=24 if places >= digits.len() => write!(f, "{digits:0<places$}"),
+            1..=24 => write!(f, "{}.{}", &digits[..places], &digits[places..]),
+            _ => write!(f, "{digits}e{}", point - digits.len() as i32),
+        }
+    }
+}
+
+/// The digits and exponent of a bare number such as `123.456`, if they fit a machine word.
+#[inline]
+pub(super) fn parse_short(text: &[u8], mark: u8) -> Option<(i64, i32)> {
+    let mut digits = 0_u64;
+    let whole = take_digits(text, &mut digits);
+    let places = match text[whole..].split_first() {
+        None => 0,
+        Some((&first, rest)) if first == mark && take_digits(rest, &mut digits) == rest.len() => rest.len(),
+        Some(_) => return None,
+    };
+    if whole == 0 || whole + places > 19 {
+        return None;
+    }
+    Some((i64::try_from(digits).ok()?, -(places as i32)))
+}
+
+/// Appends the leading digits of `text` to `value`, four at a time where it can, and counts them.
+#[inline]
+fn take_digits(text: &[u8], value: &mut u64) -> usize {
+    let mut rest = text;
+    while let Some((four, after)) = rest.split_first_chunk::<4>() {
+        let word = u32::from_le_bytes(*four).wrapping_sub(0x3030_3030);
+        if (word | word.wrapping_add(0x7676_7676)) & 0x8080_8080 != 0 {
+            break;
+        }
+        let twos = word * 10 + (word >> 8);
+        *value = value.wrapping_mul(10_000).wrapping_add(u64::from((twos & 0xFF) * 100 + (twos >> 16 & 0xFF)));
+        rest = after;
+    }
+    while let [digit @ b'0'..=b'9', after @ ..] = rest {
+        *value = value.wrapping_mul(10).wrapping_add(u64::from(digit - b'0'));
+        rest = after;
+    }
+    text.len() - rest.len()
+}

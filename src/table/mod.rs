@@ -1,0 +1,25 @@
+//! Bytes to rows and back: the one reader and the writers that every tool shares.
+
+pub mod cell;
+mod decimal;
+mod dialect;
+mod frame;
+mod header;
+mod reader;
+mod scan;
+mod source;
+mod writer;
+
+#[cfg(test)]
+mod tests;
+
+pub use decimal::Decimal;
+pub use frame::{Format, Frame, Record, Value, aligned, rounded};
+pub use header::{Column, unit_in_seconds};
+pub use reader::{Line, Row, Skipped, Table};
+pub use scan::Ahead;
+pub use source::Source;
+pub use writer::Writer;
+
+/// How a tool that failed ends its output, so that the next one fails too.
+pub const ERROR_MARK: &str = "#error:";
