@@ -95,6 +95,13 @@ impl Divergences {
         compare(summary, labels, reverses, settings, |alphabet, pair| Some(alphabet.reversed(pair)))
     }
 
+    /// Whether some divergence has no upper limit.
+    pub fn has_unbounded_row(&self) -> bool {
+        self.rows
+            .iter()
+            .any(|row| row.kld.and_then(|kld| kld.interval).is_some_and(|interval| interval.hi.is_infinite()))
+    }
+
     /// How many pairs there are.
     pub fn pairs(&self) -> u64 {
         self.rows.iter().map(|row| row.count).sum()

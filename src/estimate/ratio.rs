@@ -87,6 +87,18 @@ pub(super) fn estimate(binned: &Binned, level: f64) -> [Divergence; 2] {
 }
 
 impl Evidence {
+    /// The fields in their order.
+    pub fn to_array(self) -> [f64; 8] {
+        let Self { bias, rich, rich_bias, rich_terms, influence_variance, influence_correlation, chi2, chi2_df } = self;
+        [bias, rich, rich_bias, rich_terms, influence_variance, influence_correlation, chi2, chi2_df]
+    }
+
+    /// The reverse of `to_array`.
+    pub fn from_array(fields: [f64; 8]) -> Self {
+        let [bias, rich, rich_bias, rich_terms, influence_variance, influence_correlation, chi2, chi2_df] = fields;
+        Self { bias, rich, rich_bias, rich_terms, influence_variance, influence_correlation, chi2, chi2_df }
+    }
+
     /// `weight` × the divergence, with its noise where the densities are equal.
     pub(super) fn statistic(&self, value: f64, weight: f64) -> Statistic {
         let scale = if self.rich_terms > 0.0 { weight * self.rich_bias / self.rich_terms } else { 0.0 };

@@ -6,7 +6,7 @@ use super::chain::{Chain, Link};
 use super::interval::{Statistic, normal_quantile};
 use super::significance::{self, chi_squared_tail};
 use super::uncertainty::Currents;
-use super::{Divergences, Interval, Method, PairRow, Warning};
+use super::{Divergences, Interval, Method, Warning};
 use crate::entropy::{self, Flows};
 use crate::table::cell::listed;
 
@@ -23,7 +23,6 @@ pub struct Sigma {
 }
 
 /// All that a record says. The names are those of `docs/method.md`; what cannot be known is none.
-#[allow(missing_docs)]
 pub struct Estimate {
     pub pairs: u64,
     pub runs: u64,
@@ -103,6 +102,18 @@ impl Estimate {
         Ok(estimate)
     }
 
+    /// The entropy productions by name.
+    pub fn sigmas(&self) -> [(&'static str, Option<Sigma>); 6] {
+        [
+            ("sigma_l", self.sigma_l),
+            ("sigma_t", self.sigma_t),
+            ("sigma_visible", self.sigma_visible),
+            ("sigma_counts", Some(self.sigma_counts)),
+            ("sigma_lumped", self.sigma_lumped),
+            ("sigma_tur", Some(self.sigma_tur)),
+        ]
+    }
+
     fn warnings_for(&self, table: &Divergences, unseen: &[[usize; 2]]) -> Vec<Warning> {
         let alphabet = &table.alphabet;
         let events = 1.0 + self.pairs as f64 / self.runs as f64;
@@ -117,7 +128,7 @@ impl Estimate {
                 [] => (self.unseen > 0).then(|| Warning::Unseen { pairs: listed(names), count: self.unseen }),
                 absent => Some(Warning::AbsentReverse { labels: listed(absent) }),
             },
-            table.rows.iter().any(is_unbounded).then_some(Warning::Disjoint),
+            table.has_unbounded_row().then_some(Warning::Disjoint),
             rivals.then_some(Warning::ShortRuns { events }),
             table.rows.iter().all(|row| alphabet.reversed(row.pair) == row.pair).then_some(Warning::TwoLevels),
         ];
@@ -129,10 +140,6 @@ impl Interval {
     fn scaled(self, factor: f64) -> Self {
         Self { se: self.se * factor, lo: self.lo * factor, hi: self.hi * factor }
     }
-}
-
-fn is_unbounded(row: &PairRow) -> bool {
-    row.kld.and_then(|kld| kld.interval).is_some_and(|interval| interval.hi.is_infinite())
 }
 
 /// An entropy summed over the record, and how it moves with one more of each pair.
@@ -208,7 +215,7 @@ fn time_part(table: &Divergences, counts: &Flows, unseen: bool) -> Part {
         ]);
     }
     statistic.value = entropy::sigma_t(table.rows.iter().filter_map(|row| Some((row.count as f64, row.kld?.value))));
-    let bounded_above = !unseen && !table.rows.iter().any(is_unbounded);
+    let bounded_above = !unseen && !table.has_unbounded_row();
     Part { statistic, influence, bounded_above, has_interval: table.method == Method::Ratio }
 }
 

@@ -32,6 +32,11 @@ impl Labels {
         &self.names[label]
     }
 
+    /// All names, in order.
+    pub fn names(&self) -> Vec<&str> {
+        self.names.iter().map(String::as_str).collect()
+    }
+
     /// The number of a name, new or known.
     pub fn add(&mut self, name: &str) -> Result<usize> {
         if let Some(label) = self.names.get_index_of(name) {

@@ -79,9 +79,7 @@ impl<S: Default> Runs<S> {
     pub fn warnings(&self, skipped: &Skipped) -> impl Iterator<Item = String> + use<S> {
         let resumed = "a condition returns within a run, and its rows are joined; \
                        if it was switched back and forth in time, give each stretch its own run";
-        let row_like =
-            skipped.row_like.map(|line| format!("line {line} looks like a row, but is skipped as a title or comment"));
-        row_like.into_iter().chain(self.condition_resumed.then(|| resumed.to_owned()))
+        skipped.warning().into_iter().chain(self.condition_resumed.then(|| resumed.to_owned()))
     }
 
     fn switch(&mut self, row: &Row, catalog: &mut Catalog) -> Result<usize> {

@@ -14,6 +14,7 @@ mod waits;
 mod tests;
 
 pub use divergence::divergences;
+pub use propagator::TINY;
 pub use result::{Production, edge_current, stall};
 pub use ring::Ring;
 pub use spectrum::scgf;

@@ -9,7 +9,6 @@ use crate::table::cell::{listed, quoted};
 use crate::table::rounded;
 
 /// The exact result. The names are those of `docs/method.md`; what is not defined is none.
-#[allow(missing_docs)]
 #[derive(Default)]
 pub struct Production {
     pub traffic: f64,

@@ -140,6 +140,11 @@ impl Model {
         Ok(())
     }
 
+    /// Names the model in an error that does not yet.
+    pub fn blame(&self, error: anyhow::Error) -> anyhow::Error {
+        if error.to_string().starts_with(&self.name) { error } else { error.context(self.name.clone()) }
+    }
+
     /// Refuses a name that the model neither sets nor uses.
     pub fn check_parameter(&self, name: &str) -> Result<()> {
         let expressions = self.rates.values().map(|(rate, _)| rate).chain(self.parameters.values());

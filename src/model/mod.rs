@@ -7,7 +7,7 @@ mod stationary;
 mod track;
 
 pub use expression::Expression;
-pub use file::{BUILT_IN, Model, Parameters, is_known};
+pub use file::{BUILT_IN, Model, is_known};
 pub use network::{Graph, Network, Transition};
 pub use stationary::stationary;
 pub use track::Track;

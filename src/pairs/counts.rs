@@ -42,8 +42,7 @@ impl Counts {
         let all: Vec<(u32, u64)> = self.iter().collect();
         let room = all.iter().map(|&(_, count)| count.min(u64::from(MOST)) as u32).sum::<u32>() * 4;
         let centre = all[all.len() / 2].0;
-        let (near, far): (Vec<(u32, u64)>, Vec<(u32, u64)>) =
-            all.iter().partition(|(key, _)| key.abs_diff(centre) <= room);
+        let (near, far): (Vec<_>, Vec<_>) = self.iter().partition(|(key, _)| key.abs_diff(centre) <= room);
         self.first_key = near[0].0;
         self.array = vec![0; (near[near.len() - 1].0 - self.first_key + 1) as usize];
         near.iter().for_each(|&(key, count)| self.array[(key - self.first_key) as usize] = count);

@@ -2,11 +2,13 @@
 
 pub mod bins;
 mod counts;
+mod histogram;
 mod read;
 mod stored;
 mod summary;
 
 pub use counts::Counts;
+pub use histogram::Histogram;
 pub use read::{Before, Pair, is_pairs, read};
 pub use stored::{is_summary, read_summary, write_summary};
 pub use summary::{Summary, Waits};

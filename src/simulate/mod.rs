@@ -1,6 +1,7 @@
 //! Exact (Gillespie) simulation of a network, as batches of visible events.
 
 mod alias;
+mod clock;
 
 use anyhow::{Result, bail};
 use rand::{Rng, RngExt, SeedableRng};
@@ -10,6 +11,7 @@ use rand_distr::Exp1;
 use crate::model::{Network, stationary};
 use crate::table::cell::listed;
 use alias::Jumps;
+pub use clock::Clock;
 
 /// The most events in a batch.
 const BATCH: usize = 4096;

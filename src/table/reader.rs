@@ -1,8 +1,6 @@
 //! A table's columns, and its rows one by one.
 
-use std::borrow::Cow;
 use std::io::Read;
-use std::ops::Range;
 use std::sync::mpsc;
 
 use anyhow::{Context, Result, anyhow, bail};
@@ -10,8 +8,9 @@ use bstr::ByteSlice;
 
 use super::cell::{self, Comma, listed, quoted};
 use super::dialect::{self, Dialect};
+use super::row::{Row, Shape, title_of};
 use super::scan::{self, Ahead, Block, Cutter, Kind, Record, SPACES, Scanner};
-use super::{Column, Decimal, ERROR_MARK, Source};
+use super::{Column, ERROR_MARK, Source};
 
 /// An open table whose header has been read.
 pub struct Table {
@@ -44,6 +43,18 @@ pub struct Skipped {
     /// The first title or comment that has the shape of a row.
     pub row_like: Option<u64>,
 }
+
+impl Skipped {
+    /// Tells of a skipped line that may have been data.
+    pub fn warning(&self) -> Option<String> {
+        self.row_like.map(|line| format!("line {line} looks like a row, but is skipped as a title or comment"))
+    }
+}
+
+/// The message of the first tool in the pipe that failed.
+#[derive(Debug, thiserror::Error)]
+#[error("an earlier tool failed: {0}")]
+pub struct Upstream(pub String);
 
 impl Table {
     /// Reads as far as the header, which `known` helps to tell from title lines.
@@ -205,11 +216,7 @@ fn locate(error: anyhow::Error, name: &str, line: u64) -> anyhow::Error {
 }
 
 fn upstream(comment: &str) -> anyhow::Error {
-    anyhow!("an earlier tool failed:{}", &comment[ERROR_MARK.len() - 1..])
-}
-
-fn title_of(columns: &[Column], i: usize) -> String {
-    columns.get(i).map(|column| column.title.clone()).filter(|title| !title.is_empty()).unwrap_or((i + 1).to_string())
+    Upstream(comment[ERROR_MARK.len() - 1..].trim().to_owned()).into()
 }
 
 fn usual_width(dialect: &Dialect) -> usize {
@@ -255,13 +262,6 @@ fn for_each_block(mut scanner: Scanner, name: &str, mut visit: impl FnMut(&Block
     Ok(())
 }
 
-/// What all rows of a table share.
-struct Shape {
-    columns: Vec<Column>,
-    commas: Vec<Comma>,
-    dialect: Dialect,
-}
-
 /// One reading of a table's lines.
 struct Pass<'a> {
     shape: &'a Shape,
@@ -278,7 +278,7 @@ impl Pass<'_> {
         record: &Record,
         visit: &mut impl FnMut(u64, &Line) -> Result<()>,
     ) -> Result<()> {
-        let row = Row { block, cells: block.cells_of(record), kind: record.kind, shape: self.shape };
+        let row = Row::new(block, record, self.shape);
         let comment;
         let line = match record.kind {
             Kind::Comment => {
@@ -319,115 +319,5 @@ impl Pass<'_> {
             self.skipped.row_like.get_or_insert(number);
         }
         Ok(text)
-    }
-}
-
-/// One row. Cells past its end are empty.
-pub struct Row<'a> {
-    block: &'a Block,
-    cells: &'a [Range<u32>],
-    kind: Kind,
-    shape: &'a Shape,
-}
-
-impl<'a> Row<'a> {
-    /// The number of cells.
-    pub fn width(&self) -> usize {
-        self.cells.len()
-    }
-
-    /// A cell's bytes as they stand.
-    #[inline]
-    pub fn raw(&self, column: usize) -> &'a [u8] {
-        self.cells.get(column).map_or(&[], |cell| self.block.bytes(cell))
-    }
-
-    /// A cell's text.
-    pub fn text(&self, column: usize) -> Cow<'a, str> {
-        cell::clean(self.raw(column))
-    }
-
-    /// A column's title, for a message.
-    pub fn title(&self, column: usize) -> String {
-        quoted(&title_of(&self.shape.columns, column))
-    }
-
-    /// The number that the scanner parsed, as `Ahead::Decimal` asked, if the cell was a plain one.
-    #[inline]
-    pub fn decimal_ahead(&self) -> Option<Decimal> {
-        let Kind::Decimal(digits, exponent) = self.kind else { return None };
-        Some(Decimal::new(digits.into(), exponent))
-    }
-
-    /// The same for `Ahead::Float`.
-    #[inline]
-    pub fn float_ahead(&self) -> Option<f64> {
-        let Kind::Float(value) = self.kind else { return None };
-        Some(value)
-    }
-
-    /// A cell that must hold a finite number.
-    pub fn decimal(&self, column: usize) -> Result<Decimal> {
-        let comma = self.shape.commas.get(column).copied().unwrap_or(Comma::Decimal);
-        let text = self.text(column);
-        let pointed = match self.shape.commas.is_empty() {
-            true => Cow::Owned(text.replace(',', ".")),
-            false => comma.to_point(text.clone(), self.shape.dialect.separator == b';')?,
-        };
-        Decimal::parse(&pointed).ok_or_else(|| match &*text {
-            "" => {
-                anyhow!("column {} is empty where a number is needed; fill it in or remove the row", self.title(column))
-            }
-            _ => anyhow!(
-                "{} in column {} is not a finite number; write it like 1234.5, or remove the row",
-                quoted(&text),
-                self.title(column)
-            ),
-        })
-    }
-
-    /// The same as a double.
-    pub fn number(&self, column: usize) -> Result<f64> {
-        Ok(self.decimal(column)?.to_f64())
-    }
-
-    /// A cell of our own tables, which may be empty or infinite.
-    pub fn optional(&self, column: usize) -> Result<Option<f64>> {
-        Ok(match &*self.text(column) {
-            "" => None,
-            "inf" | "Inf" => Some(f64::INFINITY),
-            "-inf" | "-Inf" => Some(f64::NEG_INFINITY),
-            _ => Some(self.number(column)?),
-        })
-    }
-
-    /// A cell that must hold a whole number, zero or more.
-    pub fn count(&self, column: usize) -> Result<u64> {
-        let value = self.number(column)?;
-        if value < 0.0 || value.fract() != 0.0 || value > 9e15 {
-            bail!("{} in column {} is not a count", quoted(&self.text(column)), self.title(column));
-        }
-        Ok(value as u64)
-    }
-
-    fn is_blank(&self) -> bool {
-        (0..self.width()).all(|i| self.text(i).is_empty())
-    }
-
-    fn is_header(&self) -> bool {
-        let same = |(i, column): (usize, &Column)| self.text(i).eq_ignore_ascii_case(&column.title);
-        self.shape.dialect.header.is_some() && self.shape.columns.iter().enumerate().all(same)
-    }
-
-    fn check_width(&self) -> Result<()> {
-        let width = self.shape.columns.len();
-        if width > 0 && (width..self.width()).any(|i| !self.text(i).is_empty()) {
-            bail!(
-                "the row has {} cells, but the table has {width} columns; \
-                 look for a decimal comma, or a separator in text that is not quoted",
-                self.width()
-            );
-        }
-        Ok(())
     }
 }

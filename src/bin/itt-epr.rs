@@ -1,0 +1,5 @@
+//! The `itt-epr` command.
+
+fn main() -> std::process::ExitCode {
+    itt::Tool::Epr.run()
+}

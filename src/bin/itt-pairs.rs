@@ -1,0 +1,5 @@
+//! The `itt-pairs` command.
+
+fn main() -> std::process::ExitCode {
+    itt::Tool::Pairs.run()
+}

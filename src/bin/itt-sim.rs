@@ -1,0 +1,5 @@
+//! The `itt-sim` command.
+
+fn main() -> std::process::ExitCode {
+    itt::Tool::Sim.run()
+}

@@ -1,0 +1,5 @@
+//! The `itt-track` command.
+
+fn main() -> std::process::ExitCode {
+    itt::Tool::Track.run()
+}

@@ -1,0 +1,182 @@
+//! `itt-epr`.
+
+use std::collections::BTreeMap;
+use std::io::{self, Write};
+
+use anyhow::{Result, bail};
+use clap::Args;
+use rayon::prelude::*;
+
+use super::divergence_table;
+use super::gather::{self, Gathered};
+use super::options::{Directions, Estimator, Inputs, Style};
+use super::{Console, Output, Run, input, report, values};
+use crate::entropy::efficiency;
+use crate::estimate::{Divergences, Estimate, Method, Settings, Sigma};
+use crate::events::{Catalog, Reverses};
+use crate::pairs::Summary;
+use crate::table::{Format, Frame, Record};
+
+/// Estimate the entropy production that a record shows, with intervals and tests
+#[derive(Args)]
+pub struct Epr {
+    #[command(flatten)]
+    estimator: Estimator,
+    /// Repeat the estimate on the first 100, 200, 500, 1000, … pairs
+    #[arg(long)]
+    convergence: bool,
+    /// The work done in each forward step, in kT; adds upper bounds on the efficiency
+    #[arg(long, value_name = "W", value_parser = values::number, allow_hyphen_values = true)]
+    work: Option<f64>,
+    #[command(flatten)]
+    directions: Directions,
+    #[command(flatten)]
+    style: Style,
+    #[command(flatten)]
+    inputs: Inputs,
+}
+
+impl Run for Epr {
+    fn run(self, console: &Console, output: &mut Output) -> Result<()> {
+        let job = Job { settings: self.estimator.settings()?, reverses: self.directions.reverses()? };
+        let (catalog, groups) = self.estimate(&job, console)?;
+        let mut rows = Vec::new();
+        let mut warnings = Vec::new();
+        for (conditions, estimates) in &groups {
+            rows.extend(estimates.iter().map(|estimate| (conditions, estimate)));
+            let Some(whole) = estimates.last() else { continue };
+            warnings.extend(whole.warnings.iter().map(|warning| (conditions, warning.to_string())));
+            if let Some(work) = self.work {
+                warnings.extend(efficiency_warning(work, whole.current).map(|text| (conditions, text.to_owned())));
+            }
+        }
+        console.warn_each(warnings);
+        let record = |(conditions, estimate): &(&Record, &Estimate)| {
+            conditions.before(cells(estimate, self.work).with("unit", catalog.unit()))
+        };
+        let frame = Frame(rows.iter().map(record).collect());
+        match self.style.format(output) {
+            Format::Table => {
+                frame.write(Format::Csv, &mut io::sink())?;
+                let terms = report::Terms { level: job.settings.level, seconds: catalog.in_seconds(), work: self.work };
+                Ok(output.write_all(report::of_estimates(&rows, terms)?.as_bytes())?)
+            }
+            format => frame.write(format, output),
+        }
+    }
+}
+
+/// How to get from a summary to an estimate.
+struct Job {
+    settings: Settings,
+    reverses: Reverses,
+}
+
+impl Job {
+    fn estimate(&self, summary: &Summary, catalog: &Catalog) -> Result<Estimate> {
+        let (table, warnings) = Divergences::new(summary, &catalog.labels, &self.reverses, self.settings)?;
+        let mut estimate = Estimate::new(&table, self.settings.level)?;
+        estimate.warnings.extend(warnings);
+        Ok(estimate)
+    }
+}
+
+/// Each group's conditions and estimates, the one of its whole record last.
+type Groups = Vec<(Record, Vec<Estimate>)>;
+
+impl Epr {
+    fn estimate(&self, job: &Job, console: &Console) -> Result<(Catalog, Groups)> {
+        let keep = job.settings.method == Method::PerezCruz;
+        let needs_waits = keep.then_some("--method perez-cruz").or(self.convergence.then_some("--convergence"));
+        let mut gathered = Gathered::new(self.inputs.catalog(), needs_waits, console);
+        let (mut stored, mut prefixes, mut of_divergences) =
+            (BTreeMap::new(), BTreeMap::<usize, Vec<Estimate>>::new(), None);
+        input::each_table(&self.inputs.files, &gather::is_known, console, |table| {
+            if *of_divergences.get_or_insert(divergence_table::holds(&table)) {
+                if self.estimator.is_chosen() || self.convergence {
+                    bail!(
+                        "{}: divergences are already estimated; give --method and --resolution to itt-kld, and --convergence events or pairs",
+                        table.name
+                    );
+                }
+                return divergence_table::read(table, &mut gathered.catalog, &mut stored);
+            }
+            gathered.read(table, |catalog, summary, pair| {
+                // A prefix that allows no estimate is passed over; the whole record gives the reason if it lasts.
+                if self.convergence && is_round(summary.pairs) {
+                    prefixes.entry(pair.group).or_default().extend(job.estimate(summary, catalog));
+                }
+                summary.add(pair, keep);
+                Ok(())
+            })
+        })?;
+        let mut labels: Vec<String> = gathered.catalog.labels.names().into_iter().map(str::to_owned).collect();
+        let mut estimates: Vec<(usize, Result<Estimate>)> = Vec::new();
+        if stored.is_empty() {
+            let of_group =
+                |(group, _): &(usize, Record)| (*group, job.estimate(&gathered.summaries[*group], &gathered.catalog));
+            estimates = gathered.groups("")?.par_iter().map(of_group).collect();
+        }
+        for (group, rows) in stored {
+            let table = rows.restore(&job.reverses).inspect(|table| labels.extend_from_slice(&table.alphabet.names));
+            estimates.push((group, table.and_then(|table| Estimate::new(&table, job.settings.level))));
+        }
+        let mut groups = Vec::new();
+        for (group, estimate) in estimates {
+            let (conditions, mut all) =
+                (gathered.catalog.conditions(group, ""), prefixes.remove(&group).unwrap_or_default());
+            all.push(estimate.map_err(|error| gather::in_group(error, &conditions))?);
+            groups.push((conditions, all));
+        }
+        job.reverses.check_forward(&labels.iter().map(String::as_str).collect::<Vec<_>>())?;
+        Ok((gathered.catalog, groups))
+    }
+}
+
+/// Whether a count is one of 100, 200, 500, 1000, …
+fn is_round(count: u64) -> bool {
+    count >= 100
+        && count.is_multiple_of(100)
+        && [1, 2, 5].iter().any(|digit| digit * 10_u64.pow(count.ilog10()) == count)
+}
+
+/// Why no efficiency is given, if none is.
+pub(super) fn efficiency_warning(work: f64, current: Option<f64>) -> Option<&'static str> {
+    match current {
+        None => Some("an efficiency needs exactly one visible edge, so its cells are empty"),
+        Some(current) if work * current <= 0.0 => Some(
+            "no work is done, as --work times the current is not positive, so the efficiency is empty; check --forward",
+        ),
+        Some(_) => None,
+    }
+}
+
+fn cells(estimate: &Estimate, work: Option<f64>) -> Record {
+    let mut record = Record::default()
+        .with("pairs", estimate.pairs)
+        .with("runs", estimate.runs)
+        .with("duration", estimate.duration)
+        .with("traffic", estimate.traffic)
+        .with("forward", estimate.forward.as_deref())
+        .with("current", estimate.current)
+        .with("affinity", estimate.affinity);
+    let sigmas = estimate.sigmas();
+    for (name, sigma) in sigmas {
+        record = record.with(name, sigma.map(|sigma| sigma.value));
+    }
+    for (name, sigma) in sigmas {
+        record = divergence_table::with_errors(record, name, sigma.and_then(|sigma| sigma.interval));
+    }
+    record = record
+        .with("p_reversible", estimate.p_reversible)
+        .with("p_memory", estimate.p_memory)
+        .with("unseen", estimate.unseen);
+    let Some(work) = work else { return record };
+    let bound = |sigma: Option<f64>| efficiency(sigma?, work, estimate.current?);
+    let lower = |sigma: Option<Sigma>| Some(sigma?.interval?.lo);
+    record
+        .with("efficiency_max", bound(estimate.sigma_visible.map(|sigma| sigma.value)))
+        .with("efficiency_max_tur", bound(Some(estimate.sigma_tur.value)))
+        .with("efficiency_max_hi", bound(lower(estimate.sigma_visible)))
+        .with("efficiency_max_tur_hi", bound(lower(Some(estimate.sigma_tur))))
+}

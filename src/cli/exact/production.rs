@@ -1,0 +1,165 @@
+//! The subcommands about the stationary state and its entropy production.
+
+use anyhow::{Context, Result, bail};
+use clap::{Args, ValueEnum};
+
+use super::{Place, Quantity};
+use crate::cli::epr::efficiency_warning;
+use crate::cli::options::Directions;
+use crate::cli::values::{self, Range};
+use crate::entropy::efficiency;
+use crate::exact::{self, Production, Steady, TINY};
+use crate::model::Expression;
+use crate::table::Record;
+
+#[derive(Args)]
+pub struct Epr {
+    /// The work done in each forward step, in kT, such as 2*f; adds the efficiency and its bounds
+    #[arg(long, value_name = "W", allow_hyphen_values = true)]
+    work: Option<Expression>,
+    #[command(flatten)]
+    directions: Directions,
+}
+
+impl Quantity for Epr {
+    fn rows(&self, place: &mut Place) -> Result<Vec<Record>> {
+        let (network, reverses) = (place.network()?, self.directions.reverses()?);
+        let mut result = Production::new(&Steady::new(&network)?, &reverses)?;
+        reverses.check_forward(&network.labels)?;
+        place.warnings.append(&mut result.warnings);
+        let record = Record::default()
+            .with("traffic", result.traffic)
+            .with("forward", result.forward.as_deref())
+            .with("current", result.current)
+            .with("affinity", result.affinity)
+            .with("sigma_l", result.sigma_l)
+            .with("sigma_t", result.sigma_t)
+            .with("sigma_visible", result.sigma_visible)
+            .with("sigma_counts", result.sigma_counts)
+            .with("sigma_lumped", result.sigma_lumped)
+            .with("sigma_tur", result.sigma_tur)
+            .with("sigma", result.sigma);
+        let Some(work) = &self.work else { return Ok(vec![record]) };
+        let work = place.model.parameters(place.point)?.evaluate(work).context("--work")?;
+        place.warnings.extend(efficiency_warning(work, result.current).map(str::to_owned));
+        let at = |sigma: Option<f64>| efficiency(sigma?, work, result.current?);
+        let record = record.with("efficiency", at(Some(result.sigma))).with("efficiency_max", at(result.sigma_visible));
+        Ok(vec![record.with("efficiency_max_tur", at(result.sigma_tur))])
+    }
+}
+
+#[derive(Args)]
+pub struct Stall {
+    /// The parameter to vary, and a range in which the current changes sign
+    #[arg(long, value_name = "NAME=LO:HI", value_parser = values::named::<Range>)]
+    pub vary: (String, Range),
+    #[command(flatten)]
+    result: Epr,
+}
+
+impl Quantity for Stall {
+    fn rows(&self, place: &mut Place) -> Result<Vec<Record>> {
+        let ((name, range), reverses, model) = (&self.vary, self.result.directions.reverses()?, place.model);
+        model.check_parameter(name)?;
+        let point = |value: f64| place.point.iter().cloned().chain([(name.clone(), value)]).collect::<Vec<_>>();
+        let current =
+            |value| exact::edge_current(&Steady::new(&model.network(&model.parameters(&point(value))?)?)?, &reverses);
+        let value = exact::stall(range.0, current)?;
+        let mut there = Place { model, point: &point(value), warnings: Vec::new() };
+        let rows = self.result.rows(&mut there)?;
+        place.warnings = there.warnings;
+        Ok(rows.into_iter().map(|row| Record::default().with(name.clone(), value).before(row)).collect())
+    }
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Count {
+    /// Forward less backward steps on the one visible edge
+    Current,
+    /// All visible events
+    Traffic,
+}
+
+#[derive(Args)]
+pub struct Scgf {
+    /// The tilts
+    #[arg(long, value_name = "X,X,…", required = true, value_delimiter = ',', value_parser = values::number, allow_hyphen_values = true)]
+    at: Vec<f64>,
+    /// What is counted
+    #[arg(long, value_enum, default_value = "current")]
+    count: Count,
+    #[command(flatten)]
+    directions: Directions,
+}
+
+impl Quantity for Scgf {
+    fn rows(&self, place: &mut Place) -> Result<Vec<Record>> {
+        let (network, reverses) = (place.network()?, self.directions.reverses()?);
+        network.check_connected()?;
+        network.check_visible()?;
+        let mut steps = vec![1; network.labels.len()];
+        if matches!(self.count, Count::Current) {
+            reverses.check_forward(&network.labels)?;
+            let alphabet = reverses.alphabet(&network.labels)?;
+            if alphabet.only_edge().is_none() {
+                bail!(
+                    "a current needs exactly one visible edge; choose one with --visible A:B, or use --count traffic"
+                );
+            }
+            steps = alphabet.sign;
+        }
+        let row = |&tilt: &f64| {
+            let tilts: Vec<f64> = steps.iter().map(|&step| tilt * f64::from(step)).collect();
+            Ok(Record::default().with("tilt", tilt).with("scgf", exact::scgf(&network, &tilts)?))
+        };
+        self.at.iter().map(row).collect()
+    }
+}
+
+/// A probability or flux, or zero with a warning where a double cannot hold its digits.
+pub(super) fn representable(value: f64, warnings: &mut Vec<String>) -> f64 {
+    const UNDERFLOW: &str = "some values are below 1e-290, and are written as 0";
+    if value < TINY && !warnings.iter().any(|text| text == UNDERFLOW) {
+        warnings.push(UNDERFLOW.to_owned());
+    }
+    if value < TINY { 0.0 } else { value }
+}
+
+#[derive(Args)]
+pub struct States {}
+
+impl Quantity for States {
+    fn rows(&self, place: &mut Place) -> Result<Vec<Record>> {
+        let network = place.network()?;
+        let row = |(state, p): (&&str, f64)| {
+            Record::default().with("state", *state).with("probability", representable(p, &mut place.warnings))
+        };
+        Ok(network.states.iter().zip(Steady::new(&network)?.probabilities).map(row).collect())
+    }
+}
+
+#[derive(Args)]
+pub struct Edges {
+    #[command(flatten)]
+    directions: Directions,
+}
+
+impl Quantity for Edges {
+    fn rows(&self, place: &mut Place) -> Result<Vec<Record>> {
+        let network = place.network()?;
+        let channels = Steady::new(&network)?.channels(&self.directions.reverses()?)?;
+        let rows = channels.iter().map(|channel| {
+            let [label, reverse] = channel.labels.map(|label| label.map(|label| network.labels[label]));
+            Record::default()
+                .with("from", network.states[channel.states[0]])
+                .with("to", network.states[channel.states[1]])
+                .with("label", label)
+                .with("reverse_label", reverse)
+                .with("flux", representable(channel.fluxes[0], &mut place.warnings))
+                .with("reverse_flux", channel.fluxes[1])
+                .with("current", channel.current)
+                .with("sigma", channel.sigma)
+        });
+        Ok(rows.collect())
+    }
+}

@@ -1,0 +1,98 @@
+//! Reads any mixture of events, pairs and summaries into one summary for each group.
+
+use std::collections::HashSet;
+
+use anyhow::{Result, bail};
+
+use super::{Console, divergence_table};
+use crate::events::{self, Catalog};
+use crate::pairs::{self, Pair, Summary};
+use crate::table::{Column, Record, Table};
+
+/// Whether a column's name is one that our tables of data use.
+pub fn is_known(column: &Column) -> bool {
+    events::is_known(column)
+        || ["first", "second", "count", "kld", "summary", "key", "value"].contains(&column.key.as_str())
+}
+
+/// The summaries so far.
+pub struct Gathered<'a> {
+    /// The names of their labels and groups.
+    pub catalog: Catalog,
+    /// One for each group.
+    pub summaries: Vec<Summary>,
+    /// What needs every single wait, and so cannot use a summary.
+    pub needs_waits: Option<&'static str>,
+    console: &'a Console,
+    checksums: HashSet<u32>,
+    last_name: String,
+}
+
+impl<'a> Gathered<'a> {
+    /// Nothing yet.
+    pub fn new(catalog: Catalog, needs_waits: Option<&'static str>, console: &'a Console) -> Self {
+        Self {
+            catalog,
+            summaries: Vec::new(),
+            needs_waits,
+            console,
+            checksums: HashSet::new(),
+            last_name: String::new(),
+        }
+    }
+
+    /// Merges a table of summaries, or hands each pair of any other to `add` with its group's summary.
+    pub fn read(
+        &mut self,
+        table: Table,
+        mut add: impl FnMut(&Catalog, &mut Summary, &Pair) -> Result<()>,
+    ) -> Result<()> {
+        self.last_name.clone_from(&table.name);
+        let (name, has) = (&self.last_name, |key| !table.matching(&[key]).is_empty());
+        let warnings = if pairs::is_summary(&table) {
+            if let Some(what) = self.needs_waits {
+                bail!("{name}: {what} needs every wait, which a summary does not hold; give events or pairs");
+            }
+            pairs::read_summary(table, &mut self.catalog, &mut self.summaries, &mut self.checksums)?
+        } else if divergence_table::holds(&table) {
+            bail!(
+                "{name}: these are divergences, which only itt-epr reads, and not among other tables; give events or pairs"
+            );
+        } else if has("first") && has("second") && !pairs::is_pairs(&table) {
+            bail!(
+                "{name}: pairs need the columns first,second,wait, but {}; give events, pairs or a summary",
+                table.describe()
+            );
+        } else {
+            pairs::read(table, &mut self.catalog, |catalog, pair| {
+                add(catalog, Summary::of(&mut self.summaries, pair.group), pair)
+            })?
+        };
+        warnings.iter().for_each(|warning| self.console.warn(warning));
+        Ok(())
+    }
+
+    /// The groups that have pairs, with their conditions' names behind `prefix`. There must be one.
+    pub fn groups(&self, prefix: &str) -> Result<Vec<(usize, Record)>> {
+        let all = (0..self.catalog.groups()).map(|group| (group, self.catalog.conditions(group, prefix)));
+        let (full, empty): (Vec<_>, Vec<_>) =
+            all.partition(|(group, _)| self.summaries.get(*group).is_some_and(|own| own.pairs > 0));
+        if full.is_empty() {
+            bail!(
+                "{}: no run has two events, so there is no pair; record more, or check how runs are told apart",
+                self.last_name
+            );
+        }
+        let warning = "no run has two events, so this condition is left out";
+        self.console.warn_each(empty.iter().map(|(_, conditions)| (conditions, warning.to_owned())));
+        Ok(full)
+    }
+}
+
+/// Adds the conditions, if there are any, to an error.
+pub fn in_group(error: anyhow::Error, conditions: &Record) -> anyhow::Error {
+    match conditions.describe() {
+        place if place.is_empty() => error,
+        place => error.context(format!("at {place}")),
+    }
+}

@@ -1,0 +1,161 @@
+//! The flags that several tools share.
+
+use std::io::Write;
+use std::path::PathBuf;
+
+use anyhow::Result;
+use clap::{Args, ValueEnum};
+
+use super::{Output, usage, values};
+use crate::estimate::{Method, Settings};
+use crate::events::{Catalog, Reverses};
+use crate::table::cell::{ascii_minus, canonical};
+use crate::table::{Format, Frame};
+
+#[derive(Args)]
+#[command(next_help_heading = "Every tool")]
+pub struct Common {
+    /// Write to FILE, which is replaced only on success
+    #[arg(short, long, global = true, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+    /// Show no warnings or progress
+    #[arg(short, long, global = true)]
+    pub quiet: bool,
+    /// Use at most N threads [default: one for each core]; the output does not depend on it
+    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    pub threads: Option<u16>,
+}
+
+#[derive(Args)]
+pub struct Inputs {
+    /// Files to read, each a run of its own; none or - for standard input
+    #[arg(value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+    /// Keep the rows of each value of this column apart, as a condition; repeatable
+    #[arg(long, value_name = "COL", help_heading = "Conditions")]
+    by: Vec<String>,
+    /// Add a constant condition; repeatable
+    #[arg(long, value_name = "NAME=VALUE", value_parser = values::named::<String>, help_heading = "Conditions")]
+    tag: Vec<(String, String)>,
+}
+
+impl Inputs {
+    /// An empty catalog for these inputs.
+    pub fn catalog(&self) -> Catalog {
+        Catalog::new(&self.by, &self.tag, self.files.len() > 1)
+    }
+}
+
+#[derive(Args)]
+pub struct Directions {
+    /// Make B the reverse of A, and A the forward one; A=A is its own reverse; repeatable
+    #[arg(long, value_name = "A=B", value_parser = values::named::<String>, allow_hyphen_values = true)]
+    reverse: Vec<(String, String)>,
+    /// Count this label as the forward direction
+    #[arg(long, value_name = "LABEL", allow_hyphen_values = true)]
+    forward: Vec<String>,
+}
+
+impl Directions {
+    /// The rules, with labels spelled as the readers spell them.
+    pub fn reverses(&self) -> Result<Reverses> {
+        let label = |text: &String| canonical(&ascii_minus(text.trim())).into_owned();
+        let declared: Vec<(String, String)> = self.reverse.iter().map(|(a, b)| (label(a), label(b))).collect();
+        for (at, (a, b)) in declared.iter().enumerate() {
+            let clashes = |(c, d): &&(String, String)| {
+                [c, d].iter().any(|own| [a, b].contains(own)) && (a, b) != (c, d) && (a, b) != (d, c)
+            };
+            if let Some((c, d)) = declared[..at].iter().find(clashes) {
+                return Err(usage(format!("--reverse {c}={d} and {a}={b} give one label two reverses; drop one")));
+            }
+        }
+        Ok(Reverses { declared, forward: self.forward.iter().map(label).collect() })
+    }
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum MethodName {
+    /// Fit the log-ratio of the two densities; safe with ties, and has intervals
+    Ratio,
+    /// The paper's spacing estimator; needs untied waits, and keeps all of them in memory
+    PerezCruz,
+    /// Equal-width histograms; biased
+    Histogram,
+}
+
+#[derive(Args)]
+pub struct Estimator {
+    /// How to estimate divergences [default: ratio]
+    #[arg(long, value_enum)]
+    method: Option<MethodName>,
+    /// Merge bins until each is at least DT wide, in seconds where the input names a unit
+    #[arg(long, value_name = "DT", value_parser = values::not_negative, allow_negative_numbers = true)]
+    resolution: Option<f64>,
+    /// The confidence level of intervals
+    #[arg(long, value_name = "P", default_value = "0.95", value_parser = values::level)]
+    level: f64,
+}
+
+impl Estimator {
+    /// Whether the user chose how divergences are computed.
+    pub fn is_chosen(&self) -> bool {
+        self.method.is_some() || self.resolution.is_some()
+    }
+
+    /// What the estimators need.
+    pub fn settings(&self) -> Result<Settings> {
+        let method = match self.method {
+            None | Some(MethodName::Ratio) => Method::Ratio,
+            Some(MethodName::Histogram) => Method::Histogram,
+            Some(MethodName::PerezCruz) if self.resolution.is_none() => Method::PerezCruz,
+            Some(MethodName::PerezCruz) => {
+                return Err(usage("--method perez-cruz has no bins to merge; drop it or --resolution"));
+            }
+        };
+        Ok(Settings { method, resolution: self.resolution.unwrap_or(0.0), level: self.level })
+    }
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum FormatName {
+    Csv,
+    Json,
+    Table,
+}
+
+#[derive(Args)]
+pub struct Style {
+    /// How to write results [default: table on a terminal, else csv]
+    #[arg(long, value_enum, global = true)]
+    format: Option<FormatName>,
+}
+
+impl Style {
+    /// The format that was chosen, or that suits the output.
+    pub fn format(&self, output: &Output) -> Format {
+        match self.format {
+            Some(FormatName::Json) => Format::Json,
+            Some(FormatName::Table) => Format::Table,
+            None if output.is_terminal() => Format::Table,
+            _ => Format::Csv,
+        }
+    }
+
+    /// Refuses any format but CSV for `what`.
+    pub fn only_csv(&self, what: &str) -> Result<()> {
+        match self.format {
+            None | Some(FormatName::Csv) => Ok(()),
+            _ => Err(usage(format!("{what} written as CSV only; drop --format"))),
+        }
+    }
+
+    /// Writes a table, and for a reader the `units` below it.
+    pub fn write(&self, frame: &Frame, units: &str, output: &mut Output) -> Result<()> {
+        let format = self.format(output);
+        frame.write(format, output)?;
+        if format == Format::Table {
+            writeln!(output, "\n{units}")?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,150 @@
+//! `itt-pairs`.
+
+use anyhow::Result;
+use clap::{ArgGroup, Args};
+
+use super::gather::{self, Gathered};
+use super::options::{Inputs, Style};
+use super::rows::Rows;
+use super::values::{Grid, Range};
+use super::{Console, Output, Run, input, usage};
+use crate::events::Catalog;
+use crate::pairs::{Histogram, Summary, write_summary};
+use crate::table::{Frame, Record};
+
+/// Pair each event with the next, or sum the pairs up
+#[derive(Args)]
+#[command(group = ArgGroup::new("table"))]
+pub struct Pairs {
+    /// Write each pair's count, probability, and mean and standard deviation of waits
+    #[arg(long, group = "table")]
+    stats: bool,
+    /// Write a histogram of each pair's waits
+    #[arg(long, group = "table")]
+    histogram: bool,
+    /// Write a summary: all that the default estimator needs, in a small file that merges with others
+    #[arg(long, group = "table")]
+    summary: bool,
+    /// Use at most N bins, or exactly N with --range [default: 64]
+    #[arg(long, value_name = "N", requires = "histogram", value_parser = clap::value_parser!(u32).range(1..=10_000), help_heading = "Histogram")]
+    bins: Option<u32>,
+    /// Use logarithmic bins
+    #[arg(long, requires = "histogram", help_heading = "Histogram")]
+    log: bool,
+    /// Bin only the waits in this range [default: all of them]
+    #[arg(long, value_name = "LO:HI", requires = "histogram", help_heading = "Histogram")]
+    range: Option<Range>,
+    #[command(flatten)]
+    style: Style,
+    #[command(flatten)]
+    inputs: Inputs,
+}
+
+impl Run for Pairs {
+    fn run(self, console: &Console, output: &mut Output) -> Result<()> {
+        if !self.stats && !self.histogram {
+            self.style.only_csv("pairs and summaries are")?;
+            if !self.summary {
+                return self.write_pairs(console, output);
+            }
+        }
+        let bins = self.bins.unwrap_or(64);
+        if self.range.is_some_and(|Range([low, _])| low < 0.0 || (self.log && low == 0.0)) {
+            return Err(usage("--range cannot start below zero, nor at zero with --log"));
+        }
+        let edges = self.range.map(|range| Grid::new(range.0, u64::from(bins) + 1, self.log).0);
+        let mut histograms: Vec<Histogram> = Vec::new();
+        let mut gathered = Gathered::new(self.inputs.catalog(), edges.as_ref().map(|_| "--range"), console);
+        input::each_table(&self.inputs.files, &gather::is_known, console, |table| {
+            gathered.read(table, |_, summary, pair| {
+                summary.add(pair, false);
+                if let Some(edges) = &edges {
+                    histograms.resize_with(histograms.len().max(pair.group + 1), || Histogram::new(edges.clone()));
+                    histograms[pair.group].add([pair.first, pair.second], pair.wait, 1);
+                }
+                Ok(())
+            })
+        })?;
+        let (groups, Gathered { catalog, summaries, .. }) = (gathered.groups("by_")?, &gathered);
+        if self.summary {
+            return write_summary(summaries, catalog, output);
+        }
+        let mut frame = Frame::default();
+        for (group, conditions) in &groups {
+            let summary = &summaries[*group];
+            let rows = match histograms.get(*group) {
+                _ if self.stats => statistics(summary, catalog),
+                Some(histogram) => histogram_rows(histogram, summary, catalog),
+                None => {
+                    histogram_rows(&Histogram::of_summary(summary, &catalog.labels, bins, self.log), summary, catalog)
+                }
+            };
+            frame.0.extend(rows.into_iter().map(|row| conditions.before(row.with("unit", catalog.unit()))));
+        }
+        let outside: u64 = histograms.iter().map(|histogram| histogram.outside).sum();
+        if outside > 0 {
+            console.warn(format_args!(
+                "{outside} waits lie outside --range; the densities still count them in their totals"
+            ));
+        }
+        let units = if catalog.in_seconds() { "Times are in seconds." } else { "Times are in the input's unit." };
+        self.style.write(&frame, units, output)
+    }
+}
+
+impl Pairs {
+    fn write_pairs(&self, console: &Console, output: &mut Output) -> Result<()> {
+        let mut gathered = Gathered::new(self.inputs.catalog(), Some("a list of pairs"), console);
+        let mut rows = Rows::new(output);
+        input::each_table(&self.inputs.files, &gather::is_known, console, |table| {
+            gathered.read(table, |catalog, summary, pair| {
+                if rows.is_empty() {
+                    rows.header(
+                        catalog,
+                        catalog.has_runs,
+                        ["first", "second", "wait"].into_iter().chain(catalog.unit().map(|_| "unit")),
+                    )?;
+                }
+                summary.pairs += 1;
+                rows.run(catalog, pair.group, pair.run, pair.name)
+                    .label(catalog, pair.first)
+                    .label(catalog, pair.second);
+                Ok(rows.writer.number(pair.wait).encoded(if catalog.in_seconds() { b"s," } else { b"" }).end()?)
+            })
+        })?;
+        gathered.groups("")?;
+        Ok(rows.writer.flush()?)
+    }
+}
+
+/// The cells that name a pair.
+pub(super) fn named([first, second]: [&str; 2]) -> Record {
+    Record::default().with("first", first).with("second", second)
+}
+
+fn statistics(summary: &Summary, catalog: &Catalog) -> Vec<Record> {
+    let mut rows = Vec::new();
+    for same_first in summary.sorted(&catalog.labels).chunk_by(|(a, _), (b, _)| a[0] == b[0]) {
+        let starts = same_first.iter().map(|(_, waits)| waits.count).sum::<u64>() as f64;
+        rows.extend(same_first.iter().map(|(pair, waits)| {
+            named(pair.map(|label| catalog.labels.name(label)))
+                .with("count", waits.count)
+                .with("probability", waits.count as f64 / starts)
+                .with("frequency", starts / summary.pairs as f64)
+                .with("mean", waits.mean())
+                .with("sd", waits.sd())
+        }));
+    }
+    rows
+}
+
+fn histogram_rows(histogram: &Histogram, summary: &Summary, catalog: &Catalog) -> Vec<Record> {
+    let mut rows = Vec::new();
+    for (pair, waits) in summary.sorted(&catalog.labels) {
+        rows.extend(histogram.bins(pair).map(|([lo, hi], count)| {
+            let row = named(pair.map(|label| catalog.labels.name(label))).with("lo", lo).with("hi", hi);
+            row.with("count", count).with("density", count as f64 / waits.count as f64 / (hi - lo))
+        }));
+    }
+    rows
+}

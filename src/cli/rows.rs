@@ -1,0 +1,64 @@
+//! Writes the cells that long tables of events and pairs repeat: conditions, runs and labels.
+
+use std::io;
+
+use crate::events::{Catalog, RunName};
+use crate::table::Writer;
+
+/// A writer that encodes each run's and each label's cells once.
+pub struct Rows<'a> {
+    /// The table.
+    pub writer: Writer<'a>,
+    runs: Vec<Option<Box<[u8]>>>,
+    labels: Vec<Vec<u8>>,
+    /// Whether there is a `run` column; none before the header is written.
+    with_runs: Option<bool>,
+}
+
+impl<'a> Rows<'a> {
+    /// An empty table.
+    pub fn new(sink: &'a mut dyn io::Write) -> Self {
+        Self { writer: Writer::new(sink), runs: Vec::new(), labels: Vec::new(), with_runs: None }
+    }
+
+    /// Whether the header is still to be written.
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.with_runs.is_none()
+    }
+
+    /// Writes the header: the conditions, perhaps `run`, and then `columns`.
+    pub fn header<'c>(
+        &mut self,
+        catalog: &Catalog,
+        with_runs: bool,
+        columns: impl IntoIterator<Item = &'c str>,
+    ) -> io::Result<()> {
+        self.with_runs = Some(with_runs);
+        self.writer.texts(catalog.condition_columns()).texts(with_runs.then_some("run")).texts(columns).end()
+    }
+
+    /// Starts a row of a run.
+    #[inline]
+    pub fn run(&mut self, catalog: &Catalog, group: usize, run: usize, name: RunName) -> &mut Self {
+        if run >= self.runs.len() {
+            self.runs.resize(run + 1, None);
+        }
+        let cells = self.runs[run].get_or_insert_with(|| {
+            let name = (self.with_runs == Some(true)).then(|| name.text());
+            Writer::encode(catalog.condition_values(group).chain(name.as_deref())).into()
+        });
+        self.writer.encoded(cells);
+        self
+    }
+
+    /// Adds a label.
+    #[inline]
+    pub fn label(&mut self, catalog: &Catalog, label: usize) -> &mut Self {
+        while label >= self.labels.len() {
+            self.labels.push(Writer::encode([catalog.labels.name(self.labels.len())]));
+        }
+        self.writer.encoded(&self.labels[label]);
+        self
+    }
+}

@@ -1,0 +1,60 @@
+//! Histograms of waits for people to look at, on edges that all pairs share.
+
+use std::collections::BTreeMap;
+
+use super::{Summary, bins};
+use crate::events::Labels;
+
+/// The counts of each pair's waits between successive edges. A bin holds its lower edge.
+pub struct Histogram {
+    edges: Vec<f64>,
+    counts: BTreeMap<[usize; 2], Vec<u64>>,
+    /// The waits in no bin.
+    pub outside: u64,
+}
+
+impl Histogram {
+    /// An empty one on rising edges.
+    pub fn new(edges: Vec<f64>) -> Self {
+        Self { edges, counts: BTreeMap::new(), outside: 0 }
+    }
+
+    /// All of a summary's waits in at most `most` bins. The edges are among the summary's own, so the counts are exact.
+    pub fn of_summary(summary: &Summary, labels: &Labels, most: u32, log: bool) -> Self {
+        let pairs = summary.sorted(labels);
+        let keys = || pairs.iter().flat_map(|(_, waits)| waits.bins.iter().map(|(key, _)| key));
+        let (least, end) = match (keys().filter(|&key| key > 0).min(), keys().max()) {
+            (Some(least), Some(last)) => (least, last + 1),
+            _ => (bins::of(1.0) - 1, bins::of(1.0)),
+        };
+        let mut edges: Vec<f64> = if log && most > 1 {
+            // Waits of zero have a bin of their own below the others.
+            let zero = keys().any(|key| key == 0);
+            let step = (end - least).div_ceil(most - u32::from(zero));
+            zero.then_some(0.0).into_iter().chain((least..end + step).step_by(step as usize).map(bins::lower)).collect()
+        } else {
+            let width = 2f64.powf((bins::lower(end) / f64::from(most)).log2().ceil());
+            (0..=most).map(|step| bins::lower(bins::of(width * f64::from(step)))).collect()
+        };
+        edges.dedup();
+        let mut histogram = Self::new(edges);
+        for (pair, waits) in &pairs {
+            waits.bins.iter().for_each(|(key, count)| histogram.add(*pair, bins::lower(key), count));
+        }
+        histogram
+    }
+
+    /// Counts a wait so many times.
+    pub fn add(&mut self, pair: [usize; 2], wait: f64, count: u64) {
+        let counts = self.counts.entry(pair).or_insert_with(|| vec![0; self.edges.len() - 1]);
+        let bin = self.edges.partition_point(|&edge| edge <= wait).checked_sub(1);
+        *bin.and_then(|bin| counts.get_mut(bin)).unwrap_or(&mut self.outside) += count;
+    }
+
+    /// A pair's bins and counts, up to the last that is not empty.
+    pub fn bins(&self, pair: [usize; 2]) -> impl Iterator<Item = ([f64; 2], u64)> {
+        let counts = self.counts.get(&pair).map_or(&[][..], Vec::as_slice);
+        let used = counts.iter().rposition(|&count| count > 0).map_or(0, |last| last + 1);
+        self.edges.windows(2).zip(&counts[..used]).map(|(edges, &count)| ([edges[0], edges[1]], count))
+    }
+}
