@@ -49,6 +49,9 @@ impl<'a> Currents<'a> {
 
     /// The bound, summed over the record.
     pub fn bound(&self) -> Statistic {
+        if self.edges.is_empty() {
+            return Statistic::default();
+        }
         let weights = self.covariance.clone().lu().solve(&self.net).unwrap_or_else(|| self.net.scale(0.0));
         // With these weights the combined count and its variance are equal.
         let net = weights.dot(&self.net);
