@@ -15,6 +15,7 @@ mod events;
 mod exact;
 mod model;
 mod pairs;
+mod plot;
 mod simulate;
 mod table;
 

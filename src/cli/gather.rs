@@ -72,6 +72,14 @@ impl<'a> Gathered<'a> {
         Ok(())
     }
 
+    /// Adds a table to the summaries, which may `keep` each wait too.
+    pub fn sum_up(&mut self, table: Table, keep: bool) -> Result<()> {
+        self.read(table, |_, summary, pair| {
+            summary.add(pair, keep);
+            Ok(())
+        })
+    }
+
     /// The groups that have pairs, with their conditions' names behind `prefix`. There must be one.
     pub fn groups(&self, prefix: &str) -> Result<Vec<(usize, Record)>> {
         let all = (0..self.catalog.groups()).map(|group| (group, self.catalog.conditions(group, prefix)));

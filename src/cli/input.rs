@@ -18,6 +18,11 @@ pub fn each_table(
     console: &Console,
     mut visit: impl FnMut(Table) -> Result<()>,
 ) -> Result<()> {
+    each_source(files, console, |source| visit(Table::open(source, known)?))
+}
+
+/// The same for inputs that need not be one table.
+pub fn each_source(files: &[PathBuf], console: &Console, mut visit: impl FnMut(Source) -> Result<()>) -> Result<()> {
     let standard = [PathBuf::from("-")];
     let files = if files.is_empty() { &standard } else { files };
     if files.iter().filter(|path| **path == standard[0]).count() > 1 {
@@ -37,7 +42,7 @@ pub fn each_table(
         bytes.by_ref().take(1).read_to_end(&mut first).map_err(|error| anyhow!("{name}: cannot be read: {error}"))?;
         let bar = bar.get_or_insert_with(|| console.progress(Progress::Bytes(files.iter().map(size).sum())));
         let counted = bar.wrap_read(io::Cursor::new(first).chain(bytes));
-        visit(Table::open(Source::new(&name, Box::new(counted))?, known)?)?;
+        visit(Source::new(&name, Box::new(counted))?)?;
     }
     console.progress(Progress::Unknown);
     Ok(())

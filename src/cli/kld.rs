@@ -42,12 +42,7 @@ impl Run for Kld {
         }
         let keep = settings.method == Method::PerezCruz;
         let mut gathered = Gathered::new(self.inputs.catalog(), keep.then_some("--method perez-cruz"), console);
-        input::each_table(&self.inputs.files, &gather::is_known, console, |table| {
-            gathered.read(table, |_, summary, pair| {
-                summary.add(pair, keep);
-                Ok(())
-            })
-        })?;
+        input::each_table(&self.inputs.files, &gather::is_known, console, |table| gathered.sum_up(table, keep))?;
         let (groups, Gathered { catalog, summaries, .. }) = (gathered.groups("by_")?, &gathered);
         reverses.check_forward(&catalog.labels.names())?;
         let compare = if self.alternated { estimate::alternated } else { Divergences::new };

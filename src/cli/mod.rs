@@ -12,6 +12,7 @@ mod models;
 mod options;
 mod output;
 mod pairs;
+mod plot;
 mod report;
 mod rows;
 mod sim;
@@ -48,6 +49,8 @@ pub enum Tool {
     Exact,
     /// `itt-track`: a cell to the model of a disordered track.
     Track,
+    /// `itt-plot`: tables to pictures.
+    Plot,
 }
 
 /// A tool's own arguments, and what it does with them.
@@ -95,6 +98,7 @@ impl Tool {
             Self::Epr => Definition::new::<epr::Epr>("itt-epr", include_str!("help/epr.txt")),
             Self::Exact => Definition::new::<exact::Exact>("itt-exact", include_str!("help/exact.txt")),
             Self::Track => Definition::new::<track::Tracks>("itt-track", include_str!("help/track.txt")),
+            Self::Plot => Definition::new::<plot::Plot>("itt-plot", include_str!("help/plot.txt")),
         }
     }
 }

@@ -36,6 +36,11 @@ impl Output {
         Ok(Self { sink, name, screen: None })
     }
 
+    /// What messages call it.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
     /// Whether a person is reading it.
     pub fn is_terminal(&self) -> bool {
         self.screen.is_some()

@@ -79,7 +79,7 @@ impl Run for Pairs {
                     histogram_rows(&Histogram::of_summary(summary, &catalog.labels, bins, self.log), summary, catalog)
                 }
             };
-            frame.0.extend(rows.into_iter().map(|row| conditions.before(row.with("unit", catalog.unit()))));
+            frame.0.extend(rows.into_iter().map(|row| conditions.before(row)));
         }
         let outside: u64 = histograms.iter().map(|histogram| histogram.outside).sum();
         if outside > 0 {
@@ -133,17 +133,21 @@ fn statistics(summary: &Summary, catalog: &Catalog) -> Vec<Record> {
                 .with("frequency", starts / summary.pairs as f64)
                 .with("mean", waits.mean())
                 .with("sd", waits.sd())
+                .with("unit", catalog.unit())
         }));
     }
     rows
 }
 
-fn histogram_rows(histogram: &Histogram, summary: &Summary, catalog: &Catalog) -> Vec<Record> {
+/// A row for each pair and bin.
+pub(super) fn histogram_rows(histogram: &Histogram, summary: &Summary, catalog: &Catalog) -> Vec<Record> {
     let mut rows = Vec::new();
     for (pair, waits) in summary.sorted(&catalog.labels) {
         rows.extend(histogram.bins(pair).map(|([lo, hi], count)| {
             let row = named(pair.map(|label| catalog.labels.name(label))).with("lo", lo).with("hi", hi);
-            row.with("count", count).with("density", count as f64 / waits.count as f64 / (hi - lo))
+            row.with("count", count)
+                .with("density", count as f64 / waits.count as f64 / (hi - lo))
+                .with("unit", catalog.unit())
         }));
     }
     rows

@@ -48,6 +48,11 @@ pub struct Account {
     pub warnings: Vec<String>,
 }
 
+/// Whether a table holds events in a layout that needs no flags.
+pub fn is_clear(table: &Table) -> bool {
+    dwt::is_dwt(table) || Layout::of(table, &Options::default()).is_ok()
+}
+
 /// Reads a table of events in any layout, and hands each to `sink`.
 pub fn read(
     table: Table,

@@ -10,7 +10,7 @@ mod runs;
 mod visible;
 
 pub use catalog::{Catalog, GroupColumns, UnitColumn};
-pub use convert::{Account, Event, read};
+pub use convert::{Account, Event, is_clear, read};
 pub use labels::{LABEL_LIMIT, Labels, state_name};
 pub use layout::{Layout, Options, Split, is_known, run_column};
 pub use reverse::{Alphabet, Reverses};

@@ -83,7 +83,12 @@ impl Row {
 
     /// The model and `--set` argument of a row of a reference table.
     pub fn model(&self) -> String {
-        format!("{}{}{}", self.text("model"), if self.text("set").is_empty() { "" } else { " --set " }, self.text("set"))
+        format!(
+            "{}{}{}",
+            self.text("model"),
+            if self.text("set").is_empty() { "" } else { " --set " },
+            self.text("set")
+        )
     }
 }
 

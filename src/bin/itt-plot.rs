@@ -1,0 +1,5 @@
+//! The `itt-plot` command.
+
+fn main() -> std::process::ExitCode {
+    itt::Tool::Plot.run()
+}

@@ -1,0 +1,233 @@
+//! `itt-plot`.
+
+use std::io::{Cursor, Read, Write};
+use std::path::PathBuf;
+
+use anyhow::{Context, Result, bail};
+use bstr::ByteSlice;
+use clap::{Args, ValueEnum};
+
+use super::gather::{self, Gathered};
+use super::options::Directions;
+use super::values::Range;
+use super::{Console, Output, Run, input, pairs, usage};
+use crate::events::{self, Catalog};
+use crate::pairs::{Histogram, is_pairs, is_summary};
+use crate::plot::{self, Axis, Picture, Request, Sheet};
+use crate::table::cell::{ascii_minus, canonical, loose_number};
+use crate::table::{Column, Frame, Source, Table};
+
+/// The most text that a table to draw may have.
+const SIZE_LIMIT: u64 = 32 << 20;
+const AXES: &str = "Axes";
+
+/// Draw tables as SVG, or on the terminal
+#[derive(Args)]
+pub struct Plot {
+    /// Tables to draw together; none or - for standard input
+    #[arg(value_name = "FILE")]
+    files: Vec<PathBuf>,
+    /// The column along the horizontal axis
+    #[arg(short, value_name = "COL")]
+    x: Option<String>,
+    /// The columns along the vertical axis
+    #[arg(short, value_name = "COL,…", value_delimiter = ',')]
+    y: Vec<String>,
+    /// The column that colours a heat map
+    #[arg(short, value_name = "COL")]
+    z: Option<String>,
+    /// Draw a series for each value of this column too; repeatable
+    #[arg(long, value_name = "COL")]
+    by: Vec<String>,
+    /// Average over this condition, as is done over `run`, `seed` and `stream`; repeatable
+    #[arg(long, value_name = "COL")]
+    over: Vec<String>,
+    /// Draw only this pair; repeatable
+    #[arg(long, value_name = "A,B", value_parser = pair, allow_hyphen_values = true)]
+    pair: Vec<[String; 2]>,
+    /// Draw each pair with its reverse, and the log-ratio of the two
+    #[arg(long)]
+    ratio: bool,
+    #[command(flatten)]
+    directions: Directions,
+    /// Take the files as pictures from itt-plot, and set them side by side
+    #[arg(long, conflicts_with_all = ["x", "y", "z", "by", "over", "pair", "ratio", "format", "title", "log"])]
+    join: bool,
+    /// Set N panels in a row
+    #[arg(long, value_name = "N", default_value_t = 2, value_parser = clap::value_parser!(u16).range(1..))]
+    columns: u16,
+    /// What to write [default: text on a terminal, else svg]
+    #[arg(long, value_enum)]
+    format: Option<Medium>,
+    /// The title
+    #[arg(long, value_name = "TEXT", allow_hyphen_values = true, help_heading = AXES)]
+    title: Option<String>,
+    /// The axes that are logarithmic: any of x, y and z, or none [default: as suits the table]
+    #[arg(long, value_name = "AXES", value_parser = log_axes, help_heading = AXES)]
+    log: Option<[bool; 3]>,
+    /// The horizontal axis's label
+    #[arg(long, value_name = "TEXT", allow_hyphen_values = true, help_heading = AXES)]
+    x_label: Option<String>,
+    /// The vertical axis's label
+    #[arg(long, value_name = "TEXT", allow_hyphen_values = true, help_heading = AXES)]
+    y_label: Option<String>,
+    /// The colour scale's label
+    #[arg(long, value_name = "TEXT", allow_hyphen_values = true, help_heading = AXES)]
+    z_label: Option<String>,
+    /// The horizontal axis's ends
+    #[arg(long, value_name = "LO:HI", allow_hyphen_values = true, help_heading = AXES)]
+    x_range: Option<Range>,
+    /// The vertical axis's ends
+    #[arg(long, value_name = "LO:HI", allow_hyphen_values = true, help_heading = AXES)]
+    y_range: Option<Range>,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Medium {
+    Svg,
+    Text,
+}
+
+fn pair(text: &str) -> Result<[String; 2], &'static str> {
+    let (first, second) = text.split_once(',').ok_or("give two labels with a comma between them, such as +,-")?;
+    Ok([first, second].map(|label| canonical(&ascii_minus(label.trim())).into_owned()))
+}
+
+fn log_axes(text: &str) -> Result<[bool; 3], &'static str> {
+    let known = text == "none" || text.chars().all(|letter| "xyz,".contains(letter));
+    known.then(|| ['x', 'y', 'z'].map(|axis| text.contains(axis))).ok_or("give x, y, z, several such as xy, or none")
+}
+
+impl Run for Plot {
+    fn run(self, console: &Console, output: &mut Output) -> Result<()> {
+        if [".png", ".pdf", ".jpg", ".jpeg", ".eps"].iter().any(|end| output.name().to_lowercase().ends_with(end)) {
+            return Err(usage("pictures are written as SVG; give -o a name that ends in .svg, and convert that"));
+        }
+        let mut pictures = Vec::new();
+        if self.join {
+            input::each_source(&self.files, console, |source| {
+                let name = source.name.clone();
+                pictures.push(Picture::parse(whole_text(source)?.to_str_lossy().into_owned()).context(name)?);
+                Ok(())
+            })?;
+        } else {
+            let (charts, warnings) = plot::charts(self.sheets(console)?, &self.request()?)?;
+            warnings.iter().for_each(|warning| console.warn(warning));
+            if self.format.map_or(output.is_terminal(), |medium| medium == Medium::Text) {
+                return Ok(output
+                    .write_all(charts.iter().map(plot::text).collect::<Result<Vec<_>>>()?.join("\n").as_bytes())?);
+            }
+            pictures = charts.iter().map(plot::svg).collect::<Result<_>>()?;
+        }
+        Ok(output.write_all(plot::join(&pictures, self.columns.into()).as_bytes())?)
+    }
+}
+
+impl Plot {
+    fn request(&self) -> Result<Request> {
+        let given = [(&self.x_label, self.x_range), (&self.y_label, self.y_range), (&self.z_label, None)];
+        let axis = |at: usize| Axis {
+            label: given[at].0.clone(),
+            log: self.log.map(|log| log[at]),
+            range: given[at].1.map(|range| range.0),
+            ..Axis::default()
+        };
+        Ok(Request {
+            x: self.x.clone(),
+            y: self.y.clone(),
+            z: self.z.clone(),
+            by: self.by.clone(),
+            over: self.over.clone(),
+            pairs: self.pair.clone(),
+            ratio: self.ratio.then(|| self.directions.reverses()).transpose()?,
+            title: self.title.clone(),
+            axes: [0, 1, 2].map(axis),
+        })
+    }
+
+    /// The tables, with events, pairs and summaries turned into histograms unless columns are named.
+    fn sheets(&self, console: &Console) -> Result<Vec<Sheet>> {
+        let asked: Vec<String> =
+            self.x.iter().chain(&self.y).chain(&self.z).map(|name| Column::new(name).key).collect();
+        let known = |column: &Column| gather::is_known(column) || asked.contains(&column.key);
+        let mut gathered = Gathered::new(Catalog::new(&[], &[], self.files.len() > 1), None, console);
+        let (mut sheets, mut recorded) = (Vec::new(), None);
+        input::each_source(&self.files, console, |Source { name, mut bytes }| {
+            let mut head = Vec::new();
+            bytes.by_ref().take(1 << 16).read_to_end(&mut head).with_context(|| name.clone())?;
+            let open =
+                |text: Vec<u8>| Table::open(Source { name: name.clone(), bytes: Box::new(Cursor::new(text)) }, &known);
+            let is_record = |table: Table| is_pairs(&table) || is_summary(&table) || events::is_clear(&table);
+            let source = Source { name: name.clone(), bytes: Box::new(Cursor::new(head.clone()).chain(bytes)) };
+            if asked.is_empty() && open(head).is_ok_and(is_record) {
+                recorded = Some(name);
+                return gathered.sum_up(Table::open(source, &known)?, false);
+            }
+            for text in unstacked(&whole_text(source)?) {
+                let (sheet, warning) = Sheet::read(open(text)?)?;
+                warning.iter().for_each(|warning| console.warn(warning));
+                sheet.stack_on(&mut sheets);
+            }
+            Ok(())
+        })?;
+        if let Some(name) = recorded {
+            let (catalog, mut frame) = (&gathered.catalog, Frame::default());
+            for (group, conditions) in gathered.groups("by_")? {
+                let summary = &gathered.summaries[group];
+                let bins = (2.0 * (summary.pairs as f64).cbrt()).clamp(16.0, 64.0) as u32;
+                let histogram =
+                    Histogram::of_summary(summary, &catalog.labels, bins, self.log.is_some_and(|log| log[0]));
+                frame.0.extend(
+                    pairs::histogram_rows(&histogram, summary, catalog).into_iter().map(|row| conditions.before(row)),
+                );
+            }
+            sheets.insert(0, Sheet::of_frame(&name, &frame));
+        }
+        Ok(sheets)
+    }
+}
+
+fn whole_text(Source { name, bytes }: Source) -> Result<Vec<u8>> {
+    let mut text = Vec::new();
+    if bytes.take(SIZE_LIMIT).read_to_end(&mut text).with_context(|| name.clone())? as u64 == SIZE_LIMIT {
+        bail!("{name}: a table to draw is limited to 32 MiB; sum it up first, as with itt-pairs --histogram");
+    }
+    Ok(text)
+}
+
+/// Cuts tables that follow each other where a new header stands. Blank lines keep each line's number.
+fn unstacked(text: &[u8]) -> Vec<Vec<u8>> {
+    let cells = |line: &[u8]| {
+        line.to_str_lossy()
+            .trim()
+            .split(',')
+            .map(|cell| (cell.is_empty(), loose_number(cell).is_some()))
+            .collect::<Vec<_>>()
+    };
+    let (mut tables, mut header, mut has_rows) = (vec![Vec::new()], &b""[..], false);
+    for (number, line) in text.lines_with_terminator().enumerate() {
+        let cells = cells(line);
+        if cells.len() > 1
+            && !cells.contains(&(true, false))
+            && !cells.contains(&(false, true))
+            && !line.starts_with(b"#")
+        {
+            let width = |line: &[u8]| line.split(|&byte| byte == b',').count();
+            // A damaged row is as wide as its table, and is left there to be reported.
+            if has_rows
+                && (width(line) != width(header)
+                    || line
+                        .split(|&byte| byte == b',')
+                        .any(|name| header.split(|&byte| byte == b',').any(|own| own == name)))
+                && line != header
+            {
+                tables.push(vec![b'\n'; number]);
+                has_rows = false;
+            }
+            header = if has_rows { header } else { line };
+        }
+        has_rows |= cells.contains(&(false, true)) && !header.is_empty() && !line.starts_with(b"#");
+        tables.last_mut().expect("there is always one").extend_from_slice(line);
+    }
+    tables
+}

@@ -1,0 +1,179 @@
+//! A small table held in memory, whatever its columns.
+
+use anyhow::{Result, bail};
+
+use crate::table::cell::{self, canonical, listed, quoted};
+use crate::table::{Ahead, Frame, Table, Value};
+
+/// The first column of each of our tables. Those before it are conditions or swept parameters.
+const FIRST_COLUMNS: [[&str; 2]; 9] = [
+    ["pairs", "sigma_l"],
+    ["traffic", "sigma_l"],
+    ["first", "second"],
+    ["first", "survival"],
+    ["time", "cdf"],
+    ["tilt", "scgf"],
+    ["state", "probability"],
+    ["from", "flux"],
+    ["kld", "count_p"],
+];
+
+/// A cell's text, and its number if it is one.
+#[derive(Clone)]
+pub(super) struct Cell {
+    pub text: String,
+    pub number: Option<f64>,
+}
+
+/// The cells of one row.
+pub(super) type Cells = Vec<Cell>;
+
+/// A table to draw.
+pub struct Sheet {
+    pub(super) name: String,
+    pub(super) titles: Vec<String>,
+    pub(super) rows: Vec<Cells>,
+}
+
+impl Sheet {
+    /// Reads a table, with a warning if a line may have been missed.
+    pub fn read(table: Table) -> Result<(Self, Option<String>)> {
+        let titles: Vec<String> = (0..table.columns.len()).map(|column| table.title(column)).collect();
+        let (name, mut rows) = (table.name.clone(), Vec::new());
+        let skipped = table.rows(Ahead::Nothing, |row| {
+            let cell = |column| {
+                let text = row.text(column).into_owned();
+                let number = if cell::loose_number(&text).is_some() {
+                    Some(row.number(column)?)
+                } else {
+                    row.optional(column).unwrap_or(None)
+                };
+                Ok(Cell { text, number })
+            };
+            rows.push((0..titles.len()).map(cell).collect::<Result<_>>()?);
+            Ok(())
+        })?;
+        if rows.is_empty() {
+            bail!("{name}: the table has no rows to draw; check the command that wrote it");
+        }
+        let warning = skipped.warning().map(|warning| format!("{name}: {warning}"));
+        Ok((Self { name, titles, rows }, warning))
+    }
+
+    /// Takes a table that was just computed.
+    pub fn of_frame(name: &str, frame: &Frame) -> Self {
+        let cell = |(_, value): (&str, &Value)| {
+            let text = value.readable();
+            let number = if let Value::Number(number) = value { Some(*number) } else { text.parse().ok() };
+            Cell { text, number }
+        };
+        let titles = frame.0.iter().take(1).flat_map(|row| row.cells().map(|(title, _)| title.to_owned())).collect();
+        Self {
+            name: name.to_owned(),
+            titles,
+            rows: frame.0.iter().map(|row| row.cells().map(cell).collect()).collect(),
+        }
+    }
+
+    /// Adds this to the sheet that has the same columns, or as a new one.
+    pub fn stack_on(self, sheets: &mut Vec<Self>) {
+        match sheets.iter_mut().find(|sheet| sheet.titles == self.titles) {
+            Some(sheet) => sheet.rows.extend(self.rows),
+            None => sheets.push(self),
+        }
+    }
+
+    /// The column of this name, which may be a condition.
+    pub(super) fn find(&self, name: &str) -> Option<usize> {
+        let exact = self.titles.iter().position(|title| title == name);
+        exact.or_else(|| self.titles.iter().position(|title| bare(title).eq_ignore_ascii_case(bare(name))))
+    }
+
+    /// These columns, if all are there.
+    pub(super) fn all<const N: usize>(&self, names: [&str; N]) -> Option<[usize; N]> {
+        let found: Option<Vec<usize>> =
+            names.iter().map(|name| self.titles.iter().position(|title| title.eq_ignore_ascii_case(name))).collect();
+        found?.try_into().ok()
+    }
+
+    /// The conditions and swept parameters.
+    pub(super) fn conditions(&self) -> Vec<usize> {
+        let leading = FIRST_COLUMNS.iter().find_map(|&names| self.all(names)).map_or(0, |[first, _]| first);
+        (0..self.titles.len())
+            .filter(|&column| column < leading || bare(&self.titles[column]) != self.titles[column])
+            .collect()
+    }
+
+    /// Whether a column has more than one value.
+    pub(super) fn varies(&self, column: usize) -> bool {
+        self.rows.iter().any(|row| row[column].text != self.rows[0][column].text)
+    }
+
+    /// Whether it comes from data, not from a model.
+    pub(super) fn is_estimate(&self) -> bool {
+        self.all(["count"]).or(self.all(["pairs"])).is_some() || self.titles.iter().any(|title| title.ends_with("_se"))
+    }
+
+    /// Whether its times are seconds.
+    pub(super) fn in_seconds(&self) -> bool {
+        self.all(["unit"]).is_some_and(|[unit]| self.rows.iter().all(|row| row[unit].text == "s"))
+    }
+
+    /// A cell that must be a number or missing.
+    pub(super) fn number(&self, row: &Cells, column: usize) -> Result<Option<f64>> {
+        let Cell { text, number } = &row[column];
+        if number.is_none() && !cell::is_missing(text) {
+            bail!(
+                "{}: {} in column {} is not a number; correct it, or draw another column",
+                self.name,
+                quoted(text),
+                quoted(&self.titles[column])
+            );
+        }
+        Ok(*number)
+    }
+
+    /// A row's pair, if the table has pairs.
+    pub(super) fn pair(&self, row: &Cells) -> Option<[String; 2]> {
+        Some(self.all(["first", "second"])?.map(|column| canonical(&row[column].text).into_owned()))
+    }
+
+    /// `name = value` for these columns of a row.
+    pub(super) fn describe(&self, row: &Cells, columns: &[usize]) -> Vec<String> {
+        let value = |cell: &Cell| cell.number.map_or(cell.text.clone(), |number| crate::table::rounded(number, 10));
+        columns.iter().map(|&column| format!("{} = {}", bare(&self.titles[column]), value(&row[column]))).collect()
+    }
+}
+
+/// A condition's name without its `by_`.
+pub(super) fn bare(title: &str) -> &str {
+    title.strip_prefix("by_").unwrap_or(title)
+}
+
+/// Refuses a column that no sheet has.
+pub(super) fn check_column(sheets: &[Sheet], name: &str) -> Result<()> {
+    if sheets.iter().all(|sheet| sheet.find(name).is_none()) {
+        bail!("{}: there is no column {}; choose from {}", sheets[0].name, quoted(name), listed(&sheets[0].titles));
+    }
+    Ok(())
+}
+
+/// Keeps only the rows of these pairs, if any are named.
+pub(super) fn keep_pairs(sheets: &mut Vec<Sheet>, pairs: &[[String; 2]]) -> Result<()> {
+    let occurs = |pair: &[String; 2]| {
+        sheets.iter().any(|sheet| sheet.rows.iter().any(|row| sheet.pair(row).as_ref() == Some(pair)))
+    };
+    if let Some(pair) = pairs.iter().find(|pair| !occurs(pair)) {
+        bail!(
+            "{}: the pair {} does not occur; give --pair the cells of `first` and `second`",
+            sheets[0].name,
+            quoted(&pair.join(","))
+        );
+    }
+    for sheet in sheets.iter_mut().filter(|_| !pairs.is_empty()) {
+        let rows = std::mem::take(&mut sheet.rows);
+        sheet.rows = rows.into_iter().filter(|row| sheet.pair(row).is_none_or(|pair| pairs.contains(&pair))).collect();
+    }
+    sheets.retain(|sheet| !sheet.rows.is_empty());
+    Ok(())
+}
