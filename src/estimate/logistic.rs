@@ -4,8 +4,17 @@ use nalgebra::{DMatrix, DVector};
 
 use super::binned::Bin;
 
-/// A prior standard deviation of 2 for each coefficient. Without it, small samples diverge.
-const RIDGE: f64 = 0.25;
+/// The penalty on each degree's squared coefficient, none on the constant.
+///
+/// The floor keeps disjoint samples from diverging. The rest stops a handful of values from implying a steep ratio,
+/// and fades once the smaller sample has some tens of them.
+fn ridges(sizes: [f64; 2], degree: usize) -> DVector<f64> {
+    let smaller = 1.0 / (1.0 / sizes[0] + 1.0 / sizes[1]);
+    DVector::from_fn(
+        degree + 1,
+        |k, _| if k == 0 { 0.0 } else { 0.25 + 4.0 * (k as f64).sqrt() / (1.0 + smaller / 40.0) },
+    )
+}
 
 /// A fitted log-odds of the first sample against the second.
 #[derive(Clone)]
@@ -13,6 +22,7 @@ pub(super) struct Fit {
     /// The polynomials at each bin, one column for each degree from 0.
     basis: DMatrix<f64>,
     coefficients: DVector<f64>,
+    ridges: DVector<f64>,
     /// The inverse of the penalised information.
     covariance: DMatrix<f64>,
     /// The log-odds at each bin.
@@ -31,18 +41,23 @@ pub(super) fn shares(log_odds: f64) -> [f64; 2] {
 impl Fit {
     /// Fits a polynomial in `places`, which lie in [−1, 1], by damped Newton steps from a fit of lower degree.
     pub fn new(bins: &[Bin], places: &[f64], degree: usize, start: Option<&Self>) -> Self {
+        let sizes = [0, 1].map(|side| bins.iter().map(|bin| bin.counts[side]).sum::<f64>());
         let mut coefficients = DVector::zeros(degree + 1);
         match start {
             Some(start) => coefficients.rows_mut(0, start.degree() + 1).copy_from(&start.coefficients),
-            None => {
-                let size = |side: usize| bins.iter().map(|bin| bin.counts[side]).sum::<f64>();
-                coefficients[0] = (size(0) / size(1)).ln();
-            }
+            None => coefficients[0] = (sizes[0] / sizes[1]).ln(),
         }
         let basis = legendre(places, degree);
-        let (log_odds, deviance) = evaluate(bins, &basis, &coefficients);
-        let mut fit =
-            Self { covariance: DMatrix::zeros(degree + 1, degree + 1), basis, coefficients, log_odds, deviance };
+        let ridges = ridges(sizes, degree);
+        let (log_odds, deviance) = evaluate(bins, &basis, &coefficients, &ridges);
+        let mut fit = Self {
+            covariance: DMatrix::zeros(degree + 1, degree + 1),
+            basis,
+            ridges,
+            coefficients,
+            log_odds,
+            deviance,
+        };
         for _ in 0..100 {
             if !fit.improve(bins) {
                 break;
@@ -62,8 +77,8 @@ impl Fit {
         }
         let (mut information, mut gradient) = (self.basis.tr_mul(&weighted), self.basis.tr_mul(&residuals));
         for k in 1..=self.degree() {
-            information[(k, k)] += RIDGE;
-            gradient[k] -= RIDGE * self.coefficients[k];
+            information[(k, k)] += self.ridges[k];
+            gradient[k] -= self.ridges[k] * self.coefficients[k];
         }
         let Some(factor) = information.cholesky() else { return false };
         self.covariance = factor.inverse();
@@ -74,7 +89,7 @@ impl Fit {
         }
         for halvings in 0..30 {
             let trial = &self.coefficients + &step * 0.5_f64.powi(halvings);
-            let (log_odds, deviance) = evaluate(bins, &self.basis, &trial);
+            let (log_odds, deviance) = evaluate(bins, &self.basis, &trial, &self.ridges);
             // Near the end, the gain is below the rounding of a long record's deviance.
             if deviance < self.deviance || gain < 1e-3 {
                 (self.coefficients, self.log_odds, self.deviance) = (trial, log_odds, deviance);
@@ -91,7 +106,9 @@ impl Fit {
     /// The traces of the shrinkage matrix and of its square, the constant left out: two counts of free terms.
     pub fn freedom(&self) -> (f64, f64) {
         let degree = self.degree();
-        let shrinkage = DMatrix::identity(degree, degree) - self.covariance.view((1, 1), (degree, degree)) * RIDGE;
+        let entry =
+            |i: usize, k: usize| f64::from(i == k) - self.covariance[(i, k)] * (self.ridges[i] * self.ridges[k]).sqrt();
+        let shrinkage = DMatrix::from_fn(degree, degree, |i, k| entry(i + 1, k + 1));
         (shrinkage.trace().max(0.0), shrinkage.norm_squared())
     }
 
@@ -101,12 +118,17 @@ impl Fit {
     }
 }
 
-fn evaluate(bins: &[Bin], basis: &DMatrix<f64>, coefficients: &DVector<f64>) -> (DVector<f64>, f64) {
+fn evaluate(
+    bins: &[Bin],
+    basis: &DMatrix<f64>,
+    coefficients: &DVector<f64>,
+    ridges: &DVector<f64>,
+) -> (DVector<f64>, f64) {
     let log_odds = basis * coefficients;
     let loss = |(bin, odds): (&Bin, &f64)| {
         bin.pooled() * (-odds.abs()).exp().ln_1p() + bin.counts[usize::from(*odds > 0.0)] * odds.abs()
     };
-    let penalty: f64 = coefficients.iter().skip(1).map(|c| RIDGE * c * c).sum();
+    let penalty: f64 = coefficients.iter().zip(ridges).map(|(c, ridge)| ridge * c * c).sum();
     let deviance = 2.0 * bins.iter().zip(&log_odds).map(loss).sum::<f64>() + penalty;
     (log_odds, deviance)
 }

@@ -16,7 +16,7 @@ const DEGREES: [&[usize]; 2] = [&[1, 2, 3, 4, 5, 6, 8, 10, 12], &[1, 2, 3, 4, 5,
 /// What a fit on the blend must gain in deviance to be preferred.
 const BLEND_COST: f64 = 4.0;
 /// What a term must gain.
-const TERM_COST: f64 = 6.0;
+const TERM_COST: f64 = 7.0;
 /// How many terms the interval's fit has beyond the estimate's.
 const SPARE_TERMS: usize = 2;
 /// Bins closer than this on the blend, which spans 2, are fitted as one.
