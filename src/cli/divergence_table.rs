@@ -8,7 +8,7 @@ use super::pairs::named;
 use crate::estimate::{Divergence, Divergences, Evidence, Interval, Method, PairRow};
 use crate::events::{Catalog, Reverses};
 use crate::table::cell::{canonical, quoted};
-use crate::table::{Ahead, Record, Row, Table};
+use crate::table::{Record, Row, Table};
 
 const VERSION: u64 = 1;
 const REMEDY: &str = "give itt-epr the whole table as itt-kld wrote it";
@@ -95,7 +95,7 @@ pub fn read(table: Table, catalog: &mut Catalog, groups: &mut BTreeMap<usize, St
     };
     let columns = names.map(place).collect::<Result<BTreeMap<&str, usize>>>()?;
     let (file, conditions) = (table.name.clone(), catalog.group_columns(&table)?);
-    table.rows(Ahead::Nothing, |row| {
+    table.rows(|row| {
         let cells = Cells { row, columns: &columns };
         let totals = cells.totals()?;
         catalog.note_unit("this row", row.text(columns["unit"]) == "s")?;

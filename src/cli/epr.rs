@@ -101,12 +101,16 @@ impl Epr {
                 }
                 return divergence_table::read(table, &mut gathered.catalog, &mut stored);
             }
-            gathered.read(table, |catalog, summary, pair| {
+            if !self.convergence {
+                return gathered.sum_up(table, keep);
+            }
+            gathered.read(table, |catalog, summaries, pair| {
+                let summary = Summary::of(summaries, pair.group);
                 // A prefix that allows no estimate is passed over; the whole record gives the reason if it lasts.
-                if self.convergence && is_round(summary.pairs) {
+                if is_round(summary.pairs) {
                     prefixes.entry(pair.group).or_default().extend(job.estimate(summary, catalog));
                 }
-                summary.add(pair, keep);
+                summary.add(&pair.step, keep);
                 Ok(())
             })
         })?;

@@ -6,8 +6,10 @@ use anyhow::{Result, bail};
 
 use super::{Console, divergence_table};
 use crate::events::{self, Catalog};
-use crate::pairs::{self, Pair, Summary};
+use crate::pairs::{self, Pair, Step, Summary};
 use crate::table::{Column, Record, Table};
+
+const BATCH: usize = 256;
 
 /// Whether a column's name is one that our tables of data use.
 pub fn is_known(column: &Column) -> bool {
@@ -41,11 +43,11 @@ impl<'a> Gathered<'a> {
         }
     }
 
-    /// Merges a table of summaries, or hands each pair of any other to `add` with its group's summary.
+    /// Merges a table of summaries, or hands each pair of any other to `add` with the summaries.
     pub fn read(
         &mut self,
         table: Table,
-        mut add: impl FnMut(&Catalog, &mut Summary, &Pair) -> Result<()>,
+        mut add: impl FnMut(&Catalog, &mut Vec<Summary>, &Pair) -> Result<()>,
     ) -> Result<()> {
         self.last_name.clone_from(&table.name);
         let (name, has) = (&self.last_name, |key| !table.matching(&[key]).is_empty());
@@ -64,9 +66,12 @@ impl<'a> Gathered<'a> {
                 table.describe()
             );
         } else {
-            pairs::read(table, &mut self.catalog, |catalog, pair| {
-                add(catalog, Summary::of(&mut self.summaries, pair.group), pair)
-            })?
+            pairs::read(
+                table,
+                &mut self.catalog,
+                #[inline(always)]
+                |catalog, pair| add(catalog, &mut self.summaries, pair),
+            )?
         };
         warnings.iter().for_each(|warning| self.console.warn(warning));
         Ok(())
@@ -74,10 +79,28 @@ impl<'a> Gathered<'a> {
 
     /// Adds a table to the summaries, which may `keep` each wait too.
     pub fn sum_up(&mut self, table: Table, keep: bool) -> Result<()> {
-        self.read(table, |_, summary, pair| {
-            summary.add(pair, keep);
-            Ok(())
-        })
+        // Counting a batch at a time keeps its scattered writes from stalling the reader.
+        let mut batch: Vec<(usize, Step)> = Vec::with_capacity(BATCH);
+        let count = |summaries: &mut Vec<Summary>, batch: &mut Vec<(usize, Step)>| {
+            for steps in batch.chunk_by(|a, b| a.0 == b.0) {
+                let summary = Summary::of(summaries, steps[0].0);
+                steps.iter().for_each(|(_, step)| summary.add(step, keep));
+            }
+            batch.clear();
+        };
+        self.read(
+            table,
+            #[inline(always)]
+            |_, summaries, pair| {
+                batch.push((pair.group, pair.step));
+                if batch.len() == BATCH {
+                    count(summaries, &mut batch);
+                }
+                Ok(())
+            },
+        )?;
+        count(&mut self.summaries, &mut batch);
+        Ok(())
     }
 
     /// The groups that have pairs, with their conditions' names behind `prefix`. There must be one.

@@ -11,7 +11,7 @@ use super::gather::{self, Gathered};
 use super::options::{Directions, Estimator, Inputs, Style};
 use super::{Console, Output, Run, input};
 use crate::estimate::{self, Divergences, Method, Settings, Warning};
-use crate::table::{Ahead, Format, Frame, Record, Table};
+use crate::table::{Format, Frame, Record, Table};
 
 const UNITS: &str = "Divergences are in nats. A small negative one is consistent with zero.";
 
@@ -93,7 +93,7 @@ fn numbers(table: Table, console: &Console) -> Result<Vec<f64>> {
         );
     }
     let mut values = Vec::new();
-    let skipped = table.rows(Ahead::Nothing, |row| {
+    let skipped = table.rows(|row| {
         let value = unit.map_or(row.number(0), |unit| Ok(row.decimal(0)?.times(unit).to_f64()))?;
         if value.abs() > 1e60 {
             bail!("{value:e} is beyond 1e60; rescale the numbers");

@@ -9,7 +9,7 @@ use super::rows::Rows;
 use super::values::{Grid, Range};
 use super::{Console, Output, Run, input, usage};
 use crate::events::Catalog;
-use crate::pairs::{Histogram, Summary, write_summary};
+use crate::pairs::{Histogram, Pair, Summary, write_summary};
 use crate::table::{Frame, Record};
 
 /// Pair each event with the next, or sum the pairs up
@@ -56,12 +56,11 @@ impl Run for Pairs {
         let mut histograms: Vec<Histogram> = Vec::new();
         let mut gathered = Gathered::new(self.inputs.catalog(), edges.as_ref().map(|_| "--range"), console);
         input::each_table(&self.inputs.files, &gather::is_known, console, |table| {
-            gathered.read(table, |_, summary, pair| {
-                summary.add(pair, false);
-                if let Some(edges) = &edges {
-                    histograms.resize_with(histograms.len().max(pair.group + 1), || Histogram::new(edges.clone()));
-                    histograms[pair.group].add([pair.first, pair.second], pair.wait, 1);
-                }
+            let Some(edges) = &edges else { return gathered.sum_up(table, false) };
+            gathered.read(table, |_, summaries, &Pair { group, step, .. }| {
+                Summary::of(summaries, group).add(&step, false);
+                histograms.resize_with(histograms.len().max(group + 1), || Histogram::new(edges.clone()));
+                histograms[group].add([step.first, step.second], step.wait, 1);
                 Ok(())
             })
         })?;
@@ -97,20 +96,22 @@ impl Pairs {
         let mut gathered = Gathered::new(self.inputs.catalog(), Some("a list of pairs"), console);
         let mut rows = Rows::new(output);
         input::each_table(&self.inputs.files, &gather::is_known, console, |table| {
-            gathered.read(table, |catalog, summary, pair| {
-                if rows.is_empty() {
-                    rows.header(
-                        catalog,
-                        catalog.has_runs,
-                        ["first", "second", "wait"].into_iter().chain(catalog.unit().map(|_| "unit")),
-                    )?;
-                }
-                summary.pairs += 1;
-                rows.run(catalog, pair.group, pair.run, pair.name)
-                    .label(catalog, pair.first)
-                    .label(catalog, pair.second);
-                Ok(rows.writer.number(pair.wait).encoded(if catalog.in_seconds() { b"s," } else { b"" }).end()?)
-            })
+            gathered.read(
+                table,
+                #[inline(always)]
+                |catalog, summaries, &Pair { group, run, name, step }| {
+                    if rows.is_empty() {
+                        rows.header(
+                            catalog,
+                            catalog.has_runs,
+                            ["first", "second", "wait"].into_iter().chain(catalog.unit().map(|_| "unit")),
+                        )?;
+                    }
+                    Summary::of(summaries, group).pairs += 1;
+                    rows.run(catalog, group, run, name).label(catalog, step.first).label(catalog, step.second);
+                    Ok(rows.writer.number(step.wait).encoded(if catalog.in_seconds() { b"s," } else { b"" }).end()?)
+                },
+            )
         })?;
         gathered.groups("")?;
         Ok(rows.writer.flush()?)

@@ -1,13 +1,12 @@
 //! Turns rows of any layout into events, with the right physics at the ends of runs.
 
-use std::collections::HashMap;
-
 use anyhow::{Result, anyhow, bail};
 
 use super::layout::{What, When};
-use super::{Catalog, Labels, Layout, Options, RunName, Runs, Split, Visible, dwt, state_name};
+use super::namer::{Level, Namer};
+use super::{Catalog, Layout, Options, RunName, Runs, Split, dwt};
 use crate::table::cell::{self, listed, quoted};
-use crate::table::{Ahead, Decimal, Line, Row, Skipped, Table};
+use crate::table::{Decimal, Line, Row, Skipped, Table, Visitor};
 
 /// One visible transition.
 pub struct Event<'a> {
@@ -64,16 +63,11 @@ pub fn read(
         return dwt::read(table, options, catalog, sink);
     }
     let layout = Layout::of(&table, options)?;
-    let (name, ahead) = (table.name.clone(), layout.when.column().map_or(Ahead::Nothing, Ahead::Decimal));
+    let repeats = matches!(layout.what, What::Transition(_) | What::Step(_)) && !layout.dates;
+    let (name, number) =
+        (table.name.clone(), layout.when.column().filter(|_| repeats && !matches!(layout.when, When::Dwell(_))));
     let mut converter = Converter::new(&table, layout, options, catalog, sink)?;
-    let skipped = table.read(ahead, |_, line| match line {
-        Line::Row(row) => converter.row(row),
-        Line::Blank if options.split.contains(&Split::Blank) => {
-            converter.end_run();
-            Ok(())
-        }
-        _ => Ok(()),
-    })?;
+    let skipped = table.visit(number, &mut converter)?;
     converter.finish(&name, &skipped)
 }
 
@@ -89,8 +83,7 @@ pub(super) struct Run {
     pending: Decimal,
     /// Whether the last row had no dwell, as only a run's last row may.
     open_ended: bool,
-    state: Option<usize>,
-    position: Option<Decimal>,
+    level: Level,
     history: [Option<usize>; 2],
 }
 
@@ -130,39 +123,49 @@ impl<'a, F: FnMut(&Catalog, &Event) -> Result<()>> Converter<'a, F> {
     }
 
     pub fn end_run(&mut self) {
-        self.runs.current().map(Run::end);
+        if let Some(run) = self.runs.current() {
+            self.runs.get(run).2.end();
+        }
     }
 
-    #[inline]
-    pub fn row(&mut self, row: &Row) -> Result<()> {
-        let (group, name, run) = self.runs.select(row, self.catalog)?;
+    /// Takes a row, and returns the label of its event if it has one.
+    pub fn row(&mut self, row: &Row) -> Result<Option<usize>> {
+        let run = self.runs.select(row, self.catalog)?;
         if !self.namer.gaps.is_empty() && self.layout.what.columns().iter().any(|&i| self.namer.is_gap(row, i)) {
             self.account.gaps += 1;
-            run.end();
-            return Ok(());
+            self.end_run();
+            return Ok(None);
         }
         if let Some(unit) = &self.layout.unit_column {
             unit.check(row)?;
         }
-        let after = advance(run, row, &self.layout, self.options)?;
-        if let Some(label) =
-            self.namer.label(row, self.layout.what, run, &mut self.catalog.labels, &mut self.account)?
-        {
-            if run.history[0].is_none() {
-                (run.number, run.parts) = (self.catalog.runs, run.parts + 1);
+        let state = self.runs.get(run).2;
+        let after = advance(state, row, &self.layout, self.options)?;
+        let label =
+            self.namer.label(row, self.layout.what, &mut state.level, &mut self.catalog.labels, &mut self.account)?;
+        if let Some(label) = label {
+            if state.history[0].is_none() {
+                (state.number, state.parts) = (self.catalog.runs, state.parts + 1);
                 self.catalog.runs += 1;
                 self.account.runs += 1;
             }
-            let elapsed = self.scale.map_or(run.pending, |unit| run.pending.times(unit));
-            let name = RunName { part: self.in_parts.then_some(run.parts), ..name };
-            (self.sink)(self.catalog, &Event { group, run: run.number, name, label, history: run.history, elapsed })?;
-            self.account.events += 1;
-            (run.history, run.pending) = ([Some(label), run.history[0]], Decimal::ZERO);
+            let elapsed = std::mem::take(&mut state.pending);
+            self.emit(run, label, elapsed)?;
         }
-        if let Some(after) = after {
-            run.pending = run.pending.plus(after);
-        }
-        Ok(())
+        let state = self.runs.get(run).2;
+        state.pending = after.map_or(state.pending, |after| state.pending.plus(after));
+        Ok(label)
+    }
+
+    #[inline(always)]
+    fn emit(&mut self, run: usize, label: usize, elapsed: Decimal) -> Result<()> {
+        let (group, name, state) = self.runs.get(run);
+        let elapsed = self.scale.map_or(elapsed, |unit| elapsed.times(unit));
+        let name = RunName { part: self.in_parts.then_some(state.parts), ..name };
+        let history = state.history;
+        state.history = [Some(label), history[0]];
+        self.account.events += 1;
+        (self.sink)(self.catalog, &Event { group, run: state.number, name, label, history, elapsed })
     }
 
     pub fn finish(mut self, name: &str, skipped: &Skipped) -> Result<Account> {
@@ -206,11 +209,41 @@ impl<'a, F: FnMut(&Catalog, &Event) -> Result<()>> Converter<'a, F> {
     }
 }
 
+impl<F: FnMut(&Catalog, &Event) -> Result<()>> Visitor for Converter<'_, F> {
+    /// The run and the label.
+    type Memo = (usize, usize);
+
+    fn line(&mut self, _: u64, line: &Line) -> Result<Option<Self::Memo>> {
+        match line {
+            Line::Row(row) => return Ok(self.row(row)?.and_then(|label| Some((self.runs.current()?, label)))),
+            Line::Blank if self.options.split.contains(&Split::Blank) => self.end_run(),
+            _ => {}
+        }
+        Ok(None)
+    }
+
+    /// Takes only an event that directly follows another of its run.
+    #[inline(always)]
+    fn again(&mut self, (own_run, label): Self::Memo, number: Decimal) -> Result<bool> {
+        let Some(run) = self.runs.current().filter(|&run| run == own_run) else { return Ok(false) };
+        let state = self.runs.get(run).2;
+        let Some(last) = state.stamp.filter(|_| state.history[0].is_some() && state.pending.is_zero()) else {
+            return Ok(false);
+        };
+        let (elapsed, stamp) =
+            if matches!(self.layout.when, When::Time(_)) { (number.minus(last), number) } else { (number, last) };
+        if elapsed.is_negative() {
+            return Ok(false);
+        }
+        state.stamp = Some(stamp);
+        self.emit(run, label, elapsed).map(|()| true)
+    }
+}
+
 /// Moves a run's clock up to the row's event, and returns the time that follows it.
-#[inline]
 fn advance(run: &mut Run, row: &Row, layout: &Layout, options: &Options) -> Result<Option<Decimal>> {
     let length = |column| {
-        let value = row.decimal_ahead().map_or_else(|| row.decimal(column), Ok)?;
+        let value = row.decimal(column)?;
         if value.is_negative() {
             bail!(
                 "{value} in column {} is negative, which no length of time is; correct or remove the row",
@@ -219,14 +252,10 @@ fn advance(run: &mut Run, row: &Row, layout: &Layout, options: &Options) -> Resu
         }
         Ok(value)
     };
-    let absent = |column| row.decimal_ahead().is_none() && cell::is_missing(&row.text(column));
+    let absent = |column| cell::is_missing(&row.text(column));
     match layout.when {
         When::Time(column) => {
-            let stamp = match row.decimal_ahead() {
-                _ if layout.dates => date(row, column)?,
-                Some(stamp) => stamp,
-                None => row.decimal(column)?,
-            };
+            let stamp = if layout.dates { date(row, column)? } else { row.decimal(column)? };
             let step = stamp.minus(run.stamp.unwrap_or(stamp));
             if !step.is_negative() {
                 run.pending = if run.pending.is_zero() { step } else { run.pending.plus(step) };
@@ -266,112 +295,4 @@ fn advance(run: &mut Run, row: &Row, layout: &Layout, options: &Options) -> Resu
 fn date(row: &Row, column: usize) -> Result<Decimal> {
     let text = row.text(column);
     cell::date(&text).ok_or_else(|| anyhow!("{} is not a date; write it like 2025-03-31T23:59:58.25Z", quoted(&text)))
-}
-
-/// Gives each row's event its label.
-struct Namer<'a> {
-    visible: &'a [Visible],
-    /// Whether each of `visible` has matched a jump.
-    used: Vec<bool>,
-    gaps: Vec<String>,
-    states: Labels,
-    /// The label of each jump, or of each transition as written; none if it is hidden.
-    jumps: HashMap<(usize, usize), Option<usize>>,
-    discontinuous: u64,
-}
-
-impl<'a> Namer<'a> {
-    fn new(options: &'a Options) -> Self {
-        Self {
-            visible: &options.visible,
-            used: vec![false; options.visible.len()],
-            gaps: options.gaps.iter().map(|gap| state_name(gap.trim())).collect(),
-            states: Labels::default(),
-            jumps: HashMap::new(),
-            discontinuous: 0,
-        }
-    }
-
-    fn is_gap(&self, row: &Row, column: usize) -> bool {
-        let name = state_name(&row.text(column));
-        self.gaps.iter().any(|gap| *gap == name || (cell::is_missing(gap) && gap.eq_ignore_ascii_case(&name)))
-    }
-
-    #[inline]
-    fn label(
-        &mut self,
-        row: &Row,
-        what: What,
-        run: &mut Run,
-        labels: &mut Labels,
-        account: &mut Account,
-    ) -> Result<Option<usize>> {
-        match what {
-            What::Transition(column) if self.visible.is_empty() => labels.read_label(row, column).map(Some),
-            _ => self.derived_label(row, what, run, labels, account),
-        }
-    }
-
-    fn derived_label(
-        &mut self,
-        row: &Row,
-        what: What,
-        run: &mut Run,
-        labels: &mut Labels,
-        account: &mut Account,
-    ) -> Result<Option<usize>> {
-        let (from, to) = match what {
-            What::Transition(column) => {
-                let text = row.text(column);
-                let Some((from, _, to)) = super::reverse::arrow(&text) else {
-                    bail!("--visible chooses among jumps such as `a>b`, and {} is none; drop it", quoted(&text));
-                };
-                (self.states.add(&state_name(from))?, self.states.add(&state_name(to))?)
-            }
-            What::Jump(from, to) => {
-                let jump = (self.states.read(row, from, state_name)?, self.states.read(row, to, state_name)?);
-                self.discontinuous += u64::from(run.state.replace(jump.1).is_some_and(|last| last != jump.0));
-                jump
-            }
-            What::State(column) => {
-                let state = self.states.read(row, column, state_name)?;
-                let Some(last) = run.state.replace(state) else { return Ok(None) };
-                (last, state)
-            }
-            What::Step(column) => {
-                return match &*row.text(column) {
-                    sign @ ("+" | "-") => labels.add(sign).map(Some),
-                    _ => step_label(row.decimal(column)?, labels, account),
-                };
-            }
-            What::Position(column) => {
-                let position = row.decimal(column)?;
-                let Some(last) = run.position.replace(position) else { return Ok(None) };
-                return step_label(position.minus(last), labels, account);
-            }
-        };
-        if from == to {
-            account.merged += 1;
-            return Ok(None);
-        }
-        let label = match self.jumps.get(&(from, to)) {
-            Some(&known) => known,
-            None => {
-                let (a, b) = (self.states.name(from), self.states.name(to));
-                let mut shown = self.visible.is_empty();
-                for (_, used) in self.visible.iter().zip(&mut self.used).filter(|(choice, _)| choice.shows(a, b)) {
-                    (shown, *used) = (true, true);
-                }
-                let label = shown.then(|| labels.add(&format!("{a}>{b}"))).transpose()?;
-                *self.jumps.entry((from, to)).or_insert(label)
-            }
-        };
-        account.hidden += u64::from(label.is_none());
-        Ok(label)
-    }
-}
-
-fn step_label(step: Decimal, labels: &mut Labels, account: &mut Account) -> Result<Option<usize>> {
-    account.merged += u64::from(step.is_zero());
-    (!step.is_zero()).then(|| labels.add(if step.is_negative() { "-" } else { "+" })).transpose()
 }

@@ -5,7 +5,7 @@ use anyhow::{Context, Result, bail};
 use super::convert::Converter;
 use super::layout::{What, When};
 use super::{Account, Catalog, Event, Layout, Options};
-use crate::table::{Ahead, Decimal, Row, Table};
+use crate::table::{Decimal, Row, Table};
 
 pub(super) fn is_dwt(table: &Table) -> bool {
     table.has_line_starting("Segment:")
@@ -27,7 +27,7 @@ pub(super) fn read(
     (converter.in_parts, converter.account.layout) = (true, "QuB dwells".to_owned());
     let mut segment: Option<Segment> = None;
     let mut titles = 0;
-    let mut skipped = table.rows(Ahead::Nothing, |row| {
+    let mut skipped = table.rows(|row| {
         if row.text(0).starts_with("Segment:") {
             converter.end_run();
             return segment.replace(Segment::begin(row)?).map_or(Ok(()), Segment::check);
@@ -43,7 +43,7 @@ pub(super) fn read(
             );
         }
         segment.found += 1;
-        converter.row(row)
+        converter.row(row).map(drop)
     })?;
     segment.map_or(Ok(()), Segment::check).context(name.clone())?;
     (skipped.first_break, skipped.lines) = (None, skipped.lines + titles);

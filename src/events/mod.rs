@@ -5,6 +5,7 @@ mod convert;
 mod dwt;
 mod labels;
 mod layout;
+mod namer;
 mod reverse;
 mod runs;
 mod visible;

@@ -59,20 +59,25 @@ impl<S: Default> Runs<S> {
         })
     }
 
-    /// The group, name and state of a row's run.
-    #[inline]
-    pub fn select(&mut self, row: &Row, catalog: &mut Catalog) -> Result<(usize, RunName<'_>, &mut S)> {
-        let index = match self.current {
-            Some(index) if self.last_cells.iter().all(|(column, last)| row.raw(*column) == last) => index,
-            _ => self.switch(row, catalog)?,
-        };
-        let ((group, id), state) = self.states.get_index_mut(index).expect("runs are never removed");
-        Ok((*group, RunName { file: self.file.as_deref(), id: self.column.map(|_| &**id), part: None }, state))
+    /// The place of a row's run, which becomes the current one.
+    pub fn select(&mut self, row: &Row, catalog: &mut Catalog) -> Result<usize> {
+        match self.current {
+            Some(index) if self.last_cells.iter().all(|(column, last)| row.raw(*column) == last) => Ok(index),
+            _ => self.switch(row, catalog),
+        }
     }
 
-    /// The state of the last row's run.
-    pub fn current(&mut self) -> Option<&mut S> {
-        Some(&mut self.states[self.current?])
+    /// The group, name and state of the run at this place.
+    #[inline(always)]
+    pub fn get(&mut self, index: usize) -> (usize, RunName<'_>, &mut S) {
+        let ((group, id), state) = self.states.get_index_mut(index).expect("runs are never removed");
+        (*group, RunName { file: self.file.as_deref(), id: self.column.map(|_| &**id), part: None }, state)
+    }
+
+    /// The place of the last row's run.
+    #[inline]
+    pub fn current(&self) -> Option<usize> {
+        self.current
     }
 
     /// What may be wrong with the table, once it is read.

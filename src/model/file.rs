@@ -10,7 +10,7 @@ use super::expression::is_name;
 use super::{Expression, Network, TRANSITION_LIMIT, Transition};
 use crate::events::{LABEL_LIMIT, Visible, state_name};
 use crate::table::cell::{self, listed, quoted};
-use crate::table::{Ahead, Column, Line, Row, Table, Writer};
+use crate::table::{Column, Line, Row, Table, Writer};
 
 macro_rules! built_in {
     ($($name:literal),*) => { &[$(($name, include_str!(concat!("../../examples/models/", $name, ".csv")))),*] };
@@ -79,7 +79,7 @@ impl Model {
         let mut model = Self { name: table.name.clone(), ..Self::default() };
         let columns = columns(&table)?;
         let table = if table.has_header() { table } else { table.with_width(COLUMNS.len()) };
-        table.read(Ahead::Nothing, |number, line| match line {
+        table.read(|number, line| match line {
             Line::Row(row) => model.add_edge(row, columns, number),
             Line::Comment(text) => model.add_comment(text),
             Line::Blank => Ok(()),

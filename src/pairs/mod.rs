@@ -9,6 +9,6 @@ mod summary;
 
 pub use counts::Counts;
 pub use histogram::Histogram;
-pub use read::{Before, Pair, is_pairs, read};
+pub use read::{Before, Pair, Step, is_pairs, read};
 pub use stored::{is_summary, read_summary, write_summary};
 pub use summary::{Summary, Waits};

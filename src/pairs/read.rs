@@ -3,7 +3,7 @@
 use anyhow::{Result, bail};
 
 use crate::events::{self, Catalog, Options, RunName, Runs, UnitColumn, run_column};
-use crate::table::{Ahead, Decimal, Table};
+use crate::table::{Decimal, Line, Table, Visitor};
 
 /// Beyond this, the fourth power of a wait would overflow.
 const LONGEST_WAIT: f64 = 1e60;
@@ -27,6 +27,13 @@ pub struct Pair<'a> {
     pub run: usize,
     /// What that run is called.
     pub name: RunName<'a>,
+    /// What happened.
+    pub step: Step,
+}
+
+/// A pair's own part of a run.
+#[derive(Clone, Copy)]
+pub struct Step {
     /// The event before `first`.
     pub before: Before,
     /// The earlier label.
@@ -52,22 +59,33 @@ pub fn read(
         return read_pairs(table, catalog, sink);
     }
     let name = table.name.clone();
-    let mut account = events::read(table, &Options::default(), catalog, |catalog, event| {
-        let Some(first) = event.history[0] else { return Ok(()) };
-        let before = event.history[1].map_or(Before::Start, Before::Label);
-        let wait = checked(event.elapsed.to_f64())?;
-        sink(
-            catalog,
-            &Pair { group: event.group, run: event.run, name: event.name, before, first, second: event.label, wait },
-        )
-    })?;
+    let mut account = events::read(
+        table,
+        &Options::default(),
+        catalog,
+        #[inline(always)]
+        |catalog, event| {
+            let Some(first) = event.history[0] else { return Ok(()) };
+            let before = event.history[1].map_or(Before::Start, Before::Label);
+            let wait = checked(event.elapsed.to_f64())?;
+            sink(
+                catalog,
+                &Pair {
+                    group: event.group,
+                    run: event.run,
+                    name: event.name,
+                    step: Step { before, first, second: event.label, wait },
+                },
+            )
+        },
+    )?;
     if catalog.several_files && account.events == account.runs {
         account.warnings.push(format!("{name}: no run has two events, so this file adds no pair"));
     }
     Ok(account.warnings)
 }
 
-#[inline]
+#[inline(always)]
 fn checked(wait: f64) -> Result<f64> {
     if !(0.0..=LONGEST_WAIT).contains(&wait) {
         bail!(
@@ -84,31 +102,56 @@ type Last = Option<(usize, [usize; 2])>;
 fn read_pairs(
     table: Table,
     catalog: &mut Catalog,
-    mut sink: impl FnMut(&Catalog, &Pair) -> Result<()>,
+    sink: impl FnMut(&Catalog, &Pair) -> Result<()>,
 ) -> Result<Vec<String>> {
-    let [first, second, wait] = [table.column("first")?, table.column("second")?, table.column("wait")?];
+    let columns @ [_, _, wait] = [table.column("first")?, table.column("second")?, table.column("wait")?];
     let unit_column = UnitColumn::find(&table).filter(|_| table.columns[wait].unit.is_none());
     let unit = table.columns[wait].unit.or(unit_column.as_ref().map(|column| column.seconds));
     catalog.note_unit(&table.name, unit.is_some())?;
     let scale = unit.filter(|unit| !unit.minus(Decimal::ONE).is_zero());
-    let mut runs: Runs<Last> = Runs::new(&table, run_column(&table)?, catalog)?;
-    let file = table.name.clone();
-    let skipped = table.rows(Ahead::Float(wait), |row| {
-        let wait = checked(match (scale, row.float_ahead()) {
-            (Some(unit), _) => row.decimal(wait)?.times(unit).to_f64(),
-            (None, Some(wait)) => wait,
-            (None, None) => row.number(wait)?,
-        })?;
-        unit_column.as_ref().map_or(Ok(()), |column| column.check(row))?;
-        let (first, second) = (catalog.labels.read_label(row, first)?, catalog.labels.read_label(row, second)?);
-        let (group, name, last) = runs.select(row, catalog)?;
+    let runs = Runs::new(&table, run_column(&table)?, catalog)?;
+    let (file, mut reader) = (table.name.clone(), PairReader { columns, unit_column, scale, runs, catalog, sink });
+    let skipped = table.visit(Some(wait), &mut reader)?;
+    Ok(reader.runs.warnings(&skipped).map(|warning| format!("{file}: {warning}")).collect())
+}
+
+struct PairReader<'a, F> {
+    /// `first`, `second` and `wait`.
+    columns: [usize; 3],
+    unit_column: Option<UnitColumn>,
+    /// The unit, unless it is 1.
+    scale: Option<Decimal>,
+    runs: Runs<Last>,
+    catalog: &'a mut Catalog,
+    sink: F,
+}
+
+impl<F: FnMut(&Catalog, &Pair) -> Result<()>> Visitor for PairReader<'_, F> {
+    /// The run and the labels.
+    type Memo = (usize, [usize; 2]);
+
+    fn line(&mut self, _: u64, line: &Line) -> Result<Option<Self::Memo>> {
+        let (Line::Row(row), [first, second, wait]) = (line, self.columns) else { return Ok(None) };
+        let wait = row.decimal(wait)?;
+        self.unit_column.as_ref().map_or(Ok(()), |column| column.check(row))?;
+        let labels = [self.catalog.labels.read_label(row, first)?, self.catalog.labels.read_label(row, second)?];
+        let memo = (self.runs.select(row, self.catalog)?, labels);
+        self.again(memo, wait).map(|_| Some(memo))
+    }
+
+    #[inline(always)]
+    fn again(&mut self, (place, [first, second]): Self::Memo, wait: Decimal) -> Result<bool> {
+        if self.runs.current() != Some(place) {
+            return Ok(false);
+        }
+        let wait = checked(self.scale.map_or(wait, |unit| wait.times(unit)).to_f64())?;
+        let (group, name, last) = self.runs.get(place);
         let (run, before) = match *last {
             Some((run, [before, end])) => (run, if end == first { Before::Label(before) } else { Before::Unchained }),
-            None => (catalog.runs, Before::Start),
+            None => (self.catalog.runs, Before::Start),
         };
-        catalog.runs += usize::from(before == Before::Start);
+        self.catalog.runs += usize::from(before == Before::Start);
         *last = Some((run, [first, second]));
-        sink(catalog, &Pair { group, run, name, before, first, second, wait })
-    })?;
-    Ok(runs.warnings(&skipped).map(|warning| format!("{file}: {warning}")).collect())
+        (self.sink)(self.catalog, &Pair { group, run, name, step: Step { before, first, second, wait } }).map(|()| true)
+    }
 }

@@ -11,7 +11,7 @@ use crc32fast::Hasher;
 use super::{Summary, bins};
 use crate::events::{Catalog, GroupColumns};
 use crate::table::cell::{canonical, quoted};
-use crate::table::{Ahead, Row, Table, Writer};
+use crate::table::{Row, Table, Writer};
 
 const VERSION: f64 = 1.0;
 const COLUMNS: [&str; 5] = ["summary", "first", "second", "key", "value"];
@@ -80,7 +80,7 @@ pub fn read_summary(
     written.extend(&columns[..4]);
     let mut reader = Reader { catalog, summaries, groups, columns, moments: (0, 0.0) };
     let (mut open, mut closed, mut warnings) = (None::<Hasher>, 0, Vec::new());
-    table.rows(Ahead::Nothing, |row| {
+    table.rows(|row| {
         let (record, value) = (row.text(reader.columns[0]), row.number(reader.columns[4]));
         let value = value.map_err(|error| error.context("the summary is cut off or corrupt"))?;
         match (&*record, open.take()) {

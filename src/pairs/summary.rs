@@ -1,6 +1,6 @@
 //! All that the estimators need from one group's pairs, in a size that does not follow their number.
 
-use super::{Before, Counts, Pair, bins};
+use super::{Before, Counts, Step, bins};
 use crate::events::Labels;
 
 /// The waits of one ordered pair of labels.
@@ -61,8 +61,8 @@ pub struct Summary {
 
 impl Summary {
     /// Counts a pair, and keeps its wait too if asked.
-    #[inline]
-    pub fn add(&mut self, pair: &Pair, keep_sample: bool) {
+    #[inline(always)]
+    pub fn add(&mut self, pair: &Step, keep_sample: bool) {
         self.pairs += 1;
         self.runs += u64::from(pair.before == Before::Start);
         self.unchained |= pair.before == Before::Unchained;

@@ -3,7 +3,7 @@
 use anyhow::{Result, bail};
 
 use crate::table::cell::{self, canonical, listed, quoted};
-use crate::table::{Ahead, Frame, Table, Value};
+use crate::table::{Frame, Table, Value};
 
 /// The first column of each of our tables. Those before it are conditions or swept parameters.
 const FIRST_COLUMNS: [[&str; 2]; 9] = [
@@ -40,7 +40,7 @@ impl Sheet {
     pub fn read(table: Table) -> Result<(Self, Option<String>)> {
         let titles: Vec<String> = (0..table.columns.len()).map(|column| table.title(column)).collect();
         let (name, mut rows) = (table.name.clone(), Vec::new());
-        let skipped = table.rows(Ahead::Nothing, |row| {
+        let skipped = table.rows(|row| {
             let cell = |column| {
                 let text = row.text(column).into_owned();
                 let number = if cell::loose_number(&text).is_some() {

@@ -68,6 +68,17 @@ impl Decimal {
         Some(number)
     }
 
+    /// Reads a bare number such as `123.456` quickly, if that is what the text is.
+    pub(super) fn parse_plain(text: &[u8], mark: u8) -> Option<Self> {
+        let point = text.iter().position(|&byte| byte == mark);
+        let (whole, fraction) = point.map_or((text, &[][..]), |at| (&text[..at], &text[at + 1..]));
+        let append = |digits: u64, byte: &u8| byte.is_ascii_digit().then(|| digits * 10 + u64::from(byte - b'0'));
+        let digits = (1..=19)
+            .contains(&(whole.len() + fraction.len()))
+            .then(|| whole.iter().chain(fraction).try_fold(0, append))??;
+        Some(Self::new(digits.into(), -(fraction.len() as i32)))
+    }
+
     /// Whether it lies below zero.
     pub fn is_negative(self) -> bool {
         self.digits < 0
@@ -79,7 +90,7 @@ impl Decimal {
     }
 
     /// The sum.
-    #[inline]
+    #[inline(always)]
     pub fn plus(self, other: Self) -> Self {
         let exponent = self.exponent.min(other.exponent);
         let aligned = |number: Self| {
@@ -93,7 +104,7 @@ impl Decimal {
     }
 
     /// The difference.
-    #[inline]
+    #[inline(always)]
     pub fn minus(self, other: Self) -> Self {
         self.plus(Self::new(-other.digits, other.exponent))
     }
@@ -135,8 +146,20 @@ impl Decimal {
     pub fn to_f64(self) -> f64 {
         match EXACT_POWERS.get(-self.exponent as usize) {
             Some(power) if self.digits.unsigned_abs() <= 1 << 53 => self.digits as i64 as f64 / power,
-            _ => self.nearest_by_text(),
+            _ => self.nearest_by_division().unwrap_or_else(|| self.nearest_by_text()),
         }
+    }
+
+    /// Divides by a power of five to 63 bits or more. The last bit records a remainder, so rounding is right.
+    fn nearest_by_division(self) -> Option<f64> {
+        let (digits, places) =
+            (u64::try_from(self.digits).ok().filter(|&digits| digits > 0)?, u32::try_from(-self.exponent).ok()?);
+        let fives = 5_u64.checked_pow(places)?;
+        let shift = digits.leading_zeros() + fives.ilog2();
+        let (dividend, divisor) = (u128::from(digits) << shift, u128::from(fives));
+        let quotient = dividend / divisor;
+        let power_of_two = f64::from_bits(u64::from(1023 - shift - places) << 52);
+        Some((quotient as u64 | u64::from(quotient * divisor != dividend)) as f64 * power_of_two)
     }
 
     fn nearest_by_text(self) -> f64 {
@@ -169,40 +192,4 @@ impl fmt::Display for Decimal {
             _ => write!(f, "{digits}e{}", point - digits.len() as i32),
         }
     }
-}
-
-/// The digits and exponent of a bare number such as `123.456`, if they fit a machine word.
-#[inline]
-pub(super) fn parse_short(text: &[u8], mark: u8) -> Option<(i64, i32)> {
-    let mut digits = 0_u64;
-    let whole = take_digits(text, &mut digits);
-    let places = match text[whole..].split_first() {
-        None => 0,
-        Some((&first, rest)) if first == mark && take_digits(rest, &mut digits) == rest.len() => rest.len(),
-        Some(_) => return None,
-    };
-    if whole == 0 || whole + places > 19 {
-        return None;
-    }
-    Some((i64::try_from(digits).ok()?, -(places as i32)))
-}
-
-/// Appends the leading digits of `text` to `value`, four at a time where it can, and counts them.
-#[inline]
-fn take_digits(text: &[u8], value: &mut u64) -> usize {
-    let mut rest = text;
-    while let Some((four, after)) = rest.split_first_chunk::<4>() {
-        let word = u32::from_le_bytes(*four).wrapping_sub(0x3030_3030);
-        if (word | word.wrapping_add(0x7676_7676)) & 0x8080_8080 != 0 {
-            break;
-        }
-        let twos = word * 10 + (word >> 8);
-        *value = value.wrapping_mul(10_000).wrapping_add(u64::from((twos & 0xFF) * 100 + (twos >> 16 & 0xFF)));
-        rest = after;
-    }
-    while let [digit @ b'0'..=b'9', after @ ..] = rest {
-        *value = value.wrapping_mul(10).wrapping_add(u64::from(digit - b'0'));
-        rest = after;
-    }
-    text.len() - rest.len()
 }

@@ -2,7 +2,7 @@
 
 use super::cell;
 use super::header::Column;
-use super::scan::{Block, Cutter, Kind, SPACES};
+use super::scan::{Block, Cutter, SPACES};
 
 /// In order of preference: a comma may be a decimal mark, and a space part of any text.
 const SEPARATORS: [u8; 5] = [b'\t', b';', b',', b'|', SPACES];
@@ -74,13 +74,13 @@ fn sample(head: &[u8], at_end: bool, separator: u8) -> Vec<Sample> {
     let mut cut = |text: &[u8], at_end| {
         let mut block = Block { text: text.to_vec(), ..Block::default() };
         // A line past the limit ends the sample here, and is reported when the rows are read.
-        cutter.cut(&mut block, at_end).ok();
+        cutter.cut(&mut block, 0, at_end).ok();
         block
     };
     let block = cut(head, at_end);
     let (mut lines, mut rows) = (Vec::new(), 0);
     for record in &block.records {
-        let comment = matches!(record.kind, Kind::Comment);
+        let comment = record.comment;
         let inner = comment.then(|| {
             let mut text = block.bytes(&block.cells_of(record)[0]).to_vec();
             let mark = text.iter().position(|&byte| byte == b'#').unwrap_or(0);

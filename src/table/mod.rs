@@ -1,10 +1,13 @@
 //! Bytes to rows and back: the one reader and the writers that every tool shares.
 
+mod blocks;
 pub mod cell;
 mod decimal;
 mod dialect;
 mod frame;
 mod header;
+mod pass;
+mod plain;
 mod reader;
 mod row;
 mod scan;
@@ -17,9 +20,9 @@ mod tests;
 pub use decimal::Decimal;
 pub use frame::{Format, Frame, Record, Value, aligned, rounded};
 pub use header::{Column, unit_in_seconds};
-pub use reader::{Line, Skipped, Table, Upstream};
+pub use pass::{Line, Skipped, Upstream, Visitor};
+pub use reader::Table;
 pub use row::Row;
-pub use scan::Ahead;
 pub use source::Source;
 pub use writer::Writer;
 

@@ -7,7 +7,7 @@ use anyhow::{Result, anyhow, bail};
 
 use super::cell::{self, Comma, quoted};
 use super::dialect::Dialect;
-use super::scan::{Block, Kind, Record};
+use super::scan::{Block, Record};
 use super::{Column, Decimal};
 
 /// What all rows of a table share.
@@ -25,14 +25,13 @@ pub(super) fn title_of(columns: &[Column], i: usize) -> String {
 pub struct Row<'a> {
     block: &'a Block,
     cells: &'a [Range<u32>],
-    kind: Kind,
     shape: &'a Shape,
 }
 
 impl<'a> Row<'a> {
     #[inline]
     pub(super) fn new(block: &'a Block, record: &Record, shape: &'a Shape) -> Self {
-        Self { block, cells: block.cells_of(record), kind: record.kind, shape }
+        Self { block, cells: block.cells_of(record), shape }
     }
 
     /// The number of cells.
@@ -56,23 +55,12 @@ impl<'a> Row<'a> {
         quoted(&title_of(&self.shape.columns, column))
     }
 
-    /// The number that the scanner parsed, as `Ahead::Decimal` asked, if the cell was a plain one.
-    #[inline]
-    pub fn decimal_ahead(&self) -> Option<Decimal> {
-        let Kind::Decimal(digits, exponent) = self.kind else { return None };
-        Some(Decimal::new(digits.into(), exponent))
-    }
-
-    /// The same for `Ahead::Float`.
-    #[inline]
-    pub fn float_ahead(&self) -> Option<f64> {
-        let Kind::Float(value) = self.kind else { return None };
-        Some(value)
-    }
-
     /// A cell that must hold a finite number.
     pub fn decimal(&self, column: usize) -> Result<Decimal> {
         let comma = self.shape.commas.get(column).copied().unwrap_or(Comma::Decimal);
+        if let Some(plain) = Decimal::parse_plain(self.raw(column), if comma == Comma::Decimal { b',' } else { b'.' }) {
+            return Ok(plain);
+        }
         let text = self.text(column);
         let pointed = match self.shape.commas.is_empty() {
             true => Cow::Owned(text.replace(',', ".")),

@@ -1,46 +1,25 @@
 //! Cuts text into lines and cells, a block at a time.
 //!
-//! A line without quotes is cut in place, and its number is parsed on the spot. Quoted cells go through `csv_core`.
+//! A line without quotes is cut in place. Quoted cells go through `csv_core`.
 
-use std::io::Read;
 use std::ops::Range;
 
 use anyhow::{Result, anyhow};
 use memchr::{memchr, memchr_iter, memchr2};
 
-use super::{cell, decimal, source::Bytes};
+use super::cell;
+use super::plain::Plain;
 
 /// The longest line that is read.
 pub(super) const LINE_LIMIT: usize = 1 << 20;
 /// Stands for any run of spaces and tabs as a separator.
 pub(super) const SPACES: u8 = b' ';
-const BLOCK: usize = 1 << 17;
-
-/// The column that the scanner parses as it goes, and into what.
-#[derive(Clone, Copy, Debug)]
-pub enum Ahead {
-    /// None.
-    Nothing,
-    /// An exact decimal.
-    Decimal(usize),
-    /// A double.
-    Float(usize),
-}
-
-/// What the scanner made of a line. A parsed number marks a regular row that needs no more checks.
-#[derive(Clone, Copy, Debug)]
-pub(super) enum Kind {
-    Decimal(i64, i32),
-    Float(f64),
-    Cells,
-    /// Its one cell is the whole line.
-    Comment,
-}
 
 pub(super) struct Record {
     pub line: u64,
     pub cells: Range<u32>,
-    pub kind: Kind,
+    /// A comment's one cell is the whole line.
+    pub comment: bool,
 }
 
 /// Whole lines of text and where their cells lie. Unquoted copies of cells follow the lines.
@@ -49,6 +28,8 @@ pub(super) struct Block {
     pub text: Vec<u8>,
     pub cells: Vec<Range<u32>>,
     pub records: Vec<Record>,
+    /// In place of records: the number of the first line, and each line on the fast path.
+    pub plain: (u64, Vec<Plain>),
 }
 
 impl Block {
@@ -74,9 +55,7 @@ pub(super) struct Cutter {
     quoted: csv_core::Reader,
     /// Whether a quote that never closes is taken as text, as it must be in title lines.
     pub lenient: bool,
-    pub ahead: Ahead,
     pub width: usize,
-    pub decimal_mark: u8,
     /// The number of the next line.
     pub line: u64,
 }
@@ -84,14 +63,13 @@ pub(super) struct Cutter {
 impl Cutter {
     pub fn new(separator: u8) -> Self {
         let quoted = csv_core::ReaderBuilder::new().delimiter(separator).build();
-        Self { separator, quoted, lenient: false, ahead: Ahead::Nothing, width: 0, decimal_mark: b'.', line: 1 }
+        Self { separator, quoted, lenient: false, width: 0, line: 1 }
     }
 
-    /// Cuts the whole lines of `block.text`, and returns what is left over.
-    pub fn cut(&mut self, block: &mut Block, at_end: bool) -> Result<Range<usize>> {
+    /// Cuts the whole lines of `block.text` from `start` on, and returns what is left over.
+    pub fn cut(&mut self, block: &mut Block, mut start: usize, at_end: bool) -> Result<Range<usize>> {
         let length = block.text.len();
         let any_quotes = memchr(b'"', &block.text).is_some();
-        let mut start = 0;
         while start < length {
             let rest = &block.text[start..length];
             let mut end = memchr2(b'\n', b'\r', rest).unwrap_or(rest.len());
@@ -115,71 +93,34 @@ impl Cutter {
                 _ => 1,
             };
             let (line, first) = (start..start + end, block.cells.len() as u32);
-            let kind = if comment {
+            if comment {
                 block.push(line.start, line.end);
-                Kind::Comment
             } else {
-                self.cut_line(block, line, quotes)
-            };
-            block.records.push(Record { line: self.line, cells: first..block.cells.len() as u32, kind });
+                self.cut_line(block, line, quotes);
+            }
+            block.records.push(Record { line: self.line, cells: first..block.cells.len() as u32, comment });
             self.line += 1 + inner_lines;
             start += end + ending;
         }
         Ok(start..length)
     }
 
-    fn error(&self, cause: &str) -> anyhow::Error {
+    pub fn error(&self, cause: &str) -> anyhow::Error {
         anyhow!("line {}: {cause}", self.line)
     }
 
-    #[inline]
-    fn cut_line(&mut self, block: &mut Block, line: Range<usize>, quotes: bool) -> Kind {
-        let first = block.cells.len();
+    fn cut_line(&mut self, block: &mut Block, line: Range<usize>, quotes: bool) {
         if self.separator == SPACES {
             cut_words(block, line);
         } else if quotes {
             self.cut_quoted(block, line);
         } else {
-            // The last cell is usually a long number, and parsing it shows that it holds no separator.
-            let mut start = line.start;
-            for _ in 1..self.width {
-                let Some(length) = block.text[start..line.end].iter().position(|&byte| byte == self.separator) else {
-                    break;
-                };
-                block.push(start, start + length);
-                start += length + 1;
+            let mut start = line.start as u32;
+            for at in memchr_iter(self.separator, &block.text[line.clone()]).map(|at| (line.start + at) as u32) {
+                block.cells.push(std::mem::replace(&mut start, at + 1)..at);
             }
-            if matches!(self.ahead, Ahead::Decimal(last) | Ahead::Float(last) if last + 1 == self.width) {
-                block.push(start, line.end);
-                match self.parse(block, first) {
-                    Kind::Cells => block.cells.pop(),
-                    parsed => return parsed,
-                };
-            }
-            while let Some(length) = memchr(self.separator, &block.text[start..line.end]) {
-                block.push(start, start + length);
-                start += length + 1;
-            }
-            block.push(start, line.end);
+            block.cells.push(start..line.end as u32);
         }
-        self.parse(block, first)
-    }
-
-    #[inline]
-    fn parse(&self, block: &Block, first: usize) -> Kind {
-        let cells = &block.cells[first..];
-        let parsed = match self.ahead {
-            _ if cells.len() != self.width => None,
-            Ahead::Decimal(column) if self.decimal_mark != self.separator => {
-                decimal::parse_short(block.bytes(&cells[column]), self.decimal_mark)
-                    .map(|(digits, exponent)| Kind::Decimal(digits, exponent))
-            }
-            Ahead::Float(column) if self.decimal_mark == b'.' => {
-                fast_float2::parse(block.bytes(&cells[column])).ok().filter(|x: &f64| x.is_finite()).map(Kind::Float)
-            }
-            _ => None,
-        };
-        parsed.unwrap_or(Kind::Cells)
     }
 
     /// Where a row with quotes ends, and how many line breaks its cells hold.
@@ -286,45 +227,4 @@ fn cut_words(block: &mut Block, line: Range<usize>) {
         }
         at = end;
     }
-}
-
-/// Reads a stream as blocks of whole lines.
-pub(super) struct Scanner {
-    pub bytes: Bytes,
-    /// Text that is read but not yet cut.
-    pub carry: Vec<u8>,
-    pub cutter: Cutter,
-    pub finished: bool,
-}
-
-impl Scanner {
-    /// Refills `block`; false when the stream has ended.
-    pub fn fill(&mut self, block: &mut Block) -> Result<bool> {
-        if self.finished {
-            return Ok(false);
-        }
-        block.records.clear();
-        block.cells.clear();
-        let carried = self.carry.len();
-        block.text.resize(carried + BLOCK, 0);
-        block.text[..carried].copy_from_slice(&self.carry);
-        let mut filled = carried;
-        while filled < block.text.len() && !self.finished {
-            match self.bytes.read(&mut block.text[filled..]) {
-                Ok(0) => self.finished = true,
-                Ok(read) => filled += read,
-                Err(error) if error.kind() == std::io::ErrorKind::Interrupted => {}
-                Err(error) => return Err(self.cutter.error(&unreadable(&error))),
-            }
-        }
-        block.text.truncate(filled);
-        let rest = self.cutter.cut(block, self.finished)?;
-        self.carry.clear();
-        self.carry.extend_from_slice(&block.text[rest]);
-        Ok(true)
-    }
-}
-
-pub(super) fn unreadable(error: &std::io::Error) -> String {
-    format!("the file cannot be read to its end ({error}); it may be cut off or damaged, so copy it again")
 }

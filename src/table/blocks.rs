@@ -1,0 +1,97 @@
+//! Reads a stream as blocks of whole lines, on a second thread where one is allowed.
+
+use std::io::{self, Read};
+use std::sync::mpsc;
+
+use anyhow::{Result, anyhow};
+
+use super::plain::{PADDING, Pattern};
+use super::scan::{Block, Cutter};
+use super::source::Bytes;
+
+const BLOCK: usize = 1 << 17;
+
+pub(super) struct Scanner {
+    pub bytes: Bytes,
+    /// Text that is read but not yet cut.
+    pub carry: Vec<u8>,
+    pub cutter: Cutter,
+    /// Where the fast path finds its number, if it is wanted.
+    pub pattern: Option<Pattern>,
+    pub finished: bool,
+}
+
+impl Scanner {
+    /// Refills `block`; false when the stream has ended.
+    fn fill(&mut self, block: &mut Block) -> Result<bool> {
+        if self.finished {
+            return Ok(false);
+        }
+        let mut filled = PADDING + self.carry.len();
+        block.text.resize(filled + BLOCK, 0);
+        block.text[PADDING..filled].copy_from_slice(&self.carry);
+        while filled < block.text.len() && !self.finished {
+            match self.bytes.read(&mut block.text[filled..]) {
+                Ok(0) => self.finished = true,
+                Ok(read) => filled += read,
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                Err(error) => return Err(self.cutter.error(&unreadable(&error))),
+            }
+        }
+        block.text.resize(filled + PADDING, 0);
+        block.records.clear();
+        block.cells.clear();
+        let (first_line, lines) = &mut block.plain;
+        lines.clear();
+        // The last block may end without a line feed, and is left to the general reader.
+        let rest = if self.pattern.is_some_and(|pattern| !self.finished && pattern.scan(&block.text, lines)) {
+            *first_line = self.cutter.line;
+            self.cutter.line += lines.len() as u64;
+            lines.last().map_or(PADDING, |line| line.end as usize)..filled
+        } else {
+            lines.clear();
+            block.text.truncate(filled);
+            self.cutter.cut(block, PADDING, self.finished)?
+        };
+        block.text[rest].clone_into(&mut self.carry);
+        Ok(true)
+    }
+}
+
+pub(super) fn unreadable(error: &io::Error) -> String {
+    format!("the file cannot be read to its end ({error}); it may be cut off or damaged, so copy it again")
+}
+
+/// Blocks, and so errors, come in the same order on one thread or two.
+pub(super) fn for_each_block(
+    mut scanner: Scanner,
+    name: &str,
+    mut visit: impl FnMut(&Block) -> Result<()>,
+) -> Result<()> {
+    let named = |error: anyhow::Error| anyhow!("{name}, {error}");
+    let mut block = Block::default();
+    while scanner.fill(&mut block).map_err(named)? {
+        visit(&block)?;
+        if !scanner.finished && rayon::current_num_threads() > 1 {
+            let (send_full, full) = mpsc::channel();
+            let (send_empty, empty) = mpsc::channel();
+            (0..8).for_each(|_| drop(send_empty.send(Block::default())));
+            // Not joined: after an error it may be waiting on a pipe that never closes.
+            std::thread::Builder::new().spawn(move || {
+                for mut block in empty {
+                    let filled = scanner.fill(&mut block).map(|more| more.then_some(block));
+                    let last = !matches!(filled, Ok(Some(_)));
+                    if send_full.send(filled).is_err() || last {
+                        return;
+                    }
+                }
+            })?;
+            while let Some(block) = full.recv()?.map_err(named)? {
+                visit(&block)?;
+                send_empty.send(block).ok();
+            }
+            break;
+        }
+    }
+    Ok(())
+}
