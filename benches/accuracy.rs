@@ -2,6 +2,7 @@
 //!
 //! It prints the tables of `docs/accuracy.md`, and fails if a target is missed.
 
+#[expect(dead_code, reason = "the tests use the rest")]
 #[path = "../tests/support/mod.rs"]
 mod support;
 
@@ -115,8 +116,7 @@ impl Study {
         );
         for seed in 1..=6 {
             let (name, edges) = (format!("random-{seed}"), random_edges(seed, 4 + seed as usize % 3, 4, 1.5));
-            let shell = std::mem::replace(&mut self.shell, Shell::new());
-            self.shell = shell.with(&name, model_file(&edges, &["a", "b"][..1 + seed as usize % 2]));
+            self.shell.with(&name, model_file(&edges, &["a", "b"][..1 + seed as usize % 2]));
             self.errors(&name, 3 * 10_u64.pow(3 + seed as u32 % 2), None);
         }
     }

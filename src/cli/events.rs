@@ -129,7 +129,7 @@ impl Run for Events {
                 }
                 clocks.resize(clocks.len().max(event.run + 1), Decimal::ZERO);
                 clocks[event.run] = clocks[event.run].plus(event.elapsed);
-                if clocks[event.run].to_f64().is_infinite() {
+                if event.elapsed.to_f64() > 1e290 {
                     bail!("the time is too large to be a number; correct or remove the row");
                 }
                 rows.run(catalog, event.group, event.run, event.name).label(catalog, event.label);

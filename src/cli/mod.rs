@@ -8,6 +8,8 @@ mod exact;
 mod gather;
 mod input;
 mod kld;
+#[cfg(test)]
+mod manual;
 mod models;
 mod options;
 mod output;

@@ -10,9 +10,6 @@ mod spectrum;
 mod steady;
 mod waits;
 
-#[cfg(test)]
-mod tests;
-
 pub use divergence::divergences;
 pub use propagator::TINY;
 pub use result::{Production, edge_current, stall};

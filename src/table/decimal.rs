@@ -170,26 +170,33 @@ impl Decimal {
         }
         fast_float2::parse(&text[..length]).expect("digits and an exponent make a number")
     }
+
+    /// Appends its shortest text.
+    pub(super) fn write(self, text: &mut Vec<u8>) {
+        let (mut buffer, size) = (itoa::Buffer::new(), self.digits.unsigned_abs());
+        let all = match u64::try_from(size) {
+            Ok(short) => buffer.format(short).as_bytes(),
+            Err(_) => buffer.format(size).as_bytes(),
+        };
+        let Some(last) = all.iter().rposition(|&digit| digit != b'0') else { return text.push(b'0') };
+        let (digits, point) = (&all[..=last], self.exponent + all.len() as i32);
+        let (places, zeros) = (point.unsigned_abs() as usize, [b'0'; 24]);
+        text.extend(self.is_negative().then_some(b'-'));
+        let mut exponent = itoa::Buffer::new();
+        let parts: [&[u8]; 3] = match point {
+            -8..=0 => [b"0.", &zeros[..places], digits],
+            1..=24 if places >= digits.len() => [digits, &zeros[digits.len()..places], b""],
+            1..=24 => [&digits[..places], b".", &digits[places..]],
+            _ => [digits, b"e", exponent.format(point - digits.len() as i32).as_bytes()],
+        };
+        parts.iter().for_each(|part| text.extend_from_slice(part));
+    }
 }
 
 impl fmt::Display for Decimal {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut buffer = itoa::Buffer::new();
-        let all = buffer.format(self.digits.unsigned_abs());
-        let digits = all.trim_end_matches('0');
-        if digits.is_empty() {
-            return f.write_str("0");
-        }
-        if self.is_negative() {
-            f.write_str("-")?;
-        }
-        let point = self.exponent + all.len() as i32;
-        let places = point.unsigned_abs() as usize;
-        match point {
-            -8..=0 => write!(f, "0.{:0>places$}{digits}", ""),
-            1..=24 if places >= digits.len() => write!(f, "{digits:0<places$}"),
-            1..=24 => write!(f, "{}.{}", &digits[..places], &digits[places..]),
-            _ => write!(f, "{digits}e{}", point - digits.len() as i32),
-        }
+        let mut text = Vec::new();
+        self.write(&mut text);
+        f.write_str(&String::from_utf8_lossy(&text))
     }
 }

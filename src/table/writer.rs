@@ -59,7 +59,8 @@ impl<'a> Writer<'a> {
 
     /// Adds an exact decimal.
     pub fn decimal(&mut self, value: Decimal) -> &mut Self {
-        write!(self.buffer, "{value},").expect("writing to memory succeeds");
+        value.write(&mut self.buffer);
+        self.buffer.push(b',');
         self
     }
 

@@ -27,7 +27,7 @@ impl Shell {
     }
 
     /// Adds a file to the folder.
-    pub fn with(self, name: &str, bytes: impl AsRef<[u8]>) -> Self {
+    pub fn with(&self, name: &str, bytes: impl AsRef<[u8]>) -> &Self {
         std::fs::write(self.0.path().join(name), bytes).unwrap();
         self
     }
@@ -49,6 +49,23 @@ impl Shell {
         let outcome = self.run(command);
         assert_eq!(outcome.status, Some(0), "{command}\n{}", outcome.stderr);
         outcome
+    }
+
+    /// Runs a command that must fail with this status and a message that holds each of `words`.
+    #[track_caller]
+    pub fn refuses(&self, command: &str, status: i32, words: &[&str]) {
+        let Outcome { status: found, stdout, stderr } = self.run(command);
+        assert_eq!(found, Some(status), "{command}\n{stderr}");
+        assert!(words.iter().all(|word| stderr.contains(word)) && !stderr.contains("panicked"), "{command}\n{stderr}");
+        assert!(stdout.lines().last().is_some_and(|line| line.starts_with("#error: itt-")), "{command}\n{stdout}");
+    }
+
+    /// The one row that a command prints, with a warning that holds `words`.
+    #[track_caller]
+    pub fn warned(&self, command: &str, words: &str) -> Row {
+        let outcome = self.ok(command);
+        assert!(outcome.stderr.contains(words), "{command}\n{}", outcome.stderr);
+        parse(&outcome.stdout).remove(0)
     }
 
     /// The table that a command prints.
@@ -126,4 +143,30 @@ pub fn model_file(edges: &[Edge], names: &[&str]) -> String {
         text += &format!("{a},{b},{forth:e},{}\n{b},{a},{back:e},{}\n", label('+'), label('-'));
     }
     text
+}
+
+/// Asserts that a value lies within `tolerance` of the truth.
+#[track_caller]
+pub fn assert_near(value: f64, truth: f64, tolerance: f64) {
+    assert!((value - truth).abs() <= tolerance, "{value:e} is not within {tolerance:e} of {truth:e}");
+}
+
+/// Asserts that an estimate lies within four of its standard errors of the truth.
+#[track_caller]
+pub fn assert_agrees(estimate: &Row, column: &str, truth: f64) {
+    assert_near(estimate.number(column), truth, 4.0 * estimate.number(&format!("{column}_se")));
+}
+
+/// The commands of a page's `sh` blocks run in order, and print what any `text` block right after them shows.
+pub fn check_page(page: &str, shell: &Shell) {
+    let text = std::fs::read_to_string(format!("{ROOT}/{page}")).unwrap();
+    let parts: Vec<&str> = text.split("```").collect();
+    for (at, commands) in parts.iter().enumerate().filter_map(|(at, part)| Some((at, part.strip_prefix("sh\n")?))) {
+        let printed = shell.ok(commands).stdout;
+        if let Some(shown) =
+            parts.get(at + 2).and_then(|next| next.strip_prefix("text\n")).filter(|_| parts[at + 1].trim().is_empty())
+        {
+            assert!(printed == shown, "{page}: {commands}prints\n{printed}");
+        }
+    }
 }

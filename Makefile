@@ -1,0 +1,65 @@
+PREFIX ?= /usr/local
+CARGO ?= cargo
+# Where `make check-data` finds the recorded files.
+DATA ?= ../shared/data
+
+BUILD := $(abspath $(or $(CARGO_TARGET_DIR),target))
+TOOLS := itt-sim itt-events itt-pairs itt-kld itt-epr itt-exact itt-track itt-plot
+export PATH := $(BUILD)/release:$(PATH)
+# Named, so that make searches the new path for simple commands too.
+SHELL := /bin/sh -e
+
+.PHONY: build demo test check-data check-figures accuracy bench man install uninstall
+.DELETE_ON_ERROR:
+
+build:
+	$(CARGO) build --release --locked
+
+demo: build
+	itt-sim two-edges --events 4e6 --seed 1 | itt-pairs | itt-kld | itt-epr --format table
+	itt-exact epr two-edges --format table
+
+test:
+	$(CARGO) test --locked
+
+check-data:
+	DATA="$(abspath $(DATA))" $(CARGO) test --locked --test checks recorded
+
+check-figures: figures
+	FIGURES="$(abspath $(OUT))" $(CARGO) test --locked --test checks gallery
+
+accuracy:
+	$(CARGO) bench --locked --bench accuracy
+
+bench: build
+	command -v mawk >/dev/null && env time --version >/dev/null || { apt-get update; apt-get install -y mawk time; }
+	python3 -m venv "$(BUILD)/peers/python"
+	"$(BUILD)/peers/python/bin/pip" install --quiet --requirement benches/requirements.txt
+	$(CARGO) build --release --locked --manifest-path benches/peers/rebop/Cargo.toml --target-dir "$(BUILD)/peers"
+	PATH="$(BUILD)/peers/release:$$PATH" "$(BUILD)/peers/python/bin/python" benches/speed.py
+
+# Writes the man pages and shell completions from the tools' flags.
+man:
+	WRITE_MANUAL=1 $(CARGO) test --locked --lib manual
+
+ROOT = $(DESTDIR)$(PREFIX)
+BASH = $(ROOT)/share/bash-completion/completions
+ZSH = $(ROOT)/share/zsh/site-functions
+FISH = $(ROOT)/share/fish/vendor_completions.d
+
+install: build
+	install -d "$(ROOT)/bin" "$(ROOT)/share/man/man1" "$(BASH)" "$(ZSH)" "$(FISH)"
+	install -m 644 man/*.1 "$(ROOT)/share/man/man1"
+	for tool in $(TOOLS); do \
+		install -m 755 "$(BUILD)/release/$$tool" "$(ROOT)/bin"; \
+		install -m 644 man/completions/$$tool.bash "$(BASH)/$$tool"; \
+		install -m 644 man/completions/_$$tool "$(ZSH)"; \
+		install -m 644 man/completions/$$tool.fish "$(FISH)"; \
+	done
+
+uninstall:
+	for tool in $(TOOLS); do \
+		rm -f "$(ROOT)/bin/$$tool" "$(ROOT)/share/man/man1/$$tool.1" "$(BASH)/$$tool" "$(ZSH)/_$$tool" "$(FISH)/$$tool.fish"; \
+	done
+
+include examples/figures/figures.mk

@@ -1,0 +1,30 @@
+# `make figures` rebuilds the paper's data figures in $(OUT), each from the rule in its own file here.
+# A rule writes its tables and panels first, and the figure last. Every file is put in place whole, by -o.
+
+OUT ?= figures
+RULES := $(sort $(wildcard examples/figures/[0-9]*.mk))
+FIGURES := $(RULES:examples/figures/%.mk=$(OUT)/%.svg)
+
+# $(call length,PAPER,SHORT) is the first, or with QUICK=1 the second.
+LENGTHS := $(if $(filter-out 0,$(QUICK)),short,paper)
+length = $(if $(filter short,$(LENGTHS)),$2,$1)
+
+# In a rule: the start of its tables' names, the start of its panels' names, and how to join those.
+table = $(basename $@)
+panel = $(OUT)/panels/$(notdir $(table))
+join_panels = itt-plot --join $(panel)-?.svg -o $@
+
+.PHONY: figures
+figures: $(FIGURES)
+
+$(FIGURES): $(OUT)/%.svg: examples/figures/%.mk $(OUT)/.$(LENGTHS)-lengths $(BUILD)/release/itt-plot
+
+# Cargo touches the tools only when they change, and then the figures are stale.
+$(BUILD)/release/itt-plot: build ;
+
+$(OUT)/.$(LENGTHS)-lengths:
+	mkdir -p $(OUT)/panels
+	rm -f $(OUT)/.*-lengths
+	touch $@
+
+include $(RULES)

@@ -1,0 +1,32 @@
+//! The commands in the manual run, and print what it shows.
+
+use crate::support::{ROOT, Shell, check_page};
+
+#[test]
+fn the_pages_commands_run() {
+    let pages = std::fs::read_dir(format!("{ROOT}/docs"))
+        .unwrap()
+        .map(|entry| format!("docs/{}", entry.unwrap().file_name().display()));
+    // The case study needs recorded data, and runs with the other checks on that.
+    for page in
+        pages.filter(|page| page.ends_with(".md") && page != "docs/quantum-dot.md").chain(["README.md".to_owned()])
+    {
+        let shell = Shell::new();
+        shell.ok("cp -R \"$ROOT\"/examples .");
+        check_page(&page, &shell);
+    }
+}
+
+#[test]
+fn the_helps_examples_run() {
+    for tool in ["sim", "events", "pairs", "kld", "epr", "exact", "track", "plot"] {
+        let shell = Shell::new();
+        let help = shell.ok(&format!("itt-{tool} --help")).stdout;
+        let examples: Vec<&str> = help.lines().filter_map(|line| line.strip_prefix("  $ ")).collect();
+        assert!(
+            examples.len() >= 3 && ["Input:", "Output:", "Equation:"].iter().all(|part| help.contains(part)),
+            "{tool}"
+        );
+        examples.iter().for_each(|example| _ = shell.ok(example));
+    }
+}
