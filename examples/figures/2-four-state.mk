@@ -11,5 +11,5 @@ $(OUT)/2-four-state.svg:
 	itt-plot $(table)-repeated.csv --pair +,+ --pair -,- --log none --title '(c) Repeated pairs at bias 8.5' -o $(panel)-c.svg
 	itt-plot $(table)-alternated.csv --pair +,- --pair -,+ --title '(d) Alternated pairs at bias 8.5' -o $(panel)-d.svg
 	itt-plot $(table)-exact.csv $(table)-stall.csv -y sigma,sigma_visible,sigma_tur --title '(e) Entropy production and its bounds' -o $(panel)-e.svg
-	itt-plot $(table)-exact.csv $(table)-simulated.csv $(table)-stall.csv -y sigma_visible,sigma_l,sigma_t,sigma_tur --log y --y-range 1e-4:1 --title '(f) The bounds, exact and simulated' -o $(panel)-f.svg
+	itt-plot $(table)-exact.csv $(table)-simulated.csv $(table)-stall.csv -y sigma,sigma_visible,sigma_tur,sigma_l,sigma_t --log y --y-range 1e-4:1 --title '(f) The same in parts, exact and simulated' -o $(panel)-f.svg
 	$(join_panels)

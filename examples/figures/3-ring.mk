@@ -9,5 +9,5 @@ $(OUT)/3-ring.svg:
 	itt-plot $(table)-densities.csv --pair +,+ --pair -,- --log none --title '(c) Repeated pairs at bias 2' -o $(panel)-c.svg
 	itt-plot $(table)-densities.csv --pair +,- --pair -,+ --title '(d) Alternated pairs at bias 2' -o $(panel)-d.svg
 	itt-plot $(table)-exact.csv -y sigma,sigma_l,sigma_t,sigma_tur --title '(e) Entropy production and its bounds' -o $(panel)-e.svg
-	itt-plot $(table)-exact.csv $(table)-simulated.csv -y sigma_visible,sigma_t,sigma_tur --title '(f) The bounds, exact and simulated' -o $(panel)-f.svg
+	itt-plot $(table)-exact.csv $(table)-simulated.csv -y sigma,sigma_visible,sigma_t,sigma_tur --title '(f) Exact and simulated' -o $(panel)-f.svg
 	$(join_panels)

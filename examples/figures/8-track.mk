@@ -5,8 +5,8 @@ summary = itt-pairs --summary --by run
 divergences = -y kld,kld_alternated --log none
 
 $(OUT)/8-track.svg:
-	$(track) | $(five_runs) --set alpha=1-disorder --sweep disorder=0:0.9:7 | $(summary) -o $(table)-alpha-summary.csv
-	for p in 0 0.2 0.35 0.5 0.65 0.8 1; do \
+	$(track) | $(five_runs) --set alpha=1-disorder --sweep disorder=0:0.9:10 | $(summary) -o $(table)-alpha-summary.csv
+	for p in 0 0.1 0.2 0.35 0.5 0.65 0.8 0.9 1; do \
 		$(track) --fraction $$p | $(five_runs) | $(summary) --tag p=$$p -o $(panel)-p$$p.csv; \
 	done
 	itt-pairs --summary $(panel)-p*.csv -o $(table)-p-summary.csv

@@ -6,7 +6,7 @@ use anyhow::{Context, Result, bail};
 
 use super::pairs::named;
 use crate::estimate::{Divergence, Divergences, Evidence, Interval, Method, PairRow};
-use crate::events::{Catalog, Reverses};
+use crate::events::{Alphabet, Catalog, Reverses};
 use crate::table::cell::{canonical, quoted};
 use crate::table::{Record, Row, Table};
 
@@ -176,11 +176,14 @@ impl Stored {
         let labels: Vec<&str> =
             rows.keys().flatten().map(String::as_str).collect::<BTreeSet<_>>().into_iter().collect();
         let declared = reverses.declared.iter().chain(&stored).cloned().collect();
-        let alphabet = Reverses { declared, forward: reverses.forward.clone() }.alphabet(&labels)?;
-        let place = |name: &String| alphabet.names.iter().position(|own| own == name);
-        if stored.iter().any(|(a, b)| place(a).map(|a| alphabet.reverse[a]) != place(b) || place(a).is_none()) {
+        let agrees = |alphabet: &Alphabet| {
+            let place = |name: &String| alphabet.names.iter().position(|own| own == name);
+            stored.iter().all(|(a, b)| place(a).is_some_and(|a| Some(alphabet.reverse[a]) == place(b)))
+        };
+        let alphabet = Reverses { declared, forward: reverses.forward.clone() }.alphabet(&labels).ok().filter(agrees);
+        let Some(alphabet) = alphabet else {
             bail!("{file}: the divergences were computed with other reverses; give --reverse to itt-kld");
-        }
+        };
         let placed = |(names, row): (&[String; 2], &PairRow)| PairRow {
             pair: names.each_ref().map(|name| labels.partition_point(|own| *own < name.as_str())),
             ..row.clone()

@@ -80,7 +80,7 @@ impl Definition {
         let command = A::augment_args(Command::new(name));
         let about = command.get_about().cloned().unwrap_or_default();
         let command = Common::augment_args(command).about(about).long_about(None).after_long_help(manual);
-        Self { command: command.version(env!("CARGO_PKG_VERSION")).max_term_width(110), start: start::<A> }
+        Self { command: command.version(env!("CARGO_PKG_VERSION")), start: start::<A> }
     }
 }
 

@@ -15,7 +15,7 @@ use crate::events::{self, Catalog};
 use crate::pairs::{Histogram, is_pairs, is_summary};
 use crate::plot::{self, Axis, Picture, Request, Sheet};
 use crate::table::cell::{ascii_minus, canonical, loose_number};
-use crate::table::{Column, Frame, Source, Table};
+use crate::table::{Column, Frame, Source, Table, check_upstream};
 
 /// The most text that a table to draw may have.
 const SIZE_LIMIT: u64 = 32 << 20;
@@ -107,7 +107,12 @@ impl Run for Plot {
         if self.join {
             input::each_source(&self.files, console, |source| {
                 let name = source.name.clone();
-                pictures.push(Picture::parse(whole_text(source)?.to_str_lossy().into_owned()).context(name)?);
+                let text = whole_text(source)?;
+                pictures.push(
+                    check_upstream(&text)
+                        .and_then(|()| Picture::parse(text.to_str_lossy().into_owned()))
+                        .context(name)?,
+                );
                 Ok(())
             })?;
         } else {

@@ -73,7 +73,12 @@ impl<'a> Layout<'a> {
             } else {
                 0.0
             };
-            let (paths, markers) = shapes(series, |across, up| [x.place(across) + shift, y.place(up)], &chart.axes[1]);
+            let spot = |across, up| [x.place(across) + shift, y.place(up)];
+            let (mut paths, markers) = shapes(series, spot, &chart.axes[1]);
+            // Where no exact curve leads the eye, a thin line joins the points.
+            if series.stroke == Stroke::Points && places == 0.0 && !chart.densities && !has(Stroke::Line) {
+                paths.extend(shapes(&Series { stroke: Stroke::Line, ..series.clone() }, spot, &chart.axes[1]).0);
+            }
             Trace { name: &series.name, stroke: series.stroke, colour, paths, markers }
         };
         let traces = chart.series.iter().map(trace).collect();

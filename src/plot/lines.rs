@@ -161,11 +161,8 @@ struct Builder<'a> {
 impl Builder<'_> {
     /// Where the current vanishes, if this is the table of `itt-exact stall`.
     fn stall(&self, sheet: &Sheet) -> Option<f64> {
-        let (Across::Column(name), [row]) = (&self.across, &sheet.rows[..]) else { return None };
-        let [current, traffic, _] = sheet.all(["current", "traffic", "sigma"])?;
-        row[sheet.find(name)?]
-            .number
-            .filter(|_| row[current].number.zip(row[traffic].number).is_some_and(|(j, k)| j.abs() < 1e-9 * k))
+        let Across::Column(name) = &self.across else { return None };
+        sheet.rows[0][sheet.find(name)?].number.filter(|_| sheet.is_stall())
     }
 
     fn add(&mut self, sheet: &Sheet, columns: &[&str]) -> Result<()> {
@@ -184,7 +181,10 @@ impl Builder<'_> {
         let mut found: IndexMap<String, Vec<Point>> = IndexMap::new();
         for (name, column) in columns.iter().filter_map(|&name| Some((name, sheet.find(name)?))) {
             let ends = ["lo", "hi", "se"].map(|end| sheet.find(&format!("{name}_{end}")));
-            for row in &sheet.rows {
+            // Beside other columns, the divergence of a pair from itself only clutters.
+            let idle = self.several && name == "kld";
+            for row in sheet.rows.iter().filter(|row| !(idle && ends[2].is_some_and(|se| row[se].number == Some(0.0))))
+            {
                 let x = match self.across {
                     Across::Column(_) => along.first().map_or(Ok(Some(0.0)), |&column| sheet.number(row, column))?,
                     Across::Names(_) if along.is_empty() => Some(0.0),

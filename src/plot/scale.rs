@@ -58,8 +58,8 @@ impl Scale {
 
     fn round_values(&self) -> Vec<(f64, String)> {
         let [low, high] = self.ends;
-        let plain = |value: f64| (value, rounded(value, 12).replace('-', "−"));
-        if self.log && high - low > 2.5 {
+        let plain = |value: f64| (value, written(value));
+        if self.log && high - low > 2.0 {
             let stride = ((high - low) / 8.0).ceil() as i32;
             let powers = (low.floor() as i32..=high.ceil() as i32).filter(|power| power % stride == 0);
             return powers.map(|power| (10f64.powi(power), format!("10{}", raised(power)))).collect();
@@ -78,6 +78,16 @@ impl Scale {
             .unwrap_or(10.0 * decade);
         (0..10).map(|at| plain(((low / step).floor() + f64::from(at)) * step)).collect()
     }
+}
+
+/// A tick's number, with a power of ten where that is shorter.
+fn written(value: f64) -> String {
+    let plain = rounded(value, 12);
+    let scientific = format!("{:e}", plain.parse().unwrap_or(value));
+    let power = scientific
+        .split_once('e')
+        .and_then(|(digits, power)| Some(format!("{digits}×10{}", raised(power.parse().ok()?))));
+    power.filter(|_| value != 0.0 && !(0.99e-4..1e6).contains(&value.abs())).unwrap_or(plain).replace('-', "−")
 }
 
 fn raised(power: i32) -> String {

@@ -77,7 +77,7 @@ impl Sheet {
 
     /// Adds this to the sheet that has the same columns, or as a new one.
     pub fn stack_on(self, sheets: &mut Vec<Self>) {
-        match sheets.iter_mut().find(|sheet| sheet.titles == self.titles) {
+        match sheets.iter_mut().find(|sheet| sheet.titles == self.titles && !sheet.is_stall() && !self.is_stall()) {
             Some(sheet) => sheet.rows.extend(self.rows),
             None => sheets.push(self),
         }
@@ -112,6 +112,14 @@ impl Sheet {
     /// Whether it comes from data, not from a model.
     pub(super) fn is_estimate(&self) -> bool {
         self.all(["count"]).or(self.all(["pairs"])).is_some() || self.titles.iter().any(|title| title.ends_with("_se"))
+    }
+
+    /// Whether it is one exact result, at which the current vanishes.
+    pub(super) fn is_stall(&self) -> bool {
+        let (Some([current, traffic, _]), [row]) = (self.all(["current", "traffic", "sigma"]), &self.rows[..]) else {
+            return false;
+        };
+        row[current].number.zip(row[traffic].number).is_some_and(|(current, traffic)| current.abs() < 1e-9 * traffic)
     }
 
     /// Whether its times are seconds.

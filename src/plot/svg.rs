@@ -33,6 +33,9 @@ const PALETTE: [RGBColor; COLOURS] = [
     RGBColor(90, 90, 90),
 ];
 
+/// The dashes and gaps of every line but the first.
+const DASHES: [[f64; 2]; COLOURS - 1] = [[9.0, 5.0], [3.0, 4.0], [16.0, 9.0], [6.0, 7.0], [12.0, 3.0], [2.0, 7.0]];
+
 type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
 
 /// Draws one panel.
@@ -115,7 +118,7 @@ fn colour(trace: &Trace) -> RGBColor {
 fn stroke(area: &Area, trace: &Trace, path: Vec<(i32, i32)>) -> Result<()> {
     let pen = |pixels: f64| colour(trace).stroke_width(fine(pixels) as u32);
     // Dashes tell curves apart in grey too, and show one that lies on another.
-    let dashes = [None, Some([9.0, 5.0]), Some([3.0, 4.0])][trace.colour.unwrap_or(0) % 3];
+    let dashes = trace.colour.and_then(|at| at.checked_sub(1)).map(|at| DASHES[at]);
     match (trace.stroke, dashes) {
         (Stroke::Points | Stroke::Steps, _) => area.draw(&PathElement::new(path, pen(1.25)))?,
         (Stroke::Line, None) => area.draw(&PathElement::new(path, pen(2.25)))?,

@@ -32,19 +32,19 @@ pub fn draw(chart: &Chart) -> Result<String> {
         let (label, edge) = tick.map_or(("", '│'), |(_, label)| (label, '┤'));
         lines.push(format!("{label:>margin$} {edge}{}", String::from_iter(cells)));
     }
-    let (mut edge, mut labels) = (['─'; COLUMNS], String::new());
+    // Labels that would touch go on further lines.
+    let (mut edge, mut labels) = (['─'; COLUMNS], [const { String::new() }; 4]);
     for (place, label) in &layout.x.ticks {
         let column = cell([*place, 0.0])[0];
-        if let Some(gap) = (margin + 2 + column).saturating_sub(label.width() / 2).checked_sub(labels.width() + 1) {
+        let start = (margin + 2 + column).saturating_sub(label.width() / 2).max(1);
+        if let Some(line) = labels.iter_mut().find(|line| line.width() < start) {
             edge[column] = '┬';
-            labels += &format!("{:gap$} {label}", "");
+            *line += &format!("{:gap$}{label}", "", gap = start - line.width());
         }
     }
-    lines.extend([
-        format!("{:margin$} └{}", "", String::from_iter(edge)),
-        labels,
-        format!("{:margin$}{:^COLUMNS$}", "", layout.x.label),
-    ]);
+    lines.push(format!("{:margin$} └{}", "", String::from_iter(edge)));
+    lines.extend(labels);
+    lines.push(format!("{:margin$}{:^COLUMNS$}", "", layout.x.label));
     for (trace, kinds) in layout.legend() {
         let symbols: String = [false, true]
             .into_iter()
@@ -75,10 +75,11 @@ fn canvas(layout: &Layout) -> [[char; COLUMNS]; ROWS] {
     }
     let mut put = |spot: Spot, symbol: char| canvas[cell(spot)[1]][cell(spot)[0]] = symbol;
     for trace in &layout.traces {
-        let symbol = if trace.stroke == Stroke::Points { '|' } else { symbol(trace, false) };
         // A histogram's upright edges would hide its tops.
         let edges = trace.paths.iter().flat_map(|path| path.windows(2));
         for ends in edges.filter(|ends| trace.stroke != Stroke::Steps || ends[0][0] != ends[1][0]) {
+            let bar = trace.stroke == Stroke::Points && ends[0][0] == ends[1][0];
+            let symbol = if bar { '|' } else { symbol(trace, false) };
             let at = |share: f64| [0, 1].map(|axis| ends[0][axis] + share * (ends[1][axis] - ends[0][axis]));
             (0..=COLUMNS).for_each(|step| put(at(step as f64 / COLUMNS as f64), symbol));
         }

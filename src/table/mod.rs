@@ -21,7 +21,7 @@ pub use decimal::Decimal;
 pub use frame::{Format, Frame, Record, Value, aligned, rounded};
 pub use header::{Column, unit_in_seconds};
 pub use pass::{Line, Skipped, Upstream, Visitor};
-pub use reader::Table;
+pub use reader::{Table, check_upstream};
 pub use row::Row;
 pub use source::Source;
 pub use writer::Writer;

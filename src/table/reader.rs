@@ -48,9 +48,7 @@ impl Table {
         };
         let table = Self { name, columns, dialect, head, rest: bytes };
         // An earlier tool's failure explains more than anything that is missing here.
-        if let Some(line) = table.head.lines().find(|line| line.starts_with(ERROR_MARK.as_bytes())) {
-            return Err(upstream(&cell::decode(line)[1..])).context(table.name);
-        }
+        check_upstream(&table.head).with_context(|| table.name.clone())?;
         if table.columns.is_empty() {
             let name = table.name.clone();
             table.read(|_, _| Ok(()))?;
@@ -174,6 +172,12 @@ impl Table {
         })?;
         Ok(pass.skipped)
     }
+}
+
+/// Fails if an earlier tool left its error line in this text.
+pub fn check_upstream(text: &[u8]) -> Result<()> {
+    let line = text.lines().find(|line| line.starts_with(ERROR_MARK.as_bytes()));
+    line.map_or(Ok(()), |line| Err(upstream(&cell::decode(line)[1..])))
 }
 
 fn usual_width(dialect: &Dialect) -> usize {
