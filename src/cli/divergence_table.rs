@@ -110,6 +110,9 @@ pub fn read(table: Table, catalog: &mut Catalog, groups: &mut BTreeMap<usize, St
         }
         Ok(())
     })?;
+    if groups.values().all(|stored| stored.file != file) {
+        bail!("{file}: the table of divergences has no rows; {REMEDY}");
+    }
     Ok(())
 }
 
@@ -157,7 +160,10 @@ impl Cells<'_> {
         let errors = optional("kld_se")?.zip(optional("kld_lo")?).zip(optional("kld_hi")?);
         let interval = errors.map(|((se, lo), hi)| Interval { se, lo, hi });
         let evidence = optional(EVIDENCE[0])?.map(|_| self.numbers(EVIDENCE)).transpose()?.map(Evidence::from_array);
-        let kld = optional("kld")?.map(|value| Divergence { value, interval, evidence });
+        // Only a pair whose reverse never occurred has no divergence, and then it has no errors either.
+        let given = optional("kld")?.is_some() || interval.is_some() || evidence.is_some();
+        let kld =
+            given.then(|| self.numbers(["kld"])).transpose()?.map(|[value]| Divergence { value, interval, evidence });
         Ok(PairRow { pair: [0; 2], count, total, sd, skewness, kurtosis, kld })
     }
 }

@@ -157,6 +157,7 @@ fn describe(account: &Account) -> String {
         counted(account.runs, "run")
     );
     let others = [
+        (account.idle_runs, "run", "with no event"),
         (account.merged, "row", "merged for repeating a level"),
         (account.hidden, "jump", "not visible"),
         (account.gaps, "row", "taken as gaps"),

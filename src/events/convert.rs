@@ -33,6 +33,8 @@ pub struct Account {
     pub unit: Option<Decimal>,
     /// Runs with at least one event.
     pub runs: u64,
+    /// Runs with none.
+    pub idle_runs: u64,
     /// Events passed on.
     pub events: u64,
     /// Rows that repeat a level or hold a step of zero.
@@ -171,6 +173,7 @@ impl<'a, F: FnMut(&Catalog, &Event) -> Result<()>> Converter<'a, F> {
     pub fn finish(mut self, name: &str, skipped: &Skipped) -> Result<Account> {
         let (account, namer, layout) = (&mut self.account, &self.namer, &self.layout);
         account.skipped = skipped.lines;
+        account.idle_runs = self.runs.states().filter(|run| run.parts == 0).count() as u64;
         let unused = self.options.visible.iter().zip(&namer.used).filter(|(_, used)| !**used);
         let unused: Vec<String> = unused.map(|(choice, _)| choice.to_string()).collect();
         let separates = self.options.split.contains(&Split::Blank) || layout.run.is_some();

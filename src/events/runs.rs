@@ -80,6 +80,11 @@ impl<S: Default> Runs<S> {
         self.current
     }
 
+    /// The states of all runs.
+    pub fn states(&self) -> impl Iterator<Item = &S> {
+        self.states.values()
+    }
+
     /// What may be wrong with the table, once it is read.
     pub fn warnings(&self, skipped: &Skipped) -> impl Iterator<Item = String> + use<S> {
         let resumed = "a condition returns within a run, and its rows are joined; \
@@ -92,8 +97,8 @@ impl<S: Default> Runs<S> {
             row.raw(*column).clone_into(last);
         }
         let id = self.column.map(|column| row.text(column)).unwrap_or_default();
-        if let Some(column) = self.column.filter(|_| id.is_empty()) {
-            bail!("column {} is empty; name the run in every row", row.title(column));
+        if let Some(column) = self.column.filter(|_| cell::is_missing(&id)) {
+            bail!("column {} has no value here ({}); name the run in every row", row.title(column), cell::quoted(&id));
         }
         // `1` and `1.0` are one run, but `1.1` and `1.10` are two.
         let id: Box<str> = Some(cell::canonical(&id)).filter(|whole| !whole.contains('.')).unwrap_or(id.clone()).into();

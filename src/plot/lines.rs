@@ -4,7 +4,7 @@ use anyhow::{Result, bail};
 use indexmap::{IndexMap, IndexSet};
 
 use super::chart::{Point, Series, Stroke, is_geometric};
-use super::sheet::{Cells, bare, check_column};
+use super::sheet::{Cells, bare, bracketed, check_column};
 use super::{Axis, Chart, Request, Sheet};
 use crate::table::cell::listed;
 
@@ -238,8 +238,8 @@ impl Builder<'_> {
             ("frequency", [first, _]) => format!("P({first})"),
             (_, []) if !self.several && !keys.is_empty() => String::new(),
             (_, []) => column.to_owned(),
-            _ if self.several => format!("{column} of {}", labels.join(",")),
-            _ => labels.join(","),
+            _ if self.several => format!("{column} of {}", bracketed(&labels)),
+            _ => bracketed(&labels),
         };
         [subject]
             .into_iter()
@@ -272,7 +272,11 @@ impl Builder<'_> {
             .iter()
             .any(|own| own.is_coloured() && (own.stroke == Stroke::Points) != (stroke == Stroke::Points))
         {
-            self.notes.insert_before(0, "lines: exact; points: estimates");
+            let level = stroke == Stroke::Level || self.series.iter().any(|own| own.stroke == Stroke::Level);
+            self.notes.insert_before(
+                0,
+                if level { "level lines: exact; points: estimates" } else { "lines: exact; points: estimates" },
+            );
         }
         self.series.push(Series { name, stroke, points: merged });
     }

@@ -5,10 +5,24 @@ use anyhow::{Result, bail};
 use crate::table::cell::{self, canonical, listed, quoted};
 use crate::table::{Frame, Table, Value};
 
-/// The first column of each of our tables. Those before it are conditions or swept parameters.
-const FIRST_COLUMNS: [[&str; 2]; 9] = [
-    ["pairs", "sigma_l"],
-    ["traffic", "sigma_l"],
+/// How the names of the result's own columns start. Any other is a condition or a swept parameter.
+const RESULT: [&str; 13] = [
+    "pairs",
+    "runs",
+    "duration",
+    "traffic",
+    "forward",
+    "current",
+    "affinity",
+    "sigma",
+    "preversible",
+    "pmemory",
+    "unseen",
+    "unit",
+    "efficiency",
+];
+/// The first column of each of our other tables, and one more. Those before it are conditions or swept parameters.
+const FIRST_COLUMNS: [[&str; 2]; 7] = [
     ["first", "second"],
     ["first", "survival"],
     ["time", "cdf"],
@@ -32,10 +46,16 @@ pub(super) type Cells = Vec<Cell>;
 pub struct Sheet {
     pub(super) name: String,
     pub(super) titles: Vec<String>,
+    /// The titles without case or punctuation.
+    keys: Vec<String>,
     pub(super) rows: Vec<Cells>,
 }
 
 impl Sheet {
+    fn new(name: String, titles: Vec<String>, rows: Vec<Cells>) -> Self {
+        Self { name, keys: titles.iter().map(|title| key(title)).collect(), titles, rows }
+    }
+
     /// Reads a table, with a warning if a line may have been missed.
     pub fn read(table: Table) -> Result<(Self, Option<String>)> {
         let titles: Vec<String> = (0..table.columns.len()).map(|column| table.title(column)).collect();
@@ -57,7 +77,7 @@ impl Sheet {
             bail!("{name}: the table has no rows to draw; check the command that wrote it");
         }
         let warning = skipped.warning().map(|warning| format!("{name}: {warning}"));
-        Ok((Self { name, titles, rows }, warning))
+        Ok((Self::new(name, titles, rows), warning))
     }
 
     /// Takes a table that was just computed.
@@ -68,11 +88,7 @@ impl Sheet {
             Cell { text, number }
         };
         let titles = frame.0.iter().take(1).flat_map(|row| row.cells().map(|(title, _)| title.to_owned())).collect();
-        Self {
-            name: name.to_owned(),
-            titles,
-            rows: frame.0.iter().map(|row| row.cells().map(cell).collect()).collect(),
-        }
+        Self::new(name.to_owned(), titles, frame.0.iter().map(|row| row.cells().map(cell).collect()).collect())
     }
 
     /// Adds this to the sheet that has the same columns, or as a new one.
@@ -86,21 +102,25 @@ impl Sheet {
     /// The column of this name, which may be a condition.
     pub(super) fn find(&self, name: &str) -> Option<usize> {
         let exact = self.titles.iter().position(|title| title == name);
-        exact.or_else(|| self.titles.iter().position(|title| bare(title).eq_ignore_ascii_case(bare(name))))
+        exact.or_else(|| self.titles.iter().position(|title| key(bare(title)) == key(bare(name))))
     }
 
     /// These columns, if all are there.
     pub(super) fn all<const N: usize>(&self, names: [&str; N]) -> Option<[usize; N]> {
-        let found: Option<Vec<usize>> =
-            names.iter().map(|name| self.titles.iter().position(|title| title.eq_ignore_ascii_case(name))).collect();
+        let found: Option<Vec<usize>> = names
+            .iter()
+            .map(|name| self.keys.iter().position(|own| own.chars().eq(name.chars().filter(|&letter| letter != '_'))))
+            .collect();
         found?.try_into().ok()
     }
 
     /// The conditions and swept parameters.
     pub(super) fn conditions(&self) -> Vec<usize> {
         let leading = FIRST_COLUMNS.iter().find_map(|&names| self.all(names)).map_or(0, |[first, _]| first);
+        let is_result = self.all(["traffic", "sigma_l"]).is_some();
+        let foreign = |column: usize| is_result && !RESULT.iter().any(|start| self.keys[column].starts_with(start));
         (0..self.titles.len())
-            .filter(|&column| column < leading || bare(&self.titles[column]) != self.titles[column])
+            .filter(|&column| column < leading || foreign(column) || bare(&self.titles[column]) != self.titles[column])
             .collect()
     }
 
@@ -153,9 +173,18 @@ impl Sheet {
     }
 }
 
+fn key(title: &str) -> String {
+    title.to_lowercase().replace([' ', '_', '-'], "")
+}
+
 /// A condition's name without its `by_`.
 pub(super) fn bare(title: &str) -> &str {
     title.strip_prefix("by_").unwrap_or(title)
+}
+
+/// Labels in brackets, so that a minus is not taken for a dash of the legend's line.
+pub(super) fn bracketed<T: std::borrow::Borrow<str>>(labels: &[T]) -> String {
+    format!("({})", labels.join(", "))
 }
 
 /// Refuses a column that no sheet has.

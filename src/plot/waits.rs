@@ -4,6 +4,7 @@ use anyhow::{Result, bail};
 use indexmap::{IndexMap, IndexSet};
 
 use super::chart::{Point, Series, Stroke, is_geometric};
+use super::sheet::bracketed;
 use super::{Axis, Chart, Sheet};
 use crate::events::Reverses;
 use crate::table::rounded;
@@ -78,13 +79,13 @@ pub(super) fn charts(sheets: &[Sheet], couples: &[[Pair; 2]]) -> Result<Vec<Char
         }
         let curves = curves(sheet)?;
         for ((pair, conditions), samples) in &curves {
-            series.push(density(name(pair.join(","), conditions), samples));
+            series.push(density(name(bracketed(pair), conditions), samples));
             let reverse = couples.iter().find(|[own, _]| own == pair).map(|[_, reverse]| reverse);
             if let Some((reverse, others)) =
                 reverse.and_then(|reverse| Some((reverse, curves.get(&(reverse.clone(), conditions.clone()))?)))
             {
                 ratios.push(log_ratio(
-                    name(format!("{} over {}", pair.join(","), reverse.join(",")), conditions),
+                    name(format!("{} over {}", bracketed(pair), bracketed(reverse)), conditions),
                     samples,
                     others,
                 ));

@@ -126,6 +126,11 @@ fn doubt_is_not_resolved_by_guessing() {
     );
     shell.with("log", "1,2\n3,4\n").refuses("itt-events log", 1, &["no header", "--state COL"]);
     shell.with("log", b"PK\x03\x04 and so on").refuses("itt-events log", 1, &["workbook", "CSV"]);
+    shell.with("log", "molecule,state,dwell\n1,A,1\nNaN,B,2\n").refuses(
+        "itt-events log",
+        1,
+        &["line 3", "name the run"],
+    );
     shell.with("log", "").refuses("itt-epr log", 1, &["empty"]);
 }
 

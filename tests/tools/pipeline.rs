@@ -88,6 +88,8 @@ fn damaged_summaries_and_divergences_are_refused() {
     shell.refuses("sed '2s/1$/2/' s | itt-epr", 1, &["version 2"]);
     shell.refuses("sed '$d' d | itt-epr", 1, &["cut off"]);
     shell.refuses("cut -d, -f1-5 d | itt-epr", 1, &["lack the column"]);
+    shell.refuses("sed '2s/\\([0-9]\\),[^,]*/\\1,/' d | itt-epr", 1, &["line 2", "`kld` is empty"]);
+    shell.refuses("head -n 1 d | itt-epr", 1, &["no rows"]);
     shell.refuses("itt-epr d d", 1, &["cannot be merged"]);
 }
 

@@ -27,7 +27,7 @@ fn each_table_gets_the_picture_that_suits_it() {
     shell
         .ok("itt-sim ring --events 2e4 --seed 1 > log; itt-sim ring --events 2000 --sweep bias=0:2:3 --seed 1 > sweep");
     let cases: [(&str, &[&str]); 13] = [
-        ("cat log", &["wait", "probability density", "+,-"]),
+        ("cat log", &["wait", "probability density", "(+, -)"]),
         (
             "itt-pairs log --histogram --log; itt-exact density ring; itt-exact pairs ring",
             &["steps: counted; lines: exact", "10⁻²"],
@@ -55,7 +55,7 @@ fn each_table_gets_the_picture_that_suits_it() {
         assert!(expected.iter().all(|text| texts.iter().any(|own| own == text)), "{source}: {texts:?}");
         assert!(shell.ok(&format!("({source}) | itt-plot --format text")).stdout.contains(expected[0]), "{source}");
     }
-    assert!(picture(&shell, "itt-plot log --ratio").texts.contains(&"+,+ over -,-".to_owned()));
+    assert!(picture(&shell, "itt-plot log --ratio").texts.contains(&"(+, +) over (-, -)".to_owned()));
 }
 
 #[test]
