@@ -21,6 +21,12 @@ impl<'a> Flows<'a> {
         Self { alphabet, pairs, labels }
     }
 
+    /// These counts, with each reverse that never occurs counted once.
+    pub fn filled(&self) -> Self {
+        let unseen = self.iter().filter(|&(pair, _)| self.of_reverse(pair) == 0.0);
+        Self::new(self.alphabet, self.iter().chain(unseen.map(|(pair, _)| (self.alphabet.reversed(pair), 1.0))))
+    }
+
     /// The pairs that occur, and how often.
     pub fn iter(&self) -> impl Iterator<Item = ([usize; 2], f64)> + Clone {
         self.pairs.iter().map(|(pair, flow)| (*pair, *flow))

@@ -82,7 +82,7 @@ _itt__events() {
                     return 0
                     ;;
                 --split)
-                    COMPREPLY=($(compgen -W "blank reset" -- "${cur}"))
+                    COMPREPLY=($(compgen -W "blank reset comment" -- "${cur}"))
                     return 0
                     ;;
                 --gap)

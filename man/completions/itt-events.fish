@@ -8,11 +8,12 @@ complete -c itt-events -l visible -d 'Keep only these jumps: A:B both directions
 complete -c itt-events -l time -d 'A column of time stamps or ISO dates' -r
 complete -c itt-events -l wait -d 'A column with the time before each row\'s event' -r
 complete -c itt-events -l dwell -d 'A column with the time after each row\'s event, or in its state' -r
-complete -c itt-events -l dt -d 'The time between rows' -r
-complete -c itt-events -l unit -d 'The unit of time: s, ms, us, ns, min, or a number of seconds [default: the header\'s]' -r
-complete -c itt-events -l run -d 'A column that tells molecules or runs apart' -r
-complete -c itt-events -l split -d 'Start a new run at these places too; repeatable' -r -f -a "blank\t'At a blank row'
-reset\t'Where time goes back'"
+complete -c itt-events -l dt -d 'The time between rows, where each row is one frame' -r
+complete -c itt-events -l unit -d 'The unit of time: s, ms, us, ns, min, or seconds, such as a frame\'s length [default: the header\'s]' -r
+complete -c itt-events -l run -d 'A column that tells molecules or runs apart; repeatable' -r
+complete -c itt-events -l split -d 'Start a new run at these places too; repeatable' -r -f -a "blank\t'At a blank row or a repeated header'
+reset\t'Where time goes back'
+comment\t'At a line that starts with #'"
 complete -c itt-events -l gap -d 'End a run at this state, which means "unknown"; repeatable' -r
 complete -c itt-events -l by -d 'Keep the rows of each value of this column apart, as a condition; repeatable' -r
 complete -c itt-events -l tag -d 'Add a constant condition; repeatable' -r

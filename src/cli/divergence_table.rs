@@ -15,8 +15,17 @@ const REMEDY: &str = "give itt-epr the whole table as itt-kld wrote it";
 const METHODS: [(&str, Method); 3] =
     [("ratio", Method::Ratio), ("perez-cruz", Method::PerezCruz), ("histogram", Method::Histogram)];
 const WAITS: [&str; 4] = ["wait_total", "wait_sd", "wait_skewness", "wait_kurtosis"];
-const EVIDENCE: [&str; 8] =
-    ["bias", "rich", "rich_bias", "rich_terms", "influence_variance", "influence_correlation", "chi2", "chi2_df"];
+const EVIDENCE: [&str; 9] = [
+    "bias",
+    "rich",
+    "rich_bias",
+    "rich_terms",
+    "rich_pull",
+    "influence_variance",
+    "influence_correlation",
+    "chi2",
+    "chi2_df",
+];
 /// For each label of the pair: its column, its reverse's and its direction's.
 const LABELS: [[&str; 3]; 2] = [["first", "first_reverse", "first_sign"], ["second", "second_reverse", "second_sign"]];
 const OTHERS: [&str; 11] =

@@ -47,15 +47,15 @@ pub struct Events {
     /// A column with the time after each row's event, or in its state
     #[arg(long, value_name = "COL", group = "when", help_heading = WHEN)]
     dwell: Option<String>,
-    /// The time between rows
+    /// The time between rows, where each row is one frame
     #[arg(long, value_name = "X", group = "when", value_parser = values::length, allow_negative_numbers = true, help_heading = WHEN)]
     dt: Option<Decimal>,
-    /// The unit of time: s, ms, us, ns, min, or a number of seconds [default: the header's]
+    /// The unit of time: s, ms, us, ns, min, or seconds, such as a frame's length [default: the header's]
     #[arg(long, value_name = "UNIT", value_parser = unit, allow_negative_numbers = true, help_heading = WHEN)]
     unit: Option<Decimal>,
-    /// A column that tells molecules or runs apart
+    /// A column that tells molecules or runs apart; repeatable
     #[arg(long, value_name = "COL", help_heading = RUNS)]
-    run: Option<String>,
+    run: Vec<String>,
     /// Start a new run at these places too; repeatable
     #[arg(long, value_name = "WHERE", value_enum, help_heading = RUNS)]
     split: Vec<SplitName>,
@@ -68,10 +68,12 @@ pub struct Events {
 
 #[derive(Clone, Copy, ValueEnum)]
 enum SplitName {
-    /// At a blank row
+    /// At a blank row or a repeated header
     Blank,
     /// Where time goes back
     Reset,
+    /// At a line that starts with #
+    Comment,
 }
 
 fn unit(text: &str) -> Result<Decimal, &'static str> {
@@ -101,7 +103,11 @@ impl Run for Events {
         } = self;
         let split = split
             .iter()
-            .map(|name| if matches!(name, SplitName::Blank) { Split::Blank } else { Split::Reset })
+            .map(|name| match name {
+                SplitName::Blank => Split::Blank,
+                SplitName::Reset => Split::Reset,
+                SplitName::Comment => Split::Comment,
+            })
             .collect();
         let options = Options {
             transition,
@@ -158,7 +164,7 @@ fn describe(account: &Account) -> String {
     );
     let others = [
         (account.idle_runs, "run", "with no event"),
-        (account.merged, "row", "merged for repeating a level"),
+        (account.merged, "row", "merged (no change of level)"),
         (account.hidden, "jump", "not visible"),
         (account.gaps, "row", "taken as gaps"),
         (account.skipped, "line", "skipped (titles, comments, blanks)"),

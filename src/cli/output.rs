@@ -1,11 +1,10 @@
 //! Standard output, or a file that is replaced only on success.
 
 use std::fs::{self, File};
-use std::io::{self, IsTerminal, Write};
+use std::io::{self, IsTerminal, Seek, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
-use tempfile::NamedTempFile;
 
 use super::Console;
 
@@ -21,7 +20,8 @@ enum Sink {
     Standard(io::Stdout),
     /// A device or a named pipe, which cannot be replaced.
     Special(File),
-    Staged(NamedTempFile, PathBuf),
+    /// A file with no name yet, so that an interrupted tool leaves nothing behind.
+    Staged(File, PathBuf),
 }
 
 impl Output {
@@ -50,9 +50,7 @@ impl Output {
     pub fn commit(mut self) -> Result<()> {
         self.flush()?;
         if let Sink::Staged(file, path) = self.sink {
-            file.persist(path)
-                .map_err(|failure| failure.error)
-                .with_context(|| format!("{}: cannot be replaced", self.name))?;
+            replace(&path, file).with_context(|| format!("{}: cannot be replaced", self.name))?;
         }
         Ok(())
     }
@@ -61,8 +59,7 @@ impl Output {
         self.screen.iter().for_each(Console::end_progress);
         let outcome = match &mut self.sink {
             Sink::Standard(stdout) => action(stdout),
-            Sink::Special(file) => action(file),
-            Sink::Staged(file, _) => action(file.as_file_mut()),
+            Sink::Special(file) | Sink::Staged(file, _) => action(file),
         };
         outcome.map_err(|error| io::Error::new(error.kind(), format!("cannot write to {}: {error}", self.name)))
     }
@@ -78,7 +75,7 @@ impl Write for Output {
     }
 }
 
-/// A new file beside the target, with the permissions that the target has or would get. Links are followed.
+/// Links are followed, so that the file behind one is replaced and not the link.
 fn stage(path: &Path) -> Result<Sink> {
     let old = fs::metadata(path).ok();
     match &old {
@@ -91,9 +88,17 @@ fn stage(path: &Path) -> Result<Sink> {
     }
     let target = if old.is_some() { fs::canonicalize(path)? } else { std::path::absolute(path)? };
     let folder = target.parent().filter(|folder| folder.is_dir()).context("there is no such folder")?;
-    let file = tempfile::Builder::new().prefix(".itt-").make_in(folder, |path| File::create_new(path))?;
-    if let Some(old) = old {
-        file.as_file().set_permissions(old.permissions())?;
+    Ok(Sink::Staged(tempfile::tempfile_in(folder)?, target))
+}
+
+/// Gives the target this content in one step, and keeps its permissions.
+fn replace(target: &Path, mut content: File) -> io::Result<()> {
+    let folder = target.parent().unwrap_or(target);
+    let mut new = tempfile::Builder::new().prefix(".itt-").make_in(folder, |path| File::create_new(path))?;
+    if let Ok(old) = fs::metadata(target) {
+        new.as_file().set_permissions(old.permissions())?;
     }
-    Ok(Sink::Staged(file, target))
+    content.rewind()?;
+    io::copy(&mut content, new.as_file_mut())?;
+    Ok(new.persist(target).map(drop)?)
 }

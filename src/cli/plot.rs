@@ -224,7 +224,6 @@ fn unstacked(text: &[u8]) -> Vec<Vec<u8>> {
                     || line
                         .split(|&byte| byte == b',')
                         .any(|name| header.split(|&byte| byte == b',').any(|own| own == name)))
-                && line != header
             {
                 tables.push(vec![b'\n'; number]);
                 has_rows = false;

@@ -8,13 +8,13 @@ use crate::table::{Format, Frame, Record, Value, aligned, rounded};
 
 /// What each entropy production is, in the order of a report.
 const MEANINGS: [(&str, &str); 7] = [
-    ("sigma", "the whole network's entropy production"),
-    ("sigma_visible", "lower bound: sigma_l + sigma_t"),
+    ("sigma", "the true entropy production"),
+    ("sigma_visible", "bound: sigma_l + sigma_t"),
     ("sigma_l", "  from the order of events"),
-    ("sigma_t", "  from the times between them"),
-    ("sigma_lumped", "lower bound even if labels are shared"),
-    ("sigma_counts", "lower bound from counts alone"),
-    ("sigma_tur", "lower bound from fluctuations"),
+    ("sigma_t", "  from their times"),
+    ("sigma_lumped", "bound for shared labels"),
+    ("sigma_counts", "bound from counts alone"),
+    ("sigma_tur", "bound from fluctuations"),
 ];
 
 /// What a report needs besides the estimates.
@@ -66,7 +66,7 @@ pub fn of_estimates(rows: &[(&Record, &Estimate)], terms: Terms) -> Result<Strin
     let mut text = Vec::new();
     Frame(rows.iter().map(line).collect()).write(Format::Table, &mut text)?;
     let legend = format!(
-        "Estimates are lower bounds on the entropy production, in k_B {}. --format csv gives every column.",
+        "Estimates are lower bounds on the entropy production, in k_B {}.\n--format csv gives every column.",
         terms.per()
     );
     Ok(format!("{}\n{legend}\n", String::from_utf8_lossy(&text)))
@@ -106,34 +106,34 @@ fn interval(sigma: Sigma) -> String {
 }
 
 fn chance(p: f64) -> String {
-    if p < 1e-300 { "below 1e-300".to_owned() } else { rounded(p, 2) }
+    if p < 1e-300 { "< 1e-300".to_owned() } else { rounded(p, 2) }
 }
 
 fn verdict(estimate: &Estimate, terms: Terms) -> String {
-    let ((name, bound), per, p) = (headline(estimate), terms.per(), chance(estimate.p_reversible));
+    let ((name, bound), per) = (headline(estimate), terms.per());
     let test = match finding(estimate, terms) {
-        "detected" => format!("Dissipation is detected: the record differs from its time reverse (p_reversible {p})."),
-        "not detected" => format!(
-            "No dissipation is detected: the record may well be time-reversible (p_reversible {p}).\n\
+        "detected" => "Dissipation is detected: the record differs from its time reverse.",
+        "not detected" => {
+            "No dissipation is detected: the record may well be time-reversible.\n\
              That does not prove equilibrium: hidden transitions may still dissipate."
-        ),
+        }
         _ => return "This record cannot show dissipation: it only alternates between two levels.".to_owned(),
     };
     let size = match bound.interval {
         Some(limits) if limits.lo > 0.0 => {
             format!(
-                "The entropy production is at least {} k_B {per}, with {} confidence ({name}_lo).",
+                "The entropy production is at least {} k_B {per}\n({name}_lo, with {} confidence).",
                 rounded(limits.lo, 4),
                 terms.percent()
             )
         }
-        Some(_) => format!("The estimate, {name} = {} k_B {per}, is consistent with zero.", rounded(bound.value, 4)),
+        Some(_) => format!("The estimate is consistent with zero: {name} = {} k_B {per}.", rounded(bound.value, 4)),
         None => format!(
-            "The estimate is {name} = {} k_B {per}; use --method ratio for an interval.",
+            "The estimate is {name} = {} k_B {per}.\nUse --method ratio for an interval.",
             rounded(bound.value, 4)
         ),
     };
-    let memory = "\nThe record has memory, so sigma_visible, sigma_tur and the efficiency may be no bounds.";
+    let memory = "\nThe record has memory, so sigma_visible and sigma_tur may be no bounds.";
     format!("{test}\n{size}{}", if has_memory(estimate) { memory } else { "" })
 }
 
@@ -143,9 +143,9 @@ fn full(estimate: &Estimate, terms: Terms) -> String {
     for (name, meaning) in MEANINGS {
         let Some((_, sigma)) = estimate.sigmas().into_iter().find(|(own, _)| *own == name) else { continue };
         let zero = sigma.and_then(|sigma| sigma.interval).is_some_and(|limits| limits.lo == 0.0);
-        let meaning = format!("{meaning}{}", if zero { "; consistent with zero" } else { "" });
+        let mark = if zero { " *" } else { "" };
         let value = sigma.map_or("unknown".to_owned(), |sigma| rounded(sigma.value, 4));
-        sigmas.push(vec![name.to_owned(), value, sigma.map(interval).unwrap_or_default(), meaning]);
+        sigmas.push(vec![name.to_owned(), value, sigma.map(interval).unwrap_or_default() + mark, meaning.to_owned()]);
     }
     let runs = format!("in {} run{}", estimate.runs, if estimate.runs == 1 { "" } else { "s" });
     let short = |value: Option<f64>| value.map(|value| rounded(value, 4));
@@ -160,7 +160,12 @@ fn full(estimate: &Estimate, terms: Terms) -> String {
         ("forward", estimate.forward.as_deref().map(|label| Value::from(label).readable()), meaning("forward", per)),
         ("current", short(estimate.current), meaning("current", per)),
         ("affinity", short(estimate.affinity), meaning("affinity", per)),
-        ("p_memory", estimate.p_memory.map(chance), "small if the next event depends on more than the last".to_owned()),
+        (
+            "p_reversible",
+            Some(chance(estimate.p_reversible)),
+            "small if the record differs from its time reverse".to_owned(),
+        ),
+        ("p_memory", estimate.p_memory.map(chance), "small if events depend on more than the last one".to_owned()),
         (
             "unseen",
             Some(estimate.unseen.to_string()).filter(|_| estimate.unseen > 0),
@@ -174,7 +179,8 @@ fn full(estimate: &Estimate, terms: Terms) -> String {
     ];
     let facts: Vec<Vec<String>> =
         facts.into_iter().filter_map(|(name, value, text)| Some(vec![name.to_owned(), value?, text])).collect();
-    format!("{}\n\n{}\n{}", verdict(estimate, terms), aligned(&sigmas), aligned(&facts))
+    let footnote = if sigmas.iter().any(|line| line[2].ends_with('*')) { "* consistent with zero\n" } else { "" };
+    format!("{}\n\n{}{footnote}\n{}", verdict(estimate, terms), aligned(&sigmas), aligned(&facts))
 }
 
 fn meaning(name: &str, per: &str) -> String {

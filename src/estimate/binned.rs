@@ -79,14 +79,17 @@ impl Binned {
         [0, 1].map(|side| self.bins.iter().map(|bin| bin.counts[side]).sum())
     }
 
-    /// Whether far more of one sample lies outside the other's range than their sizes explain.
-    pub fn outruns(&self, side: usize) -> bool {
+    /// The share of one sample outside the other's range, if that is far more than their sizes explain.
+    pub fn outrun(&self, side: usize) -> Option<f64> {
         let alone = |bin: &&Bin| bin.counts[1 - side] == 0.0;
         let ends = self.bins.iter().take_while(alone).chain(self.bins.iter().rev().take_while(alone));
         let outside: f64 = ends.map(|bin| bin.counts[side]).sum();
         let sizes = self.sizes();
         // Where the samples are alike, each further value from an end is this side's with this probability.
         let share = sizes[side] / (sizes[0] + sizes[1]);
-        outside > 0.05 * sizes[side] && outside * share.ln() < -20.0
+        [(0.05, -20.0), (0.15, -7.0)]
+            .iter()
+            .any(|&(part, log_chance)| outside > part * sizes[side] && outside * share.ln() < log_chance)
+            .then(|| (outside / sizes[side]).min(1.0 - 0.5 / sizes[side]))
     }
 }

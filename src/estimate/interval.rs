@@ -16,6 +16,12 @@ pub struct Interval {
     pub hi: f64,
 }
 
+impl Interval {
+    pub(super) fn scaled(self, factor: f64) -> Self {
+        Self { se: self.se * factor, lo: self.lo * factor, hi: self.hi * factor }
+    }
+}
+
 /// An estimate and what is known of its errors.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Statistic {
@@ -33,6 +39,8 @@ pub(super) struct Statistic {
     pub variance: f64,
     /// A further variance for the upper limit alone.
     pub upward: f64,
+    /// How far the centre may be too high, and too low, for reasons other than chance.
+    pub slack: [f64; 2],
 }
 
 impl Statistic {
@@ -40,6 +48,11 @@ impl Statistic {
     pub fn plug_in(value: f64, scale: f64, terms: f64) -> Self {
         let (bias, noise) = (scale * terms, 2.0 * scale * scale * terms);
         Self { value, value_noise: noise, centre: value - bias, bias, noise, ..Self::default() }
+    }
+
+    /// Lets the lower limit hold for another estimate of the same thing too.
+    pub fn allow_for(&mut self, other: f64) {
+        self.slack[0] = self.slack[0].max(self.value - other);
     }
 
     /// The sum of two whose errors, as far as they are entered here, are independent.
@@ -52,6 +65,7 @@ impl Statistic {
             noise: self.noise + other.noise,
             variance: self.variance + other.variance,
             upward: self.upward + other.upward,
+            slack: [0, 1].map(|end| self.slack[end] + other.slack[end]),
         }
     }
 
@@ -67,8 +81,8 @@ impl Statistic {
             let skewness = (1.5 * slope * slope * truth + 4.0 * scale * self.noise) / variance.powf(1.5);
             truth + (variance + extra).sqrt() * skewed(z, skewness)
         };
-        let lo = crossing(|truth| quantile(truth, z, 0.0) > self.centre);
-        let hi = crossing(|truth| quantile(truth, -z, self.upward) > self.centre.max(0.0));
+        let lo = crossing(|truth| quantile(truth, z, 0.0) > self.centre - self.slack[0]);
+        let hi = crossing(|truth| quantile(truth, -z, self.upward) > (self.centre + self.slack[1]).max(0.0));
         let value = self.value.max(0.0);
         Interval { se: (slope * value + self.value_noise).sqrt(), lo: lo.min(value), hi: hi.max(value) }
     }

@@ -4,6 +4,9 @@ use nalgebra::{DMatrix, DVector};
 
 use super::binned::Bin;
 
+/// A prior standard deviation of 2 for each coefficient.
+const FLOOR: f64 = 0.25;
+
 /// The penalty on each degree's squared coefficient, none on the constant.
 ///
 /// The floor keeps disjoint samples from diverging. The rest stops a handful of values from implying a steep ratio,
@@ -12,7 +15,7 @@ fn ridges(sizes: [f64; 2], degree: usize) -> DVector<f64> {
     let smaller = 1.0 / (1.0 / sizes[0] + 1.0 / sizes[1]);
     DVector::from_fn(
         degree + 1,
-        |k, _| if k == 0 { 0.0 } else { 0.25 + 4.0 * (k as f64).sqrt() / (1.0 + smaller / 40.0) },
+        |k, _| if k == 0 { 0.0 } else { FLOOR + 4.0 * (k as f64).sqrt() / (1.0 + smaller / 40.0) },
     )
 }
 
@@ -49,15 +52,18 @@ impl Fit {
         }
         let basis = legendre(places, degree);
         let ridges = ridges(sizes, degree);
+        Self::solve(bins, basis, ridges, coefficients)
+    }
+
+    /// The same fit with only the least penalty.
+    pub fn loosened(&self, bins: &[Bin]) -> Self {
+        Self::solve(bins, self.basis.clone(), self.ridges.map(|ridge| ridge.min(FLOOR)), self.coefficients.clone())
+    }
+
+    fn solve(bins: &[Bin], basis: DMatrix<f64>, ridges: DVector<f64>, coefficients: DVector<f64>) -> Self {
         let (log_odds, deviance) = evaluate(bins, &basis, &coefficients, &ridges);
-        let mut fit = Self {
-            covariance: DMatrix::zeros(degree + 1, degree + 1),
-            basis,
-            ridges,
-            coefficients,
-            log_odds,
-            deviance,
-        };
+        let covariance = DMatrix::zeros(ridges.len(), ridges.len());
+        let mut fit = Self { covariance, basis, ridges, coefficients, log_odds, deviance };
         for _ in 0..100 {
             if !fit.improve(bins) {
                 break;

@@ -33,6 +33,8 @@ pub struct Evidence {
     pub rich_bias: f64,
     /// Its effective number of terms.
     pub rich_terms: f64,
+    /// How far the penalty and the fit's smoothness may have pulled that estimate down.
+    pub rich_pull: f64,
     /// The variance of one wait's influence on count × divergence, summed over the pair and its reverse.
     pub influence_variance: f64,
     /// The correlation of that influence with the wait.
@@ -58,18 +60,22 @@ pub(super) fn estimate(binned: &Binned, level: f64) -> [Divergence; 2] {
     let (family, chosen) =
         all.min_by(|a, b| score(a.0, a.1).total_cmp(&score(b.0, b.1))).expect("degree 1 is always fitted");
     let rich = Fit::new(&bins, &places[family], chosen.degree() + SPARE_TERMS.max(chosen.degree() / 4), Some(chosen));
-    let (chi2, chi2_df) = equality_test(&null, &families[0]);
+    let (chi2, chi2_df) = equality_test(&null, &families[0], sizes[0] + sizes[1]);
 
-    let [chosen, rich] = [chosen, &rich].map(|fit| Fitted::new(&bins, fit, sizes));
+    let loose = rich.loosened(&bins);
+    let [chosen, rich, loose] = [chosen, &rich, &loose].map(|fit| Fitted::new(&bins, fit, sizes));
     let influences = [0, 1].map(|direction| rich.influence(direction));
     [0, 1].map(|side| {
         let joint: Vec<f64> = influences[0][side].iter().zip(&influences[1][side]).map(|(a, b)| a + b).collect();
         let (influence_variance, influence_correlation) = rich.spread(side, &joint);
+        // No polynomial follows a density that ends abruptly, but its range alone implies this much.
+        let by_range = binned.outrun(1 - side).map_or(f64::NEG_INFINITY, |share| -(-share).ln_1p());
         let evidence = Evidence {
             bias: chosen.bias,
             rich: rich.divergence(side),
             rich_bias: rich.bias,
             rich_terms: rich.terms,
+            rich_pull: (loose.divergence(side).max(by_range) - rich.divergence(side)).max(0.0),
             influence_variance,
             influence_correlation,
             chi2,
@@ -79,7 +85,7 @@ pub(super) fn estimate(binned: &Binned, level: f64) -> [Divergence; 2] {
         let value = chosen.divergence(side);
         let statistic = Statistic { variance: variance / sizes[side].powi(2), ..evidence.statistic(value, 1.0) };
         let mut interval = statistic.interval(level);
-        if binned.outruns(side) {
+        if binned.outrun(side).is_some() {
             interval.hi = f64::INFINITY;
         }
         Divergence { value, interval: Some(interval), evidence: Some(evidence) }
@@ -88,15 +94,26 @@ pub(super) fn estimate(binned: &Binned, level: f64) -> [Divergence; 2] {
 
 impl Evidence {
     /// The fields in their order.
-    pub fn to_array(self) -> [f64; 8] {
-        let Self { bias, rich, rich_bias, rich_terms, influence_variance, influence_correlation, chi2, chi2_df } = self;
-        [bias, rich, rich_bias, rich_terms, influence_variance, influence_correlation, chi2, chi2_df]
+    pub fn to_array(self) -> [f64; 9] {
+        let Self {
+            bias,
+            rich,
+            rich_bias,
+            rich_terms,
+            rich_pull,
+            influence_variance,
+            influence_correlation,
+            chi2,
+            chi2_df,
+        } = self;
+        [bias, rich, rich_bias, rich_terms, rich_pull, influence_variance, influence_correlation, chi2, chi2_df]
     }
 
     /// The reverse of `to_array`.
-    pub fn from_array(fields: [f64; 8]) -> Self {
-        let [bias, rich, rich_bias, rich_terms, influence_variance, influence_correlation, chi2, chi2_df] = fields;
-        Self { bias, rich, rich_bias, rich_terms, influence_variance, influence_correlation, chi2, chi2_df }
+    pub fn from_array(fields: [f64; 9]) -> Self {
+        let [bias, rich, rich_bias, rich_terms, rich_pull, influence_variance, influence_correlation, chi2, chi2_df] =
+            fields;
+        Self { bias, rich, rich_bias, rich_terms, rich_pull, influence_variance, influence_correlation, chi2, chi2_df }
     }
 
     /// `weight` × the divergence, with its noise where the densities are equal.
@@ -108,6 +125,7 @@ impl Evidence {
             centre: weight * self.rich,
             bias: weight * self.rich_bias,
             noise: 2.0 * scale * weight * self.rich_bias,
+            slack: [0.0, weight * self.rich_pull],
             ..Statistic::default()
         }
     }
@@ -133,8 +151,9 @@ fn ladder(bins: &[Bin], places: &[f64], degrees: &[usize], most: usize, null: &F
 }
 
 /// A likelihood-ratio test with three terms, which spends a tenth of its level on the highest degree fitted.
-fn equality_test(null: &Fit, fits: &[Fit]) -> (f64, f64) {
-    let test = |fit: &Fit| ((null.deviance - fit.deviance).max(0.0), fit.freedom().0);
+fn equality_test(null: &Fit, fits: &[Fit], size: f64) -> (f64, f64) {
+    // Samples of fixed sizes are drawn without replacement, which raises the mean by size / (size − 1).
+    let test = |fit: &Fit| ((null.deviance - fit.deviance).max(0.0) * (1.0 - 1.0 / size), fit.freedom().0);
     let (chi2, df) = test(&fits[fits.len().min(3) - 1]);
     let (high_chi2, high_df) = test(&fits[fits.len() - 1]);
     let high_tail = 10.0 * chi_squared_tail(high_chi2, high_df);

@@ -2,11 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use statrs::distribution::{Binomial, Discrete, Poisson};
+use statrs::distribution::{Binomial, Discrete};
 use statrs::function::gamma::gamma_ur;
 
 use super::Divergences;
 use super::chain::Partition;
+use super::ends::centred;
 use super::interval::crossing;
 use crate::entropy::Flows;
 use crate::events::Labels;
@@ -60,12 +61,8 @@ fn couples<'a>(table: &'a Divergences, counts: &'a Flows) -> impl Iterator<Item 
 
 /// Tests whether the record and its time reverse have one distribution, in counts and in waits.
 pub(super) fn p_reversible(table: &Divergences, counts: &Flows) -> f64 {
-    let mut labels = vec![0.0; table.alphabet.names.len()];
-    let mut chi2 = 0.0;
-    for (pair, count) in counts.iter() {
-        chi2 += imbalance(count, counts.of_reverse(pair));
-        pair.iter().for_each(|&label| labels[label] += 0.5 * count);
-    }
+    let labels = centred(counts);
+    let mut chi2: f64 = counts.iter().map(|(pair, count)| imbalance(count, counts.of_reverse(pair))).sum();
     chi2 -=
         labels.iter().zip(&table.alphabet.reverse).map(|(&own, &reverse)| imbalance(own, labels[reverse])).sum::<f64>();
     // Small counts give the statistic a mean above its degrees of freedom.
@@ -73,8 +70,8 @@ pub(super) fn p_reversible(table: &Divergences, counts: &Flows) -> f64 {
         let Ok(split) = Binomial::new(0.5, total as u64) else { return 0.0 };
         (0..=total as u64).map(|k| 2.0 * split.pmf(k) * imbalance(k as f64, total - k as f64)).sum::<f64>() - 1.0
     };
-    let mut df =
-        count_freedom(table, counts) + couples(table, counts).filter(|&total| total < LARGE).map(excess).sum::<f64>();
+    let mut df = count_freedom(table, counts)
+        + couples(table, counts).map(f64::round).filter(|&total| total < LARGE).map(excess).sum::<f64>();
     for evidence in table.rows.iter().filter_map(|row| row.kld?.evidence) {
         chi2 += 0.5 * evidence.chi2;
         df += 0.5 * evidence.chi2_df;
@@ -108,25 +105,48 @@ pub(super) fn p_memory(summary: &Summary, labels: &Labels) -> Option<f64> {
             .iter()
             .map(|&(next, last, count)| 2.0 * x_log(count as f64, after[next] * before[last] / total))
             .sum::<f64>();
-        df += ((before.len() - 1) * (after.len() - 1)) as f64;
-        let most = |margins: &mut dyn Iterator<Item = &f64>| margins.fold(0.0, |a, b| b.max(a));
-        if most(&mut before.values()) * most(&mut after.iter()) / total > 0.5 {
-            df += before
-                .values()
-                .flat_map(|row| after.iter().map(move |column| poisson_excess(row * column / total)))
-                .sum::<f64>();
-        }
+        let nominal = ((before.len() - 1) * (after.len() - 1)) as f64;
+        df += mean_statistic([before.into_values().collect(), after], total).max(nominal);
     }
     Some(chi_squared_tail(chi2, df))
 }
 
-/// How far the mean of a cell's term lies above 1, for this expected count. A shortfall is not credited.
-fn poisson_excess(expected: f64) -> f64 {
-    match Poisson::new(expected) {
-        Ok(count) if (0.5..LARGE).contains(&expected) => {
-            let terms = (1..20 + 3 * expected as u64).map(|k| 2.0 * count.pmf(k) * x_log(k as f64, expected));
-            (terms.sum::<f64>() - 1.0).max(0.0)
+/// The mean likelihood-ratio statistic of a table with these margins, in which rows and columns are independent.
+fn mean_statistic(margins: [Vec<f64>; 2], total: f64) -> f64 {
+    let cell = |row: f64, column: f64| {
+        let expected = row * column / total;
+        // A cell is as certain as the least of the four counts that it fixes.
+        let (rare_row, rare_column) = (row.min(total - row), column.min(total - column));
+        if rare_row * rare_column / total >= LARGE {
+            return (1.0 - row / total) * (1.0 - column / total);
         }
-        _ => 0.0,
+        let (low, high) = (
+            (row + column - total).max(expected - 2.0 * LARGE).max(0.0).floor(),
+            row.min(column).min(expected + 2.0 * LARGE),
+        );
+        // The hypergeometric weights, each from the one before.
+        let (mut weight, mut sum, mut mass) = (1e-150, 0.0, 0.0);
+        for count in (low as u64..=high as u64).map(|count| count as f64) {
+            (sum, mass) = (sum + weight * 2.0 * (x_log(count, expected) - count + expected), mass + weight);
+            weight *= (row - count) * (column - count) / ((count + 1.0) * (total - row - column + count + 1.0));
+        }
+        sum / mass
+    };
+    let [rows, columns] = margins.map(|mut margin| {
+        margin.sort_unstable_by(f64::total_cmp);
+        margin.chunk_by(|a, b| a == b).map(|equal| (equal[0], equal.len() as f64)).collect::<Vec<_>>()
+    });
+    rows.iter().flat_map(|&(row, n)| columns.iter().map(move |&(column, m)| n * m * cell(row, column))).sum()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_mean_statistic_is_exact_for_small_tables_and_tends_to_the_freedom() {
+        // Of the tables with margins 2, 2, one in three is diagonal, with the statistic 8 ln 2. The others give 0.
+        assert!((mean_statistic([vec![2.0; 2], vec![2.0; 2]], 4.0) - 8.0 * 2f64.ln() / 3.0).abs() < 1e-12);
+        assert!((mean_statistic([vec![1e6, 60.0], vec![500_030.0; 2]], 1_000_060.0) - 1.0).abs() < 0.02);
     }
 }

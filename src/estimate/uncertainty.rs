@@ -17,7 +17,9 @@ pub(super) struct Currents<'a> {
     /// The net count of each.
     net: DVector<f64>,
     /// The long-time covariance of those counts.
-    pub covariance: DMatrix<f64>,
+    covariance: DMatrix<f64>,
+    /// The long-time variance of every edge's net count, by its forward label.
+    pub variances: Vec<(usize, f64)>,
 }
 
 impl<'a> Currents<'a> {
@@ -27,36 +29,53 @@ impl<'a> Currents<'a> {
         let step = |edge: usize, link: &Link| {
             f64::from(link.pair[0] == edge) - f64::from(link.pair[0] == alphabet.reverse[edge])
         };
-        let net = DVector::from_iterator(
-            edges.len(),
-            edges.iter().map(|&edge| chain.starts[edge] - chain.starts[alphabet.reverse[edge]]),
-        );
-        // Each current's surprise at a pair is linear in the wait, with the slope −J that all pairs share.
-        let mut surprises = DMatrix::zeros(chain.links.len(), edges.len());
-        for (k, &edge) in edges.iter().enumerate() {
-            let rewards: Vec<f64> =
-                chain.links.iter().map(|link| step(edge, link) - net[k] / chain.pairs * link.mean).collect();
-            for (i, surprise) in chain.surprises(&rewards).1.into_iter().enumerate() {
-                surprises[(i, k)] = surprise * chain.links[i].count.sqrt();
-            }
-        }
         let within: f64 =
             chain.links.iter().map(|link| link.count * link.moments[0]).sum::<f64>() / chain.pairs.powi(2);
+        let net_of = |edge: usize| chain.starts[edge] - chain.starts[alphabet.reverse[edge]];
+        // Each current's surprise at a pair is linear in the wait, with the slope −J that all pairs share.
+        let surprises_of = |edge: usize| {
+            let rewards: Vec<f64> =
+                chain.links.iter().map(|link| step(edge, link) - net_of(edge) / chain.pairs * link.mean).collect();
+            chain
+                .surprises(&rewards)
+                .1
+                .into_iter()
+                .zip(&chain.links)
+                .map(|(surprise, link)| surprise * link.count.sqrt())
+        };
+        let variance = |edge| {
+            surprises_of(edge).map(|surprise| surprise * surprise).sum::<f64>()
+                + net_of(edge).powi(2) * within
+                + ROUNDING
+        };
+        let net = DVector::from_iterator(edges.len(), edges.iter().map(|&edge| net_of(edge)));
+        let surprises =
+            DMatrix::from_iterator(chain.links.len(), edges.len(), edges.iter().flat_map(|&edge| surprises_of(edge)));
         let rounding = DMatrix::identity(edges.len(), edges.len()) * ROUNDING;
         let covariance = surprises.transpose() * &surprises + &net * net.transpose() * within + rounding;
-        Self { chain, alphabet, edges, net, covariance }
+        let variances = alphabet.edges().map(|edge| (edge, variance(edge))).collect();
+        Self { chain, alphabet, edges, net, covariance, variances }
+    }
+
+    /// The best combination of these net counts. With its weights, the combined count and its variance are equal.
+    fn weights(&self, net: &DVector<f64>) -> DVector<f64> {
+        let solved = (!self.edges.is_empty()).then(|| self.covariance.clone().lu().solve(net));
+        solved.flatten().unwrap_or_else(|| net.scale(0.0))
     }
 
     /// The bound, summed over the record.
     pub fn bound(&self) -> Statistic {
-        if self.edges.is_empty() {
-            return Statistic::default();
-        }
-        let weights = self.covariance.clone().lu().solve(&self.net).unwrap_or_else(|| self.net.scale(0.0));
-        // With these weights the combined count and its variance are equal.
+        let weights = self.weights(&self.net);
         let net = weights.dot(&self.net);
         let variance = if net > 0.0 { self.variance(&weights, net) } else { 0.0 };
         Statistic { variance, ..Statistic::plug_in(2.0 * net, 2.0, self.edges.len() as f64) }
+    }
+
+    /// Its value for other counts of the labels.
+    pub fn bound_at(&self, labels: &[f64]) -> f64 {
+        let net = self.edges.iter().map(|&edge| labels[edge] - labels[self.alphabet.reverse[edge]]);
+        let net = DVector::from_iterator(self.edges.len(), net);
+        2.0 * self.weights(&net).dot(&net)
     }
 
     /// The delta method, through the current, its variance, and the chain that the variance is computed from.

@@ -31,11 +31,14 @@ pub enum Warning {
     #[error(
         "the record has memory: the next event depends on more than the last (p_memory = {p:.1e}). Labels probably \
          cover several transitions, or events were missed. sigma_visible, sigma_tur and the efficiency bounds may \
-         then fail; quote sigma_lumped"
+         then fail; quote sigma_lumped{}",
+        if *short_runs { ". Runs as short as these can also cause it" } else { "" }
     )]
     Memory {
         /// The test's p-value.
         p: f64,
+        /// Whether the ends of runs may be the cause.
+        short_runs: bool,
     },
     /// Some reverse pairs never occurred.
     #[error(
@@ -68,6 +71,12 @@ pub enum Warning {
         /// Events per run.
         events: f64,
     },
+    /// The record is irreversible only through how its runs begin.
+    #[error(
+        "the runs begin differently from how they end, as after a trigger, so the record is not stationary. \
+         That alone explains how it differs from its time reverse; leave out the start of each run"
+    )]
+    Triggered,
     /// Every pair is its own reverse.
     #[error(
         "the record only goes back and forth between two alternating levels, so every pair is its own reverse. \

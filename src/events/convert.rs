@@ -111,12 +111,14 @@ pub(super) struct Converter<'a, F> {
 impl<'a, F: FnMut(&Catalog, &Event) -> Result<()>> Converter<'a, F> {
     pub fn new(table: &Table, layout: Layout, options: &'a Options, catalog: &'a mut Catalog, sink: F) -> Result<Self> {
         catalog.note_unit(&table.name, layout.unit.is_some())?;
+        let runs = Runs::new(table, layout.run.clone(), catalog)?;
+        let warnings = layout.doubts(table, &runs.groups.0);
         Ok(Self {
-            runs: Runs::new(table, layout.run, catalog)?,
+            runs,
             namer: Namer::new(options),
             scale: layout.unit.filter(|unit| !unit.minus(Decimal::ONE).is_zero()),
             in_parts: !options.split.is_empty() || !options.gaps.is_empty(),
-            account: Account { layout: layout.describe(table), unit: layout.unit, ..Account::default() },
+            account: Account { layout: layout.describe(table), unit: layout.unit, warnings, ..Account::default() },
             layout,
             options,
             catalog,
@@ -176,9 +178,12 @@ impl<'a, F: FnMut(&Catalog, &Event) -> Result<()>> Converter<'a, F> {
         account.idle_runs = self.runs.states().filter(|run| run.parts == 0).count() as u64;
         let unused = self.options.visible.iter().zip(&namer.used).filter(|(_, used)| !**used);
         let unused: Vec<String> = unused.map(|(choice, _)| choice.to_string()).collect();
-        let separates = self.options.split.contains(&Split::Blank) || layout.run.is_some();
         let stamped = matches!(layout.when, When::Time(_));
         let sampled = stamped || matches!(layout.when, When::Frame(_));
+        let joined = |line: Option<u64>, split: Split, remedy: &str| {
+            let line = line.filter(|_| layout.run.is_empty() && !stamped && !self.options.split.contains(&split))?;
+            Some(format!("the rows on both sides of line {line} are read as one run; if {remedy}"))
+        };
         let warnings = [
             (!unused.is_empty()).then(|| {
                 let states = listed((0..namer.states.count()).map(|state| namer.states.name(state)));
@@ -191,12 +196,20 @@ impl<'a, F: FnMut(&Catalog, &Event) -> Result<()>> Converter<'a, F> {
                     namer.discontinuous
                 )
             }),
-            skipped.first_break.filter(|_| !separates && !stamped).map(|line| {
-                format!(
-                    "the rows on both sides of line {line} are read as one run; \
-                     if blank rows part molecules, give itt-events --split blank"
-                )
-            }),
+            joined(
+                skipped.first_break,
+                Split::Blank,
+                "blank rows or repeated headers part molecules, give itt-events --split blank",
+            ),
+            joined(skipped.first_comment, Split::Comment, "comments part molecules, give itt-events --split comment"),
+            (account.gaps == 0 && !namer.gaps.is_empty())
+                .then(|| format!("no row holds the --gap {}; check its spelling", listed(&namer.gaps))),
+            (matches!((layout.what, layout.when), (What::State(_), When::Frame(_)))
+                && account.events > 50 + 10 * account.merged)
+                .then(|| {
+                    "the state changes in nearly every row; if the rows are dwells and not frames, give --dwell COL"
+                        .to_owned()
+                }),
             (matches!(layout.what, What::Position(_)) && sampled && account.events > 50 + 10 * account.merged).then(
                 || {
                     "the position changes in nearly every row; if the trace is noisy, fit a staircase to it first"
@@ -207,7 +220,13 @@ impl<'a, F: FnMut(&Catalog, &Event) -> Result<()>> Converter<'a, F> {
                 .then(|| "nearly every event has a label of its own; is the column continuous?".to_owned()),
         ];
         let shared = self.runs.warnings(skipped);
-        account.warnings = warnings.into_iter().flatten().chain(shared).map(|text| format!("{name}: {text}")).collect();
+        account.warnings = account
+            .warnings
+            .drain(..)
+            .chain(warnings.into_iter().flatten())
+            .chain(shared)
+            .map(|text| format!("{name}: {text}"))
+            .collect();
         Ok(self.account)
     }
 }
@@ -220,6 +239,7 @@ impl<F: FnMut(&Catalog, &Event) -> Result<()>> Visitor for Converter<'_, F> {
         match line {
             Line::Row(row) => return Ok(self.row(row)?.and_then(|label| Some((self.runs.current()?, label)))),
             Line::Blank if self.options.split.contains(&Split::Blank) => self.end_run(),
+            Line::Comment(_) if self.options.split.contains(&Split::Comment) => self.end_run(),
             _ => {}
         }
         Ok(None)

@@ -21,7 +21,7 @@ pub(super) fn read(
     let name = table.name.clone();
     let unit = options.unit.or(Some(Decimal::new(1, -3)));
     let layout =
-        Layout { what: What::State(0), when: When::Dwell(1), run: None, unit, unit_column: None, dates: false };
+        Layout { what: What::State(0), when: When::Dwell(1), run: Vec::new(), unit, unit_column: None, dates: false };
     catalog.has_runs = true;
     let mut converter = Converter::new(&table, layout, options, catalog, sink)?;
     (converter.in_parts, converter.account.layout) = (true, "QuB dwells".to_owned());
@@ -46,7 +46,7 @@ pub(super) fn read(
         converter.row(row).map(drop)
     })?;
     segment.map_or(Ok(()), Segment::check).context(name.clone())?;
-    (skipped.first_break, skipped.lines) = (None, skipped.lines + titles);
+    (skipped.first_break, skipped.first_comment, skipped.lines) = (None, None, skipped.lines + titles);
     converter.finish(&name, &skipped)
 }
 

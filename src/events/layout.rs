@@ -1,9 +1,11 @@
 //! Decides which columns of a lab's table say what happened and when, and never guesses.
 
+use std::collections::HashSet;
+
 use anyhow::{Result, bail};
 
 use super::{UnitColumn, Visible};
-use crate::table::cell::{self, listed};
+use crate::table::cell;
 use crate::table::{Column, Decimal, Table};
 
 const TRANSITION: &[&str] = &["transition", "transitions"];
@@ -16,7 +18,23 @@ const POSITION: &[&str] = &["position"];
 const TIME: &[&str] = &["time", "times", "t", "timestamp", "datetime"];
 const WAIT: &[&str] = &["wait", "waits", "waittime", "waitingtime"];
 const DWELL: &[&str] = &["dwell", "dwells", "dwelltime", "dwelltimes", "duration", "lifetime"];
-const RUN: &[&str] = &["run", "molecule", "mol", "trace", "trajectory", "track", "segment", "sweep", "particle"];
+const RUN: &[&str] = &[
+    "run",
+    "molecule",
+    "mol",
+    "trace",
+    "trajectory",
+    "track",
+    "segment",
+    "sweep",
+    "particle",
+    "bead",
+    "spot",
+    "roi",
+    "movie",
+    "trial",
+    "replicate",
+];
 
 /// Whether a column's name is one that event tables use.
 pub fn is_known(column: &Column) -> bool {
@@ -29,26 +47,20 @@ fn names_a_run(column: &Column) -> bool {
     RUN.contains(&stem.unwrap_or(&column.key)) && column.unit.is_none()
 }
 
-/// The column that tells molecules or runs apart, if there is one.
-pub fn run_column(table: &Table) -> Result<Option<usize>> {
-    if let Some(column) = table.find("run")? {
-        return Ok(Some(column));
-    }
-    let found: Vec<usize> = (0..table.columns.len()).filter(|&i| names_a_run(&table.columns[i])).collect();
-    if found.len() > 1 {
-        let titles = listed(found.iter().map(|&i| table.title(i)));
-        bail!("{}: any of {titles} could tell the runs apart; choose one with itt-events --run COL", table.name);
-    }
-    Ok(found.first().copied())
+/// The columns that tell runs apart. All count, since molecules are often numbered anew in each movie.
+pub fn run_columns(table: &Table) -> Vec<usize> {
+    (0..table.columns.len()).filter(|&i| names_a_run(&table.columns[i])).collect()
 }
 
 /// Where a new run starts, besides a change in the run column.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Split {
-    /// At a blank row.
+    /// At a blank row or a repeated header.
     Blank,
     /// Where time goes back.
     Reset,
+    /// At a comment line.
+    Comment,
 }
 
 /// What the user says about a table. Columns are given by name or number.
@@ -74,8 +86,8 @@ pub struct Options {
     pub dt: Option<Decimal>,
     /// The unit of time, in seconds.
     pub unit: Option<Decimal>,
-    /// A column that tells runs apart.
-    pub run: Option<String>,
+    /// The columns that tell runs apart.
+    pub run: Vec<String>,
     /// Other places where runs start.
     pub split: Vec<Split>,
     /// Values that mean "unknown".
@@ -125,7 +137,7 @@ impl When {
 pub struct Layout {
     pub(super) what: What,
     pub(super) when: When,
-    pub(super) run: Option<usize>,
+    pub(super) run: Vec<usize>,
     pub(super) unit: Option<Decimal>,
     pub(super) unit_column: Option<UnitColumn>,
     pub(super) dates: bool,
@@ -173,11 +185,43 @@ impl Layout {
             dates.then_some(Decimal::ONE).or(options.unit).or(when.column().and_then(|i| table.columns[i].unit));
         let unit_column = UnitColumn::find(table).filter(|_| stated.is_none());
         let unit = stated.or(unit_column.as_ref().map(|column| column.seconds));
-        let run = match given(&options.run)? {
-            None => run_column(table)?.filter(|run| !what.columns().contains(run) && when.column() != Some(*run)),
-            given => given,
-        };
+        let mut run = options.run.iter().map(|name| table.column(name)).collect::<Result<Vec<usize>>>()?;
+        if run.is_empty() {
+            run = run_columns(table);
+            run.retain(|run| !what.columns().contains(run) && when.column() != Some(*run));
+        }
         Ok(Self { what, when, run, unit, unit_column, dates })
+    }
+
+    /// Warns of columns that are not used, though they look as if they should be.
+    pub(super) fn doubts(&self, table: &Table, conditions: &[usize]) -> Vec<String> {
+        let keys = || self.run.iter().chain(conditions).copied();
+        let used =
+            |column: &usize| keys().chain(self.what.columns()).chain(self.when.column()).any(|own| own == *column);
+        let changes = |column: usize| {
+            table.sample(column).zip(table.sample(column).skip(1)).map(|(a, b)| a != b).collect::<Vec<bool>>()
+        };
+        let known: Vec<Vec<bool>> = keys().map(changes).collect();
+        // Such a column's values come in blocks and never return, and some block starts within a run.
+        let names_runs = |&column: &usize| {
+            let (own, values) = (changes(column), table.sample(column).collect::<HashSet<_>>());
+            let starts = || (0..own.len()).filter(|&row| own[row]);
+            let in_blocks =
+                values.len() == starts().count() + 1 && 3 * values.len() <= own.len() + 1 && !values.contains("");
+            in_blocks && starts().any(|row| known.iter().all(|key| !key[row]))
+        };
+        let mut doubts = Vec::new();
+        for column in (0..table.columns.len()).filter(|column| !used(column)) {
+            let title = cell::quoted(&table.title(column));
+            if matches!(self.when, When::Frame(_))
+                && [DWELL, WAIT].concat().contains(&table.columns[column].key.as_str())
+            {
+                doubts.push(format!("--dt makes each row one frame, and column {title} is not used; if it counts frames, give the frame's length as --unit instead"));
+            } else if names_runs(&column) {
+                doubts.push(format!("column {title} changes in blocks, whose rows are joined into one run; if it tells molecules apart, give it to itt-events --run"));
+            }
+        }
+        doubts
     }
 
     /// The layout as the flags that would give it.
@@ -196,7 +240,7 @@ impl Layout {
             When::Dwell(i) => flag("dwell", i),
             When::Frame(dt) => format!("--dt {dt}"),
         };
-        [Some(what), Some(when), self.run.map(|i| flag("run", i))].into_iter().flatten().collect::<Vec<_>>().join(" ")
+        [what, when].into_iter().chain(self.run.iter().map(|&i| flag("run", i))).collect::<Vec<_>>().join(" ")
     }
 }
 

@@ -13,7 +13,7 @@ mod visible;
 pub use catalog::{Catalog, GroupColumns, UnitColumn};
 pub use convert::{Account, Event, is_clear, read};
 pub use labels::{LABEL_LIMIT, Labels, state_name};
-pub use layout::{Layout, Options, Split, is_known, run_column};
+pub use layout::{Layout, Options, Split, is_known, run_columns};
 pub use reverse::{Alphabet, Reverses};
 pub use runs::{RunName, Runs};
 pub use visible::Visible;

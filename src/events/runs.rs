@@ -13,7 +13,7 @@ use crate::table::{Row, Skipped, Table, cell};
 pub struct RunName<'a> {
     /// The file, if there are several.
     pub file: Option<&'a str>,
-    /// The value in the run column, if there is one.
+    /// The values in the run columns, if there are any.
     pub id: Option<&'a str>,
     /// Counts from 1 where gaps or splits may cut a run.
     pub part: Option<u32>,
@@ -31,8 +31,8 @@ impl RunName<'_> {
 /// A state `S` for each run of each group.
 pub struct Runs<S> {
     file: Option<String>,
-    groups: GroupColumns,
-    column: Option<usize>,
+    pub(super) groups: GroupColumns,
+    columns: Vec<usize>,
     /// The columns that tell runs apart, and their cells in the row before.
     last_cells: Vec<(usize, Vec<u8>)>,
     current: Option<usize>,
@@ -43,15 +43,15 @@ pub struct Runs<S> {
 }
 
 impl<S: Default> Runs<S> {
-    /// For a table whose runs are named in `column`.
-    pub fn new(table: &Table, column: Option<usize>, catalog: &mut Catalog) -> Result<Self> {
+    /// For a table whose runs are named in `columns`.
+    pub fn new(table: &Table, columns: Vec<usize>, catalog: &mut Catalog) -> Result<Self> {
         let groups = catalog.group_columns(table)?;
-        catalog.has_runs |= column.is_some();
+        catalog.has_runs |= !columns.is_empty();
         Ok(Self {
             file: catalog.several_files.then(|| table.name.clone()),
-            last_cells: groups.0.iter().copied().chain(column).map(|column| (column, Vec::new())).collect(),
+            last_cells: groups.0.iter().chain(&columns).map(|&column| (column, Vec::new())).collect(),
             groups,
-            column,
+            columns,
             current: None,
             states: IndexMap::new(),
             last_group_of: HashMap::new(),
@@ -71,7 +71,11 @@ impl<S: Default> Runs<S> {
     #[inline(always)]
     pub fn get(&mut self, index: usize) -> (usize, RunName<'_>, &mut S) {
         let ((group, id), state) = self.states.get_index_mut(index).expect("runs are never removed");
-        (*group, RunName { file: self.file.as_deref(), id: self.column.map(|_| &**id), part: None }, state)
+        (
+            *group,
+            RunName { file: self.file.as_deref(), id: (!self.columns.is_empty()).then_some(&**id), part: None },
+            state,
+        )
     }
 
     /// The place of the last row's run.
@@ -96,12 +100,19 @@ impl<S: Default> Runs<S> {
         for (column, last) in &mut self.last_cells {
             row.raw(*column).clone_into(last);
         }
-        let id = self.column.map(|column| row.text(column)).unwrap_or_default();
-        if let Some(column) = self.column.filter(|_| cell::is_missing(&id)) {
-            bail!("column {} has no value here ({}); name the run in every row", row.title(column), cell::quoted(&id));
-        }
-        // `1` and `1.0` are one run, but `1.1` and `1.10` are two.
-        let id: Box<str> = Some(cell::canonical(&id)).filter(|whole| !whole.contains('.')).unwrap_or(id.clone()).into();
+        let part = |&column: &usize| {
+            let id = row.text(column);
+            if cell::is_missing(&id) {
+                bail!(
+                    "column {} has no value here ({}); name the run in every row",
+                    row.title(column),
+                    cell::quoted(&id)
+                );
+            }
+            // `1` and `1.0` are one run, but `1.1` and `1.10` are two.
+            Ok(Some(cell::canonical(&id)).filter(|whole| !whole.contains('.')).unwrap_or(id.clone()).into_owned())
+        };
+        let id: Box<str> = self.columns.iter().map(part).collect::<Result<Vec<String>>>()?.join(":").into();
         let group = catalog.group(&self.groups, row)?;
         let left = !self.groups.0.is_empty() && self.last_group_of.insert(id.clone(), group) != Some(group);
         let entry = self.states.entry((group, id));

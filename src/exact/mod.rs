@@ -11,7 +11,6 @@ mod steady;
 mod waits;
 
 pub use divergence::divergences;
-pub use propagator::TINY;
 pub use result::{Production, edge_current, stall};
 pub use ring::Ring;
 pub use spectrum::scgf;

@@ -12,7 +12,7 @@ use super::absorbing::Absorbing;
 /// How many of the longest steps are kept.
 pub(super) const WINDOW: usize = 15;
 /// Smaller entries may have lost digits to underflow.
-pub const TINY: f64 = 1e-290;
+pub(super) const TINY: f64 = 1e-290;
 
 /// Where the chain is, with a column for each start.
 #[derive(Clone)]

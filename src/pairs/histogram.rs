@@ -1,6 +1,6 @@
 //! Histograms of waits for people to look at, on edges that all pairs share.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::{Summary, bins};
 use crate::events::Labels;
@@ -31,7 +31,11 @@ impl Histogram {
             // Waits of zero have a bin of their own below the others.
             let zero = keys().any(|key| key == 0);
             let step = (end - least).div_ceil(most - u32::from(zero));
-            zero.then_some(0.0).into_iter().chain((least..end + step).step_by(step as usize).map(bins::lower)).collect()
+            // A bin that is empty for all pairs joins the one below, or a clock's ticks would stand as spikes.
+            let starts: BTreeSet<u32> =
+                keys().filter(|&key| key > 0).chain([least]).map(|key| key - (key - least) % step).collect();
+            let top = least + (end - least).next_multiple_of(step);
+            zero.then_some(0).into_iter().chain(starts).chain([top]).map(bins::lower).collect()
         } else {
             let width = 2f64.powf((bins::lower(end) / f64::from(most)).log2().ceil());
             (0..=most).map(|step| bins::lower(bins::of(width * f64::from(step)))).collect()

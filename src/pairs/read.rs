@@ -2,7 +2,7 @@
 
 use anyhow::{Result, bail};
 
-use crate::events::{self, Catalog, Options, RunName, Runs, UnitColumn, run_column};
+use crate::events::{self, Catalog, Options, RunName, Runs, UnitColumn, run_columns};
 use crate::table::{Decimal, Line, Table, Visitor};
 
 /// Beyond this, the fourth power of a wait would overflow.
@@ -109,7 +109,7 @@ fn read_pairs(
     let unit = table.columns[wait].unit.or(unit_column.as_ref().map(|column| column.seconds));
     catalog.note_unit(&table.name, unit.is_some())?;
     let scale = unit.filter(|unit| !unit.minus(Decimal::ONE).is_zero());
-    let runs = Runs::new(&table, run_column(&table)?, catalog)?;
+    let runs = Runs::new(&table, run_columns(&table), catalog)?;
     let (file, mut reader) = (table.name.clone(), PairReader { columns, unit_column, scale, runs, catalog, sink });
     let skipped = table.visit(Some(wait), &mut reader)?;
     Ok(reader.runs.warnings(&skipped).map(|warning| format!("{file}: {warning}")).collect())

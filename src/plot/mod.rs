@@ -70,6 +70,6 @@ pub fn charts(mut sheets: Vec<Sheet>, request: &Request) -> Result<(Vec<Chart>, 
             .for_each(|(own, given)| own.take_from(given));
     }
     charts[0].title = request.title.clone().unwrap_or_default();
-    let warnings = charts.iter().filter_map(Chart::warning).collect();
+    let warnings = charts.iter().filter_map(Chart::warning).chain(sheet::mismatches(&sheets)).collect();
     Ok((charts.into_iter().map(Chart::split).collect::<Result<Vec<_>>>()?.concat(), warnings))
 }

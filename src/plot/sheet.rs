@@ -1,6 +1,7 @@
 //! A small table held in memory, whatever its columns.
 
 use anyhow::{Result, bail};
+use indexmap::IndexSet;
 
 use crate::table::cell::{self, canonical, listed, quoted};
 use crate::table::{Frame, Table, Value};
@@ -201,11 +202,16 @@ pub(super) fn keep_pairs(sheets: &mut Vec<Sheet>, pairs: &[[String; 2]]) -> Resu
         sheets.iter().any(|sheet| sheet.rows.iter().any(|row| sheet.pair(row).as_ref() == Some(pair)))
     };
     if let Some(pair) = pairs.iter().find(|pair| !occurs(pair)) {
-        bail!(
-            "{}: the pair {} does not occur; give --pair the cells of `first` and `second`",
-            sheets[0].name,
-            quoted(&pair.join(","))
-        );
+        let known: IndexSet<String> = sheets
+            .iter()
+            .flat_map(|sheet| sheet.rows.iter().filter_map(|row| Some(sheet.pair(row)?.join(","))))
+            .collect();
+        let choice = if known.is_empty() {
+            "the table has no pairs".to_owned()
+        } else {
+            format!("choose from {}", listed(known))
+        };
+        bail!("{}: the pair {} does not occur; {choice}", sheets[0].name, quoted(&pair.join(",")));
     }
     for sheet in sheets.iter_mut().filter(|_| !pairs.is_empty()) {
         let rows = std::mem::take(&mut sheet.rows);
@@ -213,4 +219,24 @@ pub(super) fn keep_pairs(sheets: &mut Vec<Sheet>, pairs: &[[String; 2]]) -> Resu
     }
     sheets.retain(|sheet| !sheet.rows.is_empty());
     Ok(())
+}
+
+/// Reasons to doubt that these tables belong in one picture.
+pub(super) fn mismatches(sheets: &[Sheet]) -> Vec<String> {
+    let units: IndexSet<bool> = sheets
+        .iter()
+        .filter_map(|sheet| Some((sheet, sheet.all(["unit"])?)))
+        .flat_map(|(sheet, [unit])| sheet.rows.iter().map(move |row| row[unit].text == "s"))
+        .collect();
+    let pairs: Vec<IndexSet<_>> =
+        sheets.iter().map(|sheet| sheet.rows.iter().filter_map(|row| sheet.pair(row)).collect()).collect();
+    let foreign =
+        |own: &IndexSet<_>| !own.is_empty() && pairs.iter().any(|other| !other.is_empty() && other.is_disjoint(own));
+    let warnings = [
+        (units.len() > 1)
+            .then_some("some rows are in seconds and others in no known unit; check that they are comparable"),
+        (pairs.iter().any(foreign) && sheets.iter().any(|sheet| !sheet.is_estimate()))
+            .then_some("the tables have no pair in common; give the model the record's labels, as with --visible"),
+    ];
+    warnings.into_iter().flatten().map(str::to_owned).collect()
 }

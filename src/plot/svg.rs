@@ -18,6 +18,7 @@ const FINE: f64 = 4.0;
 const SIZE: [f64; 2] = [640.0, 460.0];
 const MARGIN: f64 = 14.0;
 const FONT: f64 = 14.0;
+const SMALL: f64 = 12.0;
 /// A generous width for a character, in units of the font's size.
 const LETTER: f64 = 0.6;
 /// The steps of the plotting area's coordinates.
@@ -47,7 +48,7 @@ pub fn draw(chart: &Chart) -> Result<Picture> {
         let top = heading(&root, chart, &layout)?;
         let right = match &layout.heat {
             Some((colours, _)) => colour_bar(&root, colours, top)?,
-            None => MARGIN + 0.5 * layout.x.ticks.last().map_or(0.0, |(_, label)| width(label, FONT)).min(60.0),
+            None => MARGIN + 0.5 * layout.x.ticks.last().map_or(0.0, |(_, label)| width(label, FONT)).min(70.0),
         };
         plot(&root, &layout, top, right)?;
         root.present()?;
@@ -105,7 +106,7 @@ fn heading(root: &Area, chart: &Chart, layout: &Layout) -> Result<f64> {
     }
     y += if legend.is_empty() { 0.0 } else { 20.0 };
     if !chart.note.is_empty() {
-        write(root, &chart.note, 12.0, [MARGIN, y + 8.0])?;
+        write(root, &chart.note, SMALL, [MARGIN, y + 8.0])?;
         y += 18.0;
     }
     Ok(y + 8.0)
@@ -148,11 +149,12 @@ const BELOW: f64 = 50.0;
 
 fn plot(root: &Area, layout: &Layout, top: f64, right: f64) -> Result<()> {
     let left = 38.0 + widest(&layout.y);
-    let room = [SIZE[0] - MARGIN - left - right, SIZE[1] - top - BELOW];
-    // Names that would touch are set smaller, and then thinned out.
-    let pitch = room[0] / layout.x.ticks.len().max(1) as f64;
-    let size = (0.95 * FONT * pitch / widest(&layout.x)).clamp(9.0, FONT);
-    let stride = (widest(&layout.x).min(120.0) * size / FONT / pitch).ceil().max(1.0);
+    let across = SIZE[0] - MARGIN - left - right;
+    // Labels that would touch stand upright, and are thinned out if they still would.
+    let pitch = across / layout.x.ticks.len().max(1) as f64;
+    let upright = (widest(&layout.x) > pitch).then(|| (widest(&layout.x) * SMALL / FONT).min(190.0));
+    let (stride, below) = upright.map_or((1.0, BELOW), |height| ((SMALL / pitch).ceil(), BELOW + height - FONT));
+    let room = [across, SIZE[1] - top - below];
     let step = |place: f64| (place * f64::from(STEPS)).round() as i32;
     let axis = |scale: &Scale, stride: f64| {
         (0..STEPS).with_key_points(scale.ticks.iter().step_by(stride as usize).map(|tick| step(tick.0)).collect())
@@ -162,22 +164,27 @@ fn plot(root: &Area, layout: &Layout, top: f64, right: f64) -> Result<()> {
     };
     let mut builder = ChartBuilder::on(root);
     builder.margin_top(fine(top)).margin_right(fine(right)).margin_left(fine(MARGIN)).margin_bottom(fine(6.0));
-    builder.x_label_area_size(fine(BELOW - 6.0)).y_label_area_size(fine(left));
+    builder.x_label_area_size(fine(below - 6.0)).y_label_area_size(fine(left));
     let mut chart = builder.build_cartesian_2d(axis(&layout.x, stride), axis(&layout.y, 1.0))?;
     chart
         .configure_mesh()
         .bold_line_style(RGBColor(232, 232, 232).stroke_width(fine(0.75) as u32))
         .axis_style(BLACK.stroke_width(fine(1.0) as u32))
         .set_all_tick_mark_size(fine(4.0))
-        .x_label_style(font(size))
+        .x_label_style(font(FONT))
         .y_label_style(font(FONT))
         .axis_desc_style(font(15.0))
-        .x_label_formatter(&|&at| fitted(&label(&layout.x, at), size, pitch * stride))
+        .x_label_formatter(&|&at| if upright.is_some() { String::new() } else { label(&layout.x, at) })
         .y_label_formatter(&|&at| label(&layout.y, at))
         .x_desc(fitted(&layout.x.label, 15.0, room[0] * 1.1))
-        .y_desc(fitted(&layout.y.label, 15.0, (room[1] + BELOW) * 1.15))
+        .y_desc(fitted(&layout.y.label, 15.0, (room[1] + 2.0 * top.min(below)) * 1.1))
         .draw()?;
     let pixel = |[x, y]: Spot| chart.backend_coord(&(step(x), step(y)));
+    for (place, name) in layout.x.ticks.iter().step_by(stride as usize).filter(|_| upright.is_some()) {
+        let style = font(SMALL).transform(FontTransform::Rotate270).pos(Pos::new(HPos::Right, VPos::Center));
+        let (x, y) = pixel([*place, 0.0]);
+        root.draw_text(&fitted(name, SMALL, 190.0), &style, (x, y + fine(8.0)))?;
+    }
     for ([low, high], shade) in layout.heat.iter().flat_map(|(_, tiles)| tiles) {
         // Tiles overlap a little, or a viewer shows the seams.
         let (corner, far) = (pixel(*low), pixel(*high));

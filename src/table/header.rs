@@ -31,6 +31,9 @@ impl Column {
             name.pop();
             name.pop_if(|word| *word == "in");
         }
+        if let [_, .., "nm" | "um" | "µm" | "μm" | "bp" | "nt" | "px" | "deg"] = name[..] {
+            name.pop();
+        }
         Self { title: title.to_owned(), key: name.concat(), unit }
     }
 }

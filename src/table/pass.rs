@@ -11,7 +11,7 @@ use super::{Decimal, ERROR_MARK, cell};
 pub enum Line<'a> {
     /// Cells.
     Row(Row<'a>),
-    /// A line with no text in any cell.
+    /// A line with no text in any cell, or the header again.
     Blank,
     /// The text after a `#`.
     Comment(&'a str),
@@ -24,6 +24,8 @@ pub struct Skipped {
     pub lines: u64,
     /// The first blank row or repeated header with rows on both sides.
     pub first_break: Option<u64>,
+    /// The first comment with rows on both sides.
+    pub first_comment: Option<u64>,
     /// The first title or comment that has the shape of a row.
     pub row_like: Option<u64>,
 }
@@ -76,7 +78,8 @@ pub(super) struct Pass<'a, V: Visitor> {
     spare: (Cutter, Block),
     pub skipped: Skipped,
     has_rows: bool,
-    pending_break: Option<u64>,
+    /// The first break and comment after a row.
+    pending: [Option<u64>; 2],
 }
 
 impl<'a, V: Visitor> Pass<'a, V> {
@@ -85,7 +88,7 @@ impl<'a, V: Visitor> Pass<'a, V> {
             shape.dialect.titles.iter().find(|title| title.cells.len() == shape.columns.len() && title.has_number());
         let skipped = Skipped { row_like: row_like.map(|title| title.line), ..Skipped::default() };
         let spare = (Cutter::new(shape.dialect.separator), Block::default());
-        Self { name, shape, visitor, memos: None, spare, skipped, has_rows: false, pending_break: None }
+        Self { name, shape, visitor, memos: None, spare, skipped, has_rows: false, pending: [None; 2] }
     }
 
     /// Takes a line above the first row.
@@ -107,7 +110,7 @@ impl<'a, V: Visitor> Pass<'a, V> {
             let value = Decimal::new(line.digits.into(), -(line.places as i32));
             let again = memos.get(line.surround).map_or(Ok(false), |memo| self.visitor.again(memo, value));
             if again.map_err(|error| locate(error, self.name, number))? {
-                self.skipped.first_break = self.pending_break;
+                self.note_row();
             } else if let Some(memo) = self.single(number, &block.text[start..line.end as usize])? {
                 memos.put(line.surround, memo);
             }
@@ -139,24 +142,28 @@ impl<'a, V: Visitor> Pass<'a, V> {
         let line = if record.comment {
             comment = self.comment(&row, record.line)?;
             Line::Comment(&comment)
-        } else if row.is_blank() {
-            self.skip(record.line, Line::Blank)
-        } else if row.is_header() {
-            self.skip(record.line, Line::Comment(""))
+        } else if row.is_blank() || row.is_header() {
+            self.skip(0, record.line);
+            Line::Blank
         } else {
             row.check_width()?;
-            (self.has_rows, self.skipped.first_break) = (true, self.pending_break);
+            self.note_row();
             Line::Row(row)
         };
         self.visitor.line(record.line, &line)
     }
 
-    fn skip<'l>(&mut self, number: u64, line: Line<'l>) -> Line<'l> {
-        self.skipped.lines += 1;
-        if self.has_rows {
-            self.pending_break.get_or_insert(number);
+    #[inline(always)]
+    fn note_row(&mut self) {
+        self.has_rows = true;
+        if self.pending != [None; 2] {
+            [self.skipped.first_break, self.skipped.first_comment] = self.pending;
         }
-        line
+    }
+
+    fn skip(&mut self, kind: usize, number: u64) {
+        self.skipped.lines += 1;
+        self.pending[kind] = self.pending[kind].or(self.has_rows.then_some(number));
     }
 
     #[cold]
@@ -165,7 +172,7 @@ impl<'a, V: Visitor> Pass<'a, V> {
         if text.starts_with(&ERROR_MARK[1..]) {
             return Err(upstream(&text));
         }
-        self.skipped.lines += 1;
+        self.skip(1, number);
         let mut cells = text.split(char::from(self.shape.dialect.separator));
         if cells.clone().count() == self.shape.columns.len() && cells.any(|cell| cell::loose_number(cell).is_some()) {
             self.skipped.row_like.get_or_insert(number);

@@ -74,6 +74,10 @@ fn the_output_file_is_replaced_only_on_success() {
         &["line 4"],
     );
     assert_eq!(shell.ok("cat out; ls -A").stdout, "old\nout\n");
+    assert_eq!(
+        shell.ok("itt-sim ring --events 1e12 --seed 1 -o out & sleep 0.2; kill $!; cat out; ls -A").stdout,
+        "old\nout\n"
+    );
     let through_link =
         shell.ok("ln -s out link; itt-sim ring --events 3 --seed 1 -o link; itt-pairs link -o link; cat out").stdout;
     assert_eq!((through_link.lines().next(), through_link.lines().count()), (Some("first,second,wait"), 3));

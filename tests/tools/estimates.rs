@@ -4,7 +4,7 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;
 
-use crate::support::{Row, Shell, assert_agrees, assert_near};
+use crate::support::{Row, Shell, assert_agrees, assert_near, model_file};
 
 const SIGMAS: [&str; 6] = ["sigma_l", "sigma_t", "sigma_visible", "sigma_counts", "sigma_lumped", "sigma_tur"];
 
@@ -49,6 +49,44 @@ fn equilibrium_rarely_alarms() {
 }
 
 #[test]
+fn sparse_tables_of_many_labels_rarely_alarm() {
+    let shell = Shell::new();
+    for (states, events) in [(5, 100), (5, 2000), (12, 300)] {
+        let edges: Vec<_> = (0..states).flat_map(|a| (0..a).map(move |b| ([a, b], [1.0; 2]))).collect();
+        let command = format!("itt-sim m --visible all --events {events} --runs 100 --seed 1 | itt-epr --by run");
+        let rows = shell.with("m", model_file(&edges, &[])).rows(&command);
+        ["p_reversible", "p_memory"].iter().for_each(|test| assert_rare(&rows, test, |row| row.number(test) < 0.05));
+        ["sigma_counts_lo", "sigma_tur_lo"].iter().for_each(|end| assert_rare(&rows, end, |row| row.number(end) > 0.0));
+    }
+}
+
+#[test]
+fn the_ends_of_short_runs_are_not_taken_for_dissipation() {
+    let shell = Shell::new();
+    for length in ["--events 5", "--duration 2"] {
+        let rows = shell.rows(&format!("for s in $(seq 30); do itt-sim equilibrium {length} --runs 3000 --seed $s -o $s; itt-pairs $s --summary --tag seed=$s; done | itt-epr"));
+        assert_rare(&rows, length, |row| row.number("p_reversible") < 0.05);
+        assert_rare(&rows, length, |row| SIGMAS.iter().any(|name| row.number(&format!("{name}_lo")) > 0.0));
+    }
+    // A chain of three states is in detailed balance, though every run here starts at its one end.
+    let mut rng = ChaCha8Rng::seed_from_u64(1);
+    let mut row = |at: usize| {
+        let state = if at % 2 == 1 { 1 } else { 2 * usize::from(!at.is_multiple_of(12) && rng.random()) };
+        format!("{},{state},{}\n", at / 12, rng.random::<f64>())
+    };
+    shell.with("log", format!("molecule,state,dwell\n{}", String::from_iter((0..6000).map(&mut row))));
+    assert_eq!(shell.warned("itt-epr log", "not stationary").number("sigma_counts_lo"), 0.0);
+}
+
+#[test]
+fn a_small_sample_does_not_give_too_low_an_upper_limit() {
+    let (shell, mut rng) = (Shell::new(), ChaCha8Rng::seed_from_u64(1));
+    let mut sample = |size, top: f64| String::from_iter((0..size).map(|_| format!("{}\n", top * rng.random::<f64>())));
+    let compare = |_| shell.with("p", sample(100, 1.0)).with("q", sample(5000, 2.0)).row("itt-kld --samples p q");
+    assert_rare(&Vec::from_iter((0..30).map(compare)), "kld_hi", |row| row.number("kld_hi") < 2f64.ln());
+}
+
+#[test]
 fn dissipation_is_found_at_stall() {
     let row = Shell::new().row("itt-sim four-state --set bias=8.364667207 --events 1e6 --seed 1 | itt-epr");
     assert!(row.number("p_reversible") < 1e-6 && row.number("sigma_t_lo") > 0.0);
@@ -61,7 +99,7 @@ fn shared_labels_show_as_memory() {
     let row = shell.warned("itt-sim double-dot --events 1e6 --seed 1 | tee log | itt-epr", "quote sigma_lumped");
     assert!(row.number("p_memory") < 1e-6);
     assert_near(row.number("sigma_lumped"), 15.2455, 0.02 * 15.2455);
-    assert!(shell.ok("itt-epr log --format table").stdout.contains("(sigma_lumped_lo)"));
+    assert!(shell.ok("itt-epr log --format table").stdout.contains("(sigma_lumped_lo,"));
 }
 
 #[test]

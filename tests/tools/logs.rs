@@ -103,6 +103,31 @@ fn levels_merge_and_the_ends_of_runs_are_no_waits() {
 }
 
 #[test]
+fn molecules_are_not_joined_in_silence() {
+    let shell = Shell::new();
+    let runs = |text: &str, flags: &str| {
+        shell.with("log", text).row(&format!("itt-events log {flags} | itt-epr")).number("runs")
+    };
+    let dwells = |prefix: &str| format!("{prefix}A,1\n{prefix}B,2\n{prefix}C,3\n");
+    assert_eq!(
+        runs(&format!("movie,molecule,state,dwell\n{}", ["1,1,", "1,2,", "2,1,"].map(dwells).concat()), ""),
+        3.0
+    );
+    let joined = [
+        (format!("thing,state,dwell\n{}", ["x,", "y,"].map(dwells).concat()), "--run", "thing"),
+        (format!("state,dwell\n{}", dwells("")).repeat(2), "--split", "blank"),
+        (format!("state,dwell\n{0}# the next one\n{0}", dwells("")), "--split", "comment"),
+    ];
+    for (text, flag, value) in joined {
+        assert_eq!(runs(&text, &format!("{flag} {value}")), 2.0);
+        assert!(!shell.ok(&format!("itt-events log {flag} {value}")).stderr.contains("warning"));
+        shell.warned("itt-events log", flag);
+    }
+    shell.warned("itt-events log --dt 0.1", "--unit");
+    shell.warned("itt-events log --gap a", "no row holds");
+}
+
+#[test]
 fn long_logs_keep_their_runs_and_gaps() {
     let shell = Shell::new();
     let block = |run: &str| {

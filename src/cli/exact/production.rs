@@ -8,7 +8,7 @@ use crate::cli::epr::efficiency_warning;
 use crate::cli::options::Directions;
 use crate::cli::values::{self, Range};
 use crate::entropy::efficiency;
-use crate::exact::{self, Production, Steady, TINY};
+use crate::exact::{self, Production, Steady};
 use crate::model::Expression;
 use crate::table::Record;
 
@@ -116,13 +116,16 @@ impl Quantity for Scgf {
     }
 }
 
+/// A value conditional on a rare pair is the ratio of two, the upper of which underflows below this.
+const SMALLEST: f64 = 1e-190;
+
 /// A probability or flux, or zero with a warning where a double cannot hold its digits.
 pub(super) fn representable(value: f64, warnings: &mut Vec<String>) -> f64 {
-    const UNDERFLOW: &str = "some values are below 1e-290, and are written as 0";
-    if value < TINY && !warnings.iter().any(|text| text == UNDERFLOW) {
+    const UNDERFLOW: &str = "some values are below 1e-190, and are written as 0";
+    if value < SMALLEST && !warnings.iter().any(|text| text == UNDERFLOW) {
         warnings.push(UNDERFLOW.to_owned());
     }
-    if value < TINY { 0.0 } else { value }
+    if value < SMALLEST { 0.0 } else { value }
 }
 
 #[derive(Args)]

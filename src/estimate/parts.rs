@@ -1,0 +1,142 @@
+//! Each entropy production as a sum over the record, with what its interval needs.
+
+use super::chain::{Chain, Link};
+use super::interval::{Statistic, normal_quantile};
+use super::uncertainty::Currents;
+use super::{Divergences, Interval, Method, Sigma, significance};
+use crate::entropy::{self, Flows};
+
+/// An entropy summed over the record, and how it moves with one more of each pair.
+pub(super) struct Part {
+    pub statistic: Statistic,
+    /// For each row: the mean influence, its variance among the waits, and its covariance with the wait over their sd.
+    influence: Vec<[f64; 3]>,
+    bounded_above: bool,
+    has_interval: bool,
+}
+
+impl Part {
+    /// At most one of the two may depend on the waits.
+    pub fn plus(&self, other: &Self) -> Self {
+        Self {
+            statistic: self.statistic.plus(other.statistic),
+            influence: self
+                .influence
+                .iter()
+                .zip(&other.influence)
+                .map(|(a, b)| [0, 1, 2].map(|k| a[k] + b[k]))
+                .collect(),
+            bounded_above: self.bounded_above && other.bounded_above,
+            has_interval: self.has_interval && other.has_interval,
+        }
+    }
+}
+
+/// The logarithm of a small count can be much too high, but hardly too low: the variance that this adds upward.
+fn rare_count_variance(count: f64, rare: f64, level: f64) -> f64 {
+    let z = normal_quantile(level);
+    let least = (rare * (1.0 - 1.0 / (9.0 * rare) - z / (3.0 * rare.sqrt())).powi(3)).max(0.5 - 0.5 * level);
+    (count - rare).max(0.0).powi(2) * (((rare / least).ln() / z).powi(2) - 1.0 / rare).max(0.0)
+}
+
+/// `sigma_l`, from the pair counts with unseen reverses `filled` in.
+pub(super) fn sequence_part(table: &Divergences, counts: &Flows, filled: &Flows, level: f64) -> Part {
+    let mut arrivals = vec![0.0; filled.labels.len()];
+    filled.iter().for_each(|([_, second], count)| arrivals[second] += count);
+    let influence = |(pair, count): ([usize; 2], f64)| {
+        let others =
+            arrivals[table.alphabet.reverse[pair[0]]] / filled.labels[pair[0]] - filled.of_reverse(pair) / count;
+        [filled.log_ratio(pair) + others, 0.0, 0.0]
+    };
+    // A reverse that is only filled in is no row of the chain, but is as uncertain as any count of one.
+    let unseen = counts.iter().filter(|&(pair, _)| counts.of_reverse(pair) == 0.0);
+    let statistic = Statistic {
+        variance: unseen.map(|(_, count)| (count - 1.0).powi(2)).sum(),
+        upward: counts.iter().map(|(pair, count)| rare_count_variance(count, filled.of_reverse(pair), level)).sum(),
+        ..Statistic::plug_in(filled.sigma_l(), 2.0, significance::count_freedom(table, counts).max(0.0))
+    };
+    let bounded_above = counts.iter().count() == filled.iter().count();
+    Part { statistic, influence: counts.iter().map(influence).collect(), bounded_above, has_interval: true }
+}
+
+/// `sigma_t`, to which a pair without its reverse adds nothing.
+pub(super) fn time_part(table: &Divergences, counts: &Flows, unseen: bool) -> Part {
+    let mut statistic = Statistic::default();
+    let mut influence = Vec::new();
+    for row in &table.rows {
+        let (kld, evidence) =
+            row.kld.map_or((0.0, Default::default()), |kld| (kld.value, kld.evidence.unwrap_or_default()));
+        let own = evidence.statistic(kld, row.count as f64);
+        // A pair and its reverse share one fit, so their noises are one: the variance is that of their sum.
+        let shared = 1.0 + counts.of_reverse(row.pair) / row.count as f64;
+        statistic =
+            statistic.plus(Statistic { noise: own.noise * shared, value_noise: own.value_noise * shared, ..own });
+        let variance = evidence.influence_variance;
+        influence.push([
+            evidence.rich + evidence.rich_bias,
+            variance,
+            evidence.influence_correlation * variance.sqrt(),
+        ]);
+    }
+    statistic.value = entropy::sigma_t(table.rows.iter().filter_map(|row| Some((row.count as f64, row.kld?.value))));
+    let bounded_above = !unseen && !table.has_unbounded_row();
+    Part { statistic, influence, bounded_above, has_interval: table.method == Method::Ratio }
+}
+
+/// `sigma_counts`, with a label that starts no pair counted once.
+pub(super) fn count_part(table: &Divergences, counts: &Flows, currents: &Currents, level: f64) -> Part {
+    let alphabet = &table.alphabet;
+    let filled: Vec<f64> = counts.labels.iter().map(|count| count.max(1.0)).collect();
+    let reverse = |label: usize| filled[alphabet.reverse[label]];
+    let influence = |([label, _], _): ([usize; 2], f64)| {
+        [(filled[label] / reverse(label)).ln() + 1.0 - reverse(label) / filled[label], 0.0, 0.0]
+    };
+    let terms = currents.edges.len() as f64;
+    let null_mean = currents.variances.iter().map(|&(edge, variance)| 2.0 * variance / (filled[edge] + reverse(edge)));
+    let absent = (0..filled.len()).filter(|&label| counts.labels[label] == 0.0);
+    let statistic = Statistic {
+        variance: absent.clone().map(|label| (reverse(label) - 1.0).powi(2)).sum(),
+        upward: (0..filled.len()).map(|label| rare_count_variance(filled[label], reverse(label), level)).sum(),
+        ..Statistic::plug_in(entropy::sigma_counts(alphabet, &filled), null_mean.sum::<f64>() / terms.max(1.0), terms)
+    };
+    Part {
+        statistic,
+        influence: counts.iter().map(influence).collect(),
+        bounded_above: absent.count() == 0,
+        has_interval: true,
+    }
+}
+
+/// Turns sums over the record into rates with intervals.
+pub(super) struct Finisher<'a> {
+    pub chain: &'a Chain,
+    pub level: f64,
+    pub duration: f64,
+    /// The share of each lower limit that is kept.
+    pub kept: f64,
+}
+
+impl Finisher<'_> {
+    pub fn sigma(&self, part: &Part) -> Sigma {
+        if !part.has_interval {
+            return Sigma { value: part.statistic.value / self.duration, interval: None };
+        }
+        // The duration is random too, so each wait counts against the sum at the sum's own rate.
+        let rows = || self.chain.links.iter().zip(&part.influence);
+        let rate = rows().map(|(link, influence)| link.count * influence[0]).sum::<f64>() / self.chain.pairs;
+        let net = |(link, [mean, variance, covariance]): (&Link, &[f64; 3])| {
+            let spread = rate * link.moments[0].sqrt();
+            (mean - rate * link.mean, variance - 2.0 * spread * covariance + spread * spread)
+        };
+        let (rewards, within): (Vec<f64>, Vec<f64>) = rows().map(net).unzip();
+        let variance = part.statistic.variance + self.chain.variance(&rewards, &within);
+        self.rate(&Statistic { variance, ..part.statistic }, part.bounded_above)
+    }
+
+    pub fn rate(&self, statistic: &Statistic, bounded_above: bool) -> Sigma {
+        let Interval { se, lo, hi } = statistic.interval(self.level).scaled(1.0 / self.duration);
+        let value = statistic.value / self.duration;
+        let hi = if bounded_above { hi.max(value) } else { f64::INFINITY };
+        Sigma { value, interval: Some(Interval { se, lo: (lo * self.kept).min(value.max(0.0)), hi }) }
+    }
+}
