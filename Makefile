@@ -38,7 +38,7 @@ bench: build
 	$(CARGO) build --release --locked --manifest-path benches/peers/rebop/Cargo.toml --target-dir "$(BUILD)/peers"
 	PATH="$(BUILD)/peers/release:$$PATH" "$(BUILD)/peers/python/bin/python" benches/speed.py
 
-# Writes the man pages and shell completions from the tools' flags.
+# Writes the man pages from the tools' flags.
 man:
 	WRITE_MANUAL=1 $(CARGO) test --locked --lib manual
 
@@ -52,9 +52,9 @@ install: build
 	install -m 644 man/*.1 "$(ROOT)/share/man/man1"
 	for tool in $(TOOLS); do \
 		install -m 755 "$(BUILD)/release/$$tool" "$(ROOT)/bin"; \
-		install -m 644 man/completions/$$tool.bash "$(BASH)/$$tool"; \
-		install -m 644 man/completions/_$$tool "$(ZSH)"; \
-		install -m 644 man/completions/$$tool.fish "$(FISH)"; \
+		$$tool --completions bash >"$(BASH)/$$tool"; \
+		$$tool --completions zsh >"$(ZSH)/_$$tool"; \
+		$$tool --completions fish >"$(FISH)/$$tool.fish"; \
 	done
 
 uninstall:

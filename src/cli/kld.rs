@@ -60,7 +60,7 @@ impl Run for Kld {
                 _ => divergence_table::full(&table, catalog.unit()),
             };
             frame.0.extend(rows.into_iter().map(|row| conditions.before(row)));
-            own.extend(table.has_unbounded_row().then_some(Warning::Disjoint));
+            own.extend(table.is_unbounded().then_some(Warning::Disjoint));
             warnings.extend(own.iter().map(|warning| (conditions, warning.to_string())));
         }
         if frame.0.is_empty() {

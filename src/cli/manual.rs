@@ -1,10 +1,8 @@
 //! Writes `man/` from the tools' own flags and help, and tests that it has not drifted from them.
 
-use std::collections::BTreeMap;
 use std::path::Path;
 
 use clap::Command;
-use clap_complete::{Generator, Shell};
 use clap_mangen::Man;
 use clap_mangen::roff::{Roff, bold, roman};
 
@@ -67,27 +65,12 @@ fn page(mut command: Command) -> Vec<u8> {
 
 #[test]
 fn the_manual_follows_the_flags() {
-    let mut files = BTreeMap::new();
-    for mut command in TOOLS.map(|tool| tool.definition().command) {
-        let name = command.get_name().to_owned();
-        files.insert(format!("{name}.1"), page(command.clone()));
-        for shell in [Shell::Bash, Shell::Zsh, Shell::Fish] {
-            clap_complete::generate(
-                shell,
-                &mut command,
-                &name,
-                files.entry(format!("completions/{}", shell.file_name(&name))).or_default(),
-            );
-        }
-    }
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("man");
-    for (name, text) in files {
+    for command in TOOLS.map(|tool| tool.definition().command) {
+        let path = Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("man/{}.1", command.get_name()));
+        let text = page(command);
         if std::env::var_os("WRITE_MANUAL").is_some() {
-            std::fs::write(folder.join(&name), &text).unwrap();
+            std::fs::write(&path, &text).unwrap();
         }
-        assert!(
-            std::fs::read(folder.join(&name)).is_ok_and(|stored| stored == text),
-            "man/{name} is stale; run `make man`"
-        );
+        assert!(std::fs::read(&path).is_ok_and(|stored| stored == text), "{} is stale; run `make man`", path.display());
     }
 }

@@ -27,6 +27,7 @@ use std::process::ExitCode;
 
 use anyhow::{Result, anyhow};
 use clap::{Args, Command, FromArgMatches};
+use clap_complete::Shell;
 
 use crate::table::{ERROR_MARK, Upstream};
 use console::Console;
@@ -105,8 +106,17 @@ impl Tool {
     }
 }
 
-fn start<A: Run>(command: Command) -> ExitCode {
+fn start<A: Run>(mut command: Command) -> ExitCode {
     let name = command.get_name().to_owned();
+    // Asking for completions excuses the arguments that are otherwise required.
+    let lenient = command.clone().ignore_errors(true).try_get_matches();
+    if let Some(&shell) = lenient.as_ref().ok().and_then(|found| found.get_one::<Shell>("completions")) {
+        let mut script = Vec::new();
+        clap_complete::generate(shell, &mut command, &name, &mut script);
+        return ExitCode::from(u8::from(
+            io::stdout().write_all(&script).is_err_and(|error| error.kind() != io::ErrorKind::BrokenPipe),
+        ));
+    }
     let parsed = command
         .try_get_matches()
         .and_then(|found| Ok((Common::from_arg_matches(&found)?, A::from_arg_matches(&found)?)));

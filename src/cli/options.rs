@@ -24,6 +24,9 @@ pub struct Common {
     /// Use at most N threads [default: one for each core]; the output does not depend on it
     #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     pub threads: Option<u16>,
+    /// Print this shell's completion script, and do nothing else
+    #[arg(long, value_name = "SHELL", hide_possible_values = true)]
+    pub completions: Option<clap_complete::Shell>,
 }
 
 #[derive(Args)]

@@ -48,16 +48,25 @@ impl Chain {
         Self { links, starts, pairs, runs, survival, visits }
     }
 
-    /// The expected sum of all later rewards after each label, and how much of a surprise each pair is to that.
-    pub fn surprises(&self, rewards: &[f64]) -> (DVector<f64>, Vec<f64>) {
+    /// The expected sum of all later rewards after each label.
+    pub fn future(&self, rewards: impl Iterator<Item = f64>) -> DVector<f64> {
         let mut next = DVector::zeros(self.starts.len());
         for (link, reward) in self.links.iter().zip(rewards) {
             next[link.pair[0]] += reward * link.count / self.starts[link.pair[0]];
         }
-        let future = &self.visits * next;
-        let surprise =
-            |(link, reward): (&Link, &f64)| reward + self.survival * future[link.pair[1]] - future[link.pair[0]];
-        let surprises = self.links.iter().zip(rewards).map(surprise).collect();
+        &self.visits * next
+    }
+
+    /// How much of a surprise a pair and its reward are to that expectation.
+    pub fn surprise(&self, link: &Link, reward: f64, future: &DVector<f64>) -> f64 {
+        reward + self.survival * future[link.pair[1]] - future[link.pair[0]]
+    }
+
+    /// Both, for every pair.
+    pub fn surprises(&self, rewards: &[f64]) -> (DVector<f64>, Vec<f64>) {
+        let future = self.future(rewards.iter().copied());
+        let surprises =
+            self.links.iter().zip(rewards).map(|(link, &reward)| self.surprise(link, reward, &future)).collect();
         (future, surprises)
     }
 

@@ -95,11 +95,15 @@ impl Divergences {
         compare(summary, labels, reverses, settings, |alphabet, pair| Some(alphabet.reversed(pair)))
     }
 
-    /// Whether some divergence has no upper limit.
-    pub fn has_unbounded_row(&self) -> bool {
-        self.rows
-            .iter()
-            .any(|row| row.kld.and_then(|kld| kld.interval).is_some_and(|interval| interval.hi.is_infinite()))
+    /// Whether divergences with no upper limit carry weight. Among thousands of rows, chance alone marks a few.
+    pub fn is_unbounded(&self) -> bool {
+        let (mut unbounded, mut all) = (0.0, 0.0);
+        for (count, kld) in self.rows.iter().filter_map(|row| Some((row.count as f64, row.kld?))) {
+            all += count * kld.value.abs();
+            unbounded +=
+                count * kld.value.abs() * f64::from(kld.interval.is_some_and(|limits| limits.hi.is_infinite()));
+        }
+        unbounded > 0.05 * all
     }
 
     /// How many pairs there are.

@@ -79,7 +79,7 @@ pub(super) fn time_part(table: &Divergences, counts: &Flows, unseen: bool) -> Pa
         ]);
     }
     statistic.value = entropy::sigma_t(table.rows.iter().filter_map(|row| Some((row.count as f64, row.kld?.value))));
-    let bounded_above = !unseen && !table.has_unbounded_row();
+    let bounded_above = !unseen && !table.is_unbounded();
     Part { statistic, influence, bounded_above, has_interval: table.method == Method::Ratio }
 }
 

@@ -136,7 +136,7 @@ impl Estimate {
                 [] => (self.unseen > 0).then(|| Warning::Unseen { pairs: listed(names), count: self.unseen }),
                 absent => Some(Warning::AbsentReverse { labels: listed(absent) }),
             },
-            table.has_unbounded_row().then_some(Warning::Disjoint),
+            table.is_unbounded().then_some(Warning::Disjoint),
             rivals.then_some(Warning::ShortRuns { events }),
             table.rows.iter().all(|row| alphabet.reversed(row.pair) == row.pair).then_some(Warning::TwoLevels),
         ];

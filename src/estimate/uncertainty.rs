@@ -25,35 +25,28 @@ pub(super) struct Currents<'a> {
 impl<'a> Currents<'a> {
     /// `chain` should be that of a single run.
     pub fn new(chain: &'a Chain, alphabet: &'a Alphabet) -> Self {
-        let edges = cycle_edges(chain, alphabet);
-        let step = |edge: usize, link: &Link| {
-            f64::from(link.pair[0] == edge) - f64::from(link.pair[0] == alphabet.reverse[edge])
-        };
-        let within: f64 =
-            chain.links.iter().map(|link| link.count * link.moments[0]).sum::<f64>() / chain.pairs.powi(2);
-        let net_of = |edge: usize| chain.starts[edge] - chain.starts[alphabet.reverse[edge]];
+        let all: Vec<usize> = alphabet.edges().collect();
+        let net = DVector::from_fn(all.len(), |k, _| chain.starts[all[k]] - chain.starts[alphabet.reverse[all[k]]]);
         // Each current's surprise at a pair is linear in the wait, with the slope −J that all pairs share.
-        let surprises_of = |edge: usize| {
-            let rewards: Vec<f64> =
-                chain.links.iter().map(|link| step(edge, link) - net_of(edge) / chain.pairs * link.mean).collect();
-            chain
-                .surprises(&rewards)
-                .1
-                .into_iter()
-                .zip(&chain.links)
-                .map(|(surprise, link)| surprise * link.count.sqrt())
+        let reward = |k: usize, link: &Link| {
+            let step = f64::from(link.pair[0] == all[k]) - f64::from(link.pair[0] == alphabet.reverse[all[k]]);
+            step - net[k] / chain.pairs * link.mean
         };
-        let variance = |edge| {
-            surprises_of(edge).map(|surprise| surprise * surprise).sum::<f64>()
-                + net_of(edge).powi(2) * within
-                + ROUNDING
-        };
-        let net = DVector::from_iterator(edges.len(), edges.iter().map(|&edge| net_of(edge)));
-        let surprises =
-            DMatrix::from_iterator(chain.links.len(), edges.len(), edges.iter().flat_map(|&edge| surprises_of(edge)));
-        let rounding = DMatrix::identity(edges.len(), edges.len()) * ROUNDING;
-        let covariance = surprises.transpose() * &surprises + &net * net.transpose() * within + rounding;
-        let variances = alphabet.edges().map(|edge| (edge, variance(edge))).collect();
+        let futures: Vec<_> =
+            (0..all.len()).map(|k| chain.future(chain.links.iter().map(|link| reward(k, link)))).collect();
+        let within = chain.links.iter().map(|link| link.count * link.moments[0]).sum::<f64>() / chain.pairs.powi(2);
+        let mut covariance = &net * net.transpose() * within + DMatrix::identity(all.len(), all.len()) * ROUNDING;
+        for links in chain.links.chunks(1024) {
+            let surprise =
+                |k, i: usize| chain.surprise(&links[i], reward(k, &links[i]), &futures[k]) * links[i].count.sqrt();
+            let surprises = DMatrix::from_fn(all.len(), links.len(), surprise);
+            covariance += &surprises * surprises.transpose();
+        }
+        let variances = all.iter().enumerate().map(|(k, &edge)| (edge, covariance[(k, k)])).collect();
+        let edges = cycle_edges(chain, alphabet);
+        let place = |k: usize| all.partition_point(|&edge| edge < edges[k]);
+        let net = DVector::from_fn(edges.len(), |k, _| net[place(k)]);
+        let covariance = DMatrix::from_fn(edges.len(), edges.len(), |i, k| covariance[(place(i), place(k))]);
         Self { chain, alphabet, edges, net, covariance, variances }
     }
 

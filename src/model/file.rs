@@ -7,6 +7,7 @@ use anyhow::{Context, Result, bail};
 use indexmap::{IndexMap, IndexSet};
 
 use super::expression::is_name;
+use super::texts::Texts;
 use super::{Expression, Network, TRANSITION_LIMIT, Transition};
 use crate::events::{LABEL_LIMIT, Visible, state_name};
 use crate::table::cell::{self, listed, quoted};
@@ -55,9 +56,13 @@ pub struct Model {
     pub name: String,
     pub(super) comments: Vec<String>,
     pub(super) parameters: IndexMap<String, Expression>,
-    pub(super) states: IndexSet<Box<str>>,
-    /// Each distinct rate, and the first line that has it.
-    pub(super) rates: IndexMap<Box<str>, (Expression, u64)>,
+    pub(super) states: Texts,
+    /// Each distinct rate's expression.
+    pub(super) rates: Texts,
+    /// The first line that has each.
+    pub(super) rate_lines: Vec<u64>,
+    /// The parameters that the rates use.
+    pub(super) used: Texts,
     pub(super) own_labels: IndexSet<String>,
     pub(super) labels: IndexSet<String>,
     pub(super) edges: Vec<Edge>,
@@ -118,17 +123,18 @@ impl Model {
         }
         let mut state = |column| match row.text(column) {
             text if text.is_empty() => bail!("column {} is empty; name a state there", row.title(column)),
-            text => Ok(self.states.insert_full(state_name(&text).into()).0 as u32),
+            text => Ok(self.states.add(&state_name(&text))),
         };
         let (from, to, text) = (state(from)?, state(to)?, row.text(rate));
-        let rate = match self.rates.get_index_of(&*text) {
-            Some(known) => known,
-            None => {
+        let (column, rate) = (rate, self.rates.add(&text));
+        if rate as usize == self.rate_lines.len() {
+            self.rate_lines.push(line);
+            match cell::loose_number(&text) {
                 // A bare number must follow its column's decimal mark.
-                cell::loose_number(&text).map(|_| row.decimal(rate)).transpose()?;
-                self.rates.insert_full((*text).into(), (text.parse()?, line)).0
+                Some(_) => _ = row.decimal(column)?,
+                None => text.parse::<Expression>()?.names().for_each(|name| _ = self.used.add(name)),
             }
-        };
+        }
         let label = match row.text(label) {
             text if cell::is_spreadsheet_error(&text) => {
                 bail!("a spreadsheet has replaced this label by {}; type it again behind a '", quoted(&text))
@@ -136,7 +142,7 @@ impl Model {
             text if cell::is_missing(&text) => None,
             text => Some(add_label(&mut self.own_labels, cell::canonical(&text).into_owned())?),
         };
-        self.edges.push(Edge { from, to, rate: rate as u32, own_label: label, label });
+        self.edges.push(Edge { from, to, rate, own_label: label, label });
         Ok(())
     }
 
@@ -147,9 +153,8 @@ impl Model {
 
     /// Refuses a name that the model neither sets nor uses.
     pub fn check_parameter(&self, name: &str) -> Result<()> {
-        let expressions = self.rates.values().map(|(rate, _)| rate).chain(self.parameters.values());
-        let known: IndexSet<&str> =
-            self.parameters.keys().map(String::as_str).chain(expressions.flat_map(Expression::names)).collect();
+        let used = self.used.iter().chain(self.parameters.values().flat_map(Expression::names));
+        let known: IndexSet<&str> = self.parameters.keys().map(String::as_str).chain(used).collect();
         match known.contains(name) {
             true => Ok(()),
             false if known.is_empty() => {
@@ -168,9 +173,13 @@ impl Model {
 
     /// Replaces the labels by `A>B` on the chosen jumps.
     pub fn show_only(&mut self, visible: &[Visible]) -> Result<()> {
-        let name = |state: u32| &*self.states[state as usize];
+        let name = |state: u32| self.states.get(state);
         if let Some(choice) = visible.iter().find(|c| !self.edges.iter().any(|e| c.shows(name(e.from), name(e.to)))) {
-            bail!("{}: no transition matches --visible {choice}; the states are {}", self.name, listed(&self.states));
+            bail!(
+                "{}: no transition matches --visible {choice}; the states are {}",
+                self.name,
+                listed(self.states.iter())
+            );
         }
         self.labels.clear();
         for edge in &mut self.edges {
@@ -208,21 +217,17 @@ impl Model {
 
     /// The network at these values. A rate of zero removes its transition.
     pub fn network(&self, parameters: &Parameters) -> Result<Network<'_>> {
-        let rate = |(expression, line): &(Expression, u64)| {
-            let checked = parameters.evaluate(expression).and_then(|rate| {
+        let rate = |(text, line): (&str, &u64)| {
+            let checked = text.parse().and_then(|expression| parameters.evaluate(&expression)).and_then(|rate| {
                 if rate != 0.0 && !(1e-100..=1e100).contains(&rate) {
                     let cause = if rate < 0.0 { "which is negative" } else { "outside 1e-100 to 1e100" };
-                    bail!(
-                        "the rate {} is {}, {cause}; correct it",
-                        quoted(expression.text()),
-                        crate::table::rounded(rate, 6)
-                    );
+                    bail!("the rate {} is {}, {cause}; correct it", quoted(text), crate::table::rounded(rate, 6));
                 }
                 Ok(rate)
             });
             checked.with_context(|| format!("{}, line {line}", self.name))
         };
-        let rates = self.rates.values().map(rate).collect::<Result<Vec<f64>>>()?;
+        let rates = self.rates.iter().zip(&self.rate_lines).map(rate).collect::<Result<Vec<f64>>>()?;
         let mut labels = IndexSet::new();
         let mut transitions = Vec::with_capacity(self.edges.len());
         for edge in self.edges.iter().filter(|edge| rates[edge.rate as usize] > 0.0) {
@@ -235,7 +240,7 @@ impl Model {
             });
         }
         Ok(Network {
-            states: self.states.iter().map(|state| &**state).collect(),
+            states: self.states.iter().collect(),
             labels: labels.into_iter().collect(),
             own_labels: self.own_labels.iter().map(String::as_str).collect(),
             transitions,
@@ -243,17 +248,17 @@ impl Model {
     }
 
     /// Writes the model as a file.
-    pub fn write(&self, sink: &mut dyn io::Write) -> io::Result<()> {
+    pub fn write(&self, sink: &mut dyn io::Write) -> Result<()> {
         for comment in &self.comments {
             writeln!(sink, "#{comment}")?;
         }
         let mut writer = begin_file(&self.parameters, sink)?;
         for edge in &self.edges {
             let label = edge.label.map_or("", |label| &self.labels[usize::from(label)]);
-            let (from, to) = (&self.states[edge.from as usize], &self.states[edge.to as usize]);
-            writer.texts([from, to, self.rates[edge.rate as usize].0.text(), label]).end()?;
+            let (from, to) = (self.states.get(edge.from), self.states.get(edge.to));
+            writer.texts([from, to, self.rates.get(edge.rate).parse::<Expression>()?.text(), label]).end()?;
         }
-        writer.flush()
+        Ok(writer.flush()?)
     }
 }
 

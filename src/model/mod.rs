@@ -4,6 +4,7 @@ mod expression;
 mod file;
 mod network;
 mod stationary;
+mod texts;
 mod track;
 
 pub use expression::Expression;

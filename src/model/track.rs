@@ -7,7 +7,7 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::file::begin_file;
-use super::{Model, TRANSITION_LIMIT};
+use super::{Expression, Model, TRANSITION_LIMIT};
 use crate::events::Reverses;
 
 /// A cell and the sequence of monomers.
@@ -53,13 +53,14 @@ impl<'a> Track<'a> {
         let mut parameters = cell.parameters.clone();
         parameters.insert(factor.clone(), alpha.to_string().parse()?);
         let mut writer = begin_file(&parameters, sink)?;
+        let rates = cell.rates.iter().map(str::parse).collect::<Result<Vec<Expression>>>()?;
         let cells = self.slowed.len();
         for here in 0..cells {
             for edge in &cell.edges {
                 let step = edge.own_label.map_or(0, |label| self.moves[usize::from(label)]);
                 let there = (here + cells).wrapping_add_signed(step.into()) % cells;
-                let state = |place: usize, state: u32| format!("c{}_{}", place + 1, cell.states[state as usize]);
-                let rate = cell.rates[edge.rate as usize].0.text();
+                let state = |place: usize, state: u32| format!("c{}_{}", place + 1, cell.states.get(state));
+                let rate = rates[edge.rate as usize].text();
                 let rate = if self.slowed[if step < 0 { there } else { here }] {
                     format!("{factor}*({rate})")
                 } else {

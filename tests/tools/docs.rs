@@ -27,6 +27,7 @@ fn the_helps_examples_run() {
             examples.len() >= 3 && ["Input:", "Output:", "Equation:"].iter().all(|part| help.contains(part)),
             "{tool}"
         );
+        assert!(shell.ok(&format!("itt-{tool} --completions bash")).stdout.contains("--threads"));
         examples.iter().for_each(|example| _ = shell.ok(example));
     }
 }

@@ -120,7 +120,7 @@ impl Run for Exact {
             Command::Edges(own) => own.compute(console),
             Command::Show(model) => {
                 self.style.only_csv("a model is")?;
-                return Ok(model.load_one(console)?.write(output)?);
+                return model.load_one(console)?.write(output);
             }
         }?;
         match (&frame.0[..], &self.command) {
