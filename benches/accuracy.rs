@@ -32,7 +32,7 @@ fn rms(rows: &[Row], column: &str, exact: &Row) -> f64 {
 }
 
 fn heading(title: &str, columns: &[&str]) {
-    println!("\n### {title}\n\n| {} |\n|{}", columns.join(" | "), " --- |".repeat(columns.len()));
+    println!("\n## {title}\n\n| {} |\n|{}", columns.join(" | "), " --- |".repeat(columns.len()));
 }
 
 impl Study {

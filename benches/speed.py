@@ -48,7 +48,7 @@ def row(*cells):
 
 
 def heading(title, *columns):
-    print(f"\n### {title}\n")
+    print(f"\n## {title}\n")
     row(*columns)
     row(*["---"] * len(columns))
 
