@@ -41,15 +41,15 @@ impl Scanner {
         block.text.resize(filled + PADDING, 0);
         block.records.clear();
         block.cells.clear();
-        let (first_line, lines) = &mut block.plain;
-        lines.clear();
+        let lines = &mut block.lines;
+        lines.plain.clear();
         // The last block may end without a line feed, and is left to the general reader.
         let rest = if self.pattern.is_some_and(|pattern| !self.finished && pattern.scan(&block.text, lines)) {
-            *first_line = self.cutter.line;
-            self.cutter.line += lines.len() as u64;
-            lines.last().map_or(PADDING, |line| line.end as usize)..filled
+            lines.first = self.cutter.line;
+            self.cutter.line += lines.plain.len() as u64;
+            lines.plain.last().map_or(PADDING, |line| line.end as usize)..filled
         } else {
-            lines.clear();
+            lines.plain.clear();
             block.text.truncate(filled);
             self.cutter.cut(block, PADDING, self.finished)?
         };

@@ -68,15 +68,20 @@ impl Decimal {
         Some(number)
     }
 
-    /// Reads a bare number such as `123.456` quickly, if that is what the text is.
+    /// Reads a number with no sign, such as `123.456` or `1.5e-07`, quickly, if that is what the text is.
+    #[inline(never)]
     pub(super) fn parse_plain(text: &[u8], mark: u8) -> Option<Self> {
-        let point = text.iter().position(|&byte| byte == mark);
-        let (whole, fraction) = point.map_or((text, &[][..]), |at| (&text[..at], &text[at + 1..]));
-        let append = |digits: u64, byte: &u8| byte.is_ascii_digit().then(|| digits * 10 + u64::from(byte - b'0'));
-        let digits = (1..=19)
-            .contains(&(whole.len() + fraction.len()))
-            .then(|| whole.iter().chain(fraction).try_fold(0, append))??;
-        Some(Self::new(digits.into(), -(fraction.len() as i32)))
+        let (digits, rest) = append_digits(0, Some(text).filter(|text| text.len() <= MOST_DIGITS as usize)?);
+        let whole = text.len() - rest.len();
+        let fraction = rest.strip_prefix(&[mark]).unwrap_or(rest);
+        let (digits, rest) = append_digits(digits, fraction);
+        let places = fraction.len() - rest.len();
+        let exponent = match rest {
+            [] => 0,
+            [b'e' | b'E', power @ ..] if power.len() <= 3 => str::from_utf8(power).ok()?.parse::<i8>().ok()?.into(),
+            _ => return None,
+        };
+        (whole + places > 0).then(|| Self::new(digits, exponent - places as i32))
     }
 
     /// Whether it lies below zero.
@@ -111,11 +116,19 @@ impl Decimal {
 
     #[cold]
     fn long_sum(self, other: Self) -> Self {
+        let exponent = self.exponent.min(other.exponent);
+        let aligned = |number: Self| {
+            let digits = number.digits.checked_mul((*POWERS.get((number.exponent - exponent) as usize)?).into())?;
+            (digits.unsigned_abs() < 10_u128.pow(MOST_DIGITS)).then_some(digits)
+        };
+        if let (Some(a), Some(b)) = (aligned(self), aligned(other)) {
+            return Self::new(a + b, exponent);
+        }
         if self.is_zero() || other.is_zero() {
             return if self.is_zero() { other } else { self };
         }
         let top = |number: Self| number.exponent + number.length() as i32;
-        let exponent = self.exponent.min(other.exponent).max(top(self).max(top(other)) - MOST_DIGITS as i32);
+        let exponent = exponent.max(top(self).max(top(other)) - MOST_DIGITS as i32);
         Self::new(self.digits_at(exponent) + other.digits_at(exponent), exponent)
     }
 
@@ -191,6 +204,15 @@ impl Decimal {
         };
         parts.iter().for_each(|part| text.extend_from_slice(part));
     }
+}
+
+/// Appends the digits at the start of a text to a number, and returns the rest of the text.
+#[inline(always)]
+fn append_digits(mut number: i128, mut text: &[u8]) -> (i128, &[u8]) {
+    while let [digit @ b'0'..=b'9', rest @ ..] = text {
+        (number, text) = (number * 10 + i128::from(digit - b'0'), rest);
+    }
+    (number, text)
 }
 
 impl fmt::Display for Decimal {

@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 
-use super::plain::{Memos, PADDING};
+use super::plain::{Memos, PADDING, Surround};
 use super::row::{Row, Shape};
 use super::scan::{Block, Cutter, Record};
 use super::{Decimal, ERROR_MARK, cell};
@@ -101,18 +101,24 @@ impl<'a, V: Visitor> Pass<'a, V> {
 
     /// Takes a block's lines.
     pub fn block(&mut self, block: &Block) -> Result<()> {
-        let (first_line, lines) = &block.plain;
-        if lines.is_empty() {
+        let lines = &block.lines;
+        if lines.plain.is_empty() {
             return block.records.iter().try_for_each(|record| self.record(block, record).map(drop));
         }
         let (mut memos, mut start) = (self.memos.take().unwrap_or_else(Memos::new), PADDING);
-        for (number, line) in (*first_line..).zip(lines) {
+        for (number, line) in (lines.first..).zip(&lines.plain) {
             let value = Decimal::new(line.digits.into(), -(line.places as i32));
             let again = memos.get(line.surround).map_or(Ok(false), |memo| self.visitor.again(memo, value));
             if again.map_err(|error| locate(error, self.name, number))? {
                 self.note_row();
-            } else if let Some(memo) = self.single(number, &block.text[start..line.end as usize])? {
-                memos.put(line.surround, memo);
+            } else {
+                self.declined(
+                    number,
+                    &block.text[start..line.end as usize],
+                    line.surround,
+                    lines.long(line),
+                    &mut memos,
+                )?;
             }
             start = line.end as usize;
         }
@@ -120,7 +126,27 @@ impl<'a, V: Visitor> Pass<'a, V> {
         Ok(())
     }
 
+    /// Takes a line that is new, irregular, or has a long number.
     #[inline(never)]
+    fn declined(
+        &mut self,
+        number: u64,
+        text: &[u8],
+        surround: Surround,
+        long: Option<(Surround, Decimal)>,
+        memos: &mut Memos<V::Memo>,
+    ) -> Result<()> {
+        if let Some((surround, value)) = long
+            && let Some(memo) = memos.get(surround)
+            && self.visitor.again(memo, value).map_err(|error| locate(error, self.name, number))?
+        {
+            self.note_row();
+        } else if let Some(memo) = self.single(number, text)? {
+            memos.put(long.map_or(surround, |(own, _)| own), memo);
+        }
+        Ok(())
+    }
+
     fn single(&mut self, number: u64, text: &[u8]) -> Result<Option<V::Memo>> {
         let mut block = std::mem::take(&mut self.spare.1);
         text.clone_into(&mut block.text);

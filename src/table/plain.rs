@@ -6,8 +6,10 @@
 use memchr::{memchr_iter, memchr2};
 use wide::u8x16;
 
+use super::Decimal;
+
 /// How far a load may reach past either end of a line.
-pub(super) const PADDING: usize = 48;
+pub(super) const PADDING: usize = 56;
 const ONES: u64 = u64::MAX / 255;
 
 /// The bytes of a line before its number, at most 16, and after it, at most 8. All zero for an irregular line.
@@ -17,11 +19,30 @@ pub(super) type Surround = [u64; 3];
 #[derive(Clone, Copy, Default)]
 pub(super) struct Plain {
     pub surround: Surround,
+    /// For an irregular line, its place among the long numbers from 1, or zero.
     pub digits: u64,
     /// How many of them follow the decimal mark.
     pub places: u32,
     /// Where the next line starts.
     pub end: u32,
+}
+
+/// The lines of a block.
+#[derive(Default)]
+pub(super) struct Lines {
+    /// The first one's number in its file.
+    pub first: u64,
+    pub plain: Vec<Plain>,
+    /// Numbers with many digits or an exponent, kept apart so that `Plain` stays small.
+    long: Vec<(Surround, Decimal)>,
+}
+
+impl Lines {
+    /// The parts of an irregular line, if only its number's length made it so.
+    pub fn long(&self, line: &Plain) -> Option<(Surround, Decimal)> {
+        let place = (line.digits as usize).checked_sub(1).filter(|_| line.surround == [0; 3])?;
+        self.long.get(place).copied()
+    }
 }
 
 /// Where the number stands in a line.
@@ -35,7 +56,8 @@ pub(super) struct Pattern {
 
 impl Pattern {
     /// Takes apart the whole lines between the paddings of `text`; false if the general reader should have them.
-    pub fn scan(self, text: &[u8], lines: &mut Vec<Plain>) -> bool {
+    pub fn scan(self, text: &[u8], Lines { plain: lines, long, .. }: &mut Lines) -> bool {
+        long.clear();
         let body = &text[PADDING..text.len() - PADDING];
         let lone_return = memchr_iter(b'\r', body).any(|at| body.get(at + 1).is_some_and(|&next| next != b'\n'));
         if lone_return || memchr2(b'"', 0, body).is_some() {
@@ -46,27 +68,48 @@ impl Pattern {
         let (mut start, mut irregular) = (PADDING, 0);
         for line in lines.iter_mut() {
             let next = line.end as usize;
-            match self.line(text, start, next - 1 - usize::from(text[next - 2] == b'\r')) {
-                Some(parts) => (line.surround, line.digits, line.places) = parts,
-                None => irregular += 1,
+            let end = next - 1 - usize::from(text[next - 2] == b'\r');
+            let short = |cell: &[u8; 40], [before, size]: [usize; 2]| {
+                let whole = find(cell, self.decimal_mark, 0).filter(|&whole| whole < size);
+                short_number(text.get(..start + before + size)?.last_chunk()?, size, whole)
+            };
+            if let Some((surround, (digits, places))) = self.line(text, start, end, short) {
+                (line.surround, line.digits, line.places) = (surround, digits, places);
+            } else if let Some(parts) = self.long_line(text, start, end) {
+                long.push(parts);
+                line.digits = long.len() as u64;
+            } else {
+                irregular += 1;
             }
             start = next;
         }
         irregular * 4 < lines.len()
     }
 
+    #[cold]
+    #[inline(never)]
+    fn long_line(self, text: &[u8], start: usize, end: usize) -> Option<(Surround, Decimal)> {
+        self.line(text, start, end, |cell, [_, size]| Decimal::parse_plain(&cell[..size], self.decimal_mark))
+    }
+
+    /// `number` gets the text from the number on, its place in the line and its size.
     #[inline(always)]
-    fn line(self, text: &[u8], start: usize, end: usize) -> Option<(Surround, u64, u32)> {
+    fn line<N>(
+        self,
+        text: &[u8],
+        start: usize,
+        end: usize,
+        number: impl Fn(&[u8; 40], [usize; 2]) -> Option<N>,
+    ) -> Option<(Surround, N)> {
         let (line, length): (&[u8; PADDING], _) = (text.get(start..)?.first_chunk()?, end.checked_sub(start)?);
         let before = if self.column == 0 { 0 } else { find(line, self.separator, self.column - 1)? + 1 };
-        let cell: &[u8; 32] = line.get(before..)?.first_chunk()?;
+        let cell: &[u8; 40] = line.get(before..)?.first_chunk()?;
         let rest = length.checked_sub(before)?;
         let size = if self.is_last { rest } else { cell.iter().position(|&byte| byte == self.separator)? };
-        let after = rest.checked_sub(size).filter(|&after| after <= 8 && size <= 24)?;
-        let whole = find(cell, self.decimal_mark, 0).filter(|&whole| whole < size);
-        let (digits, places) = number(text.get(..start + before + size)?.last_chunk()?, size, whole)?;
+        let after = rest.checked_sub(size).filter(|&after| after <= 8 && size <= 32)?;
+        let number = number(cell, [before, size])?;
         let head = |at: usize| word(line, at) & !word(&MASKS, 24 - before.min(16) + at);
-        Some(([head(0), head(8), word(cell, size) & !word(&MASKS, 24 - after)], digits, places))
+        Some(([head(0), head(8), word(cell, size) & !word(&MASKS, 24 - after)], number))
     }
 }
 
@@ -80,7 +123,7 @@ fn find(text: &[u8], byte: u8, skipped: usize) -> Option<usize> {
 
 /// Reads the number in the last `size` bytes as three words, the `whole` digits before its mark from one byte back.
 #[inline(always)]
-fn number(window: &[u8; 25], size: usize, whole: Option<usize>) -> Option<(u64, u32)> {
+fn short_number(window: &[u8; 25], size: usize, whole: Option<usize>) -> Option<(u64, u32)> {
     let count = Some(size - usize::from(whole.is_some())).filter(|count| (1..=24).contains(count))?;
     let places = whole.map(|whole| count - whole);
     let unshifted = places.unwrap_or(24).min(24);

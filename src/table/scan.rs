@@ -8,7 +8,7 @@ use anyhow::{Result, anyhow};
 use memchr::{memchr, memchr_iter, memchr2};
 
 use super::cell;
-use super::plain::Plain;
+use super::plain::Lines;
 
 /// The longest line that is read.
 pub(super) const LINE_LIMIT: usize = 1 << 20;
@@ -29,7 +29,7 @@ pub(super) struct Block {
     pub cells: Vec<Range<u32>>,
     pub records: Vec<Record>,
     /// In place of records: the number of the first line, and each line on the fast path.
-    pub plain: (u64, Vec<Plain>),
+    pub lines: Lines,
 }
 
 impl Block {

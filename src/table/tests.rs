@@ -90,10 +90,28 @@ proptest! {
     }
 
     #[test]
+    fn plain_numbers_read_as_the_standard_library_reads_them(text in "[0-9]{0,16}\\.?[0-9]{0,16}([eE][+-]?[0-9]{0,2})?|[0-9.e+-]{0,3}") {
+        let expected = text.parse::<f64>().ok().filter(|_| !text.starts_with(['+', '-']));
+        prop_assume!(text.len() <= 36);
+        prop_assert_eq!(Decimal::parse_plain(text.as_bytes(), b'.').map(Decimal::to_f64), expected);
+    }
+
+    #[test]
     fn differences_of_large_stamps_are_exact(start in 0..u64::MAX, step in 0..1_000_000_u64) {
         let stamp = |nanoseconds: u128| Decimal::parse(&format!("{}.{:09}", nanoseconds / 1_000_000_000, nanoseconds % 1_000_000_000)).unwrap();
         let difference = stamp(u128::from(start) + u128::from(step)).minus(stamp(start.into()));
         prop_assert_eq!(difference.to_f64(), step as f64 / 1e9);
+    }
+}
+
+#[test]
+fn long_stamps_and_exponents_take_the_fast_path() {
+    for fraction in [".9788038923584034", ".230000000000000000e-05"] {
+        let rows: String = (0..30_000).map(|at| format!("a,{}{fraction}\n", 5_000_000 + at)).collect();
+        let text = format!("name,value\n{rows}");
+        let (fast, taken) = collect(text.as_bytes(), 1, true);
+        assert!(taken > 20_000, "{taken} rows ending in {fraction}");
+        assert!(fast == collect(text.as_bytes(), 1, false).0);
     }
 }
 
@@ -102,7 +120,7 @@ proptest! {
 
     #[test]
     fn the_fast_path_agrees_with_the_general_one(
-        odd in prop::collection::vec(("(a|b|#a|a,|abcdefghijklmnop|abcdefgh| a)", "[0-9]{1,21}(\\.[0-9]{0,21})?"), 20),
+        odd in prop::collection::vec(("(a|b|#a|a,|abcdefghijklmnop|abcdefgh| a)", "[0-9]{1,21}(\\.[0-9]{0,21})?([eE][+-]?[0-9]{1,2})?"), 20),
         last in "[0-9.,e:/ \r-]{0,4}",
         column in 0..2_usize,
         ending in "\r?\n",
