@@ -4,6 +4,7 @@ waits = $(table)-counted.csv $(table)-exact.csv $(table)-tail.csv --y-range 1e-4
 $(OUT)/1-waits.svg:
 	itt-sim ring --events $(call length,1e7,1e6) --seed 1 | itt-pairs --histogram --range 0:10 --bins 40 -q -o $(table)-counted.csv
 	itt-exact density ring --grid 0:10:201 -o $(table)-exact.csv
+	itt-exact density ring --times 50,51 -o $(table)-late.csv
 	itt-exact pairs ring -o $(table)-tail.csv
 	itt-plot $(waits) --pair +,+ --title '(a) Forward, then forward' -o $(panel)-a.svg
 	itt-plot $(waits) --pair +,- --title '(b) Forward, then backward' -o $(panel)-b.svg

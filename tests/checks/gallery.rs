@@ -44,8 +44,9 @@ fn counted_waits_follow_the_densities_which_share_a_tail() {
         }
         let densities = column(&exact, "density");
         assert_eq!(densities.is_sorted_by(|a, b| a > b), pair == "+-" || pair == "-+");
-        let slope = (at(&exact, "time", 9.0).number("density") / at(&exact, "time", 10.0).number("density")).ln();
-        assert_near(slope, table("1-waits-tail")[0].number("tail_rate"), 0.005);
+        // One unit of time apart, after the faster modes have died away.
+        let late = column(&of_pair("1-waits-late", pair), "density");
+        assert_near((late[0] / late[1]).ln(), table("1-waits-tail")[0].number("tail_rate"), 1e-9);
     }
 }
 
