@@ -33,7 +33,7 @@ const OTHERS: [&str; 11] =
 
 /// Whether a table holds divergences from data.
 pub fn holds(table: &Table) -> bool {
-    ["first", "second", "count", "kld"].iter().all(|name| !table.matching(&[name]).is_empty())
+    table.has_all(&["first", "second", "count", "kld"])
 }
 
 /// Adds the errors of the estimate called `name`.

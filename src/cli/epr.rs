@@ -1,7 +1,7 @@
 //! `itt-epr`.
 
 use std::collections::BTreeMap;
-use std::io::{self, Write};
+use std::io::Write;
 
 use anyhow::{Result, bail};
 use clap::Args;
@@ -57,7 +57,7 @@ impl Run for Epr {
         let frame = Frame(rows.iter().map(record).collect());
         match self.style.format(output) {
             Format::Table => {
-                frame.write(Format::Csv, &mut io::sink())?;
+                frame.check()?;
                 let terms = report::Terms { level: job.settings.level, seconds: catalog.in_seconds(), work: self.work };
                 Ok(output.write_all(report::of_estimates(&rows, terms)?.as_bytes())?)
             }
@@ -129,7 +129,7 @@ impl Epr {
         for (group, estimate) in estimates {
             let (conditions, mut all) =
                 (gathered.catalog.conditions(group, ""), prefixes.remove(&group).unwrap_or_default());
-            all.push(estimate.map_err(|error| gather::in_group(error, &conditions))?);
+            all.push(estimate.map_err(|error| conditions.blame(error))?);
             groups.push((conditions, all));
         }
         job.reverses.check_forward(&labels.iter().map(String::as_str).collect::<Vec<_>>())?;

@@ -83,25 +83,8 @@ fn unit(text: &str) -> Result<Decimal, &'static str> {
 
 impl Run for Events {
     fn run(self, console: &Console, output: &mut Output) -> Result<()> {
-        let Self {
-            transition,
-            from,
-            to,
-            state,
-            step,
-            position,
-            visible,
-            time,
-            wait,
-            dwell,
-            dt,
-            unit,
-            run,
-            split,
-            gap,
-            inputs,
-        } = self;
-        let split = split
+        let split = self
+            .split
             .iter()
             .map(|name| match name {
                 SplitName::Blank => Split::Blank,
@@ -110,24 +93,24 @@ impl Run for Events {
             })
             .collect();
         let options = Options {
-            transition,
-            jump: from.zip(to),
-            state,
-            step,
-            position,
-            time,
-            wait,
-            dwell,
-            dt,
-            unit,
-            run,
+            transition: self.transition,
+            jump: self.from.zip(self.to),
+            state: self.state,
+            step: self.step,
+            position: self.position,
+            time: self.time,
+            wait: self.wait,
+            dwell: self.dwell,
+            dt: self.dt,
+            unit: self.unit,
+            run: self.run,
             split,
-            gaps: gap,
-            visible,
+            gaps: self.gap,
+            visible: self.visible,
         };
-        let (mut catalog, mut rows, mut clocks) = (inputs.catalog(), Rows::new(output), Vec::new());
+        let (mut catalog, mut rows, mut clocks) = (self.inputs.catalog(), Rows::new(output), Vec::new());
         let mut cause = String::new();
-        input::each_table(&inputs.files, &events::is_known, console, |table| {
+        input::each_table(&self.inputs.files, &events::is_known, console, |table| {
             let name = table.name.clone();
             let account = events::read(table, &options, &mut catalog, |catalog, event| {
                 if rows.is_empty() {

@@ -50,7 +50,7 @@ impl<'a> Gathered<'a> {
         mut add: impl FnMut(&Catalog, &mut Vec<Summary>, &Pair) -> Result<()>,
     ) -> Result<()> {
         self.last_name.clone_from(&table.name);
-        let (name, has) = (&self.last_name, |key| !table.matching(&[key]).is_empty());
+        let name = &self.last_name;
         let warnings = if pairs::is_summary(&table) {
             if let Some(what) = self.needs_waits {
                 bail!("{name}: {what} needs every wait, which a summary does not hold; give events or pairs");
@@ -60,7 +60,7 @@ impl<'a> Gathered<'a> {
             bail!(
                 "{name}: these are divergences, which only itt-epr reads, and not among other tables; give events or pairs"
             );
-        } else if has("first") && has("second") && !pairs::is_pairs(&table) {
+        } else if table.has_all(&["first", "second"]) && !pairs::is_pairs(&table) {
             bail!(
                 "{name}: pairs need the columns first,second,wait, but {}; give events, pairs or a summary",
                 table.describe()
@@ -117,13 +117,5 @@ impl<'a> Gathered<'a> {
         let warning = "no run has two events, so this condition is left out";
         self.console.warn_each(empty.iter().map(|(_, conditions)| (conditions, warning.to_owned())));
         Ok(full)
-    }
-}
-
-/// Adds the conditions, if there are any, to an error.
-pub fn in_group(error: anyhow::Error, conditions: &Record) -> anyhow::Error {
-    match conditions.describe() {
-        place if place.is_empty() => error,
-        place => error.context(format!("at {place}")),
     }
 }

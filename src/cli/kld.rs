@@ -52,7 +52,7 @@ impl Run for Kld {
             .collect();
         let (mut frame, mut warnings) = (Frame::default(), Vec::new());
         for ((_, conditions), outcome) in groups.iter().zip(tables) {
-            let (table, mut own) = outcome.map_err(|error| gather::in_group(error, conditions))?;
+            let (table, mut own) = outcome.map_err(|error| conditions.blame(error))?;
             let brief = |name| table.rows.iter().map(|row| divergence_table::brief(&table, row, name)).collect();
             let rows = match self.style.format(output) {
                 _ if self.alternated => brief("kld_alternated"),

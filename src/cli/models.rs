@@ -37,11 +37,6 @@ pub fn cells(point: &Point) -> Record {
     point.iter().fold(Record::default(), |record, (name, value)| record.with(name.clone(), *value))
 }
 
-/// Adds the point, if there is one, to an error.
-pub fn at_point(error: anyhow::Error, point: &Point) -> anyhow::Error {
-    if point.is_empty() { error } else { error.context(format!("at {}", cells(point).describe())) }
-}
-
 impl ModelChoice {
     /// The model, and each point of the sweep with the last parameter changing fastest.
     pub fn load(&self, console: &Console) -> Result<(Model, Vec<Point>)> {

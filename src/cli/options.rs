@@ -6,10 +6,10 @@ use std::path::PathBuf;
 use anyhow::Result;
 use clap::{Args, ValueEnum};
 
-use super::{Output, usage, values};
+use super::values::{self, label};
+use super::{Output, usage};
 use crate::estimate::{Method, Settings};
 use crate::events::{Catalog, Reverses};
-use crate::table::cell::{ascii_minus, canonical};
 use crate::table::{Format, Frame};
 
 #[derive(Args)]
@@ -62,7 +62,6 @@ pub struct Directions {
 impl Directions {
     /// The rules, with labels spelled as the readers spell them.
     pub fn reverses(&self) -> Result<Reverses> {
-        let label = |text: &String| canonical(&ascii_minus(text.trim())).into_owned();
         let declared: Vec<(String, String)> = self.reverse.iter().map(|(a, b)| (label(a), label(b))).collect();
         for (at, (a, b)) in declared.iter().enumerate() {
             let clashes = |(c, d): &&(String, String)| {
@@ -72,7 +71,7 @@ impl Directions {
                 return Err(usage(format!("--reverse {c}={d} and {a}={b} give one label two reverses; drop one")));
             }
         }
-        Ok(Reverses { declared, forward: self.forward.iter().map(label).collect() })
+        Ok(Reverses { declared, forward: self.forward.iter().map(|text| label(text)).collect() })
     }
 }
 

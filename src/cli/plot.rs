@@ -9,12 +9,12 @@ use clap::{Args, ValueEnum};
 
 use super::gather::{self, Gathered};
 use super::options::Directions;
-use super::values::Range;
+use super::values::{self, Range};
 use super::{Console, Output, Run, input, pairs, usage};
 use crate::events::{self, Catalog};
 use crate::pairs::{Histogram, is_pairs, is_summary};
 use crate::plot::{self, Axis, Picture, Request, Sheet};
-use crate::table::cell::{ascii_minus, canonical, loose_number};
+use crate::table::cell::loose_number;
 use crate::table::{Column, Frame, Source, Table, check_upstream};
 
 /// The most text that a table to draw may have.
@@ -90,7 +90,7 @@ enum Medium {
 
 fn pair(text: &str) -> Result<[String; 2], &'static str> {
     let (first, second) = text.split_once(',').ok_or("give two labels with a comma between them, such as +,-")?;
-    Ok([first, second].map(|label| canonical(&ascii_minus(label.trim())).into_owned()))
+    Ok([first, second].map(values::label))
 }
 
 fn log_axes(text: &str) -> Result<[bool; 3], &'static str> {

@@ -102,7 +102,7 @@ impl Sim {
             let labels = network.labels.iter().map(|label| Writer::encode([label])).collect();
             anyhow::Ok((Simulator::new(&network)?, labels))
         };
-        let (simulator, labels) = prepare().map_err(|error| models::at_point(model.blame(error), point))?;
+        let (simulator, labels) = prepare().map_err(|error| models::cells(point).blame(model.blame(error)))?;
         send(Message::Begin(labels, simulator.warning.clone()))?;
         let mut rng = generator(seed, self.stream, index as u64);
         (1..=self.runs.unwrap_or(1))

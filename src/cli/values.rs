@@ -2,7 +2,7 @@
 
 use std::str::FromStr;
 
-use crate::table::cell::ascii_minus;
+use crate::table::cell::{ascii_minus, canonical};
 use crate::table::{Decimal, rounded};
 
 /// The most points on a grid.
@@ -57,6 +57,11 @@ pub fn level(text: &str) -> Parsed<f64> {
 pub fn count(text: &str) -> Parsed<u64> {
     let whole = |value: &f64| value.fract() == 0.0 && (1.0..=9e15).contains(value);
     Ok(check(number(text)?, whole, "a whole number from 1 to 9e15")? as u64)
+}
+
+/// A label, spelled as the readers spell it.
+pub fn label(text: &str) -> String {
+    canonical(&ascii_minus(text.trim())).into_owned()
 }
 
 /// `NAME=VALUE`.

@@ -116,7 +116,7 @@ impl<'a, F: FnMut(&Catalog, &Event) -> Result<()>> Converter<'a, F> {
         Ok(Self {
             runs,
             namer: Namer::new(options),
-            scale: layout.unit.filter(|unit| !unit.minus(Decimal::ONE).is_zero()),
+            scale: layout.unit.filter(|unit| !unit.is_one()),
             in_parts: !options.split.is_empty() || !options.gaps.is_empty(),
             account: Account { layout: layout.describe(table), unit: layout.unit, warnings, ..Account::default() },
             layout,
@@ -180,6 +180,7 @@ impl<'a, F: FnMut(&Catalog, &Event) -> Result<()>> Converter<'a, F> {
         let unused: Vec<String> = unused.map(|(choice, _)| choice.to_string()).collect();
         let stamped = matches!(layout.when, When::Time(_));
         let sampled = stamped || matches!(layout.when, When::Frame(_));
+        let restless = account.events > 50 + 10 * account.merged;
         let joined = |line: Option<u64>, split: Split, remedy: &str| {
             let line = line.filter(|_| layout.run.is_empty() && !stamped && !self.options.split.contains(&split))?;
             Some(format!("the rows on both sides of line {line} are read as one run; if {remedy}"))
@@ -204,18 +205,14 @@ impl<'a, F: FnMut(&Catalog, &Event) -> Result<()>> Converter<'a, F> {
             joined(skipped.first_comment, Split::Comment, "comments part molecules, give itt-events --split comment"),
             (account.gaps == 0 && !namer.gaps.is_empty())
                 .then(|| format!("no row holds the --gap {}; check its spelling", listed(&namer.gaps))),
-            (matches!((layout.what, layout.when), (What::State(_), When::Frame(_)))
-                && account.events > 50 + 10 * account.merged)
-                .then(|| {
-                    "the state changes in nearly every row; if the rows are dwells and not frames, give --dwell COL"
-                        .to_owned()
-                }),
-            (matches!(layout.what, What::Position(_)) && sampled && account.events > 50 + 10 * account.merged).then(
-                || {
-                    "the position changes in nearly every row; if the trace is noisy, fit a staircase to it first"
-                        .to_owned()
-                },
-            ),
+            (matches!((layout.what, layout.when), (What::State(_), When::Frame(_))) && restless).then(|| {
+                "the state changes in nearly every row; if the rows are dwells and not frames, give --dwell COL"
+                    .to_owned()
+            }),
+            (matches!(layout.what, What::Position(_)) && sampled && restless).then(|| {
+                "the position changes in nearly every row; if the trace is noisy, fit a staircase to it first"
+                    .to_owned()
+            }),
             (account.events > 20 && self.catalog.labels.count() as u64 * 2 > account.events)
                 .then(|| "nearly every event has a label of its own; is the column continuous?".to_owned()),
         ];

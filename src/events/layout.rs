@@ -178,7 +178,7 @@ impl Layout {
             bail!("{}: --visible chooses among jumps between states, but this is read as steps; drop it", table.name);
         }
         let dates = matches!(when, When::Time(i) if table.sample(i).any(|text| cell::date(text).is_some()));
-        if dates && options.unit.is_some_and(|unit| !unit.minus(Decimal::ONE).is_zero()) {
+        if dates && options.unit.is_some_and(|unit| !unit.is_one()) {
             bail!("{}: its times are dates, which carry their own unit; drop --unit", table.name);
         }
         let stated =

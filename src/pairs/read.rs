@@ -46,7 +46,7 @@ pub struct Step {
 
 /// Whether a table holds pairs.
 pub fn is_pairs(table: &Table) -> bool {
-    ["first", "second", "wait"].iter().all(|name| !table.matching(&[name]).is_empty())
+    table.has_all(&["first", "second", "wait"])
 }
 
 /// Hands each pair of a table of events or pairs to `sink`, and returns warnings about the table.
@@ -108,7 +108,7 @@ fn read_pairs(
     let unit_column = UnitColumn::find(&table).filter(|_| table.columns[wait].unit.is_none());
     let unit = table.columns[wait].unit.or(unit_column.as_ref().map(|column| column.seconds));
     catalog.note_unit(&table.name, unit.is_some())?;
-    let scale = unit.filter(|unit| !unit.minus(Decimal::ONE).is_zero());
+    let scale = unit.filter(|unit| !unit.is_one());
     let runs = Runs::new(&table, run_columns(&table), catalog)?;
     let (file, mut reader) = (table.name.clone(), PairReader { columns, unit_column, scale, runs, catalog, sink });
     let skipped = table.visit(Some(wait), &mut reader)?;

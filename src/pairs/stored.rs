@@ -19,7 +19,7 @@ const REMEDY: &str = "make it again with itt-pairs --summary";
 
 /// Whether a table holds summaries.
 pub fn is_summary(table: &Table) -> bool {
-    COLUMNS.iter().all(|name| !table.matching(&[name]).is_empty())
+    table.has_all(&COLUMNS)
 }
 
 /// Covers what the cells mean, not how they are spelled, so that other line endings or separators do no harm.

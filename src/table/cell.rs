@@ -123,6 +123,11 @@ impl Comma {
         }
     }
 
+    /// The decimal mark of the numbers that need no closer look.
+    pub(super) fn mark(self) -> u8 {
+        if self == Self::Decimal { b',' } else { b'.' }
+    }
+
     /// The text with a point for its decimal mark.
     pub(super) fn to_point(self, text: Cow<'_, str>, semicolons: bool) -> Result<Cow<'_, str>> {
         let foreign = if self == Self::Decimal { '.' } else { ',' };

@@ -94,6 +94,11 @@ impl Decimal {
         self.digits == 0
     }
 
+    /// Whether it is one, however many zeros follow the point.
+    pub fn is_one(self) -> bool {
+        self.minus(Self::ONE).is_zero()
+    }
+
     /// The sum.
     #[inline(always)]
     pub fn plus(self, other: Self) -> Self {

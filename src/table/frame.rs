@@ -129,6 +129,11 @@ impl Record {
     pub fn describe(&self) -> String {
         self.cells().map(|(name, value)| format!("{name} = {}", value.readable())).collect::<Vec<_>>().join(", ")
     }
+
+    /// Adds these conditions, if there are any, to an error.
+    pub fn blame(&self, error: anyhow::Error) -> anyhow::Error {
+        if self.0.is_empty() { error } else { error.context(format!("at {}", self.describe())) }
+    }
 }
 
 /// Rows that all have the same columns.
@@ -136,14 +141,22 @@ impl Record {
 pub struct Frame(pub Vec<Record>);
 
 impl Frame {
-    /// Writes all of it, or nothing if a value is not a number.
-    pub fn write(&self, format: Format, sink: &mut dyn Write) -> Result<()> {
-        let Some(first) = self.0.first() else { bail!("there is nothing to write: the result has no rows") };
+    /// Refuses a result that has no rows, or a value that is not a number.
+    pub fn check(&self) -> Result<()> {
+        if self.0.is_empty() {
+            bail!("there is nothing to write: the result has no rows");
+        }
         let mut cells = self.0.iter().flat_map(Record::cells);
         if let Some((name, _)) = cells.find(|(_, value)| matches!(value, Value::Number(x) if x.is_nan())) {
             bail!("`{name}` cannot be computed: the numbers are too large or too small; rescale the unit of time");
         }
-        let header = first.cells().map(|(name, _)| name);
+        Ok(())
+    }
+
+    /// Writes all of it, or nothing if it fails the `check`.
+    pub fn write(&self, format: Format, sink: &mut dyn Write) -> Result<()> {
+        self.check()?;
+        let header = self.0[0].cells().map(|(name, _)| name);
         let mut text = Vec::new();
         match format {
             Format::Csv => {

@@ -19,7 +19,7 @@ pub(super) type Surround = [u64; 3];
 #[derive(Clone, Copy, Default)]
 pub(super) struct Plain {
     pub surround: Surround,
-    /// For an irregular line, its place among the long numbers from 1, or zero.
+    /// Its number's digits. For an irregular line: its place among the long numbers from 1, or zero.
     pub digits: u64,
     /// How many of them follow the decimal mark.
     pub places: u32,

@@ -90,6 +90,11 @@ impl Table {
         (0..self.columns.len()).filter(|&i| keys.contains(&self.columns[i].key.as_str())).collect()
     }
 
+    /// Whether each of these keys has a column.
+    pub fn has_all(&self, keys: &[&str]) -> bool {
+        keys.iter().all(|key| !self.matching(&[key]).is_empty())
+    }
+
     /// The column of this name, if there is one. Case, punctuation and a unit only count where they must.
     pub fn find(&self, name: &str) -> Result<Option<usize>> {
         let wanted = Column::new(name);
@@ -149,9 +154,11 @@ impl Table {
         let commas: Vec<Comma> =
             (0..self.columns.len()).map(|i| Comma::judge(self.sample(i), separator == b';')).collect();
         let Self { name, columns, dialect, mut head, rest } = self;
-        let pattern = number.map(|column| {
-            let decimal_mark = if commas[column] == Comma::Decimal { b',' } else { b'.' };
-            Pattern { separator, decimal_mark, column, is_last: column + 1 == columns.len() }
+        let pattern = number.map(|column| Pattern {
+            separator,
+            decimal_mark: commas[column].mark(),
+            column,
+            is_last: column + 1 == columns.len(),
         });
         let pattern = pattern.filter(|pattern| ![SPACES, pattern.decimal_mark].contains(&separator));
         let mut cutter = Cutter::new(separator);

@@ -58,7 +58,7 @@ impl<'a> Row<'a> {
     /// A cell that must hold a finite number.
     pub fn decimal(&self, column: usize) -> Result<Decimal> {
         let comma = self.shape.commas.get(column).copied().unwrap_or(Comma::Decimal);
-        if let Some(plain) = Decimal::parse_plain(self.raw(column), if comma == Comma::Decimal { b',' } else { b'.' }) {
+        if let Some(plain) = Decimal::parse_plain(self.raw(column), comma.mark()) {
             return Ok(plain);
         }
         let text = self.text(column);

@@ -1,6 +1,6 @@
 //! From events to the result, by every route.
 
-use crate::support::{Shell, assert_agrees, assert_near, parse};
+use crate::support::{Shell, assert_agrees, assert_near};
 
 /// Waits of 1, 2, 1, 3, 1, 2 and 4 between + + + - - + + -.
 const TINY: &str = "transition,time\n+,0\n+,1\n+,3\n-,4\n-,7\n+,8\n+,10\n-,14\n";
@@ -135,7 +135,7 @@ fn histograms_count_each_wait_in_its_bin() {
     let shell = Shell::new();
     let pairs = shell.rows("itt-sim ring --events 2000 --tick 0.125 --seed 1 | itt-pairs | tee pairs");
     for flags in ["", "--log", "--bins 200", "--bins 1 --log", "--range 0:1000 --bins 7"] {
-        let bins = parse(&shell.ok(&format!("itt-pairs pairs --histogram {flags}")).stdout);
+        let bins = shell.rows(&format!("itt-pairs pairs --histogram {flags}"));
         for bin in &bins {
             let own =
                 pairs.iter().filter(|pair| ["first", "second"].iter().all(|label| pair.text(label) == bin.text(label)));

@@ -3,7 +3,7 @@
 mod production;
 mod waits;
 
-use std::io::{self, Write};
+use std::io::Write;
 
 use anyhow::Result;
 use clap::{Args, Subcommand};
@@ -84,9 +84,10 @@ impl<Q: Quantity> WithModel<Q> {
         let bar = console.progress(Progress::Steps(points.len() as u64));
         let at = |point| {
             let mut place = Place { model: &model, point, warnings: Vec::new() };
-            let rows = self.quantity.rows(&mut place).map_err(|error| models::at_point(model.blame(error), point));
+            let cells = models::cells(point);
+            let rows = self.quantity.rows(&mut place).map_err(|error| cells.blame(model.blame(error)));
             bar.inc(1);
-            Ok((models::cells(point), rows?, place.warnings))
+            Ok((cells, rows?, place.warnings))
         };
         // Collected in full first, so that the error shown does not depend on the threads.
         let outcomes: Vec<Result<_>> = points.par_iter().map(at).collect();
@@ -125,7 +126,7 @@ impl Run for Exact {
         }?;
         match (&frame.0[..], &self.command) {
             ([result], Command::Epr(_) | Command::Stall(_)) if self.style.format(output) == Format::Table => {
-                frame.write(Format::Csv, &mut io::sink())?;
+                frame.check()?;
                 Ok(output.write_all(report::of_exact(result).as_bytes())?)
             }
             _ => {
