@@ -64,7 +64,15 @@ impl Pattern {
             return false;
         }
         // Two loops, so that the second one's lines are independent and the processor overlaps them.
-        lines.extend(memchr_iter(b'\n', body).map(|at| Plain { end: (PADDING + at + 1) as u32, ..Plain::default() }));
+        // Lines are too short for a call of `memchr` each to pay. The padding, all zeros, fills the last chunk.
+        for (start, chunk) in (PADDING..).step_by(48).zip(text[PADDING..].as_chunks::<48>().0) {
+            let marks = |part: &[u8; 16]| u64::from(u8x16::new(*part).simd_eq(u8x16::splat(b'\n')).to_bitmask());
+            let mut feeds = chunk.as_chunks().0.iter().rfold(0, |feeds, part| feeds << 16 | marks(part));
+            while feeds != 0 {
+                lines.push(Plain { end: start as u32 + feeds.trailing_zeros() + 1, ..Plain::default() });
+                feeds &= feeds - 1;
+            }
+        }
         let (mut start, mut irregular) = (PADDING, 0);
         for line in lines.iter_mut() {
             let next = line.end as usize;
