@@ -28,6 +28,8 @@ impl Output {
     /// Opens `path`, or standard output for none or `-`.
     pub fn open(path: Option<&Path>, console: &Console) -> Result<Self> {
         let Some(path) = path.filter(|path| *path != Path::new("-")) else {
+            #[cfg(target_os = "linux")]
+            widen_pipe();
             let screen = io::stdout().is_terminal().then(|| console.clone());
             return Ok(Self { sink: Sink::Standard(io::stdout()), name: "standard output".to_owned(), screen });
         };
@@ -72,6 +74,15 @@ impl Write for Output {
 
     fn flush(&mut self) -> io::Result<()> {
         self.attempt(|sink| sink.flush())
+    }
+}
+
+/// Lets a tool run two of the reader's blocks ahead. Without a pipe, or the right to widen it, nothing changes.
+#[cfg(target_os = "linux")]
+fn widen_pipe() {
+    const SIZE: usize = 1 << 18;
+    if rustix::pipe::fcntl_getpipe_size(io::stdout()).is_ok_and(|size| size < SIZE) {
+        rustix::pipe::fcntl_setpipe_size(io::stdout(), SIZE).ok();
     }
 }
 

@@ -99,7 +99,7 @@ impl Pairs {
             gathered.read(
                 table,
                 #[inline(always)]
-                |catalog, summaries, &Pair { group, run, name, step }| {
+                |catalog, summaries, &Pair { group, run, name, step, exact_wait }| {
                     if rows.is_empty() {
                         rows.header(
                             catalog,
@@ -109,7 +109,7 @@ impl Pairs {
                     }
                     Summary::of(summaries, group).pairs += 1;
                     rows.run(catalog, group, run, name).label(catalog, step.first).label(catalog, step.second);
-                    Ok(rows.writer.number(step.wait).encoded(if catalog.in_seconds() { b"s," } else { b"" }).end()?)
+                    Ok(rows.writer.decimal(exact_wait).encoded(if catalog.in_seconds() { b"s," } else { b"" }).end()?)
                 },
             )
         })?;

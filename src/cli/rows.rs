@@ -39,7 +39,7 @@ impl<'a> Rows<'a> {
     }
 
     /// Starts a row of a run.
-    #[inline]
+    #[inline(always)]
     pub fn run(&mut self, catalog: &Catalog, group: usize, run: usize, name: RunName) -> &mut Self {
         if run >= self.runs.len() {
             self.runs.resize(run + 1, None);
@@ -53,7 +53,7 @@ impl<'a> Rows<'a> {
     }
 
     /// Adds a label.
-    #[inline]
+    #[inline(always)]
     pub fn label(&mut self, catalog: &Catalog, label: usize) -> &mut Self {
         while label >= self.labels.len() {
             self.labels.push(Writer::encode([catalog.labels.name(self.labels.len())]));

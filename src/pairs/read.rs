@@ -29,6 +29,8 @@ pub struct Pair<'a> {
     pub name: RunName<'a>,
     /// What happened.
     pub step: Step,
+    /// The wait before it is rounded to a double.
+    pub exact_wait: Decimal,
 }
 
 /// A pair's own part of a run.
@@ -75,6 +77,7 @@ pub fn read(
                     run: event.run,
                     name: event.name,
                     step: Step { before, first, second: event.label, wait },
+                    exact_wait: event.elapsed,
                 },
             )
         },
@@ -144,7 +147,8 @@ impl<F: FnMut(&Catalog, &Pair) -> Result<()>> Visitor for PairReader<'_, F> {
         if self.runs.current() != Some(place) {
             return Ok(false);
         }
-        let wait = checked(self.scale.map_or(wait, |unit| wait.times(unit)).to_f64())?;
+        let exact_wait = self.scale.map_or(wait, |unit| wait.times(unit));
+        let wait = checked(exact_wait.to_f64())?;
         let (group, name, last) = self.runs.get(place);
         let (run, before) = match *last {
             Some((run, [before, end])) => (run, if end == first { Before::Label(before) } else { Before::Unchained }),
@@ -152,6 +156,7 @@ impl<F: FnMut(&Catalog, &Pair) -> Result<()>> Visitor for PairReader<'_, F> {
         };
         self.catalog.runs += usize::from(before == Before::Start);
         *last = Some((run, [first, second]));
-        (self.sink)(self.catalog, &Pair { group, run, name, step: Step { before, first, second, wait } }).map(|()| true)
+        let step = Step { before, first, second, wait };
+        (self.sink)(self.catalog, &Pair { group, run, name, step, exact_wait }).map(|()| true)
     }
 }

@@ -34,13 +34,14 @@ impl Waits {
     /// Takes in the moments of more waits (Chan, Golub and LeVeque).
     #[inline]
     pub(super) fn add_moments(&mut self, count: u64, total: f64, spread: f64) {
-        if self.count > 0 {
-            let (old, new) = (self.count as i64 as f64, count as i64 as f64);
-            let gap = total * old - self.total * new;
-            self.spread += gap * gap / (old * new * (old + new));
-        }
+        let (old, new) = (self.count as i64 as f64, count as i64 as f64);
+        let gap = total * old - self.total * new;
+        // The sums come first, so that the next wait need not wait for this one's division.
         self.count += count;
         self.total += total;
+        if self.count > count {
+            self.spread += gap * gap / (old * new * (old + new));
+        }
         self.spread += spread;
     }
 }

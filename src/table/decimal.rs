@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use super::digits::write_short;
+
 /// `digits` × 10^`exponent`. Arithmetic is exact to 36 significant digits.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Decimal {
@@ -105,11 +107,11 @@ impl Decimal {
         let exponent = self.exponent.min(other.exponent);
         let aligned = |number: Self| {
             let power = *POWERS.get((number.exponent - exponent) as usize)?;
-            Some(i128::from(i64::try_from(number.digits).ok()?) * i128::from(power))
+            i64::try_from(number.digits).ok()?.checked_mul(power)
         };
-        match (aligned(self), aligned(other)) {
-            (Some(a), Some(b)) => Self::new(a + b, exponent),
-            _ => self.long_sum(other),
+        match aligned(self).zip(aligned(other)).and_then(|(a, b)| a.checked_add(b)) {
+            Some(sum) => Self::new(sum.into(), exponent),
+            None => self.long_sum(other),
         }
     }
 
@@ -190,7 +192,18 @@ impl Decimal {
     }
 
     /// Appends its shortest text.
+    #[inline(always)]
     pub(super) fn write(self, text: &mut Vec<u8>) {
+        // Below 1e-9, `write_any` uses an exponent.
+        match (self.digits, -self.exponent) {
+            (digits @ 1_000_000..10_000_000_000_000_000, places @ 0..=15) | (digits @ 1..1_000_000, places @ 0..=9) => {
+                write_short(digits as u64, places as u32, text)
+            }
+            _ => self.write_any(text),
+        }
+    }
+
+    fn write_any(self, text: &mut Vec<u8>) {
         let (mut buffer, size) = (itoa::Buffer::new(), self.digits.unsigned_abs());
         let all = match u64::try_from(size) {
             Ok(short) => buffer.format(short).as_bytes(),

@@ -4,6 +4,7 @@ mod blocks;
 pub mod cell;
 mod decimal;
 mod dialect;
+mod digits;
 mod frame;
 mod header;
 mod pass;
@@ -12,6 +13,7 @@ mod reader;
 mod row;
 mod scan;
 mod source;
+mod surround;
 mod writer;
 
 #[cfg(test)]

@@ -2,9 +2,10 @@
 
 use anyhow::Result;
 
-use super::plain::{Memos, PADDING, Surround};
+use super::plain::PADDING;
 use super::row::{Row, Shape};
 use super::scan::{Block, Cutter, Record};
+use super::surround::{Memos, Surround};
 use super::{Decimal, ERROR_MARK, cell};
 
 /// What a reader meets on a line.
@@ -106,19 +107,17 @@ impl<'a, V: Visitor> Pass<'a, V> {
             return block.records.iter().try_for_each(|record| self.record(block, record).map(drop));
         }
         let (mut memos, mut start) = (self.memos.take().unwrap_or_else(Memos::new), PADDING);
+        let mut known: Vec<_> = lines.surrounds.iter().map(|&surround| memos.get(surround)).collect();
         for (number, line) in (lines.first..).zip(&lines.plain) {
-            let value = Decimal::new(line.digits.into(), -(line.places as i32));
-            let again = memos.get(line.surround).map_or(Ok(false), |memo| self.visitor.again(memo, value));
+            let value = Decimal::new(line.digits.into(), -i32::from(line.places));
+            let memo = &mut known[usize::from(line.surround)];
+            let again = memo.map_or(Ok(false), |memo| self.visitor.again(memo, value));
             if again.map_err(|error| locate(error, self.name, number))? {
                 self.note_row();
             } else {
-                self.declined(
-                    number,
-                    &block.text[start..line.end as usize],
-                    line.surround,
-                    lines.long(line),
-                    &mut memos,
-                )?;
+                let surround = lines.surrounds[usize::from(line.surround)];
+                self.declined(number, &block.text[start..line.end as usize], surround, lines.long(line), &mut memos)?;
+                *memo = memos.get(surround);
             }
             start = line.end as usize;
         }

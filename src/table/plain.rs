@@ -4,25 +4,24 @@
 //! around it, with no branch on their lengths. Whatever is new or irregular goes to the general reader, line by line.
 
 use memchr::{memchr_iter, memchr2};
-use wide::u8x16;
+use wide::bytemuck::cast;
+use wide::{i16x8, i32x4, u8x16};
 
 use super::Decimal;
+use super::surround::{SLOTS, Surround, list};
 
 /// How far a load may reach past either end of a line.
 pub(super) const PADDING: usize = 56;
-const ONES: u64 = u64::MAX / 255;
 
-/// The bytes of a line before its number, at most 16, and after it, at most 8. All zero for an irregular line.
-pub(super) type Surround = [u64; 3];
-
-/// One line.
+/// One line. It is small because it passes from one core's cache to another's.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Plain {
-    pub surround: Surround,
+    /// Its place among the block's surrounds: zero for an irregular line.
+    pub surround: u16,
     /// Its number's digits. For an irregular line: its place among the long numbers from 1, or zero.
     pub digits: u64,
     /// How many of them follow the decimal mark.
-    pub places: u32,
+    pub places: u16,
     /// Where the next line starts.
     pub end: u32,
 }
@@ -33,6 +32,8 @@ pub(super) struct Lines {
     /// The first one's number in its file.
     pub first: u64,
     pub plain: Vec<Plain>,
+    /// What stands around their numbers, as a rule once for all lines that share it.
+    pub surrounds: Vec<Surround>,
     /// Numbers with many digits or an exponent, kept apart so that `Plain` stays small.
     long: Vec<(Surround, Decimal)>,
 }
@@ -40,7 +41,7 @@ pub(super) struct Lines {
 impl Lines {
     /// The parts of an irregular line, if only its number's length made it so.
     pub fn long(&self, line: &Plain) -> Option<(Surround, Decimal)> {
-        let place = (line.digits as usize).checked_sub(1).filter(|_| line.surround == [0; 3])?;
+        let place = (line.digits as usize).checked_sub(1).filter(|_| line.surround == 0)?;
         self.long.get(place).copied()
     }
 }
@@ -56,8 +57,10 @@ pub(super) struct Pattern {
 
 impl Pattern {
     /// Takes apart the whole lines between the paddings of `text`; false if the general reader should have them.
-    pub fn scan(self, text: &[u8], Lines { plain: lines, long, .. }: &mut Lines) -> bool {
+    pub fn scan(self, text: &[u8], Lines { plain: lines, surrounds, long, .. }: &mut Lines) -> bool {
         long.clear();
+        surrounds.clear();
+        surrounds.push([0; 3]);
         let body = &text[PADDING..text.len() - PADDING];
         let lone_return = memchr_iter(b'\r', body).any(|at| body.get(at + 1).is_some_and(|&next| next != b'\n'));
         if lone_return || memchr2(b'"', 0, body).is_some() {
@@ -73,7 +76,7 @@ impl Pattern {
                 feeds &= feeds - 1;
             }
         }
-        let (mut start, mut irregular) = (PADDING, 0);
+        let (mut start, mut irregular, mut listed) = (PADDING, 0, [0; SLOTS]);
         for line in lines.iter_mut() {
             let next = line.end as usize;
             let end = next - 1 - usize::from(text[next - 2] == b'\r');
@@ -81,7 +84,9 @@ impl Pattern {
                 let whole = find(cell, self.decimal_mark, 0).filter(|&whole| whole < size);
                 short_number(text.get(..start + before + size)?.last_chunk()?, size, whole)
             };
-            if let Some((surround, (digits, places))) = self.line(text, start, end, short) {
+            if let Some((surround, (digits, places))) = self.line(text, start, end, short)
+                && let Some(surround) = list(surround, surrounds, &mut listed)
+            {
                 (line.surround, line.digits, line.places) = (surround, digits, places);
             } else if let Some(parts) = self.long_line(text, start, end) {
                 long.push(parts);
@@ -116,8 +121,8 @@ impl Pattern {
         let size = if self.is_last { rest } else { cell.iter().position(|&byte| byte == self.separator)? };
         let after = rest.checked_sub(size).filter(|&after| after <= 8 && size <= 32)?;
         let number = number(cell, [before, size])?;
-        let head = |at: usize| word(line, at) & !word(&MASKS, 24 - before.min(16) + at);
-        Some(([head(0), head(8), word(cell, size) & !word(&MASKS, 24 - after)], number))
+        let head = |at: usize| word(line, at) & !word(&MASKS, 32 - before.min(16) + at);
+        Some(([head(0), head(8), word(cell, size) & !word(&MASKS, 32 - after)], number))
     }
 }
 
@@ -129,30 +134,37 @@ fn find(text: &[u8], byte: u8, skipped: usize) -> Option<usize> {
     Some(marks.trailing_zeros() as usize).filter(|&at| at < 16)
 }
 
-/// Reads the number in the last `size` bytes as three words, the `whole` digits before its mark from one byte back.
+/// Reads the number in the last `size` bytes as two vectors, the `whole` digits before its mark from one byte back.
 #[inline(always)]
-fn short_number(window: &[u8; 25], size: usize, whole: Option<usize>) -> Option<(u64, u32)> {
-    let count = Some(size - usize::from(whole.is_some())).filter(|count| (1..=24).contains(count))?;
+fn short_number(window: &[u8; 33], size: usize, whole: Option<usize>) -> Option<(u64, u16)> {
+    let count = Some(size - usize::from(whole.is_some())).filter(|count| (1..=32).contains(count))?;
     let places = whole.map(|whole| count - whole);
-    let unshifted = places.unwrap_or(24).min(24);
+    let unshifted = places.unwrap_or(32).min(32);
     let part = |at: usize| {
-        let shifted = word(window, at);
-        (shifted ^ ((shifted ^ word(window, at + 1)) & word(&MASKS, at + unshifted)) ^ (0x30 * ONES))
-            & word(&MASKS, at + count)
+        let (shifted, kept) = (vector(window, at), vector(&MASKS, at + unshifted));
+        ((shifted & !kept | vector(window, at + 1) & kept) ^ u8x16::splat(b'0')) & vector(&MASKS, at + count)
     };
-    let (high, middle, low) = (part(0), part(8), part(16));
-    let faults = |digits: u64| digits | digits.wrapping_add(0x76 * ONES);
-    let top = eight_digits(high);
-    if (faults(high) | faults(middle) | faults(low)) & (0x80 * ONES) != 0 || top >= 900 {
-        return None;
-    }
-    Some(((top * 100_000_000 + eight_digits(middle)) * 100_000_000 + eight_digits(low), places.unwrap_or(0) as u32))
+    let (high, low) = (part(0), part(16));
+    let faults = high.max(low).saturating_add(u8x16::splat(127 - 9)).to_bitmask();
+    let fours = i16x8::from_i32x8_saturate(cast([fours(high), fours(low)]));
+    let [a, b, c, d]: [u32; 4] = cast(fours.dot(cast([[10_000_i16, 1]; 4])));
+    let digits = || (u64::from(b) * 100_000_000 + u64::from(c)) * 100_000_000 + u64::from(d);
+    (faults | a == 0 && b < 900).then(|| (digits(), places.unwrap_or(0) as u16))
 }
 
-/// Any 24 bytes of this, from place n on, select the last n of 24.
-const MASKS: [u8; 48] = {
-    let mut masks = [0; 48];
-    masks.split_at_mut(24).1.copy_from_slice(&[0xFF; 24]);
+/// The numbers that each four digits make.
+#[inline(always)]
+fn fours(digits: u8x16) -> i32x4 {
+    let pairs: i16x8 = cast(digits);
+    let (low, high) = (pairs & i16x8::splat(0xFF), pairs >> 8_u32);
+    let (tens, ones) = if cfg!(target_endian = "little") { (low, high) } else { (high, low) };
+    (tens * i16x8::splat(10) + ones).dot(cast([[100_i16, 1]; 4]))
+}
+
+/// Any 32 bytes of this, from place n on, select the last n of 32.
+const MASKS: [u8; 64] = {
+    let mut masks = [0; 64];
+    masks.split_at_mut(32).1.copy_from_slice(&[0xFF; 32]);
     masks
 };
 
@@ -161,37 +173,7 @@ fn word(text: &[u8], at: usize) -> u64 {
     u64::from_le_bytes(text[at..at + 8].try_into().expect("eight bytes"))
 }
 
-/// The number whose digits are a word's bytes, the lowest byte first.
 #[inline(always)]
-fn eight_digits(digits: u64) -> u64 {
-    let twos = (digits.wrapping_mul(10 << 8 | 1) >> 8) & 0x00FF_00FF_00FF_00FF;
-    let fours = (twos.wrapping_mul(100 << 16 | 1) >> 16) & 0x0000_FFFF_0000_FFFF;
-    fours.wrapping_mul(10_000 << 32 | 1) >> 32
-}
-
-/// What the surroundings of recent rows meant to their reader.
-pub(super) struct Memos<M>(Vec<Option<(Surround, M)>>);
-
-impl<M: Copy> Memos<M> {
-    pub fn new() -> Self {
-        Self(vec![None; 1 << 12])
-    }
-
-    #[inline(always)]
-    fn slot([a, b, c]: Surround) -> usize {
-        let mixed = (a ^ b.rotate_left(21) ^ c.rotate_left(43)).wrapping_mul(0x9E37_79B9_7F4A_7C15);
-        ((mixed ^ mixed >> 32).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 52) as usize
-    }
-
-    #[inline(always)]
-    pub fn get(&self, surround: Surround) -> Option<M> {
-        let (known, memo) = self.0[Self::slot(surround)].as_ref()?;
-        ((known[0] ^ surround[0]) | (known[1] ^ surround[1]) | (known[2] ^ surround[2]) == 0).then_some(*memo)
-    }
-
-    pub fn put(&mut self, surround: Surround, memo: M) {
-        if surround != [0; 3] {
-            self.0[Self::slot(surround)] = Some((surround, memo));
-        }
-    }
+fn vector(text: &[u8], at: usize) -> u8x16 {
+    u8x16::new(text[at..at + 16].try_into().expect("sixteen bytes"))
 }

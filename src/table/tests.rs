@@ -90,6 +90,27 @@ proptest! {
     }
 
     #[test]
+    fn decimals_are_written_without_needless_zeros(digits in "[1-9][0-9]{0,9}0{0,8}|[1-9][09]{0,17}", places in 0..20_usize) {
+        let padded = format!("{digits:0>width$}", width = places + 1);
+        let (whole, fraction) = padded.split_at(padded.len() - places);
+        let expected = format!("{whole}.{fraction}");
+        let written = Decimal::new(digits.parse().unwrap(), -(places as i32)).to_string();
+        if expected.starts_with("0.000000000") {
+            prop_assert!(written.contains('e'), "{}", written);
+            prop_assert_eq!(written.parse::<f64>(), expected.parse());
+        } else {
+            prop_assert_eq!(written, expected.trim_end_matches('0').trim_end_matches('.'));
+        }
+    }
+
+    #[test]
+    fn sums_are_exact_past_64_bits(a in any::<i64>(), b in any::<i64>(), shift in 0..64_u32, places in 0..17_u32) {
+        let sum = Decimal::new((a >> shift).into(), 0).plus(Decimal::new(b.into(), -(places as i32)));
+        let expected = i128::from(a >> shift) * 10_i128.pow(places) + i128::from(b);
+        prop_assert_eq!(sum.to_string(), Decimal::new(expected, -(places as i32)).to_string());
+    }
+
+    #[test]
     fn plain_numbers_read_as_the_standard_library_reads_them(text in "[0-9]{0,16}\\.?[0-9]{0,16}([eE][+-]?[0-9]{0,2})?|[0-9.e+-]{0,3}") {
         let expected = text.parse::<f64>().ok().filter(|_| !text.starts_with(['+', '-']));
         prop_assume!(text.len() <= 36);
@@ -115,12 +136,21 @@ fn long_stamps_and_exponents_take_the_fast_path() {
     }
 }
 
+#[test]
+fn names_that_share_a_slot_stay_apart() {
+    let rows: String = (0..100_000_u64).map(|at| format!("n{},{at}.5\n", at * at % 6007)).collect();
+    let text = format!("name,value\n{rows}");
+    let (fast, taken) = collect(text.as_bytes(), 1, true);
+    assert!(taken > 30_000, "{taken} rows");
+    assert!(fast == collect(text.as_bytes(), 1, false).0);
+}
+
 proptest! {
     #![proptest_config(crate::seeded_cases(60))]
 
     #[test]
     fn the_fast_path_agrees_with_the_general_one(
-        odd in prop::collection::vec(("(a|b|#a|a,|abcdefghijklmnop|abcdefgh| a)", "[0-9]{1,21}(\\.[0-9]{0,21})?([eE][+-]?[0-9]{1,2})?"), 20),
+        odd in prop::collection::vec(("(a|b|#a|a,|abcdefghijklmnop|abcdefgh| a)", "[0-9]{1,21}(\\.[0-9]{0,21})?([eE][+-]?[0-9]{1,2})?|0{1,17}\\.?0{0,14}[0-9]{1,19}"), 20),
         last in "[0-9.,e:/ \r-]{0,4}",
         column in 0..2_usize,
         ending in "\r?\n",

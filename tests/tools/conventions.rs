@@ -91,7 +91,7 @@ fn text_stays_text() {
         "log",
         "by_who,transition,time\n\"@a,\"\"b\"\"\",=1+,0\n\"@a,\"\"b\"\"\",=1-,1\n\"@a,\"\"b\"\"\",=1+,3\n",
     );
-    assert_eq!(shell.ok("itt-pairs log | itt-pairs").stdout.lines().nth(1), Some("\"'@a,\"\"b\"\"\",'=1+,'=1-,1.0"));
+    assert_eq!(shell.ok("itt-pairs log | itt-pairs").stdout.lines().nth(1), Some("\"'@a,\"\"b\"\"\",'=1+,'=1-,1"));
     let json: serde_json::Value =
         serde_json::from_str(&shell.ok("itt-pairs log | itt-kld | itt-epr --format json").stdout).unwrap();
     assert_eq!((json[0]["who"].as_str(), json[0]["forward"].as_str()), (Some("@a,\"b\""), Some("=1+")));

@@ -93,7 +93,7 @@ fn a_table_saved_another_way_gives_the_same_result() {
 fn levels_merge_and_the_ends_of_runs_are_no_waits() {
     let shell = Shell::new();
     let outcome = shell.with("log", "state,dwell\n0,9\n1,1\n1.0,2\n2,0\n0,4\n1,9\n").ok("itt-events log | itt-pairs");
-    assert_eq!(outcome.stdout, "run,first,second,wait\n1,0>1,1>2,3.0\n1,1>2,2>0,0.0\n1,2>0,0>1,4.0\n");
+    assert_eq!(outcome.stdout, "run,first,second,wait\n1,0>1,1>2,3\n1,1>2,2>0,0\n1,2>0,0>1,4\n");
     assert!(outcome.stderr.contains("4 events in 1 run; 1 row merged"), "{}", outcome.stderr);
     shell.with("log", "position\n0\n0\n8\n8\n8\n0\n8\n");
     assert_eq!(

@@ -9,7 +9,7 @@ const TINY: &str = "transition,time\n+,0\n+,1\n+,3\n-,4\n-,7\n+,8\n+,10\n-,14\n"
 fn a_tiny_log_gives_what_is_counted_by_hand() {
     let shell = Shell::new();
     let pairs = shell.with("log", TINY).ok("itt-pairs log").stdout;
-    assert_eq!(pairs, "first,second,wait\n+,+,1.0\n+,+,2.0\n+,-,1.0\n-,-,3.0\n-,+,1.0\n+,+,2.0\n+,-,4.0\n");
+    assert_eq!(pairs, "first,second,wait\n+,+,1\n+,+,2\n+,-,1\n-,-,3\n-,+,1\n+,+,2\n+,-,4\n");
 
     let stats = &shell.rows("itt-pairs log --stats")[0];
     for (column, truth) in
