@@ -203,6 +203,13 @@ impl<'a, F: FnMut(&Catalog, &Event) -> Result<()>> Converter<'a, F> {
                 "blank rows or repeated headers part molecules, give itt-events --split blank",
             ),
             joined(skipped.first_comment, Split::Comment, "comments part molecules, give itt-events --split comment"),
+            namer.states.footer().or(self.catalog.labels.footer()).map(|name| {
+                format!(
+                    "{} is read as a state or transition; if its row sums up the others, remove it \
+                     or give itt-events --gap '{name}'",
+                    quoted(name)
+                )
+            }),
             (account.gaps == 0 && !namer.gaps.is_empty())
                 .then(|| format!("no row holds the --gap {}; check its spelling", listed(&namer.gaps))),
             (matches!((layout.what, layout.when), (What::State(_), When::Frame(_))) && restless).then(|| {

@@ -37,6 +37,14 @@ impl Labels {
         self.names.iter().map(String::as_str).collect()
     }
 
+    /// The first name that a spreadsheet would give to a row that sums up the others.
+    pub(super) fn footer(&self) -> Option<&str> {
+        const WORDS: [&str; 9] =
+            ["total", "totals", "subtotal", "grand total", "sum", "mean", "average", "median", "count"];
+        let is_footer = |name: &&str| WORDS.iter().any(|word| name.trim_end_matches(':').eq_ignore_ascii_case(word));
+        self.names.iter().map(String::as_str).find(is_footer)
+    }
+
     /// The number of a name, new or known.
     pub fn add(&mut self, name: &str) -> Result<usize> {
         if let Some(label) = self.names.get_index_of(name) {

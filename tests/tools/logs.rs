@@ -90,6 +90,20 @@ fn a_table_saved_another_way_gives_the_same_result() {
 }
 
 #[test]
+fn a_spreadsheets_footer_is_named_with_a_remedy_that_works() {
+    let shell = Shell::new();
+    for (log, footer) in [("state,dwell\n0,1\n1,2\n2,1\n0,3\n", "Total"), ("transition,wait\n+,1\n-,2\n+,1\n", "mean:")]
+    {
+        let clean = shell.with("log", log).ok("itt-events log | itt-pairs --stats");
+        assert!(!clean.stderr.contains("sums up"), "{}", clean.stderr);
+        let remedy = format!("--gap '{footer}'");
+        let warned = shell.with("log", format!("{log}{footer},7\n")).ok("itt-events log");
+        assert!(warned.stderr.contains(&remedy), "{}", warned.stderr);
+        assert_eq!(shell.ok(&format!("itt-events log {remedy} | itt-pairs --stats")).stdout, clean.stdout);
+    }
+}
+
+#[test]
 fn levels_merge_and_the_ends_of_runs_are_no_waits() {
     let shell = Shell::new();
     let outcome = shell.with("log", "state,dwell\n0,9\n1,1\n1.0,2\n2,0\n0,4\n1,9\n").ok("itt-events log | itt-pairs");
