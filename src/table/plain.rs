@@ -69,8 +69,8 @@ impl Pattern {
         // Two loops, so that the second one's lines are independent and the processor overlaps them.
         // Lines are too short for a call of `memchr` each to pay. The padding, all zeros, fills the last chunk.
         for (start, chunk) in (PADDING..).step_by(48).zip(text[PADDING..].as_chunks::<48>().0) {
-            let marks = |part: &[u8; 16]| u64::from(u8x16::new(*part).simd_eq(u8x16::splat(b'\n')).to_bitmask());
-            let mut feeds = chunk.as_chunks().0.iter().rfold(0, |feeds, part| feeds << 16 | marks(part));
+            let mut feeds =
+                chunk.as_chunks().0.iter().rfold(0, |feeds, part| feeds << 16 | u64::from(marks(part, b'\n')));
             while feeds != 0 {
                 lines.push(Plain { end: start as u32 + feeds.trailing_zeros() + 1, ..Plain::default() });
                 feeds &= feeds - 1;
@@ -126,11 +126,16 @@ impl Pattern {
     }
 }
 
+/// A bit for each place that holds the byte, the first place in the lowest.
+#[inline(always)]
+fn marks(text: &[u8; 16], byte: u8) -> u32 {
+    u8x16::new(*text).simd_eq(u8x16::splat(byte)).to_bitmask()
+}
+
 /// The place of a byte among the first 16, after so many like it.
 #[inline(always)]
 fn find(text: &[u8], byte: u8, skipped: usize) -> Option<usize> {
-    let marks = u8x16::new(*text.first_chunk()?).simd_eq(u8x16::splat(byte)).to_bitmask();
-    let marks = (0..skipped).fold(marks, |marks, _| marks & marks.wrapping_sub(1));
+    let marks = (0..skipped).fold(marks(text.first_chunk()?, byte), |marks, _| marks & marks.wrapping_sub(1));
     Some(marks.trailing_zeros() as usize).filter(|&at| at < 16)
 }
 
