@@ -114,9 +114,14 @@ pub fn parse(text: &str) -> Vec<Row> {
     csv::Reader::from_reader(text.as_bytes()).deserialize().map(|row| Row(row.unwrap())).collect()
 }
 
+/// A table in `tests/data`.
+pub fn table_in(path: &str) -> Vec<Row> {
+    parse(&std::fs::read_to_string(format!("{ROOT}/tests/data/{path}")).unwrap())
+}
+
 /// A table of independently computed values.
 pub fn reference(name: &str) -> Vec<Row> {
-    parse(&std::fs::read_to_string(format!("{ROOT}/tests/data/reference/{name}.csv")).unwrap())
+    table_in(&format!("reference/{name}.csv"))
 }
 
 /// An edge of a made-up network: its states, and its rates forth and back.

@@ -8,6 +8,7 @@ mod identities;
 mod logs;
 mod pipeline;
 mod plot;
+mod released;
 mod simulation;
 mod stored;
 #[path = "../support/mod.rs"]

@@ -1,19 +1,19 @@
-//! Files in each released format still give what they gave. They are never written again.
+//! Files in each released format still give what that release gave. Neither they nor those results are written again.
 
-use crate::support::{Shell, assert_near};
+use crate::support::{Shell, assert_near, table_in};
 
 #[test]
-fn version_1_summaries_and_divergences_open() {
+fn version_1_files_give_their_stored_results() {
     let shell = Shell::new();
     shell.ok("cp \"$ROOT\"/tests/data/stored/* .");
-    let expected = shell.row("itt-epr events.csv");
-    for file in ["summary-1.csv", "divergences-1.csv"] {
-        let row = shell.row(&format!("itt-epr {file}"));
-        assert_eq!(["day", "unit", "pairs", "runs"].map(|column| row.text(column)), ["Monday", "s", "198", "2"]);
-        for column in
-            ["duration", "sigma_l", "sigma_l_lo", "sigma_t", "sigma_t_hi", "sigma_tur", "p_reversible", "p_memory"]
-        {
-            assert_near(row.number(column), expected.number(column), 1e-9 * expected.number(column).abs());
+    for mut stored in table_in("stored/results-1.csv") {
+        let command = stored.0.remove("command").unwrap();
+        let row = shell.row(&command);
+        for (column, cell) in stored.0.iter().filter(|(_, cell)| *cell != "-") {
+            match cell.parse::<f64>() {
+                Ok(value) if value.is_finite() => assert_near(row.number(column), value, 1e-9 * value.abs()),
+                _ => assert_eq!(row.text(column), cell, "{column} of {command}"),
+            }
         }
     }
 }
