@@ -4,7 +4,7 @@ CARGO ?= cargo
 DATA ?= ../shared/data
 
 BUILD := $(abspath $(or $(CARGO_TARGET_DIR),target))
-TOOLS := itt-sim itt-events itt-pairs itt-kld itt-epr itt-exact itt-track itt-plot
+TOOLS := $(basename $(notdir $(wildcard src/bin/*.rs)))
 export PATH := $(BUILD)/release:$(PATH)
 # Named, so that make searches the new path for simple commands too.
 SHELL := /bin/sh -e
@@ -23,20 +23,20 @@ test:
 	$(CARGO) test --locked
 
 check-data:
-	DATA="$(abspath $(DATA))" $(CARGO) test --locked --test checks recorded
+	DATA="$(abspath $(DATA))" $(CARGO) test --locked --test checks -- --skip gallery
 
 check-figures: figures
 	FIGURES="$(abspath $(OUT))" $(CARGO) test --locked --test checks gallery
 
 accuracy:
-	$(CARGO) bench --locked --bench accuracy
+	$(CARGO) bench --locked --bench accuracy -- $(ONLY)
 
 bench: build
 	command -v mawk >/dev/null && env time --version >/dev/null || { apt-get update; apt-get install -y mawk time; }
 	python3 -m venv "$(BUILD)/peers/python"
 	"$(BUILD)/peers/python/bin/pip" install --quiet --requirement benches/requirements.txt
 	$(CARGO) build --release --locked --manifest-path benches/peers/rebop/Cargo.toml --target-dir "$(BUILD)/peers"
-	PATH="$(BUILD)/peers/release:$$PATH" "$(BUILD)/peers/python/bin/python" benches/speed.py
+	PATH="$(BUILD)/peers/release:$$PATH" "$(BUILD)/peers/python/bin/python" -B benches/speed.py $(ONLY)
 
 # Writes the man pages from the tools' flags.
 man:
@@ -62,4 +62,5 @@ uninstall:
 		rm -f "$(ROOT)/bin/$$tool" "$(ROOT)/share/man/man1/$$tool.1" "$(BASH)/$$tool" "$(ZSH)/_$$tool" "$(FISH)/$$tool.fish"; \
 	done
 
+include packaging.mk
 include examples/figures/figures.mk

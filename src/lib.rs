@@ -9,13 +9,17 @@
 //! The library exports only [`Tool`], which runs one of them.
 
 mod cli;
+mod detector;
 mod entropy;
 mod estimate;
 mod events;
 mod exact;
+mod fit;
+mod gather;
 mod model;
 mod pairs;
 mod plot;
+mod report;
 mod simulate;
 mod table;
 

@@ -8,6 +8,7 @@ use std::time::Duration;
 use indexmap::IndexMap;
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
+use crate::gather::Listener;
 use crate::table::Record;
 
 /// Shorter work shows no progress.
@@ -32,6 +33,16 @@ pub enum Progress {
     Steps(u64),
     /// Only the time.
     Unknown,
+}
+
+impl Listener for Console {
+    fn warn_of_input(&self, text: &str) {
+        self.warn(text);
+    }
+
+    fn warn_of_conditions(&self, conditions: &[Record], text: &str) {
+        self.warn_each(conditions.iter().map(|conditions| (conditions, text.to_owned())));
+    }
 }
 
 impl Console {

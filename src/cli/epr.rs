@@ -7,14 +7,15 @@ use anyhow::{Result, bail};
 use clap::Args;
 use rayon::prelude::*;
 
-use super::divergence_table;
-use super::gather::{self, Gathered};
-use super::options::{Directions, Estimator, Inputs, Style};
-use super::{Console, Output, Run, input, report, values};
-use crate::entropy::efficiency;
-use crate::estimate::{Divergences, Estimate, Method, Settings, Sigma};
+use super::estimator::Estimator;
+use super::options::{Directions, Inputs, Style};
+use super::{Console, Output, Run, input, values};
+use crate::entropy::efficiency_warning;
+use crate::estimate::{Divergences, Estimate, Settings, cells, stored};
 use crate::events::{Catalog, Reverses};
+use crate::gather::{self, Gathered};
 use crate::pairs::Summary;
+use crate::report;
 use crate::table::{Format, Frame, Record};
 
 /// Estimate the entropy production that a record shows, with intervals and tests
@@ -86,20 +87,20 @@ type Groups = Vec<(Record, Vec<Estimate>)>;
 
 impl Epr {
     fn estimate(&self, job: &Job, console: &Console) -> Result<(Catalog, Groups)> {
-        let keep = job.settings.method == Method::PerezCruz;
-        let needs_waits = keep.then_some("--method perez-cruz").or(self.convergence.then_some("--convergence"));
-        let mut gathered = Gathered::new(self.inputs.catalog(), needs_waits, console);
+        let keep = job.settings.method.needs_waits;
+        let needs_waits = job.settings.method.need_for_waits().or(self.convergence.then(|| "--convergence".to_owned()));
+        let mut gathered = Gathered::new(self.inputs.catalog(), needs_waits.as_deref(), console);
         let (mut stored, mut prefixes, mut of_divergences) =
             (BTreeMap::new(), BTreeMap::<usize, Vec<Estimate>>::new(), None);
         input::each_table(&self.inputs.files, &gather::is_known, console, |table| {
-            if *of_divergences.get_or_insert(divergence_table::holds(&table)) {
+            if *of_divergences.get_or_insert(stored::holds(&table)) {
                 if self.estimator.is_chosen() || self.convergence {
                     bail!(
                         "{}: divergences are already estimated; give --method and --resolution to itt-kld, and --convergence events or pairs",
                         table.name
                     );
                 }
-                return divergence_table::read(table, &mut gathered.catalog, &mut stored);
+                return stored::read(table, &mut gathered.catalog, &mut stored);
             }
             if !self.convergence {
                 return gathered.sum_up(table, keep);
@@ -142,45 +143,4 @@ fn is_round(count: u64) -> bool {
     count >= 100
         && count.is_multiple_of(100)
         && [1, 2, 5].iter().any(|digit| digit * 10_u64.pow(count.ilog10()) == count)
-}
-
-/// Why no efficiency is given, if none is.
-pub(super) fn efficiency_warning(work: f64, current: Option<f64>) -> Option<&'static str> {
-    match current {
-        None => Some("an efficiency needs exactly one visible edge, so its cells are empty"),
-        Some(current) if work * current <= 0.0 => Some(
-            "no work is done, as --work times the current is not positive, so the efficiency is empty; check --forward",
-        ),
-        Some(_) => None,
-    }
-}
-
-fn cells(estimate: &Estimate, work: Option<f64>) -> Record {
-    let mut record = Record::default()
-        .with("pairs", estimate.pairs)
-        .with("runs", estimate.runs)
-        .with("duration", estimate.duration)
-        .with("traffic", estimate.traffic)
-        .with("forward", estimate.forward.as_deref())
-        .with("current", estimate.current)
-        .with("affinity", estimate.affinity);
-    let sigmas = estimate.sigmas();
-    for (name, sigma) in sigmas {
-        record = record.with(name, sigma.map(|sigma| sigma.value));
-    }
-    for (name, sigma) in sigmas {
-        record = divergence_table::with_errors(record, name, sigma.and_then(|sigma| sigma.interval));
-    }
-    record = record
-        .with("p_reversible", estimate.p_reversible)
-        .with("p_memory", estimate.p_memory)
-        .with("unseen", estimate.unseen);
-    let Some(work) = work else { return record };
-    let bound = |sigma: Option<f64>| efficiency(sigma?, work, estimate.current?);
-    let lower = |sigma: Option<Sigma>| Some(sigma?.interval?.lo);
-    record
-        .with("efficiency_max", bound(estimate.sigma_visible.map(|sigma| sigma.value)))
-        .with("efficiency_max_tur", bound(Some(estimate.sigma_tur.value)))
-        .with("efficiency_max_hi", bound(lower(estimate.sigma_visible)))
-        .with("efficiency_max_tur_hi", bound(lower(Some(estimate.sigma_tur))))
 }

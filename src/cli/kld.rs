@@ -6,11 +6,11 @@ use anyhow::{Result, bail};
 use clap::Args;
 use rayon::prelude::*;
 
-use super::divergence_table::{self, with_errors};
-use super::gather::{self, Gathered};
-use super::options::{Directions, Estimator, Inputs, Style};
+use super::estimator::Estimator;
+use super::options::{Directions, Inputs, Style};
 use super::{Console, Output, Run, input};
-use crate::estimate::{self, Divergences, Method, Settings, Warning};
+use crate::estimate::{self, Divergences, Settings, Warning, stored, with_errors};
+use crate::gather::{self, Gathered};
 use crate::table::{Format, Frame, Record, Table};
 
 const UNITS: &str = "Divergences are in nats. A small negative one is consistent with zero.";
@@ -40,8 +40,8 @@ impl Run for Kld {
         if !self.samples.is_empty() {
             return self.style.write(&compare_samples(&self.samples, settings, console)?, UNITS, output);
         }
-        let keep = settings.method == Method::PerezCruz;
-        let mut gathered = Gathered::new(self.inputs.catalog(), keep.then_some("--method perez-cruz"), console);
+        let (keep, needs_waits) = (settings.method.needs_waits, settings.method.need_for_waits());
+        let mut gathered = Gathered::new(self.inputs.catalog(), needs_waits.as_deref(), console);
         input::each_table(&self.inputs.files, &gather::is_known, console, |table| gathered.sum_up(table, keep))?;
         let (groups, Gathered { catalog, summaries, .. }) = (gathered.groups("by_")?, &gathered);
         reverses.check_forward(&catalog.labels.names())?;
@@ -53,11 +53,11 @@ impl Run for Kld {
         let (mut frame, mut warnings) = (Frame::default(), Vec::new());
         for ((_, conditions), outcome) in groups.iter().zip(tables) {
             let (table, mut own) = outcome.map_err(|error| conditions.blame(error))?;
-            let brief = |name| table.rows.iter().map(|row| divergence_table::brief(&table, row, name)).collect();
+            let brief = |name| table.rows.iter().map(|row| stored::brief(&table, row, name)).collect();
             let rows = match self.style.format(output) {
                 _ if self.alternated => brief("kld_alternated"),
                 Format::Table => brief("kld"),
-                _ => divergence_table::full(&table, catalog.unit()),
+                _ => stored::full(&table, catalog.unit()),
             };
             frame.0.extend(rows.into_iter().map(|row| conditions.before(row)));
             own.extend(table.is_unbounded().then_some(Warning::Disjoint));

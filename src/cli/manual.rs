@@ -8,8 +8,19 @@ use clap_mangen::roff::{Roff, bold, roman};
 
 use super::Tool;
 
-const TOOLS: [Tool; 8] =
-    [Tool::Sim, Tool::Events, Tool::Pairs, Tool::Kld, Tool::Epr, Tool::Exact, Tool::Track, Tool::Plot];
+const TOOLS: [Tool; 11] = [
+    Tool::Sim,
+    Tool::Events,
+    Tool::Pairs,
+    Tool::Kld,
+    Tool::Epr,
+    Tool::Exact,
+    Tool::Track,
+    Tool::Plot,
+    Tool::Detector,
+    Tool::Fit,
+    Tool::Cycles,
+];
 
 /// A subcommand's summary and flags, under a heading within its tool's page.
 fn subcommand(command: &Command) -> String {

@@ -1,11 +1,14 @@
-//! The tools: their arguments, and what all of them do about output, failure and exit status.
+//! The tools. Each parses its arguments, calls the library and prints.
 
 mod console;
-mod divergence_table;
+mod cycles;
+mod detector;
+mod detector_flags;
 mod epr;
+mod estimator;
 mod events;
 mod exact;
-mod gather;
+mod fit;
 mod input;
 mod kld;
 #[cfg(test)]
@@ -15,24 +18,22 @@ mod options;
 mod output;
 mod pairs;
 mod plot;
-mod report;
 mod rows;
 mod sim;
+mod start;
 mod track;
+mod usage;
 mod values;
 
-use std::io::{self, IsTerminal, Write};
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::process::ExitCode;
 
-use anyhow::{Result, anyhow};
-use clap::{Args, Command, FromArgMatches};
-use clap_complete::Shell;
+use clap::{Args, Command};
 
-use crate::table::{ERROR_MARK, Upstream};
 use console::Console;
 use options::Common;
 use output::Output;
+use start::{Run, start};
+use usage::usage;
 
 /// One of the command-line tools.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -54,20 +55,12 @@ pub enum Tool {
     Track,
     /// `itt-plot`: tables to pictures.
     Plot,
-}
-
-/// A tool's own arguments, and what it does with them.
-trait Run: Args {
-    fn run(self, console: &Console, output: &mut Output) -> Result<()>;
-}
-
-/// A fault of the command line, not of the input.
-#[derive(Debug, thiserror::Error)]
-#[error("{0}")]
-struct Usage(String);
-
-fn usage(message: impl Into<String>) -> anyhow::Error {
-    Usage(message.into()).into()
+    /// `itt-detector`: events to those that a detector would report.
+    Detector,
+    /// `itt-fit`: a model and events to rates and the whole entropy production.
+    Fit,
+    /// `itt-cycles`: events to what they prove about the hidden network.
+    Cycles,
 }
 
 /// A tool's flags and help, and how to start it.
@@ -102,68 +95,9 @@ impl Tool {
             Self::Exact => Definition::new::<exact::Exact>("itt-exact", include_str!("help/exact.txt")),
             Self::Track => Definition::new::<track::Tracks>("itt-track", include_str!("help/track.txt")),
             Self::Plot => Definition::new::<plot::Plot>("itt-plot", include_str!("help/plot.txt")),
+            Self::Detector => Definition::new::<detector::Detector>("itt-detector", include_str!("help/detector.txt")),
+            Self::Fit => Definition::new::<fit::Fit>("itt-fit", include_str!("help/fit.txt")),
+            Self::Cycles => Definition::new::<cycles::Cycles>("itt-cycles", include_str!("help/cycles.txt")),
         }
-    }
-}
-
-fn start<A: Run>(mut command: Command) -> ExitCode {
-    let name = command.get_name().to_owned();
-    // Asking for completions excuses the arguments that are otherwise required.
-    let lenient = command.clone().ignore_errors(true).try_get_matches();
-    if let Some(&shell) = lenient.as_ref().ok().and_then(|found| found.get_one::<Shell>("completions")) {
-        let mut script = Vec::new();
-        clap_complete::generate(shell, &mut command, &name, &mut script);
-        return ExitCode::from(u8::from(
-            io::stdout().write_all(&script).is_err_and(|error| error.kind() != io::ErrorKind::BrokenPipe),
-        ));
-    }
-    let parsed = command
-        .try_get_matches()
-        .and_then(|found| Ok((Common::from_arg_matches(&found)?, A::from_arg_matches(&found)?)));
-    let (common, arguments) = match parsed {
-        Ok(parsed) => parsed,
-        Err(error) => return refuse(&name, &error),
-    };
-    let console = Console::new(&name, common.quiet);
-    let outcome = catch_unwind(AssertUnwindSafe(|| {
-        rayon::ThreadPoolBuilder::new().num_threads(common.threads.map_or(0, usize::from)).build_global().ok();
-        let mut output = Output::open(common.output.as_deref(), &console)?;
-        arguments.run(&console, &mut output)?;
-        output.commit()
-    }));
-    console.end_progress();
-    match outcome.unwrap_or_else(|_| Err(anyhow!("an internal error occurred; please report it with the input"))) {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(error)
-            if error.downcast_ref::<io::Error>().is_some_and(|cause| cause.kind() == io::ErrorKind::BrokenPipe) =>
-        {
-            ExitCode::SUCCESS
-        }
-        Err(error) => {
-            let message = format!("{name}: {error:#}");
-            writeln!(io::stderr(), "{message}").ok();
-            pass_on(error.downcast_ref::<Upstream>().map_or(&message, |first| &first.0));
-            ExitCode::from(if error.is::<Usage>() { 2 } else { 1 })
-        }
-    }
-}
-
-/// Prints the help or version that was asked for, or why the arguments are refused.
-fn refuse(name: &str, error: &clap::Error) -> ExitCode {
-    if !error.use_stderr() {
-        error.print().ok();
-        return ExitCode::SUCCESS;
-    }
-    let text = error.to_string();
-    let message = format!("{name}: {}", text.trim_start_matches("error: "));
-    write!(io::stderr(), "{message}").ok();
-    pass_on(message.split("\n\n").next().unwrap_or(name));
-    ExitCode::from(2)
-}
-
-/// Makes the next tool in the pipe fail too.
-fn pass_on(message: &str) {
-    if !io::stdout().is_terminal() {
-        writeln!(io::stdout(), "{ERROR_MARK} {}", message.replace(char::is_control, " ")).ok();
     }
 }

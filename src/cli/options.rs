@@ -8,7 +8,6 @@ use clap::{Args, ValueEnum};
 
 use super::values::{self, label};
 use super::{Output, usage};
-use crate::estimate::{Method, Settings};
 use crate::events::{Catalog, Reverses};
 use crate::table::{Format, Frame};
 
@@ -72,49 +71,6 @@ impl Directions {
             }
         }
         Ok(Reverses { declared, forward: self.forward.iter().map(|text| label(text)).collect() })
-    }
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-enum MethodName {
-    /// Fit the log-ratio of the two densities; safe with ties, and has intervals
-    Ratio,
-    /// The paper's spacing estimator; needs untied waits, and keeps all of them in memory
-    PerezCruz,
-    /// Equal-width histograms; biased
-    Histogram,
-}
-
-#[derive(Args)]
-pub struct Estimator {
-    /// How to estimate divergences [default: ratio]
-    #[arg(long, value_enum)]
-    method: Option<MethodName>,
-    /// Merge bins until each is at least DT wide, in seconds where the input names a unit
-    #[arg(long, value_name = "DT", value_parser = values::not_negative, allow_negative_numbers = true)]
-    resolution: Option<f64>,
-    /// The confidence level of intervals
-    #[arg(long, value_name = "P", default_value = "0.95", value_parser = values::level)]
-    level: f64,
-}
-
-impl Estimator {
-    /// Whether the user chose how divergences are computed.
-    pub fn is_chosen(&self) -> bool {
-        self.method.is_some() || self.resolution.is_some()
-    }
-
-    /// What the estimators need.
-    pub fn settings(&self) -> Result<Settings> {
-        let method = match self.method {
-            None | Some(MethodName::Ratio) => Method::Ratio,
-            Some(MethodName::Histogram) => Method::Histogram,
-            Some(MethodName::PerezCruz) if self.resolution.is_none() => Method::PerezCruz,
-            Some(MethodName::PerezCruz) => {
-                return Err(usage("--method perez-cruz has no bins to merge; drop it or --resolution"));
-            }
-        };
-        Ok(Settings { method, resolution: self.resolution.unwrap_or(0.0), level: self.level })
     }
 }
 

@@ -3,14 +3,13 @@
 use anyhow::Result;
 use clap::{ArgGroup, Args};
 
-use super::gather::{self, Gathered};
 use super::options::{Inputs, Style};
 use super::rows::Rows;
 use super::values::{Grid, Range};
 use super::{Console, Output, Run, input, usage};
-use crate::events::Catalog;
-use crate::pairs::{Histogram, Pair, Summary, write_summary};
-use crate::table::{Frame, Record};
+use crate::gather::{self, Gathered};
+use crate::pairs::{Histogram, Pair, Summary, histogram_rows, statistics, write_summary};
+use crate::table::Frame;
 
 /// Pair each event with the next, or sum the pairs up
 #[derive(Args)]
@@ -116,40 +115,4 @@ impl Pairs {
         gathered.groups("")?;
         Ok(rows.writer.flush()?)
     }
-}
-
-/// The cells that name a pair.
-pub(super) fn named([first, second]: [&str; 2]) -> Record {
-    Record::default().with("first", first).with("second", second)
-}
-
-fn statistics(summary: &Summary, catalog: &Catalog) -> Vec<Record> {
-    let mut rows = Vec::new();
-    for same_first in summary.sorted(&catalog.labels).chunk_by(|(a, _), (b, _)| a[0] == b[0]) {
-        let starts = same_first.iter().map(|(_, waits)| waits.count).sum::<u64>() as f64;
-        rows.extend(same_first.iter().map(|(pair, waits)| {
-            named(pair.map(|label| catalog.labels.name(label)))
-                .with("count", waits.count)
-                .with("probability", waits.count as f64 / starts)
-                .with("frequency", starts / summary.pairs as f64)
-                .with("mean", waits.mean())
-                .with("sd", waits.sd())
-                .with("unit", catalog.unit())
-        }));
-    }
-    rows
-}
-
-/// A row for each pair and bin.
-pub(super) fn histogram_rows(histogram: &Histogram, summary: &Summary, catalog: &Catalog) -> Vec<Record> {
-    let mut rows = Vec::new();
-    for (pair, waits) in summary.sorted(&catalog.labels) {
-        rows.extend(histogram.bins(pair).map(|([lo, hi], count)| {
-            let row = named(pair.map(|label| catalog.labels.name(label))).with("lo", lo).with("hi", hi);
-            row.with("count", count)
-                .with("density", count as f64 / waits.count as f64 / (hi - lo))
-                .with("unit", catalog.unit())
-        }));
-    }
-    rows
 }

@@ -7,12 +7,12 @@ use anyhow::{Context, Result, bail};
 use bstr::ByteSlice;
 use clap::{Args, ValueEnum};
 
-use super::gather::{self, Gathered};
 use super::options::Directions;
 use super::values::{self, Range};
-use super::{Console, Output, Run, input, pairs, usage};
+use super::{Console, Output, Run, input, usage};
 use crate::events::{self, Catalog};
-use crate::pairs::{Histogram, is_pairs, is_summary};
+use crate::gather::{self, Gathered};
+use crate::pairs::{self, Histogram, is_pairs, is_summary};
 use crate::plot::{self, Axis, Picture, Request, Sheet};
 use crate::table::cell::loose_number;
 use crate::table::{Column, Frame, Source, Table, check_upstream};

@@ -5,50 +5,25 @@ use indexmap::IndexSet;
 use rayon::prelude::*;
 
 use super::binned::Binned;
-use super::{Evidence, Interval, Warning, classic, ratio, significance};
+use super::method::{Estimated, Method, Samples};
+use super::ratio::{self, Divergence};
+use super::significance;
+use super::warning::Warning;
 use crate::events::{Alphabet, Labels, Reverses};
 use crate::pairs::{Summary, Waits, bins};
 
 /// Pérez-Cruz is off by about the share of ties, so fewer than this do no harm.
 const TOO_MANY_TIES: f64 = 1e-3;
 
-/// An estimator of the divergence between two samples.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Method {
-    /// A direct fit of the log-ratio.
-    Ratio,
-    /// The spacing estimator.
-    PerezCruz,
-    /// Equal-width histograms.
-    Histogram,
-}
-
 /// How to estimate.
 #[derive(Clone, Copy)]
 pub struct Settings {
     /// The estimator.
-    pub method: Method,
+    pub method: &'static Method,
     /// The least width of a bin.
     pub resolution: f64,
     /// The intervals' confidence level.
     pub level: f64,
-}
-
-/// An estimated divergence.
-#[derive(Clone, Copy, Debug)]
-pub struct Divergence {
-    /// The estimate, which may be slightly negative.
-    pub value: f64,
-    /// Its errors, where the method gives honest ones.
-    pub interval: Option<Interval>,
-    /// What the result's intervals and tests need.
-    pub evidence: Option<Evidence>,
-}
-
-impl Divergence {
-    /// The divergence of a density from itself.
-    pub(super) const ZERO: Self =
-        Self { value: 0.0, interval: Some(Interval { se: 0.0, lo: 0.0, hi: 0.0 }), evidence: None };
 }
 
 /// One ordered pair that occurred.
@@ -81,7 +56,7 @@ pub struct Divergences {
     /// The test of whether the next event depends on more than the last.
     pub p_memory: Option<f64>,
     /// The estimator used.
-    pub method: Method,
+    pub method: &'static Method,
 }
 
 impl Divergences {
@@ -155,7 +130,7 @@ fn compare(
     rows.sort_by_key(|row| row.pair);
     let mut warnings = Vec::from_iter(tie_warning(ties.into_iter().fold(0.0, f64::max)));
     let narrow = |row: &PairRow| row.count >= 20 && (1e-6..0.02).contains(&(row.sd * row.count as f64 / row.total));
-    if settings.method != Method::PerezCruz && rows.iter().any(narrow) {
+    if !settings.method.needs_waits && rows.iter().any(narrow) {
         warnings.push(Warning::NarrowWaits);
     }
     let p_memory = significance::p_memory(summary, labels);
@@ -174,20 +149,15 @@ fn tie_warning(share: f64) -> Option<Warning> {
 }
 
 /// Both divergences, and the share of ties where they matter. Every method keeps the default one's test.
-fn estimate(binned: &Binned, samples: [&[f64]; 2], settings: Settings) -> ([Divergence; 2], f64) {
-    let fitted = ratio::estimate(binned, settings.level);
-    let (values, tied) = match settings.method {
-        Method::Ratio => return (fitted, 0.0),
-        Method::Histogram => ([0, 1].map(|side| classic::histogram(binned, side)), 0.0),
-        Method::PerezCruz => {
-            let (values, tied) = classic::perez_cruz(samples);
-            // Stamps that were subtracted in floating point hide their ties behind rounding.
-            let size: f64 = binned.sizes().iter().sum();
-            let lumpy = binned.bins.iter().map(|bin| bin.pooled()).fold(0.0, f64::max) / size;
-            (values.unwrap_or_default(), if size > 100.0 && lumpy > 0.1 { tied.max(lumpy) } else { tied })
-        }
-    };
-    ([0, 1].map(|side| Divergence { value: values[side], interval: None, ..fitted[side] }), tied)
+fn estimate(binned: &Binned, values: [&[f64]; 2], settings: Settings) -> ([Divergence; 2], f64) {
+    let mut fitted = ratio::estimate(binned, settings.level);
+    let Estimated { divergences, harmful_ties } =
+        (settings.method.estimate)(&Samples { binned, values, fitted: &fitted });
+    for (divergence, value) in fitted.iter_mut().zip(divergences) {
+        divergence.value = value;
+        divergence.interval = divergence.interval.filter(|_| settings.method.has_intervals);
+    }
+    (fitted, harmful_ties)
 }
 
 fn row(pair: [usize; 2], waits: &Waits, kld: Option<Divergence>) -> PairRow {

@@ -5,6 +5,8 @@
 
 use statrs::distribution::{ContinuousCDF, Normal};
 
+use crate::table::Record;
+
 /// A standard error and confidence limits.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Interval {
@@ -20,6 +22,14 @@ impl Interval {
     pub(super) fn scaled(self, factor: f64) -> Self {
         Self { se: self.se * factor, lo: self.lo * factor, hi: self.hi * factor }
     }
+}
+
+/// Adds the cells `NAME_se`, `NAME_lo` and `NAME_hi` to a row.
+pub fn with_errors(record: Record, name: &str, interval: Option<Interval>) -> Record {
+    record
+        .with(format!("{name}_se"), interval.map(|interval| interval.se))
+        .with(format!("{name}_lo"), interval.map(|interval| interval.lo))
+        .with(format!("{name}_hi"), interval.map(|interval| interval.hi))
 }
 
 /// An estimate and what is known of its errors.

@@ -3,7 +3,7 @@
 use super::chain::{Chain, Link};
 use super::interval::{Statistic, normal_quantile};
 use super::uncertainty::Currents;
-use super::{Divergences, Interval, Method, Sigma, significance};
+use super::{Divergences, Interval, Sigma, significance};
 use crate::entropy::{self, Flows};
 
 /// An entropy summed over the record, and how it moves with one more of each pair.
@@ -80,7 +80,7 @@ pub(super) fn time_part(table: &Divergences, counts: &Flows, unseen: bool) -> Pa
     }
     statistic.value = entropy::sigma_t(table.rows.iter().filter_map(|row| Some((row.count as f64, row.kld?.value))));
     let bounded_above = !unseen && !table.is_unbounded();
-    Part { statistic, influence, bounded_above, has_interval: table.method == Method::Ratio }
+    Part { statistic, influence, bounded_above, has_interval: table.method.has_intervals }
 }
 
 /// `sigma_counts`, with a label that starts no pair counted once.

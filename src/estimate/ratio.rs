@@ -5,9 +5,8 @@
 
 use nalgebra::DVector;
 
-use super::Divergence;
 use super::binned::{Bin, Binned};
-use super::interval::Statistic;
+use super::interval::{Interval, Statistic};
 use super::logistic::{Fit, shares};
 use super::significance::{chi_squared_tail, chi_squared_with_tail};
 
@@ -21,6 +20,23 @@ const TERM_COST: f64 = 7.0;
 const SPARE_TERMS: usize = 2;
 /// Bins closer than this on the blend, which spans 2, are fitted as one.
 const FINEST: f64 = 0.01;
+
+/// An estimated divergence.
+#[derive(Clone, Copy, Debug)]
+pub struct Divergence {
+    /// The estimate, which may be slightly negative.
+    pub value: f64,
+    /// Its errors, where the method gives honest ones.
+    pub interval: Option<Interval>,
+    /// What the result's intervals and tests need.
+    pub evidence: Option<Evidence>,
+}
+
+impl Divergence {
+    /// The divergence of a density from itself.
+    pub(super) const ZERO: Self =
+        Self { value: 0.0, interval: Some(Interval { se: 0.0, lo: 0.0, hi: 0.0 }), evidence: None };
+}
 
 /// What intervals and tests need to know about one pair's divergence, beyond its value.
 #[derive(Clone, Copy, Debug, Default)]

@@ -251,7 +251,7 @@ impl<F: FnMut(&Catalog, &Event) -> Result<()>> Visitor for Converter<'_, F> {
 
     /// Takes only an event that directly follows another of its run.
     #[inline(always)]
-    fn again(&mut self, (own_run, label): Self::Memo, number: Decimal) -> Result<bool> {
+    fn repeat(&mut self, (own_run, label): Self::Memo, number: Decimal) -> Result<bool> {
         let Some(run) = self.runs.current().filter(|&run| run == own_run) else { return Ok(false) };
         let state = self.runs.get(run).2;
         let Some(last) = state.stamp.filter(|_| state.history[0].is_some() && state.pending.is_zero()) else {

@@ -1,6 +1,7 @@
 //! The exact values of a network. Sums have terms of one sign wherever possible, so small results keep their digits.
 
 mod absorbing;
+pub mod detector;
 mod divergence;
 mod fluctuations;
 mod propagator;

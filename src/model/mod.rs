@@ -2,6 +2,7 @@
 
 mod expression;
 mod file;
+pub mod levels;
 mod network;
 mod stationary;
 mod texts;

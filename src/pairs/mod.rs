@@ -6,9 +6,11 @@ mod histogram;
 mod read;
 mod stored;
 mod summary;
+mod tables;
 
 pub use counts::Counts;
 pub use histogram::Histogram;
 pub use read::{Before, Pair, Step, is_pairs, read};
 pub use stored::{is_summary, read_summary, write_summary};
 pub use summary::{Summary, Waits};
+pub use tables::{histogram_rows, named, statistics};

@@ -139,11 +139,11 @@ impl<F: FnMut(&Catalog, &Pair) -> Result<()>> Visitor for PairReader<'_, F> {
         self.unit_column.as_ref().map_or(Ok(()), |column| column.check(row))?;
         let labels = [self.catalog.labels.read_label(row, first)?, self.catalog.labels.read_label(row, second)?];
         let memo = (self.runs.select(row, self.catalog)?, labels);
-        self.again(memo, wait).map(|_| Some(memo))
+        self.repeat(memo, wait).map(|_| Some(memo))
     }
 
     #[inline(always)]
-    fn again(&mut self, (place, [first, second]): Self::Memo, wait: Decimal) -> Result<bool> {
+    fn repeat(&mut self, (place, [first, second]): Self::Memo, wait: Decimal) -> Result<bool> {
         if self.runs.current() != Some(place) {
             return Ok(false);
         }

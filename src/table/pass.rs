@@ -5,7 +5,7 @@ use anyhow::Result;
 use super::plain::PADDING;
 use super::row::{Row, Shape};
 use super::scan::{Block, Cutter, Record};
-use super::surround::{Memos, Surround};
+use super::surround::{Margins, Memos};
 use super::{Decimal, ERROR_MARK, cell};
 
 /// What a reader meets on a line.
@@ -48,11 +48,11 @@ pub trait Visitor {
     /// What it makes of a row's cells, all but one number.
     type Memo: Copy;
 
-    /// Takes a line. With a memo, rows that differ from this one only in the number may come to `again`.
+    /// Takes a line. With a memo, rows that differ from this one only in the number may come to `repeat`.
     fn line(&mut self, number: u64, line: &Line) -> Result<Option<Self::Memo>>;
 
     /// Takes such a row, or returns false to get it as a line.
-    fn again(&mut self, memo: Self::Memo, number: Decimal) -> Result<bool>;
+    fn repeat(&mut self, memo: Self::Memo, number: Decimal) -> Result<bool>;
 }
 
 /// A visitor that takes every row as a line.
@@ -65,7 +65,7 @@ impl<F: FnMut(u64, &Line) -> Result<()>> Visitor for EveryLine<F> {
         self.0(number, line).map(|()| None)
     }
 
-    fn again(&mut self, (): (), _: Decimal) -> Result<bool> {
+    fn repeat(&mut self, (): (), _: Decimal) -> Result<bool> {
         Ok(false)
     }
 }
@@ -111,8 +111,8 @@ impl<'a, V: Visitor> Pass<'a, V> {
         for (number, line) in (lines.first..).zip(&lines.plain) {
             let value = Decimal::new(line.digits.into(), -i32::from(line.places));
             let memo = &mut known[usize::from(line.surround)];
-            let again = memo.map_or(Ok(false), |memo| self.visitor.again(memo, value));
-            if again.map_err(|error| locate(error, self.name, number))? {
+            let repeated = memo.map_or(Ok(false), |memo| self.visitor.repeat(memo, value));
+            if repeated.map_err(|error| locate(error, self.name, number))? {
                 self.note_row();
             } else {
                 let surround = lines.surrounds[usize::from(line.surround)];
@@ -131,13 +131,13 @@ impl<'a, V: Visitor> Pass<'a, V> {
         &mut self,
         number: u64,
         text: &[u8],
-        surround: Surround,
-        long: Option<(Surround, Decimal)>,
+        surround: Margins,
+        long: Option<(Margins, Decimal)>,
         memos: &mut Memos<V::Memo>,
     ) -> Result<()> {
         if let Some((surround, value)) = long
             && let Some(memo) = memos.get(surround)
-            && self.visitor.again(memo, value).map_err(|error| locate(error, self.name, number))?
+            && self.visitor.repeat(memo, value).map_err(|error| locate(error, self.name, number))?
         {
             self.note_row();
         } else if let Some(memo) = self.single(number, text)? {

@@ -8,7 +8,7 @@ use wide::bytemuck::cast;
 use wide::{i16x8, i32x4, u8x16};
 
 use super::Decimal;
-use super::surround::{SLOTS, Surround, list};
+use super::surround::{Margins, SLOTS, list};
 
 /// How far a load may reach past either end of a line.
 pub(super) const PADDING: usize = 56;
@@ -33,14 +33,14 @@ pub(super) struct Lines {
     pub first: u64,
     pub plain: Vec<Plain>,
     /// What stands around their numbers, as a rule once for all lines that share it.
-    pub surrounds: Vec<Surround>,
+    pub surrounds: Vec<Margins>,
     /// Numbers with many digits or an exponent, kept apart so that `Plain` stays small.
-    long: Vec<(Surround, Decimal)>,
+    long: Vec<(Margins, Decimal)>,
 }
 
 impl Lines {
     /// The parts of an irregular line, if only its number's length made it so.
-    pub fn long(&self, line: &Plain) -> Option<(Surround, Decimal)> {
+    pub fn long(&self, line: &Plain) -> Option<(Margins, Decimal)> {
         let place = (line.digits as usize).checked_sub(1).filter(|_| line.surround == 0)?;
         self.long.get(place).copied()
     }
@@ -101,7 +101,7 @@ impl Pattern {
 
     #[cold]
     #[inline(never)]
-    fn long_line(self, text: &[u8], start: usize, end: usize) -> Option<(Surround, Decimal)> {
+    fn long_line(self, text: &[u8], start: usize, end: usize) -> Option<(Margins, Decimal)> {
         self.line(text, start, end, |cell, [_, size]| Decimal::parse_plain(&cell[..size], self.decimal_mark))
     }
 
@@ -113,7 +113,7 @@ impl Pattern {
         start: usize,
         end: usize,
         number: impl Fn(&[u8; 40], [usize; 2]) -> Option<N>,
-    ) -> Option<(Surround, N)> {
+    ) -> Option<(Margins, N)> {
         let (line, length): (&[u8; PADDING], _) = (text.get(start..)?.first_chunk()?, end.checked_sub(start)?);
         let before = if self.column == 0 { 0 } else { find(line, self.separator, self.column - 1)? + 1 };
         let cell: &[u8; 40] = line.get(before..)?.first_chunk()?;

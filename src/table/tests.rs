@@ -30,7 +30,7 @@ impl Visitor for Collector {
         Ok(Some(self.rows.len() - 1))
     }
 
-    fn again(&mut self, memo: usize, number: Decimal) -> Result<bool> {
+    fn repeat(&mut self, memo: usize, number: Decimal) -> Result<bool> {
         self.rows.push((self.rows[memo].0.clone(), number.to_string()));
         self.fast += 1;
         Ok(true)

@@ -7,9 +7,11 @@ fn the_pages_commands_run() {
     let pages = std::fs::read_dir(format!("{ROOT}/docs"))
         .unwrap()
         .map(|entry| format!("docs/{}", entry.unwrap().file_name().display()));
-    // The case study needs recorded data, and runs with the other checks on that.
-    for page in
-        pages.filter(|page| page.ends_with(".md") && page != "docs/quantum-dot.md").chain(["README.md".to_owned()])
+    // The case studies need recorded data, and run with the other checks on that.
+    let case_studies = ["docs/quantum-dot.md", "docs/case-studies.md"];
+    for page in pages
+        .filter(|page| page.ends_with(".md") && !case_studies.contains(&page.as_str()))
+        .chain(["README.md".to_owned()])
     {
         let shell = Shell::new();
         shell.ok("cp -R \"$ROOT\"/examples .");

@@ -1,9 +1,13 @@
 //! The tools as a user runs them.
 
 mod conventions;
+mod cycles;
+mod detector;
 mod docs;
 mod estimates;
 mod exact;
+mod fit;
+mod formats;
 mod identities;
 mod logs;
 mod pipeline;
@@ -13,3 +17,5 @@ mod simulation;
 mod stored;
 #[path = "../support/mod.rs"]
 mod support;
+mod untidy;
+mod verdict;

@@ -12,8 +12,9 @@ use rayon::prelude::*;
 use super::console::Progress;
 use super::models::{self, ModelChoice, Point};
 use super::options::Style;
-use super::{Console, Output, Run, report};
+use super::{Console, Output, Run};
 use crate::model::{Model, Network};
+use crate::report;
 use crate::table::{Format, Frame, Record};
 
 /// Compute a model's exact values

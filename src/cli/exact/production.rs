@@ -4,10 +4,9 @@ use anyhow::{Context, Result, bail};
 use clap::{Args, ValueEnum};
 
 use super::{Place, Quantity};
-use crate::cli::epr::efficiency_warning;
 use crate::cli::options::Directions;
 use crate::cli::values::{self, Range};
-use crate::entropy::efficiency;
+use crate::entropy::{efficiency, efficiency_warning};
 use crate::exact::{self, Production, Steady};
 use crate::model::Expression;
 use crate::table::Record;

@@ -6,10 +6,10 @@ use clap::{Args, ValueEnum};
 use super::production::representable;
 use super::{Place, Quantity};
 use crate::cli::options::Directions;
-use crate::cli::pairs::named;
 use crate::cli::usage;
 use crate::cli::values::{self, Grid};
 use crate::exact::{self, Point, Ring, Steady, Waits};
+use crate::pairs::named;
 use crate::table::{Record, rounded};
 
 #[derive(Args)]

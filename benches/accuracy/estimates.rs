@@ -1,38 +1,14 @@
-//! `make accuracy`: how far the estimates fall from the truth, and how often intervals and tests are right.
-//!
-//! It prints the tables of `docs/accuracy.md`, and fails if a target is missed.
+//! The estimators, intervals and tests on perfect records.
 
-#[expect(dead_code, reason = "the tests use the rest")]
-#[path = "../tests/support/mod.rs"]
-mod support;
-
-use std::process::ExitCode;
-
-use support::{Row, Shell, model_file, random_edges, reference};
+use crate::study::{Study, heading, mean, share};
+use crate::support::{Row, model_file, random_edges, reference};
 
 const METHODS: [&str; 3] = ["ratio", "perez-cruz", "histogram"];
 const RECORDS: u64 = 400;
 const STALL: &str = "four-state --set bias=8.364667207";
 
-struct Study {
-    shell: Shell,
-    missed: Vec<String>,
-}
-
-fn mean(rows: &[Row], value: impl Fn(&Row) -> f64) -> f64 {
-    rows.iter().map(value).sum::<f64>() / rows.len() as f64
-}
-
-fn share(rows: &[Row], holds: impl Fn(&Row) -> bool) -> f64 {
-    100.0 * mean(rows, |row| f64::from(holds(row)))
-}
-
 fn rms(rows: &[Row], column: &str, exact: &Row) -> f64 {
     mean(rows, |row| (row.number(column) - exact.number(column)).powi(2)).sqrt()
-}
-
-fn heading(title: &str, columns: &[&str]) {
-    println!("\n## {title}\n\n| {} |\n|{}", columns.join(" | "), " --- |".repeat(columns.len()));
 }
 
 impl Study {
@@ -50,15 +26,6 @@ impl Study {
             }
         }
         results
-    }
-
-    /// A figure as a cell, noted if it lies outside its target.
-    fn cell(&mut self, what: &str, value: f64, digits: usize, [least, most]: [f64; 2]) -> String {
-        if (least..=most).contains(&value) {
-            return format!("{value:.digits$}");
-        }
-        self.missed.push(format!("{what}: {value} is outside {least} to {most}"));
-        format!("**{value:.digits$}**")
     }
 
     /// One line on errors and intervals. `limit` is the least possible error, where it is known.
@@ -164,11 +131,8 @@ impl Study {
     }
 }
 
-fn main() -> ExitCode {
-    let mut study = Study { shell: Shell::new(), missed: Vec::new() };
+pub fn run(study: &mut Study) {
     study.estimators();
     study.tests();
     study.hard_cases();
-    study.missed.iter().for_each(|target| eprintln!("missed: {target}"));
-    ExitCode::from(u8::from(!study.missed.is_empty()))
 }

@@ -1,21 +1,11 @@
-//! Results in words, for a person at a terminal.
+//! The report on an estimate from data.
 
 use anyhow::Result;
 
+use super::words::{MEANINGS, chance, meaning};
 use crate::entropy::efficiency;
 use crate::estimate::{Estimate, Sigma, Warning};
 use crate::table::{Format, Frame, Record, Value, aligned, rounded};
-
-/// What each entropy production is, in the order of a report.
-const MEANINGS: [(&str, &str); 7] = [
-    ("sigma", "the true entropy production"),
-    ("sigma_visible", "bound: sigma_l + sigma_t"),
-    ("sigma_l", "  from the order of events"),
-    ("sigma_t", "  from their times"),
-    ("sigma_lumped", "bound for shared labels"),
-    ("sigma_counts", "bound from counts alone"),
-    ("sigma_tur", "bound from fluctuations"),
-];
 
 /// What a report needs besides the estimates.
 #[derive(Clone, Copy)]
@@ -105,10 +95,6 @@ fn interval(sigma: Sigma) -> String {
     }
 }
 
-fn chance(p: f64) -> String {
-    if p < 1e-300 { "< 1e-300".to_owned() } else { rounded(p, 2) }
-}
-
 fn verdict(estimate: &Estimate, terms: Terms) -> String {
     let ((name, bound), per) = (headline(estimate), terms.per());
     let test = match finding(estimate, terms) {
@@ -181,28 +167,4 @@ fn full(estimate: &Estimate, terms: Terms) -> String {
         facts.into_iter().filter_map(|(name, value, text)| Some(vec![name.to_owned(), value?, text])).collect();
     let footnote = if sigmas.iter().any(|line| line[2].ends_with('*')) { "* consistent with zero\n" } else { "" };
     format!("{}\n\n{}{footnote}\n{}", verdict(estimate, terms), aligned(&sigmas), aligned(&facts))
-}
-
-fn meaning(name: &str, per: &str) -> String {
-    match (name, MEANINGS.iter().find(|(own, _)| *own == name)) {
-        (_, Some((_, meaning))) => format!("k_B {per}; {}", meaning.trim()),
-        ("traffic", _) => format!("visible events {per}"),
-        ("forward", _) => "the label that counts as a forward step".to_owned(),
-        ("current", _) => format!("net forward steps {per}"),
-        ("affinity", _) => "k_B for each net forward step".to_owned(),
-        ("efficiency", _) => "work out over free energy in".to_owned(),
-        ("efficiency_max", _) => "upper bound on the efficiency, from sigma_visible".to_owned(),
-        ("efficiency_max_tur", _) => "upper bound on the efficiency, from sigma_tur".to_owned(),
-        _ => String::new(),
-    }
-}
-
-/// One exact result, a line for each value.
-pub fn of_exact(result: &Record) -> String {
-    let known = result.cells().filter(|(_, value)| **value != Value::Empty);
-    aligned(
-        &known
-            .map(|(name, value)| vec![name.to_owned(), value.readable(), meaning(name, "per unit time")])
-            .collect::<Vec<_>>(),
-    )
 }

@@ -4,17 +4,26 @@ use std::collections::HashSet;
 
 use anyhow::{Result, bail};
 
-use super::{Console, divergence_table};
+use crate::estimate::stored;
 use crate::events::{self, Catalog};
 use crate::pairs::{self, Pair, Step, Summary};
 use crate::table::{Column, Record, Table};
 
+/// Enough pairs to count at once that their scattered writes overlap, and few enough to stay in the first cache.
 const BATCH: usize = 256;
 
 /// Whether a column's name is one that our tables of data use.
 pub fn is_known(column: &Column) -> bool {
     events::is_known(column)
         || ["first", "second", "count", "kld", "summary", "key", "value"].contains(&column.key.as_str())
+}
+
+/// Whoever hears the warnings about the inputs, as they are read.
+pub trait Listener: Sync {
+    /// A warning about one input.
+    fn warn_of_input(&self, text: &str);
+    /// One warning about each of these conditions.
+    fn warn_of_conditions(&self, conditions: &[Record], text: &str);
 }
 
 /// The summaries so far.
@@ -24,20 +33,20 @@ pub struct Gathered<'a> {
     /// One for each group.
     pub summaries: Vec<Summary>,
     /// What needs every single wait, and so cannot use a summary.
-    pub needs_waits: Option<&'static str>,
-    console: &'a Console,
+    pub needs_waits: Option<&'a str>,
+    listener: &'a dyn Listener,
     checksums: HashSet<u32>,
     last_name: String,
 }
 
 impl<'a> Gathered<'a> {
     /// Nothing yet.
-    pub fn new(catalog: Catalog, needs_waits: Option<&'static str>, console: &'a Console) -> Self {
+    pub fn new(catalog: Catalog, needs_waits: Option<&'a str>, listener: &'a dyn Listener) -> Self {
         Self {
             catalog,
             summaries: Vec::new(),
             needs_waits,
-            console,
+            listener,
             checksums: HashSet::new(),
             last_name: String::new(),
         }
@@ -56,7 +65,7 @@ impl<'a> Gathered<'a> {
                 bail!("{name}: {what} needs every wait, which a summary does not hold; give events or pairs");
             }
             pairs::read_summary(table, &mut self.catalog, &mut self.summaries, &mut self.checksums)?
-        } else if divergence_table::holds(&table) {
+        } else if stored::holds(&table) {
             bail!(
                 "{name}: these are divergences, which only itt-epr reads, and not among other tables; give events or pairs"
             );
@@ -73,7 +82,7 @@ impl<'a> Gathered<'a> {
                 |catalog, pair| add(catalog, &mut self.summaries, pair),
             )?
         };
-        warnings.iter().for_each(|warning| self.console.warn(warning));
+        warnings.iter().for_each(|warning| self.listener.warn_of_input(warning));
         Ok(())
     }
 
@@ -107,15 +116,15 @@ impl<'a> Gathered<'a> {
     pub fn groups(&self, prefix: &str) -> Result<Vec<(usize, Record)>> {
         let all = (0..self.catalog.groups()).map(|group| (group, self.catalog.conditions(group, prefix)));
         let (full, empty): (Vec<_>, Vec<_>) =
-            all.partition(|(group, _)| self.summaries.get(*group).is_some_and(|own| own.pairs > 0));
+            all.partition(|(group, _)| self.summaries.get(*group).is_some_and(|summary| summary.pairs > 0));
         if full.is_empty() {
             bail!(
                 "{}: no run has two events, so there is no pair; record more, or check how runs are told apart",
                 self.last_name
             );
         }
-        let warning = "no run has two events, so this condition is left out";
-        self.console.warn_each(empty.iter().map(|(_, conditions)| (conditions, warning.to_owned())));
+        let empty: Vec<Record> = empty.into_iter().map(|(_, conditions)| conditions).collect();
+        self.listener.warn_of_conditions(&empty, "no run has two events, so this condition is left out");
         Ok(full)
     }
 }

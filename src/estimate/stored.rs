@@ -4,16 +4,14 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use anyhow::{Context, Result, bail};
 
-use super::pairs::named;
-use crate::estimate::{Divergence, Divergences, Evidence, Interval, Method, PairRow};
+use super::{Divergence, Divergences, Evidence, Interval, Method, PairRow, with_errors};
 use crate::events::{Alphabet, Catalog, Reverses};
+use crate::pairs::named;
 use crate::table::cell::{canonical, quoted};
 use crate::table::{Record, Row, Table};
 
 const VERSION: u64 = 1;
 const REMEDY: &str = "give itt-epr the whole table as itt-kld wrote it";
-const METHODS: [(&str, Method); 3] =
-    [("ratio", Method::Ratio), ("perez-cruz", Method::PerezCruz), ("histogram", Method::Histogram)];
 const WAITS: [&str; 4] = ["wait_total", "wait_sd", "wait_skewness", "wait_kurtosis"];
 const EVIDENCE: [&str; 9] = [
     "bias",
@@ -36,13 +34,6 @@ pub fn holds(table: &Table) -> bool {
     table.has_all(&["first", "second", "count", "kld"])
 }
 
-/// Adds the errors of the estimate called `name`.
-pub fn with_errors(record: Record, name: &str, interval: Option<Interval>) -> Record {
-    let errors =
-        [("se", interval.map(|own| own.se)), ("lo", interval.map(|own| own.lo)), ("hi", interval.map(|own| own.hi))];
-    errors.into_iter().fold(record, |record, (end, error)| record.with(format!("{name}_{end}"), error))
-}
-
 /// The cells of a row that a person wants to see, with the divergence called `name`.
 pub fn brief(table: &Divergences, row: &PairRow, name: &'static str) -> Record {
     let record = named(row.pair.map(|label| table.alphabet.names[label].as_str())).with("count", row.count);
@@ -52,7 +43,6 @@ pub fn brief(table: &Divergences, row: &PairRow, name: &'static str) -> Record {
 /// All cells of each row.
 pub fn full(table: &Divergences, unit: Option<&str>) -> Vec<Record> {
     let (alphabet, pairs) = (&table.alphabet, table.pairs());
-    let method = METHODS.iter().find(|(_, method)| *method == table.method).map(|(name, _)| *name);
     let cells = |row: &PairRow| {
         let mut record = brief(table, row, "kld");
         for (name, value) in WAITS.into_iter().zip([row.total, row.sd, row.skewness, row.kurtosis]) {
@@ -67,7 +57,7 @@ pub fn full(table: &Divergences, unit: Option<&str>) -> Vec<Record> {
         for (at, name) in EVIDENCE.into_iter().enumerate() {
             record = record.with(name, evidence.map(|values| values[at]));
         }
-        let record = record.with("method", method).with("pairs", pairs).with("runs", table.runs);
+        let record = record.with("method", table.method.name).with("pairs", pairs).with("runs", table.runs);
         record.with("p_memory", table.p_memory).with("unit", unit).with("version", VERSION)
     };
     table.rows.iter().map(cells).collect()
@@ -76,7 +66,7 @@ pub fn full(table: &Divergences, unit: Option<&str>) -> Vec<Record> {
 /// What every row of a group repeats.
 #[derive(Clone, Copy, PartialEq)]
 struct Totals {
-    method: Method,
+    method: &'static Method,
     pairs: u64,
     runs: u64,
     p_memory: Option<f64>,
@@ -148,9 +138,8 @@ impl Cells<'_> {
         if count("version").context("the row is cut off or damaged")? != VERSION {
             bail!("the table has format version {}, which this itt cannot read; upgrade itt", count("version")?);
         }
-        let method = METHODS.iter().find(|(name, _)| *name == self.label("method"));
-        let (_, method) =
-            *method.with_context(|| format!("{} is no method; {REMEDY}", quoted(&self.label("method"))))?;
+        let method = Method::named(&self.label("method"))
+            .with_context(|| format!("{} is no method; {REMEDY}", quoted(&self.label("method"))))?;
         Ok(Totals {
             method,
             pairs: count("pairs")?,

@@ -1,0 +1,5 @@
+//! Fits through a detector.
+
+use crate::study::Study;
+
+pub fn run(_: &mut Study) {}

@@ -1,0 +1,5 @@
+//! The verdict and the bound on imperfect records.
+
+use crate::study::Study;
+
+pub fn run(_: &mut Study) {}

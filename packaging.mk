@@ -1,0 +1,1 @@
+# The ways to install the tools without this checkout.

@@ -1,0 +1,5 @@
+//! The `itt-cycles` command.
+
+fn main() -> std::process::ExitCode {
+    itt::Tool::Cycles.run()
+}

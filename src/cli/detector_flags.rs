@@ -1,0 +1,1 @@
+//! The flags that describe the detector behind a record.

@@ -1,0 +1,1 @@
+//! From events to the events that a detector reports.

@@ -1,0 +1,1 @@
+//! What the waits prove about the hidden cycles and states.

@@ -1,0 +1,15 @@
+//! The default estimator: the mean of a fitted log-ratio. `estimate/ratio.rs` makes the fit, as every method needs it.
+
+use super::{Estimated, Method, Samples};
+
+pub const METHOD: Method = Method {
+    name: "ratio",
+    about: "Fit the log-ratio of the two densities; safe with ties, and has intervals",
+    needs_waits: false,
+    has_intervals: true,
+    estimate,
+};
+
+fn estimate(samples: &Samples) -> Estimated {
+    Estimated { divergences: samples.fitted.map(|fitted| fitted.value), harmful_ties: 0.0 }
+}

@@ -1,0 +1,1 @@
+//! Exact densities through a detector.

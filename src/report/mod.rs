@@ -1,0 +1,10 @@
+//! Results in words, for a person at a terminal.
+
+pub mod cycles;
+mod estimate;
+mod exact;
+pub mod fit;
+mod words;
+
+pub use estimate::{Terms, of_estimates};
+pub use exact::of_exact;

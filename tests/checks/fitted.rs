@@ -1,0 +1,1 @@
+//! Fits to recorded data, in the folder `$DATA`.

@@ -1,0 +1,1 @@
+//! Recorded files in their own formats, in the folder `$DATA`.

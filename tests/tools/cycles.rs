@@ -1,0 +1,1 @@
+//! `itt-cycles` and `itt-exact cycles`.

@@ -1,0 +1,1 @@
+//! `itt-detector`, and exact values and fits through a detector.

@@ -1,0 +1,1 @@
+//! Files with the faults that real ones have.

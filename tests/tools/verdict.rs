@@ -1,0 +1,1 @@
+//! The verdict and the bound, on imperfect records too.
