@@ -1,4 +1,14 @@
 //! The formulas for entropy production, written once for estimates and exact values.
+//!
+//! ```text
+//! sigma_l      = Σ ν(a) P(b|a) ln[P(b|a) / P(ā|b̄)]
+//! sigma_t      = Σ ν(a) P(b|a) D[P(t|a,b) ‖ P(t|b̄,ā)]
+//! sigma_counts = Σ ν(a) ln[ν(a) / ν(ā)]
+//! sigma_lumped = (sigma_counts + sigma_l + sigma_t) / 2
+//! ```
+//!
+//! ν(a) is the rate of label a, and ā its reverse. The first two are the main result of Harunari, Dutta, Polettini and
+//! Roldán (arXiv:2203.07427), and the last is from Harunari (arXiv:2402.00837).
 
 use indexmap::IndexMap;
 
@@ -64,11 +74,11 @@ impl<'a> Flows<'a> {
 ///
 /// There it is the pairs' divergence rate less `sigma_counts`, and neither has large terms that cancel.
 pub fn stationary_sigma_l(logs: impl Iterator<Item = [f64; 2]>, counts: f64) -> f64 {
-    let term = |[own, reverse]: [f64; 2]| match own - reverse {
+    let term = |[forward, reverse]: [f64; 2]| match forward - reverse {
         f64::INFINITY => f64::INFINITY,
-        log_ratio => own.exp() * -(-log_ratio).exp_m1() * log_ratio,
+        log_ratio => forward.exp() * -(-log_ratio).exp_m1() * log_ratio,
     };
-    logs.filter(|[own, reverse]| own > reverse).map(term).sum::<f64>() - counts
+    logs.filter(|[forward, reverse]| forward > reverse).map(term).sum::<f64>() - counts
 }
 
 /// Σ ν_a P(b | a) · kld, from the flow and divergence of each pair that has one.

@@ -52,7 +52,7 @@ impl Run for Kld {
             .collect();
         let (mut frame, mut warnings) = (Frame::default(), Vec::new());
         for ((_, conditions), outcome) in groups.iter().zip(tables) {
-            let (table, mut own) = outcome.map_err(|error| conditions.blame(error))?;
+            let (table, mut cautions) = outcome.map_err(|error| conditions.blame(error))?;
             let brief = |name| table.rows.iter().map(|row| stored::brief(&table, row, name)).collect();
             let rows = match self.style.format(output) {
                 _ if self.alternated => brief("kld_alternated"),
@@ -60,8 +60,8 @@ impl Run for Kld {
                 _ => stored::full(&table, catalog.unit()),
             };
             frame.0.extend(rows.into_iter().map(|row| conditions.before(row)));
-            own.extend(table.is_unbounded().then_some(Warning::Disjoint));
-            warnings.extend(own.iter().map(|warning| (conditions, warning.to_string())));
+            cautions.extend(table.is_unbounded().then_some(Warning::Disjoint));
+            warnings.extend(cautions.iter().map(|warning| (conditions, warning.to_string())));
         }
         if frame.0.is_empty() {
             bail!("no event is followed by its own reverse, so there is no alternated pair; record more events");

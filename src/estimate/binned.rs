@@ -4,6 +4,11 @@ use std::collections::BTreeMap;
 
 use crate::pairs::{Counts, bins};
 
+/// When part of a sample lies so far outside the other's range that the divergence has no upper limit: the least share,
+/// and the log of the greatest chance of it between equal densities. A large share needs less proof than a small one,
+/// which any thin tail has in a long record.
+const BEYOND_RANGE: [(f64, f64); 2] = [(0.05, -20.0), (0.15, -7.0)];
+
 /// A bin that is not empty.
 #[derive(Clone, Copy)]
 pub(super) struct Bin {
@@ -56,10 +61,8 @@ impl Binned {
 
     /// Two samples of any numbers, with a bin for each distinct value.
     pub fn of_samples(samples: [&[f64]; 2], resolution: f64) -> Self {
-        let one = |side: usize| {
-            samples[side].iter().map(move |&value| Bin { value, counts: [1.0 - side as f64, side as f64] })
-        };
-        let mut all: Vec<Bin> = one(0).chain(one(1)).collect();
+        let mut all: Vec<Bin> = samples[0].iter().map(|&value| Bin { value, counts: [1.0, 0.0] }).collect();
+        all.extend(samples[1].iter().map(|&value| Bin { value, counts: [0.0, 1.0] }));
         all.sort_unstable_by(|a, b| a.value.total_cmp(&b.value));
         let mut start = all.first().map_or(0.0, |bin| bin.value);
         all.dedup_by(|bin, last| {
@@ -80,16 +83,17 @@ impl Binned {
     }
 
     /// The share of one sample outside the other's range, if that is far more than their sizes explain.
-    pub fn outrun(&self, side: usize) -> Option<f64> {
+    pub fn share_beyond_other(&self, side: usize) -> Option<f64> {
         let alone = |bin: &&Bin| bin.counts[1 - side] == 0.0;
         let ends = self.bins.iter().take_while(alone).chain(self.bins.iter().rev().take_while(alone));
         let outside: f64 = ends.map(|bin| bin.counts[side]).sum();
         let sizes = self.sizes();
         // Where the samples are alike, each further value from an end is this side's with this probability.
         let share = sizes[side] / (sizes[0] + sizes[1]);
-        [(0.05, -20.0), (0.15, -7.0)]
+        let is_evident = BEYOND_RANGE
             .iter()
-            .any(|&(part, log_chance)| outside > part * sizes[side] && outside * share.ln() < log_chance)
-            .then(|| (outside / sizes[side]).min(1.0 - 0.5 / sizes[side]))
+            .any(|&(part, log_chance)| outside > part * sizes[side] && outside * share.ln() < log_chance);
+        // Half a value is left inside, so that the divergence that this implies stays finite.
+        is_evident.then(|| (outside / sizes[side]).min(1.0 - 0.5 / sizes[side]))
     }
 }

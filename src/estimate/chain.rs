@@ -1,8 +1,21 @@
 //! The record as a Markov renewal process, which gives the variance of any sum over its pairs.
+//!
+//! Let each pair a,b earn a reward r(a,b) whose mean is zero, and let a run go on after a pair with probability s. The
+//! rewards to expect after a are g = (1 − sP)⁻¹ r̄, where r̄(a) = Σ P(b|a) r(a,b). Then the surprises
+//!
+//! ```text
+//! e(a,b) = r(a,b) + s g(b) − g(a)
+//! ```
+//!
+//! are uncorrelated, and add up to the sum of rewards but for g at the runs' ends. So the sum's variance is Σ n(a,b) e²,
+//! plus that of the rewards within each pair, plus that of g at the ends. This is the martingale of Poisson's equation.
 
 use nalgebra::{DMatrix, DVector};
 
 use super::Divergences;
+
+/// A single run is still cut with this chance, so that 1 − sP has an inverse.
+const LEAST_CUT: f64 = 1e-9;
 
 /// One ordered pair. Time is in units of the record's mean wait.
 pub(super) struct Link {
@@ -39,11 +52,11 @@ impl Chain {
             starts[row.pair[0]] += count;
         }
         let (pairs, runs) = (table.pairs() as f64, runs as f64);
-        let survival = (1.0 - runs / pairs).clamp(0.0, 1.0 - 1e-9);
+        let survival = (1.0 - runs / pairs).clamp(0.0, 1.0 - LEAST_CUT);
         let mut matrix = DMatrix::identity(size, size);
-        links
-            .iter()
-            .for_each(|link| matrix[(link.pair[0], link.pair[1])] -= survival * link.count / starts[link.pair[0]]);
+        for Link { pair: [first, second], count, .. } in &links {
+            matrix[(*first, *second)] -= survival * count / starts[*first];
+        }
         let visits = matrix.lu().try_inverse().expect("the diagonal dominates");
         Self { links, starts, pairs, runs, survival, visits }
     }
@@ -73,40 +86,13 @@ impl Chain {
     /// The variance of a sum of rewards with zero mean, given each pair's mean reward and the variance about it.
     pub fn variance(&self, rewards: &[f64], within: &[f64]) -> f64 {
         let (future, surprises) = self.surprises(rewards);
-        let steps = self
-            .links
-            .iter()
-            .zip(surprises)
-            .zip(within)
-            .map(|((link, e), within)| link.count * (e * e + within.max(0.0)));
-        let over_starts = |value: &dyn Fn(f64) -> f64| {
-            self.starts.iter().zip(&future).map(|(n, &g)| n * value(g)).sum::<f64>() / self.pairs
-        };
-        let mean = over_starts(&|g| g);
-        steps.sum::<f64>() + self.runs * (1.0 + self.survival) * over_starts(&|g| (g - mean).powi(2))
-    }
-}
-
-/// Disjoint sets.
-pub(super) struct Partition(Vec<usize>);
-
-impl Partition {
-    pub fn new(size: usize) -> Self {
-        Self((0..size).collect())
-    }
-
-    fn root(&mut self, mut item: usize) -> usize {
-        while self.0[item] != item {
-            self.0[item] = self.0[self.0[item]];
-            item = self.0[item];
+        let mut along_runs = 0.0;
+        for ((link, surprise), within) in self.links.iter().zip(surprises).zip(within) {
+            along_runs += link.count * (surprise * surprise + within.max(0.0));
         }
-        item
-    }
-
-    /// Unites two items' sets; false if they were one already.
-    pub fn join(&mut self, a: usize, b: usize) -> bool {
-        let (a, b) = (self.root(a), self.root(b));
-        self.0[a] = b;
-        a != b
+        let futures = self.starts.iter().zip(&future);
+        let mean = futures.clone().map(|(count, g)| count * g).sum::<f64>() / self.pairs;
+        let at_an_end = futures.map(|(count, g)| count * (g - mean).powi(2)).sum::<f64>() / self.pairs;
+        along_runs + self.runs * (1.0 + self.survival) * at_an_end
     }
 }

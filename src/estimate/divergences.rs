@@ -5,10 +5,10 @@ use indexmap::IndexSet;
 use rayon::prelude::*;
 
 use super::binned::Binned;
+use super::evidence::Divergence;
 use super::method::{Estimated, Method, Samples};
-use super::ratio::{self, Divergence};
-use super::significance;
 use super::warning::Warning;
+use super::{ratio, significance};
 use crate::events::{Alphabet, Labels, Reverses};
 use crate::pairs::{Summary, Waits, bins};
 
@@ -174,7 +174,7 @@ fn row(pair: [usize; 2], waits: &Waits, kld: Option<Divergence>) -> PairRow {
         pair,
         count: waits.count,
         total: waits.total,
-        sd: (waits.spread / count).sqrt(),
+        sd: (waits.squares / count).sqrt(),
         skewness: shape(3),
         kurtosis: shape(4),
         kld,

@@ -2,6 +2,14 @@
 //!
 //! Near zero such an estimate is a shifted χ², and far from it normal. A scaled non-central χ² is both: its
 //! variance is a floor plus a multiple of the true value. The interval holds the values that would not reject it.
+//!
+//! ```text
+//! estimate + bias = scale × χ²(terms, truth / scale)
+//! variance = noise + slope × truth,    third cumulant = 4 scale × noise + 1.5 slope² × truth
+//! ```
+//!
+//! The exact χ² has noise = 2 scale² terms and slope = 4 scale. We take the slope from the first-order variance instead,
+//! which holds far from zero too, and the quantiles from a gamma distribution with these three cumulants.
 
 use statrs::distribution::{ContinuousCDF, Normal};
 

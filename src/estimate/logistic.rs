@@ -1,4 +1,11 @@
-//! Ridge-penalised logistic regression of which sample a value belongs to, on Legendre polynomials.
+//! Logistic regression of which sample a value belongs to.
+//!
+//! ```text
+//! ln[n p(t) / (m q(t))] = Σ β_k L_k(x(t)),    deviance = −2 ln(likelihood) + Σ ridge_k β_k²
+//! ```
+//!
+//! The samples have sizes n and m and densities p and q. L_k are Legendre polynomials of the value's place x in [−1, 1].
+//! This is the density-ratio model of Qin (Biometrika 85, 619, 1998), with a ridge penalty of ours.
 
 use nalgebra::{DMatrix, DVector};
 
@@ -6,17 +13,29 @@ use super::binned::Bin;
 
 /// A prior standard deviation of 2 for each coefficient.
 const FLOOR: f64 = 0.25;
+/// The further penalty on a tiny sample's first coefficient: a prior standard deviation of a half, so that a few values
+/// that happen to lie apart do not imply a divergence of several nats.
+const SMALL_SAMPLE_RIDGE: f64 = 4.0;
+/// That penalty is halved at this effective size, from which on a sample pins the low degrees down by itself.
+const FADING_SIZE: f64 = 40.0;
+/// Newton's method needs about five steps. The limit only ends a search that rounding keeps alive.
+const MOST_STEPS: usize = 100;
+/// A step that must be halved so often is below the coefficients' own rounding.
+const MOST_HALVINGS: i32 = 30;
+/// A gain in deviance that no printed digit depends on.
+const NO_GAIN: f64 = 1e-12;
+/// A step that promises less is taken unchecked: the gain is below the rounding of a long record's deviance.
+const UNCHECKED_GAIN: f64 = 1e-3;
 
 /// The penalty on each degree's squared coefficient, none on the constant.
 ///
 /// The floor keeps disjoint samples from diverging. The rest stops a handful of values from implying a steep ratio,
 /// and fades once the smaller sample has some tens of them.
 fn ridges(sizes: [f64; 2], degree: usize) -> DVector<f64> {
-    let smaller = 1.0 / (1.0 / sizes[0] + 1.0 / sizes[1]);
-    DVector::from_fn(
-        degree + 1,
-        |k, _| if k == 0 { 0.0 } else { FLOOR + 4.0 * (k as f64).sqrt() / (1.0 + smaller / 40.0) },
-    )
+    let effective_size = 1.0 / (1.0 / sizes[0] + 1.0 / sizes[1]);
+    DVector::from_fn(degree + 1, |k, _| {
+        if k == 0 { 0.0 } else { FLOOR + SMALL_SAMPLE_RIDGE * (k as f64).sqrt() / (1.0 + effective_size / FADING_SIZE) }
+    })
 }
 
 /// A fitted log-odds of the first sample against the second.
@@ -32,6 +51,14 @@ pub(super) struct Fit {
     pub log_odds: DVector<f64>,
     /// Minus twice the penalised log-likelihood.
     pub deviance: f64,
+}
+
+/// Two counts of a penalised fit's terms. Where the densities are equal, they are the means of two statistics.
+pub(super) struct Freedom {
+    /// Of the gain in deviance: the trace of the matrix by which the penalty shrinks the coefficients.
+    pub in_deviance: f64,
+    /// Of the fitted divergence, in units of (1/n + 1/m) / 2: the trace of that matrix's square.
+    pub in_divergence: f64,
 }
 
 /// The probabilities of the first and second sample at these log-odds.
@@ -64,7 +91,7 @@ impl Fit {
         let (log_odds, deviance) = evaluate(bins, &basis, &coefficients, &ridges);
         let covariance = DMatrix::zeros(ridges.len(), ridges.len());
         let mut fit = Self { covariance, basis, ridges, coefficients, log_odds, deviance };
-        for _ in 0..100 {
+        for _ in 0..MOST_STEPS {
             if !fit.improve(bins) {
                 break;
             }
@@ -90,14 +117,13 @@ impl Fit {
         self.covariance = factor.inverse();
         let step = factor.solve(&gradient);
         let gain = step.dot(&gradient);
-        if gain < 1e-12 {
+        if gain < NO_GAIN {
             return false;
         }
-        for halvings in 0..30 {
+        for halvings in 0..MOST_HALVINGS {
             let trial = &self.coefficients + &step * 0.5_f64.powi(halvings);
             let (log_odds, deviance) = evaluate(bins, &self.basis, &trial, &self.ridges);
-            // Near the end, the gain is below the rounding of a long record's deviance.
-            if deviance < self.deviance || gain < 1e-3 {
+            if deviance < self.deviance || gain < UNCHECKED_GAIN {
                 (self.coefficients, self.log_odds, self.deviance) = (trial, log_odds, deviance);
                 return true;
             }
@@ -109,13 +135,13 @@ impl Fit {
         self.coefficients.len() - 1
     }
 
-    /// The traces of the shrinkage matrix and of its square, the constant left out: two counts of free terms.
-    pub fn freedom(&self) -> (f64, f64) {
+    /// How many terms are free in effect, the constant left out.
+    pub fn freedom(&self) -> Freedom {
         let degree = self.degree();
         let entry =
             |i: usize, k: usize| f64::from(i == k) - self.covariance[(i, k)] * (self.ridges[i] * self.ridges[k]).sqrt();
         let shrinkage = DMatrix::from_fn(degree, degree, |i, k| entry(i + 1, k + 1));
-        (shrinkage.trace().max(0.0), shrinkage.norm_squared())
+        Freedom { in_deviance: shrinkage.trace().max(0.0), in_divergence: shrinkage.norm_squared() }
     }
 
     /// How a statistic with these derivatives by the log-odds moves with a residual at each bin.
@@ -124,6 +150,7 @@ impl Fit {
     }
 }
 
+/// The log-odds at each bin, and the deviance.
 fn evaluate(
     bins: &[Bin],
     basis: &DMatrix<f64>,
@@ -131,11 +158,13 @@ fn evaluate(
     ridges: &DVector<f64>,
 ) -> (DVector<f64>, f64) {
     let log_odds = basis * coefficients;
-    let loss = |(bin, odds): (&Bin, &f64)| {
-        bin.pooled() * (-odds.abs()).exp().ln_1p() + bin.counts[usize::from(*odds > 0.0)] * odds.abs()
-    };
+    let mut loss = 0.0;
+    for (bin, odds) in bins.iter().zip(&log_odds) {
+        let against_the_odds = bin.counts[usize::from(*odds > 0.0)];
+        loss += bin.pooled() * (-odds.abs()).exp().ln_1p() + against_the_odds * odds.abs();
+    }
     let penalty: f64 = coefficients.iter().zip(ridges).map(|(c, ridge)| ridge * c * c).sum();
-    let deviance = 2.0 * bins.iter().zip(&log_odds).map(loss).sum::<f64>() + penalty;
+    let deviance = 2.0 * loss + penalty;
     (log_odds, deviance)
 }
 

@@ -66,11 +66,14 @@ pub(super) fn time_part(table: &Divergences, counts: &Flows, unseen: bool) -> Pa
     for row in &table.rows {
         let (kld, evidence) =
             row.kld.map_or((0.0, Default::default()), |kld| (kld.value, kld.evidence.unwrap_or_default()));
-        let own = evidence.statistic(kld, row.count as f64);
+        let of_row = evidence.statistic(kld, row.count as f64);
         // A pair and its reverse share one fit, so their noises are one: the variance is that of their sum.
         let shared = 1.0 + counts.of_reverse(row.pair) / row.count as f64;
-        statistic =
-            statistic.plus(Statistic { noise: own.noise * shared, value_noise: own.value_noise * shared, ..own });
+        statistic = statistic.plus(Statistic {
+            noise: of_row.noise * shared,
+            value_noise: of_row.value_noise * shared,
+            ..of_row
+        });
         let variance = evidence.influence_variance;
         influence.push([
             evidence.rich + evidence.rich_bias,
@@ -108,7 +111,7 @@ pub(super) fn count_part(table: &Divergences, counts: &Flows, currents: &Current
 }
 
 /// Turns sums over the record into rates with intervals.
-pub(super) struct Finisher<'a> {
+pub(super) struct PerTime<'a> {
     pub chain: &'a Chain,
     pub level: f64,
     pub duration: f64,
@@ -116,7 +119,7 @@ pub(super) struct Finisher<'a> {
     pub kept: f64,
 }
 
-impl Finisher<'_> {
+impl PerTime<'_> {
     pub fn sigma(&self, part: &Part) -> Sigma {
         if !part.has_interval {
             return Sigma { value: part.statistic.value / self.duration, interval: None };

@@ -3,7 +3,7 @@
 use anyhow::{Result, bail};
 
 use super::chain::Chain;
-use super::parts::{Finisher, Part, count_part, sequence_part, time_part};
+use super::parts::{Part, PerTime, count_part, sequence_part, time_part};
 use super::significance::{self, chi_squared_tail};
 use super::uncertainty::Currents;
 use super::{Divergences, Interval, Warning, ends};
@@ -74,11 +74,11 @@ impl Estimate {
             settled.iter().map(|flows| reversibility(table, flows, &currents)).fold(as_counted, f64::max);
         // No lower limit claims dissipation that the test does not find.
         let kept = if p_reversible < 1.0 - level { ends::share_kept(&chain, table.runs) } else { 0.0 };
-        let finisher = Finisher { chain: &chain, level, duration, kept };
+        let per_time = PerTime { chain: &chain, level, duration, kept };
         let times = time_part(table, &counts, !unseen.is_empty());
         let visible = sequence.plus(&times);
         let complete = alphabet.absent().is_empty();
-        let known = |part: &Part| complete.then(|| finisher.sigma(part));
+        let known = |part: &Part| complete.then(|| per_time.sigma(part));
         let halved = |sum: Sigma| Sigma {
             value: entropy::sigma_lumped(singles.statistic.value, visible.statistic.value) / duration,
             interval: sum.interval.map(|sum| sum.scaled(0.5)),
@@ -95,9 +95,9 @@ impl Estimate {
             sigma_l: known(&sequence),
             sigma_t: known(&times),
             sigma_visible: known(&visible),
-            sigma_counts: finisher.sigma(&singles),
+            sigma_counts: per_time.sigma(&singles),
             sigma_lumped: known(&visible.plus(&singles)).map(halved),
-            sigma_tur: finisher.rate(&tur, true),
+            sigma_tur: per_time.rate(&tur, true),
             p_reversible,
             p_memory: table.p_memory,
             unseen: unseen.len() as u64,

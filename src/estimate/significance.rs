@@ -1,4 +1,9 @@
-//! The tests of time-reversal symmetry and of memory, both by likelihood ratios.
+//! The tests of time-reversal symmetry and of memory, both by likelihood ratios G = 2 Σ n ln(n / expected).
+//!
+//! For reversal, a pair and its reverse expect the mean of their two counts. Each event is in two pairs, so the same
+//! statistic of the single labels is subtracted, as for any Markov chain; the χ² of the waits is added. For memory, the
+//! label before and the label after a given one are tested for independence (Anderson and Goodman, Ann. Math. Statist.
+//! 28, 89). In both, the degrees of freedom are G's exact mean, which small counts raise.
 
 use std::collections::BTreeMap;
 
@@ -6,9 +11,9 @@ use statrs::distribution::{Binomial, Discrete};
 use statrs::function::gamma::gamma_ur;
 
 use super::Divergences;
-use super::chain::Partition;
 use super::ends::centred;
 use super::interval::crossing;
+use super::partition::Partition;
 use crate::entropy::Flows;
 use crate::events::Labels;
 use crate::pairs::Summary;
@@ -59,19 +64,23 @@ fn couples<'a>(table: &'a Divergences, counts: &'a Flows) -> impl Iterator<Item 
     counts.iter().filter(first).map(|(pair, count)| count + counts.of_reverse(pair))
 }
 
+/// How far the statistic's mean lies above 1 for a pair and its reverse that occur `total` times together.
+fn small_count_excess(total: f64) -> f64 {
+    let Ok(split) = Binomial::new(0.5, total as u64) else { return 0.0 };
+    (0..=total as u64).map(|k| 2.0 * split.pmf(k) * imbalance(k as f64, total - k as f64)).sum::<f64>() - 1.0
+}
+
 /// Tests whether the record and its time reverse have one distribution, in counts and in waits.
 pub(super) fn p_reversible(table: &Divergences, counts: &Flows) -> f64 {
     let labels = centred(counts);
     let mut chi2: f64 = counts.iter().map(|(pair, count)| imbalance(count, counts.of_reverse(pair))).sum();
-    chi2 -=
-        labels.iter().zip(&table.alphabet.reverse).map(|(&own, &reverse)| imbalance(own, labels[reverse])).sum::<f64>();
-    // Small counts give the statistic a mean above its degrees of freedom.
-    let excess = |total: f64| {
-        let Ok(split) = Binomial::new(0.5, total as u64) else { return 0.0 };
-        (0..=total as u64).map(|k| 2.0 * split.pmf(k) * imbalance(k as f64, total - k as f64)).sum::<f64>() - 1.0
-    };
+    chi2 -= labels
+        .iter()
+        .zip(&table.alphabet.reverse)
+        .map(|(&count, &reverse)| imbalance(count, labels[reverse]))
+        .sum::<f64>();
     let mut df = count_freedom(table, counts)
-        + couples(table, counts).map(f64::round).filter(|&total| total < LARGE).map(excess).sum::<f64>();
+        + couples(table, counts).map(f64::round).filter(|&total| total < LARGE).map(small_count_excess).sum::<f64>();
     for evidence in table.rows.iter().filter_map(|row| row.kld?.evidence) {
         chi2 += 0.5 * evidence.chi2;
         df += 0.5 * evidence.chi2_df;
@@ -124,7 +133,7 @@ fn mean_statistic(margins: [Vec<f64>; 2], total: f64) -> f64 {
             (row + column - total).max(expected - 2.0 * LARGE).max(0.0).floor(),
             row.min(column).min(expected + 2.0 * LARGE),
         );
-        // The hypergeometric weights, each from the one before.
+        // The hypergeometric weights, each from the one before. The first is tiny, so that the greatest does not overflow.
         let (mut weight, mut sum, mut mass) = (1e-150, 0.0, 0.0);
         for count in (low as u64..=high as u64).map(|count| count as f64) {
             (sum, mass) = (sum + weight * 2.0 * (x_log(count, expected) - count + expected), mass + weight);

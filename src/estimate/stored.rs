@@ -181,7 +181,7 @@ impl Stored {
             rows.keys().flatten().map(String::as_str).collect::<BTreeSet<_>>().into_iter().collect();
         let declared = reverses.declared.iter().chain(&stored).cloned().collect();
         let agrees = |alphabet: &Alphabet| {
-            let place = |name: &String| alphabet.names.iter().position(|own| own == name);
+            let place = |name: &String| alphabet.names.iter().position(|known| known == name);
             stored.iter().all(|(a, b)| place(a).is_some_and(|a| Some(alphabet.reverse[a]) == place(b)))
         };
         let alphabet = Reverses { declared, forward: reverses.forward.clone() }.alphabet(&labels).ok().filter(agrees);
@@ -189,7 +189,7 @@ impl Stored {
             bail!("{file}: the divergences were computed with other reverses; give --reverse to itt-kld");
         };
         let placed = |(names, row): (&[String; 2], &PairRow)| PairRow {
-            pair: names.each_ref().map(|name| labels.partition_point(|own| *own < name.as_str())),
+            pair: names.each_ref().map(|name| labels.partition_point(|label| *label < name.as_str())),
             ..row.clone()
         };
         let rows = rows.iter().map(placed).collect();

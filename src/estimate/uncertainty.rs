@@ -1,9 +1,32 @@
-//! The thermodynamic uncertainty relation from data: 2 J² / Var J for the best combination of currents.
+//! The thermodynamic uncertainty relation from data (Barato and Seifert, Phys. Rev. Lett. 114, 158101):
+//!
+//! ```text
+//! sigma_tur × duration = 2 Nᵀ C⁻¹ N
+//! ```
+//!
+//! N holds the net counts of the edges that close a cycle, and C is their covariance over a time as long as the record.
+//! With time in mean waits and the current j = N / pairs, a pair a,b with the wait t adds r = step(a) − j t to the
+//! excess of a count over its mean, so C is the covariance of sums of r, which `chain.rs` gives.
+//!
+//! # Its error
+//!
+//! The derivation is ours. The weights w = C⁻¹N are optimal, so their error does not matter to first order, and they
+//! make one current whose count N and variance V are equal. So δ(2N²/V) = 4 δN − 2 δV, where V = Σ n (e² + j² m₂), e is
+//! a pair's surprise and m₂ the variance of its waits. One more pair a,b, with a wait u above its mean m, changes
+//!
+//! - N by its reward r − j u, once the record is scaled back to its duration, which takes V (m + u) / pairs from V;
+//! - V directly by (e − j u)²;
+//! - V through the futures g by 2 (e − j u) h(a), where h(a) = Σ n(c,d) e(c,d) visits(d → a) / n(a);
+//! - V through j, by −2 Σ n [(e + h) m − j m₂] for each unit of j.
+//!
+//! The last is proportional to δN, and turns its factor 4 into the `gain` below. The sum is a polynomial in u, whose mean
+//! and variance follow from the waits' first four moments.
 
 use nalgebra::{DMatrix, DVector};
 
-use super::chain::{Chain, Link, Partition};
+use super::chain::{Chain, Link};
 use super::interval::Statistic;
+use super::partition::Partition;
 use crate::events::Alphabet;
 
 /// The variance that a whole count has from rounding alone; it keeps a perfect clock finite.
@@ -82,22 +105,26 @@ impl<'a> Currents<'a> {
         let rewards: Vec<f64> = links.iter().map(|link| steps[link.pair[0]] - current * link.mean).collect();
         let (_, surprises) = self.chain.surprises(&rewards);
         let mut arriving = DVector::zeros(starts.len());
-        links.iter().zip(&surprises).for_each(|(link, surprise)| arriving[link.pair[1]] += link.count * surprise);
-        let pull = visits.tr_mul(&arriving);
-        let pull_at = |link: &Link| pull[link.pair[0]] / starts[link.pair[0]];
-        let by_current = |(link, surprise): (&Link, &f64)| {
-            link.count * ((surprise + pull_at(link)) * link.mean - current * link.moments[0])
-        };
-        let gain = 4.0 + 4.0 * links.iter().zip(&surprises).map(by_current).sum::<f64>() / pairs;
+        for (link, surprise) in links.iter().zip(&surprises) {
+            arriving[link.pair[1]] += link.count * surprise;
+        }
+        let h = visits.tr_mul(&arriving).component_div(&DVector::from_column_slice(starts));
+        let mut through_current = 0.0;
+        for (link, surprise) in links.iter().zip(&surprises) {
+            through_current += link.count * ((surprise + h[link.pair[0]]) * link.mean - current * link.moments[0]);
+        }
+        let gain = 4.0 + 4.0 * through_current / pairs;
 
-        // A pair's influence is a + b u + c u² in its wait's distance u from the mean.
-        let influence = |((link, surprise), reward): ((&Link, &f64), &f64)| {
-            let a = gain * reward + 2.0 * current * link.mean - 2.0 * surprise * (surprise + 2.0 * pull_at(link));
-            let b = current * (2.0 - gain + 4.0 * (surprise + pull_at(link)));
-            let (c, [m2, m3, m4]) = (-2.0 * current * current, link.moments);
-            (a + c * m2, b * b * m2 + 2.0 * b * c * m3 + c * c * (m4 - m2 * m2))
-        };
-        let (means, within): (Vec<f64>, Vec<f64>) = links.iter().zip(&surprises).zip(&rewards).map(influence).unzip();
+        // A pair's influence is a + b u + c u².
+        let (mut means, mut within) = (Vec::new(), Vec::new());
+        for ((link, surprise), reward) in links.iter().zip(&surprises).zip(&rewards) {
+            let (h, [m2, m3, m4]) = (h[link.pair[0]], link.moments);
+            let a = gain * reward + 2.0 * current * link.mean - 2.0 * surprise * (surprise + 2.0 * h);
+            let b = current * (2.0 - gain + 4.0 * (surprise + h));
+            let c = -2.0 * current * current;
+            means.push(a + c * m2);
+            within.push(b * b * m2 + 2.0 * b * c * m3 + c * c * (m4 - m2 * m2));
+        }
         self.chain.variance(&means, &within)
     }
 }

@@ -25,7 +25,7 @@ impl Counts {
     }
 
     fn add_outside(&mut self, key: u32, count: u64) {
-        let at = self.listed.binary_search_by_key(&key, |&(own, _)| own).unwrap_or_else(|at| {
+        let at = self.listed.binary_search_by_key(&key, |&(listed, _)| listed).unwrap_or_else(|at| {
             self.listed.insert(at, (key, 0));
             at
         });

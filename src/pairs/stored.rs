@@ -52,7 +52,7 @@ pub fn write_summary(summaries: &[Summary], catalog: &Catalog, sink: &mut dyn Wr
             let mut put = |record, key: &str, value| put(group, [record, first, second, key], Some(value));
             put("count", "", waits.count as f64)?;
             put("total", "", waits.total)?;
-            put("spread", "", waits.spread)?;
+            put("spread", "", waits.squares)?;
             for (bin, count) in waits.bins.iter() {
                 put("bin", &bin.to_string(), count as f64)?;
             }

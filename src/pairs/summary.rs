@@ -11,7 +11,7 @@ pub struct Waits {
     /// Their sum.
     pub total: f64,
     /// The sum of their squared distances from the mean.
-    pub spread: f64,
+    pub squares: f64,
     /// How many fall in each of the fixed `bins`.
     pub bins: Counts,
     /// How often each label came just before the pair.
@@ -28,21 +28,21 @@ impl Waits {
 
     /// Their sample standard deviation, from two waits on.
     pub fn sd(&self) -> Option<f64> {
-        (self.count > 1).then(|| (self.spread / (self.count - 1) as f64).sqrt())
+        (self.count > 1).then(|| (self.squares / (self.count - 1) as f64).sqrt())
     }
 
     /// Takes in the moments of more waits (Chan, Golub and LeVeque).
     #[inline]
-    pub(super) fn add_moments(&mut self, count: u64, total: f64, spread: f64) {
+    pub(super) fn add_moments(&mut self, count: u64, total: f64, squares: f64) {
         let (old, new) = (self.count as i64 as f64, count as i64 as f64);
         let gap = total * old - self.total * new;
         // The sums come first, so that the next wait need not wait for this one's division.
         self.count += count;
         self.total += total;
         if self.count > count {
-            self.spread += gap * gap / (old * new * (old + new));
+            self.squares += gap * gap / (old * new * (old + new));
         }
-        self.spread += spread;
+        self.squares += squares;
     }
 }
 

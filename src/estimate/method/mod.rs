@@ -1,7 +1,7 @@
 //! The estimators that `--method` chooses among. Each is a file here with a constant `METHOD`, and a name in the list.
 
 use super::binned::Binned;
-use super::ratio::Divergence;
+use super::evidence::Divergence;
 
 /// Declares each file as a module and lists its `METHOD`, so that neither can be done without the other.
 macro_rules! methods {
