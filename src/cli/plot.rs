@@ -12,9 +12,8 @@ use super::values::{self, Range};
 use super::{Console, Output, Run, input, usage};
 use crate::events::{self, Catalog};
 use crate::gather::{self, Gathered};
-use crate::pairs::{self, Histogram, is_pairs, is_summary};
+use crate::pairs::{self, is_pairs, is_summary};
 use crate::plot::{self, Axis, Picture, Request, Sheet};
-use crate::table::cell::loose_number;
 use crate::table::{Column, Frame, Source, Table, check_upstream};
 
 /// The most text that a table to draw may have.
@@ -168,7 +167,7 @@ impl Plot {
                 recorded = Some(name);
                 return gathered.sum_up(Table::open(source, &known)?, false);
             }
-            for text in unstacked(&whole_text(source)?) {
+            for text in plot::unstacked(&whole_text(source)?) {
                 let (sheet, warning) = Sheet::read(open(text)?)?;
                 warning.iter().for_each(|warning| console.warn(warning));
                 sheet.stack_on(&mut sheets);
@@ -179,9 +178,7 @@ impl Plot {
             let (catalog, mut frame) = (&gathered.catalog, Frame::default());
             for (group, conditions) in gathered.groups("by_")? {
                 let summary = &gathered.summaries[group];
-                let bins = (2.0 * (summary.pairs as f64).cbrt()).clamp(16.0, 64.0) as u32;
-                let histogram =
-                    Histogram::of_summary(summary, &catalog.labels, bins, self.log.is_some_and(|log| log[0]));
+                let histogram = plot::histogram(summary, &catalog.labels, self.log.is_some_and(|log| log[0]));
                 frame.0.extend(
                     pairs::histogram_rows(&histogram, summary, catalog).into_iter().map(|row| conditions.before(row)),
                 );
@@ -198,40 +195,4 @@ fn whole_text(Source { name, bytes }: Source) -> Result<Vec<u8>> {
         bail!("{name}: a table to draw is limited to 32 MiB; sum it up first, as with itt-pairs --histogram");
     }
     Ok(text)
-}
-
-/// Cuts tables that follow each other where a new header stands. Blank lines keep each line's number.
-fn unstacked(text: &[u8]) -> Vec<Vec<u8>> {
-    let cells = |line: &[u8]| {
-        line.to_str_lossy()
-            .trim()
-            .split(',')
-            .map(|cell| (cell.is_empty(), loose_number(cell).is_some()))
-            .collect::<Vec<_>>()
-    };
-    let (mut tables, mut header, mut has_rows) = (vec![Vec::new()], &b""[..], false);
-    for (number, line) in text.lines_with_terminator().enumerate() {
-        let cells = cells(line);
-        if cells.len() > 1
-            && !cells.contains(&(true, false))
-            && !cells.contains(&(false, true))
-            && !line.starts_with(b"#")
-        {
-            let width = |line: &[u8]| line.split(|&byte| byte == b',').count();
-            // A damaged row is as wide as its table, and is left there to be reported.
-            if has_rows
-                && (width(line) != width(header)
-                    || line
-                        .split(|&byte| byte == b',')
-                        .any(|name| header.split(|&byte| byte == b',').any(|own| own == name)))
-            {
-                tables.push(vec![b'\n'; number]);
-                has_rows = false;
-            }
-            header = if has_rows { header } else { line };
-        }
-        has_rows |= cells.contains(&(false, true)) && !header.is_empty() && !line.starts_with(b"#");
-        tables.last_mut().expect("there is always one").extend_from_slice(line);
-    }
-    tables
 }

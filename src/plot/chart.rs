@@ -133,9 +133,9 @@ impl Chart {
             );
         }
         let panel = |names: &[&str]| {
-            let own =
+            let shown =
                 self.series.iter().filter(|series| !series.is_coloured() || names.contains(&series.name.as_str()));
-            Self { series: own.cloned().collect(), ..self.clone() }
+            Self { series: shown.cloned().collect(), ..self.clone() }
         };
         Ok(names.chunks(names.len().div_ceil(names.len().div_ceil(COLOURS))).map(panel).collect())
     }

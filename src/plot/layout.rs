@@ -89,7 +89,7 @@ impl<'a> Layout<'a> {
     pub fn legend(&self) -> Vec<(&Trace<'a>, [bool; 2])> {
         let mut entries: Vec<(&Trace, [bool; 2])> = Vec::new();
         for trace in self.traces.iter().filter(|trace| !trace.name.is_empty()) {
-            let at = entries.iter().position(|(own, _)| own.name == trace.name).unwrap_or_else(|| {
+            let at = entries.iter().position(|(known, _)| known.name == trace.name).unwrap_or_else(|| {
                 entries.push((trace, [false; 2]));
                 entries.len() - 1
             });

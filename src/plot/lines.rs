@@ -36,12 +36,12 @@ enum Across {
     Quantities,
 }
 
-/// The conditions that get a series, or an axis, of their own.
+/// The conditions that get a series, or an axis, of their series.
 pub(super) fn conditions(sheet: &Sheet, request: &Request) -> Vec<usize> {
     let averaged =
-        |name: &str| REPEATS.contains(&name) || request.over.iter().any(|own| bare(own).eq_ignore_ascii_case(name));
-    let own = sheet.conditions().into_iter().filter(|&column| !averaged(bare(&sheet.titles[column])));
-    let all: IndexSet<usize> = own.chain(request.by.iter().filter_map(|name| sheet.find(name))).collect();
+        |name: &str| REPEATS.contains(&name) || request.over.iter().any(|over| bare(over).eq_ignore_ascii_case(name));
+    let kept = sheet.conditions().into_iter().filter(|&column| !averaged(bare(&sheet.titles[column])));
+    let all: IndexSet<usize> = kept.chain(request.by.iter().filter_map(|name| sheet.find(name))).collect();
     all.into_iter().filter(|&column| sheet.varies(column)).collect()
 }
 
@@ -52,7 +52,7 @@ pub(super) fn usual_y(sheet: &Sheet) -> &'static [&'static str] {
 
 fn usual_x(sheet: &Sheet, request: &Request) -> Option<String> {
     let conditions = conditions(sheet, request);
-    let own = ["time", "s", "tilt"].into_iter().find_map(|name| sheet.all([name])).map(|[column]| column);
+    let variable = ["time", "s", "tilt"].into_iter().find_map(|name| sheet.all([name])).map(|[column]| column);
     let grows = |&[pairs]: &[usize; 1]| {
         let same_group =
             |rows: &[Cells]| sheet.conditions().iter().all(|&column| rows[0][column].text == rows[1][column].text);
@@ -60,7 +60,8 @@ fn usual_x(sheet: &Sheet, request: &Request) -> Option<String> {
             same_group(rows) && rows[0][pairs].text == "100" && rows[0][pairs].number < rows[1][pairs].number
         })
     };
-    let column = own.or(sheet.all(["pairs"]).filter(grows).map(|[pairs]| pairs)).or(conditions.first().copied())?;
+    let column =
+        variable.or(sheet.all(["pairs"]).filter(grows).map(|[pairs]| pairs)).or(conditions.first().copied())?;
     Some(sheet.titles[column].clone())
 }
 
@@ -119,8 +120,12 @@ pub(super) fn chart(sheets: &[Sheet], request: &Request) -> Result<Chart> {
         }
     }
     let Builder { across, categories, notes, series, .. } = builder;
-    let drawn =
-        || series.iter().filter(|own| matches!(own.stroke, Stroke::Line | Stroke::Points)).flat_map(|own| &own.points);
+    let drawn = || {
+        series
+            .iter()
+            .filter(|series| matches!(series.stroke, Stroke::Line | Stroke::Points))
+            .flat_map(|series| &series.points)
+    };
     let label = match across {
         Across::Column(name) if name == "pairs" => "pairs of events".to_owned(),
         Across::Column(name) => bare(&name).to_owned(),
@@ -270,9 +275,9 @@ impl Builder<'_> {
         if self
             .series
             .iter()
-            .any(|own| own.is_coloured() && (own.stroke == Stroke::Points) != (stroke == Stroke::Points))
+            .any(|series| series.is_coloured() && (series.stroke == Stroke::Points) != (stroke == Stroke::Points))
         {
-            let level = stroke == Stroke::Level || self.series.iter().any(|own| own.stroke == Stroke::Level);
+            let level = stroke == Stroke::Level || self.series.iter().any(|series| series.stroke == Stroke::Level);
             self.notes.insert_before(
                 0,
                 if level { "level lines: exact; points: estimates" } else { "lines: exact; points: estimates" },

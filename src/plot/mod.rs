@@ -1,5 +1,6 @@
 //! Tables to pictures: what suits each table becomes a chart, and a chart becomes SVG or text.
 
+mod bins;
 mod chart;
 mod heat;
 mod layout;
@@ -7,15 +8,18 @@ mod lines;
 mod panels;
 mod scale;
 mod sheet;
+mod stacked;
 mod svg;
 mod terminal;
 mod waits;
 
 use anyhow::{Result, bail};
 
+pub use bins::histogram;
 pub use chart::{Axis, Chart};
 pub use panels::{Picture, join};
 pub use sheet::Sheet;
+pub use stacked::unstacked;
 pub use svg::draw as svg;
 pub use terminal::draw as text;
 
@@ -67,7 +71,7 @@ pub fn charts(mut sheets: Vec<Sheet>, request: &Request) -> Result<(Vec<Chart>, 
             .iter_mut()
             .zip(&request.axes)
             .take(if at == 0 { 3 } else { 1 })
-            .for_each(|(own, given)| own.take_from(given));
+            .for_each(|(axis, given)| axis.take_from(given));
     }
     charts[0].title = request.title.clone().unwrap_or_default();
     let warnings = charts.iter().filter_map(Chart::warning).chain(sheet::mismatches(&sheets)).collect();

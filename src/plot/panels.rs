@@ -28,10 +28,10 @@ pub fn join(pictures: &[Picture], columns: usize) -> String {
     let (mut body, mut width, mut y) = (String::new(), 0.0_f64, 0.0);
     for row in pictures.chunks(columns) {
         let mut x = 0.0;
-        for Picture { size: [own_width, own_height], text } in row {
+        for Picture { size: [panel_width, panel_height], text } in row {
             let content = &text[text.find(" viewBox=").unwrap_or(0)..];
-            write!(body, r#"<svg x="{x}" y="{y}" width="{own_width}" height="{own_height}"{content}"#).ok();
-            x += own_width;
+            write!(body, r#"<svg x="{x}" y="{y}" width="{panel_width}" height="{panel_height}"{content}"#).ok();
+            x += panel_width;
         }
         (width, y) = (width.max(x), y + row.iter().map(|picture| picture.size[1]).fold(0.0, f64::max));
     }

@@ -110,7 +110,7 @@ impl Sheet {
     pub(super) fn all<const N: usize>(&self, names: [&str; N]) -> Option<[usize; N]> {
         let found: Option<Vec<usize>> = names
             .iter()
-            .map(|name| self.keys.iter().position(|own| own.chars().eq(name.chars().filter(|&letter| letter != '_'))))
+            .map(|name| self.keys.iter().position(|key| key.chars().eq(name.chars().filter(|&letter| letter != '_'))))
             .collect();
         found?.try_into().ok()
     }
@@ -230,8 +230,9 @@ pub(super) fn mismatches(sheets: &[Sheet]) -> Vec<String> {
         .collect();
     let pairs: Vec<IndexSet<_>> =
         sheets.iter().map(|sheet| sheet.rows.iter().filter_map(|row| sheet.pair(row)).collect()).collect();
-    let foreign =
-        |own: &IndexSet<_>| !own.is_empty() && pairs.iter().any(|other| !other.is_empty() && other.is_disjoint(own));
+    let foreign = |these: &IndexSet<_>| {
+        !these.is_empty() && pairs.iter().any(|other| !other.is_empty() && other.is_disjoint(these))
+    };
     let warnings = [
         (units.len() > 1)
             .then_some("some rows are in seconds and others in no known unit; check that they are comparable"),

@@ -80,7 +80,7 @@ pub(super) fn charts(sheets: &[Sheet], couples: &[[Pair; 2]]) -> Result<Vec<Char
         let curves = curves(sheet)?;
         for ((pair, conditions), samples) in &curves {
             series.push(density(name(bracketed(pair), conditions), samples));
-            let reverse = couples.iter().find(|[own, _]| own == pair).map(|[_, reverse]| reverse);
+            let reverse = couples.iter().find(|[forward, _]| forward == pair).map(|[_, reverse]| reverse);
             if let Some((reverse, others)) =
                 reverse.and_then(|reverse| Some((reverse, curves.get(&(reverse.clone(), conditions.clone()))?)))
             {
@@ -92,9 +92,10 @@ pub(super) fn charts(sheets: &[Sheet], couples: &[[Pair; 2]]) -> Result<Vec<Char
             }
         }
     }
-    let measured = series.iter().any(|own| own.stroke == Stroke::Steps);
-    let both = measured && series.iter().any(|own| own.stroke == Stroke::Line);
-    let leading = || series.iter().filter(|own| !measured || own.stroke == Stroke::Steps).flat_map(|own| &own.points);
+    let measured = series.iter().any(|series| series.stroke == Stroke::Steps);
+    let both = measured && series.iter().any(|series| series.stroke == Stroke::Line);
+    let leading =
+        || series.iter().filter(|series| !measured || series.stroke == Stroke::Steps).flat_map(|series| &series.points);
     let seconds = sheets.iter().any(Sheet::in_seconds);
     let x = Axis::new(
         if seconds { "wait (s)" } else { "wait" },
@@ -143,21 +144,22 @@ fn density(name: String, samples: &[Sample]) -> Series {
     }
 }
 
-fn log_ratio(name: String, own: &[Sample], others: &[Sample]) -> Series {
+fn log_ratio(name: String, forward: &[Sample], others: &[Sample]) -> Series {
     let point = |(&(ends, p, n), &(same, q, m)): (&Sample, &Sample)| {
         let (x, y) = (0.5 * (ends[0] + ends[1]), (p / q).ln());
         let error = n.zip(m).map(|(n, m)| (1.0 / n + 1.0 / m).sqrt());
         let enough = [n, m].iter().flatten().all(|&count| count >= 5.0);
         (ends == same && enough).then_some(Point { x, y, limits: error.map(|error| [y - error, y + error]) })
     };
-    let stroke = if own[0].2.is_some() { Stroke::Points } else { Stroke::Line };
-    Series { name, stroke, points: own.iter().zip(others).filter_map(point).collect() }
+    let stroke = if forward[0].2.is_some() { Stroke::Points } else { Stroke::Line };
+    Series { name, stroke, points: forward.iter().zip(others).filter_map(point).collect() }
 }
 
 /// An exponential just above the later part of the densities.
 fn tail(text: &str, rate: f64, end: f64, densities: &[Series]) -> Series {
-    let exact = densities.iter().any(|own| own.stroke == Stroke::Line);
-    let points = densities.iter().filter(|own| !exact || own.stroke == Stroke::Line).flat_map(|own| &own.points);
+    let exact = densities.iter().any(|series| series.stroke == Stroke::Line);
+    let points =
+        densities.iter().filter(|series| !exact || series.stroke == Stroke::Line).flat_map(|series| &series.points);
     let late = points.filter(|point| (0.3 * end..=0.8 * end).contains(&point.x));
     let height = late.map(|point| point.y.ln() + rate * point.x).fold(f64::NEG_INFINITY, f64::max) + 1.2;
     let points = (30..=80).map(|step| 0.01 * f64::from(step) * end).map(|x| Point::new(x, (height - rate * x).exp()));
