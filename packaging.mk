@@ -1,1 +1,34 @@
-# The ways to install the tools without this checkout.
+# The wheel, and trials of the other ways to install. PROFILE=dev makes them quicker to try.
+
+PROFILE ?= release
+PYTHON ?= python3
+MATURIN := $(BUILD)/maturin/bin/maturin
+WHEELS := $(BUILD)/wheels
+INSTALLS := $(BUILD)/installs
+
+.PHONY: wheel check-installs
+
+$(MATURIN):
+	$(PYTHON) -m venv "$(BUILD)/maturin"
+	"$(BUILD)/maturin/bin/pip" install --quiet 'maturin>=1.9,<2'
+
+wheel: $(MATURIN)
+	rm -rf "$(WHEELS)"
+	CARGO="$(CARGO)" "$(MATURIN)" build --profile $(PROFILE) --out "$(WHEELS)"
+
+# $(call try_install,NAME,SOURCE) installs into $(INSTALLS)/NAME, and runs a fit with only those tools on the path.
+# The installs share one target directory, so that the dependencies are compiled once.
+define try_install
+$(CARGO) install $2 --profile $(PROFILE) --root "$(INSTALLS)/$1" --target-dir "$(BUILD)"
+for tool in $(TOOLS); do test -x "$(INSTALLS)/$1/bin/$$tool"; done
+cd /; PATH="$(INSTALLS)/$1/bin"; itt-sim ring --events 1e5 --seed 1 | itt-fit ring --format table
+endef
+
+# The git URL gives the last commit, not the files as they are now.
+check-installs:
+	rm -rf "$(INSTALLS)" "$(BUILD)"/package/itt-*.crate
+	mkdir -p "$(INSTALLS)/unpacked"
+	$(CARGO) package --locked --allow-dirty --no-verify
+	tar -xzf "$(BUILD)"/package/itt-*.crate -C "$(INSTALLS)/unpacked" --strip-components 1
+	$(call try_install,crate,--locked --path "$(INSTALLS)/unpacked")
+	$(call try_install,git,--git "file://$(CURDIR)")
