@@ -35,8 +35,8 @@ bench: build
 	command -v mawk >/dev/null && env time --version >/dev/null || { apt-get update; apt-get install -y mawk time; }
 	python3 -m venv "$(BUILD)/peers/python"
 	"$(BUILD)/peers/python/bin/pip" install --quiet --requirement benches/requirements.txt
-	$(CARGO) build --release --locked --manifest-path benches/peers/rebop/Cargo.toml --target-dir "$(BUILD)/peers"
-	PATH="$(BUILD)/peers/release:$$PATH" "$(BUILD)/peers/python/bin/python" -B benches/speed.py $(ONLY)
+	$(CARGO) build --release --locked --examples --manifest-path benches/peers/rebop/Cargo.toml --target-dir "$(BUILD)/peers"
+	PATH="$(BUILD)/peers/release/examples:$$PATH" "$(BUILD)/peers/python/bin/python" -B benches/speed.py $(ONLY)
 
 # Writes the man pages from the tools' flags.
 man:
