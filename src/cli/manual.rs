@@ -2,9 +2,9 @@
 
 use std::path::Path;
 
-use clap::Command;
+use clap::{Arg, ArgAction, Command};
 use clap_mangen::Man;
-use clap_mangen::roff::{Roff, bold, roman};
+use clap_mangen::roff::{Inline, Roff, bold, italic, roman};
 
 use super::Tool;
 
@@ -21,6 +21,52 @@ const TOOLS: [Tool; 11] = [
     Tool::Fit,
     Tool::Cycles,
 ];
+
+/// An argument as it is typed: in brackets if it may be left out, and with dots if it may be repeated.
+fn usage(argument: &Arg) -> Vec<Inline> {
+    let mut parts = Vec::new();
+    let flag = argument.get_long().map(|long| format!("--{long}"));
+    parts.extend(argument.get_short().map(|short| format!("-{short}")).or(flag).map(bold));
+    if argument.get_action().takes_values() {
+        let choices = argument.get_possible_values();
+        let choices: Vec<&str> =
+            choices.iter().filter(|value| !value.is_hide_set()).map(|value| value.get_name()).collect();
+        let name =
+            argument.get_value_names().map_or(argument.get_id().as_str().to_uppercase(), |names| names.join(" "));
+        // A space that does not break keeps a flag and its value on one line.
+        parts.extend((!argument.is_positional()).then(|| roman("\u{a0}")));
+        parts.push(if choices.is_empty() { italic(name) } else { bold(choices.join("|")) });
+    }
+    if !argument.is_required_set() {
+        parts = [vec![roman("[")], parts, vec![roman("]")]].concat();
+    }
+    if matches!(argument.get_action(), ArgAction::Append) && argument.get_value_delimiter().is_none() {
+        parts.push(roman("..."));
+    }
+    parts
+}
+
+/// The tool with its flags and their values. That of `clap_mangen` leaves the values out.
+fn synopsis(command: &Command) -> String {
+    let mut line = vec![bold(command.get_name())];
+    if command.has_subcommands() {
+        line.extend([roman(" "), italic("SUBCOMMAND")]);
+    }
+    let flags = command.get_arguments().filter(|argument| !argument.is_positional());
+    for argument in flags.chain(command.get_positionals()).filter(|argument| !argument.is_hide_set()) {
+        line.push(roman(" "));
+        line.extend(usage(argument));
+    }
+    // Flags are neither hyphenated nor spread out to fill the line.
+    let mut roff = Roff::new();
+    roff.control("SH", ["SYNOPSIS"])
+        .control("nh", [])
+        .control("ad", ["l"])
+        .text(line)
+        .control("ad", [])
+        .control("hy", []);
+    roff.to_roff().replace('\u{a0}', "\\ ")
+}
 
 /// A subcommand's summary and flags, under a heading within its tool's page.
 fn subcommand(command: &Command) -> String {
@@ -56,7 +102,7 @@ fn page(mut command: Command) -> Vec<u8> {
     let (man, mut page) = (Man::new(command.clone()).source("itt"), Vec::new());
     man.render_title(&mut page).unwrap();
     man.render_name_section(&mut page).unwrap();
-    man.render_synopsis_section(&mut page).unwrap();
+    page.extend(synopsis(&command).bytes());
     man.render_options_section(&mut page).unwrap();
     let subcommands: String =
         command.get_subcommands().filter(|own| own.get_name() != "help").map(subcommand).collect();
