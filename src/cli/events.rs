@@ -62,6 +62,9 @@ pub struct Events {
     /// End a run at this state, which means "unknown"; repeatable
     #[arg(long, value_name = "STATE", allow_hyphen_values = true, help_heading = RUNS)]
     gap: Vec<String>,
+    /// Close each run with a row (end), at the time when observation stopped
+    #[arg(long, help_heading = RUNS)]
+    ends: bool,
     #[command(flatten)]
     inputs: Inputs,
 }
@@ -107,6 +110,8 @@ impl Run for Events {
             split,
             gaps: self.gap,
             visible: self.visible,
+            ends: self.ends,
+            close_runs: self.ends,
         };
         let (mut catalog, mut rows, mut clocks) = (self.inputs.catalog(), Rows::new(output), Vec::new());
         let mut cause = String::new();
@@ -121,7 +126,12 @@ impl Run for Events {
                 if event.elapsed.to_f64() > 1e290 {
                     bail!("the time is too large to be a number; correct or remove the row");
                 }
-                rows.run(catalog, event.group, event.run, event.name).label(catalog, event.label);
+                rows.run(catalog, event.group, event.run, event.name);
+                if event.is_end() {
+                    rows.writer.texts([events::END]);
+                } else {
+                    rows.label(catalog, event.label);
+                }
                 Ok(rows.writer.decimal(clocks[event.run]).end()?)
             })?;
             console.note(format_args!("{name}: {}", describe(&account)));

@@ -88,7 +88,7 @@ impl FromStr for Range {
     }
 }
 
-/// The points of `LO:HI:N[:log]`, both ends included.
+/// The points of `LO:HI:N[:log]`, both ends included, or of a list such as `1,2,5`.
 #[derive(Clone)]
 pub struct Grid(pub Vec<f64>);
 
@@ -118,9 +118,12 @@ impl FromStr for Grid {
     type Err = String;
 
     fn from_str(text: &str) -> Parsed<Self> {
+        if !text.contains(':') {
+            return text.split(',').map(number).collect::<Parsed<_>>().map(Self);
+        }
         let (linear, log) = text.strip_suffix(":log").map_or((text, false), |rest| (rest, true));
         let [low, high, points] = linear.split(':').collect::<Vec<_>>()[..] else {
-            return Err("write a grid as LO:HI:N or LO:HI:N:log".to_owned());
+            return Err("write a grid as LO:HI:N, as LO:HI:N:log, or as a list such as 1,2,5".to_owned());
         };
         let ends = check(
             [number(low)?, number(high)?],
@@ -141,5 +144,11 @@ mod tests {
         assert_eq!("-0.1:0.3:5".parse::<Grid>().unwrap().0, [-0.1, 0.0, 0.1, 0.2, 0.3]);
         assert_eq!("1e-2:1e2:5:log".parse::<Grid>().unwrap().0, [0.01, 0.1, 1.0, 10.0, 100.0]);
         assert_eq!("3:1:1".parse::<Grid>().unwrap().0, [3.0]);
+    }
+
+    #[test]
+    fn a_list_keeps_its_order() {
+        assert_eq!("5, -1,2e-3".parse::<Grid>().unwrap().0, [5.0, -1.0, 0.002]);
+        assert!("1,,2".parse::<Grid>().is_err());
     }
 }

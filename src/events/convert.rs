@@ -4,25 +4,9 @@ use anyhow::{Result, anyhow, bail};
 
 use super::layout::{What, When};
 use super::namer::{Level, Namer};
-use super::{Catalog, Layout, Options, RunName, Runs, Split, dwt};
+use super::{Catalog, END, Event, Layout, Options, RunName, Runs, Split};
 use crate::table::cell::{self, listed, quoted};
 use crate::table::{Decimal, Line, Row, Skipped, Table, Visitor};
-
-/// One visible transition.
-pub struct Event<'a> {
-    /// Its group of conditions.
-    pub group: usize,
-    /// Its run, numbered through all inputs.
-    pub run: usize,
-    /// What that run is called.
-    pub name: RunName<'a>,
-    /// What happened.
-    pub label: usize,
-    /// The run's two labels before this one, the latest first.
-    pub history: [Option<usize>; 2],
-    /// The time since the run's previous event, or its start.
-    pub elapsed: Decimal,
-}
 
 /// What was read from one table.
 #[derive(Default)]
@@ -35,6 +19,10 @@ pub struct Account {
     pub runs: u64,
     /// Runs with none.
     pub idle_runs: u64,
+    /// Ends of runs passed on.
+    pub ends: u64,
+    /// Runs that were to be closed, but whose end the table does not give.
+    pub unknown_ends: u64,
     /// Events passed on.
     pub events: u64,
     /// Rows that repeat a level or hold a step of zero.
@@ -49,35 +37,19 @@ pub struct Account {
     pub warnings: Vec<String>,
 }
 
-/// Whether a table holds events in a layout that needs no flags.
-pub fn is_clear(table: &Table) -> bool {
-    dwt::is_dwt(table) || Layout::of(table, &Options::default()).is_ok()
-}
-
-/// Reads a table of events in any layout, and hands each to `sink`.
-pub fn read(
-    table: Table,
-    options: &Options,
-    catalog: &mut Catalog,
-    sink: impl FnMut(&Catalog, &Event) -> Result<()>,
-) -> Result<Account> {
-    if dwt::is_dwt(&table) {
-        return dwt::read(table, options, catalog, sink);
-    }
-    let layout = Layout::of(&table, options)?;
-    let repeats = matches!(layout.what, What::Transition(_) | What::Step(_)) && !layout.dates;
-    let (name, number) =
-        (table.name.clone(), layout.when.column().filter(|_| repeats && !matches!(layout.when, When::Dwell(_))));
-    let mut converter = Converter::new(&table, layout, options, catalog, sink)?;
-    let skipped = table.visit(number, &mut converter)?;
-    converter.finish(&name, &skipped)
-}
-
 /// Where a run stands.
 #[derive(Default)]
 pub(super) struct Run {
-    /// How many parts of it have had events.
+    /// How many parts of it have been passed on.
     parts: u32,
+    /// Whether any of them had an event.
+    had_events: bool,
+    /// Whether this part has had a row.
+    begun: bool,
+    /// Whether its stamps are dates or begin below zero, and so do not count from its start.
+    start_unknown: bool,
+    /// Whether it follows a gap, so that time zero is not its start.
+    after_gap: bool,
     /// Its number in the catalog, from its first event on.
     number: usize,
     stamp: Option<Decimal>,
@@ -90,8 +62,8 @@ pub(super) struct Run {
 }
 
 impl Run {
-    fn end(&mut self) {
-        *self = Self { parts: self.parts, ..Self::default() };
+    fn begin_next_part(&mut self) {
+        *self = Self { parts: self.parts, had_events: self.had_events, ..Self::default() };
     }
 }
 
@@ -112,6 +84,8 @@ impl<'a, F: FnMut(&Catalog, &Event) -> Result<()>> Converter<'a, F> {
     pub fn new(table: &Table, layout: Layout, options: &'a Options, catalog: &'a mut Catalog, sink: F) -> Result<Self> {
         catalog.note_unit(&table.name, layout.unit.is_some())?;
         let runs = Runs::new(table, layout.run.clone(), catalog)?;
+        let mut after_end = table.sample(layout.what.columns()[0]).skip_while(|&text| text != END);
+        catalog.has_runs |= after_end.nth(1).is_some();
         let warnings = layout.doubts(table, &runs.groups.0);
         Ok(Self {
             runs,
@@ -126,9 +100,60 @@ impl<'a, F: FnMut(&Catalog, &Event) -> Result<()>> Converter<'a, F> {
         })
     }
 
-    pub fn end_run(&mut self) {
-        if let Some(run) = self.runs.current() {
-            self.runs.get(run).2.end();
+    /// Ends the run of the last row.
+    pub fn end_run(&mut self) -> Result<()> {
+        self.runs.current().map_or(Ok(()), |run| self.close(run, false))
+    }
+
+    /// Ends a run. With `stamped`, its clock has been moved to the time when observation stopped.
+    fn close(&mut self, run: usize, stamped: bool) -> Result<()> {
+        let state = self.runs.get(run).2;
+        let known = match self.layout.when {
+            When::Frame(_) => true,
+            When::Dwell(_) => !state.open_ended,
+            // Rows that change nothing show that the trace was sampled, and is no mere list of changes.
+            When::Time(_) | When::Wait(_) => stamped || (self.layout.what.is_level() && self.account.merged > 0),
+        };
+        if self.options.close_runs && state.begun {
+            if known {
+                self.pass_end(run)?;
+            } else {
+                self.account.unknown_ends += 1;
+            }
+        }
+        self.runs.get(run).2.begin_next_part();
+        Ok(())
+    }
+
+    /// Takes an `(end)` row.
+    fn end_row(&mut self, run: usize, row: &Row) -> Result<()> {
+        if matches!(self.layout.when, When::Time(_) | When::Wait(_)) {
+            self.advance(run, row)?;
+        }
+        let state = self.runs.get(run).2;
+        if self.options.ends && state.start_unknown {
+            bail!("a run with an {END} row needs times that count from its start; subtract the start from each stamp");
+        }
+        if self.options.ends && !state.open_ended {
+            self.pass_end(run)?;
+        }
+        self.runs.get(run).2.begin_next_part();
+        Ok(())
+    }
+
+    fn pass_end(&mut self, run: usize) -> Result<()> {
+        self.number_part(run);
+        self.account.ends += 1;
+        let elapsed = self.runs.get(run).2.pending;
+        self.emit(run, Event::END_LABEL, elapsed)
+    }
+
+    /// Numbers a part of a run, if nothing of it has been passed on yet.
+    fn number_part(&mut self, run: usize) {
+        let state = self.runs.get(run).2;
+        if state.history[0].is_none() {
+            (state.number, state.parts) = (self.catalog.runs, state.parts + 1);
+            self.catalog.runs += 1;
         }
     }
 
@@ -137,23 +162,28 @@ impl<'a, F: FnMut(&Catalog, &Event) -> Result<()>> Converter<'a, F> {
         let run = self.runs.select(row, self.catalog)?;
         if !self.namer.gaps.is_empty() && self.layout.what.columns().iter().any(|&i| self.namer.is_gap(row, i)) {
             self.account.gaps += 1;
-            self.end_run();
+            let stamped = self.options.close_runs && self.advance_to_gap(run, row);
+            self.close(run, stamped)?;
+            self.runs.get(run).2.after_gap = true;
             return Ok(None);
         }
         if let Some(unit) = &self.layout.unit_column {
             unit.check(row)?;
         }
+        if is_end(row, self.layout.what.columns()[0]) {
+            return self.end_row(run, row).map(|()| None);
+        }
+        let after = self.advance(run, row)?;
         let state = self.runs.get(run).2;
-        let after = advance(state, row, &self.layout, self.options)?;
+        state.begun = true;
         let label =
             self.namer.label(row, self.layout.what, &mut state.level, &mut self.catalog.labels, &mut self.account)?;
         if let Some(label) = label {
-            if state.history[0].is_none() {
-                (state.number, state.parts) = (self.catalog.runs, state.parts + 1);
-                self.catalog.runs += 1;
-                self.account.runs += 1;
-            }
+            self.account.runs += u64::from(state.history[0].is_none());
+            self.account.events += 1;
+            state.had_events = true;
             let elapsed = std::mem::take(&mut state.pending);
+            self.number_part(run);
             self.emit(run, label, elapsed)?;
         }
         let state = self.runs.get(run).2;
@@ -161,21 +191,100 @@ impl<'a, F: FnMut(&Catalog, &Event) -> Result<()>> Converter<'a, F> {
         Ok(label)
     }
 
+/// Moves a run's clock up to the row's event, and returns the time that follows it.
+fn advance(&mut self, place: usize, row: &Row) -> Result<Option<Decimal>> {
+let run = self.runs.get(place).2;
+    let length = |column| {
+        let value = row.decimal(column)?;
+        if value.is_negative() {
+            bail!(
+                "{value} in column {} is negative, which no length of time is; correct or remove the row",
+                row.title(column)
+            );
+        }
+        Ok(value)
+    };
+    let absent = |column| cell::is_missing(&row.text(column));
+    match self.layout.when {
+        When::Time(column) => {
+            let stamp = if self.layout.dates { date(row, column)? } else { row.decimal(column)? };
+            let Some(last) = run.stamp else {
+                self.start_clock(place, stamp);
+                return Ok(None);
+            };
+            let step = stamp.minus(last);
+            if !step.is_negative() {
+                run.pending = if run.pending.is_zero() { step } else { run.pending.plus(step) };
+            } else if self.options.split.contains(&Split::Reset) {
+                self.close(place, false)?;
+                self.start_clock(place, stamp);
+                return Ok(None);
+            } else {
+                bail!(
+                    "time goes back by {}; sort the rows, or tell itt-events where runs start \
+                     (--run COL, --split reset), or that these are lengths of time (--wait COL, --dwell COL)",
+                    Decimal::ZERO.minus(step)
+                );
+            }
+            run.stamp = Some(stamp);
+            Ok(None)
+        }
+        When::Wait(column) => {
+            // Nothing precedes a run's first row, so its wait may be left out.
+            if run.stamp.replace(Decimal::ZERO).is_some() || !absent(column) {
+                run.pending = run.pending.plus(length(column)?);
+            }
+            Ok(None)
+        }
+        When::Dwell(column) if run.open_ended => {
+            bail!(
+                "the run's row before this one has no value in column {}; fill it in or start a new run",
+                row.title(column)
+            )
+        }
+        When::Dwell(column) => {
+            run.open_ended = absent(column);
+            if run.open_ended { Ok(None) } else { length(column).map(Some) }
+        }
+        When::Frame(dt) => Ok(Some(dt)),
+    }
+}
+
+/// Takes a part's first stamp. A trace of levels starts at its first row, and a list of events at time zero.
+fn start_clock(&mut self, place: usize, stamp: Decimal) {
+    let run = self.runs.get(place).2;
+    run.stamp = Some(stamp);
+    if self.options.ends && !self.layout.what.is_level() {
+        run.start_unknown = self.layout.dates || stamp.is_negative();
+        if !run.start_unknown && !run.after_gap {
+            run.pending = stamp;
+        }
+    }
+}
+
+/// Moves a run's clock to the start of a gap, if the gap's row says when that is.
+fn advance_to_gap(&mut self, run: usize, row: &Row) -> bool {
+    let timed = matches!(self.layout.when, When::Time(_) | When::Wait(_));
+    timed && self.runs.get(run).2.begun && self.advance(run, row).is_ok()
+}
+
     #[inline(always)]
     fn emit(&mut self, run: usize, label: usize, elapsed: Decimal) -> Result<()> {
         let (group, name, state) = self.runs.get(run);
         let elapsed = self.scale.map_or(elapsed, |unit| elapsed.times(unit));
-        let name = RunName { part: self.in_parts.then_some(state.parts), ..name };
+        let name = RunName { part: (self.in_parts || state.parts > 1).then_some(state.parts), ..name };
         let history = state.history;
         state.history = [Some(label), history[0]];
-        self.account.events += 1;
         (self.sink)(self.catalog, &Event { group, run: state.number, name, label, history, elapsed })
     }
 
     pub fn finish(mut self, name: &str, skipped: &Skipped) -> Result<Account> {
+        for run in 0..self.runs.states().count() {
+            self.close(run, false)?;
+        }
         let (account, namer, layout) = (&mut self.account, &self.namer, &self.layout);
         account.skipped = skipped.lines;
-        account.idle_runs = self.runs.states().filter(|run| run.parts == 0).count() as u64;
+        account.idle_runs = self.runs.states().filter(|run| !run.had_events).count() as u64;
         let unused = self.options.visible.iter().zip(&namer.used).filter(|(_, used)| !**used);
         let unused: Vec<String> = unused.map(|(choice, _)| choice.to_string()).collect();
         let stamped = matches!(layout.when, When::Time(_));
@@ -186,6 +295,13 @@ impl<'a, F: FnMut(&Catalog, &Event) -> Result<()>> Converter<'a, F> {
             Some(format!("the rows on both sides of line {line} are read as one run; if {remedy}"))
         };
         let warnings = [
+            (account.unknown_ends > 0).then(|| {
+                format!(
+                    "the table does not say when observation stopped, so {} runs get no {END} row; \
+                     close each with a row that holds {END} and that time, or give its last dwell",
+                    account.unknown_ends
+                )
+            }),
             (!unused.is_empty()).then(|| {
                 let states = listed((0..namer.states.count()).map(|state| namer.states.name(state)));
                 format!("no jump matches --visible {}; the states are {states}", listed(&unused))
@@ -242,8 +358,8 @@ impl<F: FnMut(&Catalog, &Event) -> Result<()>> Visitor for Converter<'_, F> {
     fn line(&mut self, _: u64, line: &Line) -> Result<Option<Self::Memo>> {
         match line {
             Line::Row(row) => return Ok(self.row(row)?.and_then(|label| Some((self.runs.current()?, label)))),
-            Line::Blank if self.options.split.contains(&Split::Blank) => self.end_run(),
-            Line::Comment(_) if self.options.split.contains(&Split::Comment) => self.end_run(),
+            Line::Blank if self.options.split.contains(&Split::Blank) => self.end_run()?,
+            Line::Comment(_) if self.options.split.contains(&Split::Comment) => self.end_run()?,
             _ => {}
         }
         Ok(None)
@@ -263,60 +379,13 @@ impl<F: FnMut(&Catalog, &Event) -> Result<()>> Visitor for Converter<'_, F> {
             return Ok(false);
         }
         state.stamp = Some(stamp);
+        self.account.events += 1;
         self.emit(run, label, elapsed).map(|()| true)
     }
 }
 
-/// Moves a run's clock up to the row's event, and returns the time that follows it.
-fn advance(run: &mut Run, row: &Row, layout: &Layout, options: &Options) -> Result<Option<Decimal>> {
-    let length = |column| {
-        let value = row.decimal(column)?;
-        if value.is_negative() {
-            bail!(
-                "{value} in column {} is negative, which no length of time is; correct or remove the row",
-                row.title(column)
-            );
-        }
-        Ok(value)
-    };
-    let absent = |column| cell::is_missing(&row.text(column));
-    match layout.when {
-        When::Time(column) => {
-            let stamp = if layout.dates { date(row, column)? } else { row.decimal(column)? };
-            let step = stamp.minus(run.stamp.unwrap_or(stamp));
-            if !step.is_negative() {
-                run.pending = if run.pending.is_zero() { step } else { run.pending.plus(step) };
-            } else if options.split.contains(&Split::Reset) {
-                run.end();
-            } else {
-                bail!(
-                    "time goes back by {}; sort the rows, or tell itt-events where runs start \
-                     (--run COL, --split reset), or that these are lengths of time (--wait COL, --dwell COL)",
-                    Decimal::ZERO.minus(step)
-                );
-            }
-            run.stamp = Some(stamp);
-            Ok(None)
-        }
-        When::Wait(column) => {
-            // Nothing precedes a run's first row, so its wait may be left out.
-            if run.stamp.replace(Decimal::ZERO).is_some() || !absent(column) {
-                run.pending = run.pending.plus(length(column)?);
-            }
-            Ok(None)
-        }
-        When::Dwell(column) if run.open_ended => {
-            bail!(
-                "the run's row before this one has no value in column {}; fill it in or start a new run",
-                row.title(column)
-            )
-        }
-        When::Dwell(column) => {
-            run.open_ended = absent(column);
-            if run.open_ended { Ok(None) } else { length(column).map(Some) }
-        }
-        When::Frame(dt) => Ok(Some(dt)),
-    }
+fn is_end(row: &Row, column: usize) -> bool {
+    row.raw(column).len() >= END.len() && row.text(column).eq_ignore_ascii_case(END)
 }
 
 fn date(row: &Row, column: usize) -> Result<Decimal> {

@@ -29,7 +29,7 @@ pub(super) fn read(
     let mut titles = 0;
     let mut skipped = table.rows(|row| {
         if row.text(0).starts_with("Segment:") {
-            converter.end_run();
+            converter.end_run()?;
             return segment.replace(Segment::begin(row)?).map_or(Ok(()), Segment::check);
         }
         let Some(segment) = &mut segment else {

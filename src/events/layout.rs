@@ -94,6 +94,10 @@ pub struct Options {
     pub gaps: Vec<String>,
     /// The jumps to keep; all if empty.
     pub visible: Vec<Visible>,
+    /// Whether `(end)` rows are passed on, and the stamps of events count from the start of their run.
+    pub ends: bool,
+    /// Whether the other runs get an end too, where the layout shows it. Needs `ends`.
+    pub close_runs: bool,
 }
 
 /// The columns that say what happened.
@@ -107,6 +111,11 @@ pub(super) enum What {
 }
 
 impl What {
+    /// Whether a row says where the system is, rather than how it moved.
+    pub fn is_level(self) -> bool {
+        matches!(self, Self::State(_) | Self::Position(_))
+    }
+
     pub fn columns(self) -> [usize; 2] {
         match self {
             Self::Jump(from, to) => [from, to],

@@ -3,15 +3,19 @@
 mod catalog;
 mod convert;
 mod dwt;
+mod event;
 mod labels;
 mod layout;
 mod namer;
+mod read;
 mod reverse;
 mod runs;
 mod visible;
 
 pub use catalog::{Catalog, GroupColumns, UnitColumn};
-pub use convert::{Account, Event, is_clear, read};
+pub use convert::Account;
+pub use event::{END, Event};
+pub use read::{is_clear, read};
 pub use labels::{LABEL_LIMIT, Labels, state_name};
 pub use layout::{Layout, Options, Split, is_known, run_columns};
 pub use reverse::{Alphabet, Reverses};

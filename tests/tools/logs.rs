@@ -190,3 +190,28 @@ fn input_past_a_limit_is_refused() {
     );
     shell.refuses("itt-track track-cell --cells 1e9 --seed 1", 1, &["10 million"]);
 }
+
+#[test]
+fn every_layout_that_knows_its_ends_writes_them() {
+    let shell = Shell::new();
+    let cases = [
+        ("run,state,dwell\na,0,1\na,1,2\nb,1,5\n", "", "a,0>1,1 a,(end),3 b,(end),5"),
+        ("state\n0\n1\n1\n?\n0\n", "--dt 2 --gap '?'", "1,0>1,2 1,(end),6 2,(end),2"),
+        ("time,state\n10,0\n11,0\n12,1\n14,?\n15,0\n17,0\n", "--gap '?'", "1,0>1,2 1,(end),4 2,(end),2"),
+        ("transition,time\n+,2\n(end),3\n(end),4\n-,1\n(end),6\n", "", "1,+,2 1,(end),3 2,(end),4 3,-,1 3,(end),6"),
+        ("run,transition,wait\na,+,2\na,(end),3\na,-,1\na,(end),0\n", "", "a,+,2 a,(end),5 a:2,-,1 a:2,(end),1"),
+    ];
+    for (log, flags, rows) in cases {
+        let outcome = shell.with("log", log).ok(&format!("itt-events log --ends {flags}"));
+        assert_eq!(outcome.stdout.lines().skip(1).collect::<Vec<_>>().join(" "), rows, "{log}");
+    }
+    let unknown = shell.with("log", "transition,time\n+,2\n-,3\n").ok("itt-events log --ends");
+    assert!(!unknown.stdout.contains("(end)") && unknown.stderr.contains("when observation stopped"));
+}
+
+#[test]
+fn no_pair_spans_the_end_of_a_run() {
+    let shell = Shell::new();
+    shell.with("log", "transition,time\n+,1\n+,2\n(end),3\n-,5\n+,9\n(end),9\n");
+    assert_eq!(shell.ok("itt-events log | itt-pairs").stdout, "run,first,second,wait\n1,+,+,1\n2,-,+,4\n");
+}
