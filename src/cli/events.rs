@@ -126,12 +126,7 @@ impl Run for Events {
                 if event.elapsed.to_f64() > 1e290 {
                     bail!("the time is too large to be a number; correct or remove the row");
                 }
-                rows.run(catalog, event.group, event.run, event.name);
-                if event.is_end() {
-                    rows.writer.texts([events::END]);
-                } else {
-                    rows.label(catalog, event.label);
-                }
+                rows.run(catalog, event.group, event.run, event.name).label(catalog, event.label);
                 Ok(rows.writer.decimal(clocks[event.run]).end()?)
             })?;
             console.note(format_args!("{name}: {}", describe(&account)));
@@ -139,6 +134,7 @@ impl Run for Events {
             cause = account.warnings.first().cloned().unwrap_or(format!("{name} was {}", describe(&account)));
             Ok(())
         })?;
+        catalog.closing_warnings().iter().for_each(|warning| console.warn(warning));
         if rows.is_empty() {
             bail!("there is no event; check the columns and flags ({cause})");
         }

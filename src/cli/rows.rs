@@ -2,7 +2,7 @@
 
 use std::io;
 
-use crate::events::{Catalog, RunName};
+use crate::events::{Catalog, END, Event, RunName};
 use crate::table::Writer;
 
 /// A writer that encodes each run's and each label's cells once.
@@ -52,9 +52,20 @@ impl<'a> Rows<'a> {
         self
     }
 
-    /// Adds a label.
+    /// Adds a label, or the mark of a run's end.
     #[inline(always)]
     pub fn label(&mut self, catalog: &Catalog, label: usize) -> &mut Self {
+        let Some(cell) = self.labels.get(label) else { return self.new_label(catalog, label) };
+        self.writer.encoded(cell);
+        self
+    }
+
+    #[cold]
+    fn new_label(&mut self, catalog: &Catalog, label: usize) -> &mut Self {
+        if label == Event::END_LABEL {
+            self.writer.texts([END]);
+            return self;
+        }
         while label >= self.labels.len() {
             self.labels.push(Writer::encode([catalog.labels.name(self.labels.len())]));
         }

@@ -4,6 +4,7 @@ use anyhow::{Result, bail};
 use indexmap::IndexMap;
 
 use super::Labels;
+use super::warnings::Warnings;
 use crate::table::cell::{self, listed};
 use crate::table::{Decimal, Record, Row, Table, unit_in_seconds};
 
@@ -20,6 +21,7 @@ pub struct Catalog {
     pub has_runs: bool,
     /// How many runs have begun.
     pub runs: usize,
+    pub(super) warnings: Warnings,
     by: Vec<String>,
     tags: Vec<(String, String)>,
     conditions: Option<Vec<String>>,
@@ -90,6 +92,11 @@ impl Catalog {
                 .collect()
         });
         Ok(group)
+    }
+
+    /// What is left to warn of once all inputs are read.
+    pub fn closing_warnings(&self) -> Vec<String> {
+        self.warnings.repeats().into_iter().collect()
     }
 
     /// How many groups there are.

@@ -4,6 +4,7 @@ use anyhow::{Result, anyhow, bail};
 
 use super::layout::{What, When};
 use super::namer::{Level, Namer};
+use super::warnings::Warning;
 use super::{Catalog, END, Event, Layout, Options, RunName, Runs, Split};
 use crate::table::cell::{self, listed, quoted};
 use crate::table::{Decimal, Line, Row, Skipped, Table, Visitor};
@@ -191,82 +192,82 @@ impl<'a, F: FnMut(&Catalog, &Event) -> Result<()>> Converter<'a, F> {
         Ok(label)
     }
 
-/// Moves a run's clock up to the row's event, and returns the time that follows it.
-fn advance(&mut self, place: usize, row: &Row) -> Result<Option<Decimal>> {
-let run = self.runs.get(place).2;
-    let length = |column| {
-        let value = row.decimal(column)?;
-        if value.is_negative() {
-            bail!(
-                "{value} in column {} is negative, which no length of time is; correct or remove the row",
-                row.title(column)
-            );
-        }
-        Ok(value)
-    };
-    let absent = |column| cell::is_missing(&row.text(column));
-    match self.layout.when {
-        When::Time(column) => {
-            let stamp = if self.layout.dates { date(row, column)? } else { row.decimal(column)? };
-            let Some(last) = run.stamp else {
-                self.start_clock(place, stamp);
-                return Ok(None);
-            };
-            let step = stamp.minus(last);
-            if !step.is_negative() {
-                run.pending = if run.pending.is_zero() { step } else { run.pending.plus(step) };
-            } else if self.options.split.contains(&Split::Reset) {
-                self.close(place, false)?;
-                self.start_clock(place, stamp);
-                return Ok(None);
-            } else {
+    /// Moves a run's clock up to the row's event, and returns the time that follows it.
+    fn advance(&mut self, place: usize, row: &Row) -> Result<Option<Decimal>> {
+        let run = self.runs.get(place).2;
+        let length = |column| {
+            let value = row.decimal(column)?;
+            if value.is_negative() {
                 bail!(
-                    "time goes back by {}; sort the rows, or tell itt-events where runs start \
-                     (--run COL, --split reset), or that these are lengths of time (--wait COL, --dwell COL)",
-                    Decimal::ZERO.minus(step)
+                    "{value} in column {} is negative, which no length of time is; correct or remove the row",
+                    row.title(column)
                 );
             }
-            run.stamp = Some(stamp);
-            Ok(None)
-        }
-        When::Wait(column) => {
-            // Nothing precedes a run's first row, so its wait may be left out.
-            if run.stamp.replace(Decimal::ZERO).is_some() || !absent(column) {
-                run.pending = run.pending.plus(length(column)?);
+            Ok(value)
+        };
+        let absent = |column| cell::is_missing(&row.text(column));
+        match self.layout.when {
+            When::Time(column) => {
+                let stamp = if self.layout.dates { date(row, column)? } else { row.decimal(column)? };
+                let Some(last) = run.stamp else {
+                    self.start_clock(place, stamp);
+                    return Ok(None);
+                };
+                let step = stamp.minus(last);
+                if !step.is_negative() {
+                    run.pending = if run.pending.is_zero() { step } else { run.pending.plus(step) };
+                } else if self.options.split.contains(&Split::Reset) {
+                    self.close(place, false)?;
+                    self.start_clock(place, stamp);
+                    return Ok(None);
+                } else {
+                    bail!(
+                        "time goes back by {}; sort the rows, or tell itt-events where runs start \
+                     (--run COL, --split reset), or that these are lengths of time (--wait COL, --dwell COL)",
+                        Decimal::ZERO.minus(step)
+                    );
+                }
+                run.stamp = Some(stamp);
+                Ok(None)
             }
-            Ok(None)
-        }
-        When::Dwell(column) if run.open_ended => {
-            bail!(
-                "the run's row before this one has no value in column {}; fill it in or start a new run",
-                row.title(column)
-            )
-        }
-        When::Dwell(column) => {
-            run.open_ended = absent(column);
-            if run.open_ended { Ok(None) } else { length(column).map(Some) }
-        }
-        When::Frame(dt) => Ok(Some(dt)),
-    }
-}
-
-/// Takes a part's first stamp. A trace of levels starts at its first row, and a list of events at time zero.
-fn start_clock(&mut self, place: usize, stamp: Decimal) {
-    let run = self.runs.get(place).2;
-    run.stamp = Some(stamp);
-    if self.options.ends && !self.layout.what.is_level() {
-        run.start_unknown = self.layout.dates || stamp.is_negative();
-        if !run.start_unknown && !run.after_gap {
-            run.pending = stamp;
+            When::Wait(column) => {
+                // Nothing precedes a run's first row, so its wait may be left out.
+                if run.stamp.replace(Decimal::ZERO).is_some() || !absent(column) {
+                    run.pending = run.pending.plus(length(column)?);
+                }
+                Ok(None)
+            }
+            When::Dwell(column) if run.open_ended => {
+                bail!(
+                    "the run's row before this one has no value in column {}; fill it in or start a new run",
+                    row.title(column)
+                )
+            }
+            When::Dwell(column) => {
+                run.open_ended = absent(column);
+                if run.open_ended { Ok(None) } else { length(column).map(Some) }
+            }
+            When::Frame(dt) => Ok(Some(dt)),
         }
     }
-}
 
-/// Moves a run's clock to the start of a gap, if the gap's row says when that is.
-fn advance_to_gap(&mut self, run: usize, row: &Row) -> bool {
-    let timed = matches!(self.layout.when, When::Time(_) | When::Wait(_));
-    timed && self.runs.get(run).2.begun && self.advance(run, row).is_ok()
-}
+    /// Takes a part's first stamp. A trace of levels starts at its first row, and a list of events at time zero.
+    fn start_clock(&mut self, place: usize, stamp: Decimal) {
+        let run = self.runs.get(place).2;
+        run.stamp = Some(stamp);
+        if self.options.ends && !self.layout.what.is_level() {
+            run.start_unknown = self.layout.dates || stamp.is_negative();
+            if !run.start_unknown && !run.after_gap {
+                run.pending = stamp;
+            }
+        }
+    }
+
+    /// Moves a run's clock to the start of a gap, if the gap's row says when that is.
+    fn advance_to_gap(&mut self, run: usize, row: &Row) -> bool {
+        let timed = matches!(self.layout.when, When::Time(_) | When::Wait(_));
+        timed && self.runs.get(run).2.begun && self.advance(run, row).is_ok()
+    }
 
     #[inline(always)]
     fn emit(&mut self, run: usize, label: usize, elapsed: Decimal) -> Result<()> {
@@ -345,7 +346,7 @@ fn advance_to_gap(&mut self, run: usize, row: &Row) -> bool {
             .drain(..)
             .chain(warnings.into_iter().flatten())
             .chain(shared)
-            .map(|text| format!("{name}: {text}"))
+            .filter_map(|text| self.catalog.warnings.first(name, Warning { kind: text.clone(), text }))
             .collect();
         Ok(self.account)
     }

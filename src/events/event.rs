@@ -23,7 +23,8 @@ pub struct Event<'a> {
 }
 
 impl Event<'_> {
-    pub(super) const END_LABEL: usize = usize::MAX;
+    /// What an end has in place of a label.
+    pub const END_LABEL: usize = usize::MAX;
 
     /// Whether observation of the run stopped here. Only `Options::ends` lets such events through.
     #[inline(always)]

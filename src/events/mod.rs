@@ -11,13 +11,14 @@ mod read;
 mod reverse;
 mod runs;
 mod visible;
+mod warnings;
 
 pub use catalog::{Catalog, GroupColumns, UnitColumn};
 pub use convert::Account;
 pub use event::{END, Event};
-pub use read::{is_clear, read};
 pub use labels::{LABEL_LIMIT, Labels, state_name};
 pub use layout::{Layout, Options, Split, is_known, run_columns};
+pub use read::{is_clear, read};
 pub use reverse::{Alphabet, Reverses};
 pub use runs::{RunName, Runs};
 pub use visible::Visible;
