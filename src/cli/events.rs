@@ -114,7 +114,7 @@ impl Run for Events {
             close_runs: self.ends,
         };
         let (mut catalog, mut rows, mut clocks) = (self.inputs.catalog(), Rows::new(output), Vec::new());
-        let mut cause = String::new();
+        let (mut cause, mut has_events) = (String::new(), false);
         input::each_table(&self.inputs.files, &events::is_known, console, |table| {
             let name = table.name.clone();
             let account = events::read(table, &options, &mut catalog, |catalog, event| {
@@ -126,6 +126,7 @@ impl Run for Events {
                 if event.elapsed.to_f64() > 1e290 {
                     bail!("the time is too large to be a number; correct or remove the row");
                 }
+                has_events |= !event.is_end();
                 rows.run(catalog, event.group, event.run, event.name).label(catalog, event.label);
                 Ok(rows.writer.decimal(clocks[event.run]).end()?)
             })?;
@@ -137,6 +138,9 @@ impl Run for Events {
         catalog.closing_warnings().iter().for_each(|warning| console.warn(warning));
         if rows.is_empty() {
             bail!("there is no event; check the columns and flags ({cause})");
+        }
+        if !has_events {
+            console.warn("no run has an event; check the columns and flags");
         }
         Ok(rows.writer.flush()?)
     }
