@@ -19,6 +19,6 @@ pub use event::{END, Event};
 pub use labels::{LABEL_LIMIT, Labels, state_name};
 pub use layout::{Layout, Options, Split, is_known, run_columns};
 pub use read::{is_clear, read};
-pub use reverse::{Alphabet, Reverses};
+pub use reverse::{Alphabet, Reverses, arrow};
 pub use runs::{RunName, Runs};
 pub use visible::Visible;

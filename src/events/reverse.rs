@@ -184,7 +184,7 @@ fn fold(label: &str) -> String {
 }
 
 /// The two states of `a>b`, `a->b` or `a→b`, and what stands between them.
-pub(super) fn arrow(label: &str) -> Option<(&str, &str, &str)> {
+pub fn arrow(label: &str) -> Option<(&str, &str, &str)> {
     ["→", "->", ">"].iter().find_map(|arrow| {
         let (from, to) = label.split_once(arrow)?;
         let (from, to) = (from.trim_end(), to.trim_start());
