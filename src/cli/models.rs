@@ -15,13 +15,13 @@ use crate::table::{Record, Source, Table};
 #[derive(Args)]
 pub struct ModelChoice {
     /// A file, - for standard input, or one of four-state, ring, two-edges, dynein, kinesin, double-dot, track-cell,
-    /// equilibrium and tur-above
+    /// equilibrium, tur-above and ch82
     #[arg(value_name = "MODEL")]
     model: PathBuf,
     /// Set a parameter; those defined from it follow; repeatable
     #[arg(long, value_name = "NAME=VALUE", value_parser = values::named::<Expression>, help_heading = "Model")]
     set: Vec<(String, Expression)>,
-    /// Repeat for N values of a parameter, in even steps or ratios; two sweeps make a grid
+    /// Repeat for N values of a parameter in even steps or ratios, or for a list NAME=1,2,5; two sweeps make a grid
     #[arg(long, value_name = "NAME=LO:HI:N[:log]", value_parser = values::named::<Grid>, help_heading = "Model")]
     sweep: Vec<(String, Grid)>,
     /// Replace the labels: A:B shows both directions, 'A>B' one, and all everything; repeatable
@@ -45,7 +45,9 @@ impl ModelChoice {
             return Err(usage("the sweep has more than 1,000,000 points; use fewer"));
         }
         let mut model = self.read(console)?;
+        model.warnings.iter().for_each(|text| console.warn(text));
         for (name, value) in &self.set {
+            value.warning().inspect(|text| console.warn(format_args!("--set {name}: {text}")));
             model.set(name, value.clone())?;
         }
         if !self.visible.is_empty() {
@@ -72,8 +74,9 @@ impl ModelChoice {
 
     /// Refuses to vary a parameter that `--set` or one of the first `sweeps` fixes.
     pub fn check_free(&self, name: &str, sweeps: usize) -> Result<()> {
-        let mut taken = self.set.iter().map(|(own, _)| own).chain(self.sweep.iter().take(sweeps).map(|(own, _)| own));
-        if taken.any(|own| own == name) {
+        let is_set = self.set.iter().any(|(other, _)| other == name);
+        let is_swept = self.sweep.iter().take(sweeps).any(|(other, _)| other == name);
+        if is_set || is_swept {
             return Err(usage(format!(
                 "the parameter `{name}` is given values twice; set, sweep or vary it only once"
             )));

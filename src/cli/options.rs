@@ -75,7 +75,7 @@ impl Directions {
 }
 
 #[derive(Clone, Copy, ValueEnum)]
-enum FormatName {
+pub enum FormatName {
     Csv,
     Json,
     Table,
@@ -89,6 +89,11 @@ pub struct Style {
 }
 
 impl Style {
+    /// For a tool whose own `--format` has further values.
+    pub fn new(format: Option<FormatName>) -> Self {
+        Self { format }
+    }
+
     /// The format that was chosen, or that suits the output.
     pub fn format(&self, output: &Output) -> Format {
         match self.format {

@@ -16,6 +16,8 @@ use crate::table::{Decimal, Writer};
 
 /// Each point of a sweep is so many steps of the progress bar.
 const STEPS: u64 = 1000;
+/// How far a simulation may get ahead of the writer: 4 MB, which bridges the pauses of a pipe.
+const BATCHES_AHEAD: usize = 64;
 
 /// Simulate a model, and write its visible transitions as events
 #[derive(Args)]
@@ -39,6 +41,9 @@ pub struct Sim {
     /// Write the time since the previous event, not the time since the start
     #[arg(long)]
     waits: bool,
+    /// Close each run with a row `(end)`, at the time when it stopped
+    #[arg(long)]
+    ends: bool,
     /// Floor times to multiples of DT, as a clocked detector would
     #[arg(long, value_name = "DT", value_parser = values::length, allow_negative_numbers = true)]
     tick: Option<Decimal>,
@@ -48,10 +53,12 @@ pub struct Sim {
 
 /// What the simulation of one point tells the writer.
 enum Message {
-    /// The cells of its labels, and a warning.
-    Begin(Vec<Vec<u8>>, Option<String>),
-    /// Events of the run with this number.
-    Events(u64, Batch),
+    /// The point is ready, with the encoded cell of each label.
+    Begin { labels: Vec<Vec<u8>>, warning: Option<String> },
+    /// Events of one run. Each run has at least one batch, which may be empty.
+    Events { run: u64, batch: Batch },
+    /// The last of those batches has been sent.
+    EndOfRun,
 }
 
 impl Run for Sim {
@@ -63,20 +70,20 @@ impl Run for Sim {
         writer.texts(points[0].iter().map(|(name, _)| format!("by_{name}"))).texts(self.runs.map(|_| "run"));
         writer.texts(["transition", if self.waits { "wait" } else { "time" }]).end()?;
         let clock = Clock::default();
-        let mut scribe =
-            Scribe { sim: &self, writer, console, bar, labels: Vec::new(), prefix: Vec::new(), run: 0, clock };
+        let mut events =
+            EventWriter { sim: &self, writer, console, bar, labels: Vec::new(), prefix: Vec::new(), run: 0, clock };
         let simulate = |index: usize, send: &mut dyn FnMut(Message) -> Result<()>| {
-            self.simulate(&model, &points[index], (seed, index), send)
+            self.simulate(&model, &points[index], seed, index, send)
         };
-        let mut write = |index: usize, message| scribe.write(index, &points[index], message);
+        let mut write = |index: usize, message| events.write(index, &points[index], message);
         match rayon::current_num_threads() - 1 {
             0 => (0..points.len()).try_for_each(|index| simulate(index, &mut |message| write(index, message)))?,
             workers => in_parallel(points.len(), workers, &simulate, write)?,
         }
-        if scribe.clock.is_too_coarse() && !self.waits {
+        if events.clock.is_too_coarse() && !self.waits {
             console.warn("the times are so large that rounding blurs the shortest waits; use --waits");
         }
-        Ok(scribe.writer.flush()?)
+        Ok(events.writer.flush()?)
     }
 }
 
@@ -92,22 +99,31 @@ impl Sim {
         &self,
         model: &Model,
         point: &Point,
-        (seed, index): (u64, usize),
+        seed: u64,
+        index: usize,
         send: &mut dyn FnMut(Message) -> Result<()>,
     ) -> Result<()> {
         let length = self.events.map(Length::Events).or(self.duration.map(Length::Duration));
         let length = length.ok_or_else(|| usage("give --events N or --duration T"))?;
-        let prepare = || {
-            let network = model.network(&model.parameters(point)?)?;
-            let labels = network.labels.iter().map(|label| Writer::encode([label])).collect();
-            anyhow::Ok((Simulator::new(&network)?, labels))
-        };
-        let (simulator, labels) = prepare().map_err(|error| models::cells(point).blame(model.blame(error)))?;
-        send(Message::Begin(labels, simulator.warning.clone()))?;
+        let (simulator, labels) =
+            prepare(model, point).map_err(|error| models::cells(point).blame(model.blame(error)))?;
+        send(Message::Begin { labels, warning: simulator.warning.clone() })?;
         let mut rng = generator(seed, self.stream, index as u64);
-        (1..=self.runs.unwrap_or(1))
-            .try_for_each(|run| simulator.run(length, &mut rng, |batch| send(Message::Events(run, batch))))
+        for run in 1..=self.runs.unwrap_or(1) {
+            simulator.run(length, &mut rng, |batch| send(Message::Events { run, batch }))?;
+            if self.ends {
+                send(Message::EndOfRun)?;
+            }
+        }
+        Ok(())
     }
+}
+
+/// The simulator at one point, and the encoded cell of each label.
+fn prepare(model: &Model, point: &Point) -> Result<(Simulator, Vec<Vec<u8>>)> {
+    let network = model.network(&model.parameters(point)?)?;
+    let labels = network.labels.iter().map(|label| Writer::encode([label])).collect();
+    Ok((Simulator::new(&network)?, labels))
 }
 
 /// Runs so many jobs at a time, a bounded way ahead of `receive`, which gets their messages in order.
@@ -119,7 +135,7 @@ fn in_parallel(
 ) -> Result<()> {
     std::thread::scope(|scope| {
         let mut waiting = (0..jobs).map(|index| {
-            let (sender, messages) = mpsc::sync_channel(64);
+            let (sender, messages) = mpsc::sync_channel(BATCHES_AHEAD);
             scope.spawn(move || {
                 let outcome = job(index, &mut |message| {
                     sender.send(Ok(message)).map_err(|_| anyhow::anyhow!("the writer has stopped"))
@@ -138,7 +154,7 @@ fn in_parallel(
 }
 
 /// Turns messages into rows.
-struct Scribe<'a> {
+struct EventWriter<'a> {
     sim: &'a Sim,
     writer: Writer<'a>,
     console: &'a Console,
@@ -150,36 +166,56 @@ struct Scribe<'a> {
     clock: Clock,
 }
 
-impl Scribe<'_> {
+impl EventWriter<'_> {
     fn write(&mut self, index: usize, point: &Point, message: Message) -> Result<()> {
-        let (run, batch) = match message {
-            Message::Begin(labels, warning) => {
+        match message {
+            Message::Begin { labels, warning } => {
                 self.console.warn_each([&models::cells(point)].into_iter().zip(warning));
                 (self.labels, self.run) = (labels, 0);
-                return Ok(());
             }
-            Message::Events(run, batch) => (run, batch),
-        };
-        if std::mem::replace(&mut self.run, run) != run {
-            let values = point.iter().map(|(_, value)| zmij::Buffer::new().format(*value).to_owned());
-            self.prefix = Writer::encode(values.chain(self.sim.runs.map(|_| run.to_string())));
-            self.clock.restart();
-        }
-        for &(label, wait) in &batch {
-            let time = self.clock.advance(wait);
-            self.writer.encoded(&self.prefix).encoded(&self.labels[label as usize]);
-            match self.sim.tick {
-                Some(tick) => self.writer.decimal(self.clock.floored(tick, self.sim.waits)?),
-                None => self.writer.number(if self.sim.waits { wait } else { time }),
+            Message::Events { run, batch } => {
+                if run != self.run {
+                    self.begin_run(run, point);
+                }
+                for &(label, wait) in &batch {
+                    self.clock.advance(wait);
+                    self.writer.encoded(&self.prefix).encoded(&self.labels[label as usize]);
+                    self.end_row(wait)?;
+                }
+                self.show_progress(index);
             }
-            .end()?;
+            Message::EndOfRun => {
+                let wait = self.clock.stop(self.sim.duration);
+                self.writer.encoded(&self.prefix).texts(["(end)"]);
+                self.end_row(wait)?;
+            }
         }
-        let done = self
-            .sim
-            .events
-            .map_or(self.clock.time / self.sim.duration.unwrap_or(1.0), |all| self.clock.events as f64 / all as f64);
-        let share = ((run - 1) as f64 + done) / self.sim.runs.unwrap_or(1) as f64;
-        self.bar.set_position(((index as f64 + share) * STEPS as f64) as u64);
         Ok(())
+    }
+
+    fn begin_run(&mut self, run: u64, point: &Point) {
+        let values = point.iter().map(|(_, value)| zmij::Buffer::new().format(*value).to_owned());
+        self.prefix = Writer::encode(values.chain(self.sim.runs.map(|_| run.to_string())));
+        self.run = run;
+        self.clock.restart();
+    }
+
+    /// Adds the clock's time, or the wait that led to it.
+    #[inline(always)]
+    fn end_row(&mut self, wait: f64) -> Result<()> {
+        match self.sim.tick {
+            Some(tick) => self.writer.decimal(self.clock.floored(tick, self.sim.waits)?),
+            None => self.writer.number(if self.sim.waits { wait } else { self.clock.time }),
+        };
+        Ok(self.writer.end()?)
+    }
+
+    fn show_progress(&self, index: usize) {
+        let share_of_run = match self.sim.events {
+            Some(events) => self.clock.events as f64 / events as f64,
+            None => self.clock.time / self.sim.duration.unwrap_or(1.0),
+        };
+        let share_of_point = ((self.run - 1) as f64 + share_of_run) / self.sim.runs.unwrap_or(1) as f64;
+        self.bar.set_position(((index as f64 + share_of_point) * STEPS as f64) as u64);
     }
 }

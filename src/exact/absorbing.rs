@@ -1,4 +1,9 @@
-//! A chain that leaks, and its linear equations by subtraction-free elimination (Grassmann, Taksar and Heyman).
+//! A chain that leaks, and its linear equations (s − S) x = b.
+//!
+//! S is the paper's survival matrix (section "Framework"). Gaussian elimination would find each pivot by subtracting
+//! from a diagonal. Here it is the sum of the state's leak and its remaining rates out, which is the same number
+//! (Grassmann, Taksar and Heyman, Oper. Res. 33, 1107). So every entry of x keeps its relative accuracy, which the
+//! factorisations of `nalgebra` do not give.
 
 use crate::model::Graph;
 
@@ -48,6 +53,8 @@ impl Absorbing {
     }
 
     /// The similar chain in the gauge `h`, which must be what `Solver::rewards` makes of `source`.
+    ///
+    /// This is Doob's transform: rate(i → j) becomes rate(i → j) · h(j) / h(i), and the diagonal stays.
     pub fn gauged(&self, h: &[f64], source: &[f64]) -> Self {
         Self {
             moves: self.moves.iter().map(|&(from, to, rate)| (from, to, rate * (h[to] / h[from]))).collect(),
@@ -68,7 +75,7 @@ impl Absorbing {
             for (i, row) in (k + 1..).zip(rest.chunks_exact_mut(size)).filter(|(_, row)| row[k] > 0.0) {
                 let share = row[k] / *pivot;
                 row[k] = share;
-                row[k + 1..].iter_mut().zip(&*onward).for_each(|(own, rate)| *own += share * rate);
+                row[k + 1..].iter_mut().zip(&*onward).for_each(|(entry, rate)| *entry += share * rate);
                 leak[i] += share * leak[k];
             }
         }
@@ -89,7 +96,6 @@ impl Solver {
 
     /// The expected total, from each state until the chain leaks, of a reward earned at these rates.
     pub fn rewards(&self, rates: &[f64]) -> Vec<f64> {
-        let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
         let mut totals = rates.to_vec();
         for (k, row) in self.rows() {
             totals[k] += dot(&row[..k], &totals[..k]);
@@ -102,17 +108,22 @@ impl Solver {
 
     /// Turns a starting distribution into the expected time spent in each state.
     pub fn occupy(&self, times: &mut [f64]) {
-        let spread = |into: &mut [f64], row: &[f64], time: f64| {
-            into.iter_mut().zip(row).for_each(|(own, factor)| *own += time * factor);
-        };
         for (k, row) in self.rows() {
             let time = times[k] / row[k];
             times[k] = time;
-            spread(&mut times[k + 1..], &row[k + 1..], time);
+            add_multiple(&mut times[k + 1..], &row[k + 1..], time);
         }
         for (k, row) in self.rows().rev() {
             let time = times[k];
-            spread(&mut times[..k], &row[..k], time);
+            add_multiple(&mut times[..k], &row[..k], time);
         }
     }
+}
+
+fn dot(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| a * b).sum()
+}
+
+fn add_multiple(sums: &mut [f64], row: &[f64], factor: f64) {
+    sums.iter_mut().zip(row).for_each(|(sum, entry)| *sum += factor * entry);
 }

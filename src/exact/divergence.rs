@@ -1,6 +1,9 @@
-//! Kullback–Leibler divergences between the waits of two pairs, by Romberg's rule on panels that double in length.
+//! Kullback–Leibler divergences between the waits of two pairs (the paper's section "Inference of entropy production"):
 //!
-//! The integrand is p ln(p / q) − p + q, which is never negative and is of second order where p is near q.
+//!   D[p ‖ q] = ∫ p ln(p / q) dt = ∫ (p ln(p / q) − p + q) dt.
+//!
+//! The second integrand is never negative, and is of second order where p is near q. It is integrated by Romberg's
+//! rule on panels that double in length, so that every node is one of the propagator's steps from the last.
 
 use std::collections::HashMap;
 
@@ -8,15 +11,27 @@ use anyhow::{Result, bail};
 use indexmap::IndexMap;
 use nalgebra::DMatrix;
 
-use super::Waits;
-use super::propagator::{Propagator, Spread, TINY, WINDOW};
-use super::waits::{Family, Wait};
+use super::propagator::{Occupancy, Propagator, WINDOW};
+use super::waits::{Family, Wait, Waits};
 
-/// The first panel starts this many halvings below the shortest time scale.
+/// The first panel starts this many halvings below the shortest time scale, so that 1e-12 of the mass lies before it.
 const HEAD: i32 = 40;
+/// The last ends by 2 to this power, just inside the range of a double.
+const LAST_LEVEL: i32 = 1000;
+/// Past the shortest time scale a density can oscillate, so a panel has at least 2⁴ steps before it is trusted.
+const LEAST_HALVINGS: i32 = 4;
+/// The tolerance of one panel: a hundred of them keep the promised 1e-7.
 const RELATIVE: f64 = 1e-9;
 /// A divergence below this is rounding.
 const ABSOLUTE: f64 = 1e-20;
+/// The rounding of ln(p / q), which moves a divergence D by about this times √D.
+const LOG_ROUNDING: f64 = 1e-13;
+/// Each density must integrate to 1 within a tenth of the promised accuracy, as a check on the whole method.
+const MASS_TOLERANCE: f64 = 1e-8;
+/// A node with less mass adds under `ABSOLUTE`, whatever its log-ratio is.
+const NEGLIGIBLE_MASS: f64 = 1e-30;
+/// The tail is left out once its rough estimate is this far inside the tolerance.
+const TAIL_MARGIN: f64 = 1e-3;
 const INACCURATE: &str = "a divergence cannot be computed to the stated accuracy";
 
 /// A pair, and the pair that it is compared with.
@@ -42,9 +57,11 @@ pub fn divergences(waits: &Waits, couples: impl Iterator<Item = Couple>) -> Resu
     }
     for ([first, second], members) in groups {
         let families = [first, second].into_iter().take(if first == second { 1 } else { 2 });
-        let totals =
-            Quadrature::new(families.map(|own| &waits.families[own]).collect(), members.values().copied().collect())
-                .run()?;
+        let totals = Quadrature::new(
+            families.map(|index| &waits.families[index]).collect(),
+            members.values().copied().collect(),
+        )
+        .run()?;
         for (&[p, q], total) in members.keys().zip(totals) {
             let [forth, back] = [total[0], total[1]].map(|kld| if kld < ABSOLUTE { 0.0 } else { kld });
             found.extend([([p, q], forth), ([q, p], back)]);
@@ -63,23 +80,26 @@ struct Quadrature<'a> {
 
 impl<'a> Quadrature<'a> {
     fn new(families: Vec<&'a Family>, couples: Vec<[Wait; 2]>) -> Self {
-        let propagators =
-            families.iter().map(|own| Propagator::new(&own.chain, DMatrix::zeros(0, own.chain.size()))).collect();
+        let propagators = families
+            .iter()
+            .map(|family| Propagator::new(&family.chain, DMatrix::zeros(0, family.chain.size())))
+            .collect();
         Self { families, propagators, totals: vec![[0.0; 4]; couples.len()], couples }
     }
 
     fn run(mut self) -> Result<Vec<Terms>> {
-        let base = self.propagators.iter().map(|own| own.base).min().unwrap_or(0);
-        let start: Vec<Spread> = self.families.iter().map(|own| Spread::new(own.starts.clone(), 0)).collect();
+        let base = self.propagators.iter().map(|propagator| propagator.base).min().unwrap_or(0);
+        let start: Vec<Occupancy> =
+            self.families.iter().map(|family| Occupancy::new(family.starts.clone(), 0)).collect();
         let mut left = self.advance(&start, base - HEAD);
         let mut head = self.totals.clone();
         self.add(&left, 2f64.powi(base - HEAD), &mut head)?;
         self.totals = head;
-        for level in base - HEAD..1000 {
+        for level in base - HEAD..LAST_LEVEL {
             let right = self.advance(&left, level);
-            self.panel(&left, &right, level, if level < base { 1 } else { 4 })?;
+            self.panel(&left, &right, level, if level < base { 1 } else { LEAST_HALVINGS })?;
             if level >= base && self.is_spent(&right) {
-                if self.totals.iter().all(|total| total[2..].iter().all(|mass| (mass - 1.0).abs() < 1e-8)) {
+                if self.totals.iter().all(|total| total[2..].iter().all(|mass| (mass - 1.0).abs() < MASS_TOLERANCE)) {
                     return Ok(self.totals);
                 }
                 break;
@@ -89,12 +109,16 @@ impl<'a> Quadrature<'a> {
         bail!("{INACCURATE}: its densities do not integrate to 1; narrow the range of rates")
     }
 
-    fn advance(&mut self, from: &[Spread], level: i32) -> Vec<Spread> {
-        self.propagators.iter_mut().zip(from).map(|(own, spread)| own.advance(spread, level)).collect()
+    fn advance(&mut self, from: &[Occupancy], level: i32) -> Vec<Occupancy> {
+        self.propagators
+            .iter_mut()
+            .zip(from)
+            .map(|(propagator, occupancy)| propagator.advance(occupancy, level))
+            .collect()
     }
 
     /// Adds the integrals from 2^`level` to twice that, halving the step at least `least` times.
-    fn panel(&mut self, left: &[Spread], right: &[Spread], level: i32, least: i32) -> Result<()> {
+    fn panel(&mut self, left: &[Occupancy], right: &[Occupancy], level: i32, least: i32) -> Result<()> {
         let mut trapezoid = vec![[0.0; 4]; self.couples.len()];
         self.add(left, 2f64.powi(level - 1), &mut trapezoid)?;
         self.add(right, 2f64.powi(level - 1), &mut trapezoid)?;
@@ -116,8 +140,9 @@ impl<'a> Quadrature<'a> {
             }
             let (old, new) = (&row[row.len() - 1], &next[row.len()]);
             let settled = |i: usize, k: usize| {
+                // The divergences are judged against their size so far, and the masses against a tenth of theirs.
                 let size = if k < 2 { (self.totals[i][k] + new[i][k]).abs() } else { 0.1 };
-                (new[i][k] - old[i][k]).abs() <= RELATIVE * size + 1e-13 * size.sqrt() + ABSOLUTE
+                (new[i][k] - old[i][k]).abs() <= RELATIVE * size + LOG_ROUNDING * size.sqrt() + ABSOLUTE
             };
             if depth >= least && (0..new.len()).all(|i| (0..4).all(|k| settled(i, k))) {
                 self.totals
@@ -133,40 +158,43 @@ impl<'a> Quadrature<'a> {
     }
 
     /// For each couple, the logs of its two conditional densities.
-    fn log_densities(&self, at: &[Spread]) -> impl Iterator<Item = [f64; 2]> {
-        let joint: Vec<_> = self.families.iter().zip(at).map(|(own, spread)| &own.exits * &spread.inside).collect();
+    fn log_densities(&self, at: &[Occupancy]) -> impl Iterator<Item = [f64; 2]> {
+        let joint: Vec<_> =
+            self.families.iter().zip(at).map(|(family, occupancy)| &family.exits * &occupancy.inside).collect();
         self.couples.iter().map(move |couple| {
-            [(0, couple[0]), (at.len() - 1, couple[1])].map(|(side, wait)| match joint[side][wait.place] {
-                value if value < TINY => f64::NEG_INFINITY,
-                value => (value / wait.share).ln() + at[side].log_scale,
-            })
+            let sides = [(0, couple[0]), (at.len() - 1, couple[1])];
+            sides.map(|(side, wait)| at[side].log_of(joint[side][wait.place], wait.share))
         })
     }
 
-    fn add(&self, at: &[Spread], weight: f64, sums: &mut [Terms]) -> Result<()> {
+    fn add(&self, at: &[Occupancy], weight: f64, sums: &mut [Terms]) -> Result<()> {
         for (logs, sums) in self.log_densities(at).zip(sums) {
             let (x, [p, q]) = (logs[0] - logs[1], logs.map(|log| weight * log.exp()));
             if !x.is_finite() {
-                if p + q > 1e-30 {
+                if p + q > NEGLIGIBLE_MASS {
                     bail!("{INACCURATE}: one density is below the range of double precision where the other is not");
                 }
                 continue;
             }
-            let term = |p: f64, q: f64, x: f64| if x.abs() < 0.1 { p * (x + (-x).exp_m1()) } else { p * x - p + q };
-            sums.iter_mut().zip([term(p, q, x), term(q, p, -x), p, q]).for_each(|(sum, term)| *sum += term);
+            sums.iter_mut().zip([integrand(p, q, x), integrand(q, p, -x), p, q]).for_each(|(sum, term)| *sum += term);
         }
         Ok(())
     }
 
     /// Whether what has not left yet is too little to matter.
-    fn is_spent(&self, at: &[Spread]) -> bool {
+    fn is_spent(&self, at: &[Occupancy]) -> bool {
         self.couples.iter().zip(self.log_densities(at)).zip(&self.totals).all(|((couple, logs), total)| {
             let left = |side: usize, wait: Wait| {
                 at[side].inside.column(wait.place.1).sum() / wait.share * at[side].log_scale.exp()
             };
             let ratio = Some((logs[0] - logs[1]).abs()).filter(|x| x.is_finite()).unwrap_or(0.0);
             let rest = (left(0, couple[0]) + left(at.len() - 1, couple[1])) * (1.0 + ratio);
-            rest < 1e-3 * (RELATIVE * total[0].min(total[1]).min(1.0) + ABSOLUTE)
+            rest < TAIL_MARGIN * (RELATIVE * total[0].min(total[1]).min(1.0) + ABSOLUTE)
         })
     }
+}
+
+/// p ln(p / q) − p + q, given x = ln(p / q). For a small x the three terms cancel, and `exp_m1` keeps the digits.
+fn integrand(p: f64, q: f64, x: f64) -> f64 {
+    if x.abs() < 0.1 { p * (x + (-x).exp_m1()) } else { p * x - p + q }
 }

@@ -1,9 +1,14 @@
 //! The exact values of a network. Sums have terms of one sign wherever possible, so small results keep their digits.
+//!
+//! "The paper" is Harunari, Dutta, Polettini and Roldán, arXiv:2203.07427. As there, `W[i][j]` is the rate from state j
+//! to i, and S is W with the visible transitions' entries set to zero.
 
 mod absorbing;
+mod cycles;
 pub mod detector;
 mod divergence;
 mod fluctuations;
+mod limits;
 mod propagator;
 mod result;
 mod ring;
@@ -11,26 +16,11 @@ mod spectrum;
 mod steady;
 mod waits;
 
+pub use cycles::{Cycle, cycles};
 pub use divergence::divergences;
+pub use limits::representable;
 pub use result::{Production, edge_current, stall};
 pub use ring::Ring;
 pub use spectrum::scgf;
 pub use steady::Steady;
-pub use waits::{Point, Waits};
-
-use anyhow::{Result, bail};
-
-use crate::model::Network;
-
-/// The matrices are dense, and their products cost the cube of this.
-const STATE_LIMIT: usize = 2000;
-
-fn check_size(network: &Network) -> Result<()> {
-    if network.states.len() > STATE_LIMIT {
-        bail!(
-            "the model has {} states, past the limit of 2,000 for exact values; make it smaller, or use itt-sim",
-            network.states.len()
-        );
-    }
-    Ok(())
-}
+pub use waits::{Distribution, Waits};

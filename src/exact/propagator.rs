@@ -1,22 +1,36 @@
 //! exp(tS) with relative accuracy in every entry, however stiff the chain.
 //!
-//! A series without negative terms gives a short step, and squaring gives the longer ones. Squaring would double
-//! the rounding error each time, so each column is rescaled to hold, with what it has lost, exactly 1.
+//! With u above every escape rate, S + u has no negative entry, and neither has any term of
+//!
+//!   exp(tS) = exp(−ut) Σ tⁿ (S + u)ⁿ / n!   (uniformisation; Jensen 1953).
+//!
+//! That gives a short step, and squaring gives the longer ones. Squaring would double the rounding error each time, so
+//! each column is rescaled to hold, with what it has lost, exactly 1. The `exp` of `nalgebra` loses accuracy silently
+//! as rate × time grows.
 
 use std::collections::VecDeque;
 
 use nalgebra::DMatrix;
 
 use super::absorbing::Absorbing;
+use super::limits::TINY;
 
-/// How many of the longest steps are kept.
+/// How many of the longest steps are kept: the quadrature halves a panel up to 14 times.
 pub(super) const WINDOW: usize = 15;
-/// Smaller entries may have lost digits to underflow.
-pub(super) const TINY: f64 = 1e-290;
+/// Entries are rescaled when the largest leaves this range, long before a product of two could underflow.
+const UNSCALED: std::ops::Range<f64> = 1e-10..1e10;
+/// Where one step leaves less than this, the smaller entries have underflowed, and all count as gone.
+const NOTHING_LEFT: f64 = 1e-250;
+/// Entries near the subnormal range are dropped: they have few digits, and make products slow.
+const NEARLY_SUBNORMAL: f64 = 1e-305;
+/// exp of this is zero, even after division by the rarest pair's share.
+const LOG_OF_NOTHING: f64 = -2000.0;
+/// A matrix product is about so many times as fast for each entry as following a list of moves.
+const DENSE_GAIN: usize = 16;
 
 /// Where the chain is, with a column for each start.
 #[derive(Clone)]
-pub(super) struct Spread {
+pub(super) struct Occupancy {
     /// The probability of each state, over exp(`log_scale`).
     pub inside: DMatrix<f64>,
     pub log_scale: f64,
@@ -24,13 +38,18 @@ pub(super) struct Spread {
     pub gone: DMatrix<f64>,
 }
 
-impl Spread {
+impl Occupancy {
     /// At time zero.
     pub fn new(inside: DMatrix<f64>, outlets: usize) -> Self {
         Self { gone: DMatrix::zeros(outlets, inside.ncols()), inside, log_scale: 0.0 }
     }
 
-    /// Where a step, which is the spread of all states, takes this.
+    /// The log of a value that was computed from `inside`, conditional on a pair of this `share`.
+    pub fn log_of(&self, value: f64, share: f64) -> f64 {
+        if value < TINY { f64::NEG_INFINITY } else { (value / share).ln() + self.log_scale }
+    }
+
+    /// Where a step, which is the occupancy of all states, takes this.
     fn after(&self, step: &Self) -> Self {
         let mut gone = self.gone.clone();
         if !gone.is_empty() {
@@ -38,20 +57,21 @@ impl Spread {
         }
         let mut next = Self { inside: &step.inside * &self.inside, log_scale: self.log_scale + step.log_scale, gone };
         let top = next.inside.max();
-        if top < 1e-250 {
+        if top < NOTHING_LEFT {
             next.inside.fill(0.0);
-        } else if !(1e-10..1e10).contains(&top) {
+        } else if !UNSCALED.contains(&top) {
             next.inside /= top;
             next.log_scale += top.ln();
         }
         next
     }
 
+    /// Rescales each column so that what is inside and what has gone add up to 1.
     fn conserve(mut self) -> Self {
         let (scale, total) = (self.log_scale.exp(), self.gone.nrows() - 1);
         for (mut inside, mut gone) in self.inside.column_iter_mut().zip(self.gone.column_iter_mut()) {
             let mass = scale * inside.sum() + gone[total];
-            inside.apply(|entry| *entry = if *entry < 1e-305 { 0.0 } else { *entry / mass });
+            inside.apply(|entry| *entry = if *entry < NEARLY_SUBNORMAL { 0.0 } else { *entry / mass });
             gone /= mass;
         }
         self
@@ -69,7 +89,7 @@ pub(super) struct Propagator<'a> {
     idle: Vec<f64>,
     /// The moves and idling as a matrix, where that is faster.
     dense: Option<DMatrix<f64>>,
-    steps: VecDeque<Spread>,
+    steps: VecDeque<Occupancy>,
     next_level: i32,
 }
 
@@ -79,7 +99,7 @@ impl<'a> Propagator<'a> {
         let (size, escape) = (chain.size(), chain.escape());
         let base = -(escape.iter().copied().fold(0.0, f64::max).log2().floor() as i32) - 1;
         let idle: Vec<f64> = escape.iter().map(|rate| 2f64.powi(-base) - rate).collect();
-        let dense = (size > 16 && 16 * chain.moves.len() > size * size).then(|| {
+        let dense = (size > DENSE_GAIN && DENSE_GAIN * chain.moves.len() > size * size).then(|| {
             let mut matrix = DMatrix::from_diagonal(&idle.clone().into());
             chain.moves.iter().for_each(|&(from, to, rate)| matrix[(to, from)] += rate);
             matrix
@@ -90,8 +110,8 @@ impl<'a> Propagator<'a> {
         Self { chain, outlets, base, idle, dense, steps: VecDeque::new(), next_level: base }
     }
 
-    /// The spread a time 2^`level` later.
-    pub fn advance(&mut self, from: &Spread, level: i32) -> Spread {
+    /// The occupancy a time 2^`level` later.
+    pub fn advance(&mut self, from: &Occupancy, level: i32) -> Occupancy {
         if level < self.base {
             return self.series(from, 2f64.powi(level));
         }
@@ -99,9 +119,8 @@ impl<'a> Propagator<'a> {
             let size = self.chain.size();
             let step = match self.steps.back() {
                 Some(half) => half.after(half),
-                None => {
-                    self.series(&Spread::new(DMatrix::identity(size, size), self.outlets.nrows()), 2f64.powi(self.base))
-                }
+                None => self
+                    .series(&Occupancy::new(DMatrix::identity(size, size), self.outlets.nrows()), 2f64.powi(self.base)),
             };
             self.steps.push_back(step.conserve());
             self.next_level += 1;
@@ -112,21 +131,22 @@ impl<'a> Propagator<'a> {
         from.after(&self.steps[self.steps.len() - (self.next_level - level) as usize])
     }
 
-    /// The spread at each of these times.
-    pub fn at(&mut self, start: &DMatrix<f64>, times: &[f64]) -> Vec<Spread> {
-        let start = Spread::new(start.clone(), self.outlets.nrows());
-        let mut spreads: Vec<Spread> =
+    /// The occupancy at each of these times.
+    pub fn at(&mut self, start: &DMatrix<f64>, times: &[f64]) -> Vec<Occupancy> {
+        let start = Occupancy::new(start.clone(), self.outlets.nrows());
+        let mut occupancies: Vec<Occupancy> =
             times.iter().map(|time| self.series(&start, time % 2f64.powi(self.base))).collect();
         let longest = times.iter().copied().fold(0.0, f64::max);
         for level in (self.base..).take_while(|&level| 2f64.powi(level) <= longest) {
             // Once a step leaves nothing, all longer ones are the same.
-            let spent = self.steps.back().is_some_and(|step| step.log_scale < -2000.0 || step.inside.max() == 0.0);
+            let spent =
+                self.steps.back().is_some_and(|step| step.log_scale < LOG_OF_NOTHING || step.inside.max() == 0.0);
             let length = 2f64.powi(level);
-            for (spread, time) in spreads.iter_mut().zip(times) {
+            for (occupancy, time) in occupancies.iter_mut().zip(times) {
                 if spent && *time >= length {
-                    *spread = self.advance(spread, self.next_level - 1);
+                    *occupancy = self.advance(occupancy, self.next_level - 1);
                 } else if time % (2.0 * length) >= length {
-                    *spread = self.advance(spread, level);
+                    *occupancy = self.advance(occupancy, level);
                 }
             }
             if spent {
@@ -134,13 +154,13 @@ impl<'a> Propagator<'a> {
             }
             self.advance(&start, level);
         }
-        spreads
+        occupancies
     }
 
     /// A step no longer than 2^`base`, summed until no entry changes.
-    fn series(&self, from: &Spread, time: f64) -> Spread {
+    fn series(&self, from: &Occupancy, time: f64) -> Occupancy {
         let uniform = 2f64.powi(-self.base);
-        let mut sum = Spread::new(from.inside.clone(), from.gone.nrows());
+        let mut sum = Occupancy::new(from.inside.clone(), from.gone.nrows());
         let (mut term, mut next) = (sum.clone(), from.inside.clone());
         for order in 1.. {
             let factor = time / f64::from(order);
@@ -155,9 +175,10 @@ impl<'a> Propagator<'a> {
         }
         let decay = (-uniform * time).exp();
         let gone = sum.gone * (decay * from.log_scale.exp()) + &from.gone;
-        Spread { inside: sum.inside * decay, log_scale: from.log_scale, gone }
+        Occupancy { inside: sum.inside * decay, log_scale: from.log_scale, gone }
     }
 
+    /// Writes `factor` · (S + u) · `from`.
     fn jump(&self, from: &DMatrix<f64>, factor: f64, into: &mut DMatrix<f64>) {
         if let Some(matrix) = &self.dense {
             return into.gemm(factor, matrix, from, 0.0);
@@ -174,6 +195,7 @@ impl<'a> Propagator<'a> {
 fn accumulate(sum: &mut DMatrix<f64>, term: &DMatrix<f64>) -> bool {
     let mut matters = false;
     for (sum, term) in sum.as_mut_slice().iter_mut().zip(term.as_slice()) {
+        // A tenth of a rounding error, or a term that is about to underflow.
         matters |= *term > 1e-17 * *sum + 1e-307;
         *sum += term;
     }

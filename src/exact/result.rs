@@ -1,8 +1,20 @@
 //! Every entropy production of a network, and the point where it stalls.
+//!
+//! With ν(a) the stationary rate of label a, and ā its reverse (the paper's section "Inference of entropy production"):
+//!
+//!   sigma_l = Σ ν(a) P(b | a) ln[P(b | a) / P(ā | b̄)],   sigma_t = Σ ν(a) P(b | a) D[P(t | a, b) ‖ P(t | b̄, ā)].
+//!
+//! The sums themselves are in `entropy.rs`; this file supplies their exact terms.
+
+use std::collections::HashMap;
 
 use anyhow::{Result, bail};
 
-use super::{Steady, Waits, divergences, fluctuations};
+use super::divergence::divergences;
+use super::fluctuations;
+use super::limits::SQUARED_ROUNDING;
+use super::steady::Steady;
+use super::waits::Waits;
 use crate::entropy;
 use crate::events::{Alphabet, Reverses};
 use crate::table::cell::{listed, quoted};
@@ -51,7 +63,7 @@ impl Production {
 
     fn add_visible(&mut self, waits: &Waits, alphabet: &Alphabet, rates: &[f64]) {
         let log_flow = |pair: [usize; 2]| rates[pair[0]].ln() + waits.log_probability(pair);
-        let above_rounding = |sigma: f64| if sigma > 1e-26 * self.traffic { sigma } else { 0.0 };
+        let above_rounding = |sigma: f64| if sigma > SQUARED_ROUNDING * self.traffic { sigma } else { 0.0 };
         let counts = above_rounding(entropy::sigma_counts(alphabet, rates));
         let logs = waits.pairs().map(|pair| [log_flow(pair), log_flow(alphabet.reversed(pair))]);
         let sigma_l = above_rounding(entropy::stationary_sigma_l(logs, counts));
@@ -76,12 +88,13 @@ impl Production {
 /// Refuses a visible transition whose way back is hidden, and warns of labels that weaken the bounds.
 fn check_labels(steady: &Steady, alphabet: &Alphabet) -> Result<Vec<String>> {
     let network = steady.network;
-    let mut labels_of = std::collections::HashMap::<_, Vec<Option<usize>>>::new();
+    let mut labels_of = HashMap::<_, Vec<Option<usize>>>::new();
     network.transitions.iter().for_each(|t| labels_of.entry((t.from, t.to)).or_default().push(t.label));
     let mut warnings = Vec::new();
-    for (t, label) in network.transitions.iter().filter_map(|t| Some((t, t.label?))) {
+    for (t, label) in network.visible() {
         let (back, reverse) = (labels_of.get(&(t.to, t.from)), alphabet.reverse[label]);
-        if back.is_some_and(|labels| !labels.contains(&Some(reverse)) && t.from != t.to) {
+        let way_back_is_hidden = t.from != t.to && back.is_some_and(|labels| !labels.contains(&Some(reverse)));
+        if way_back_is_hidden {
             let [label, reverse, from, to] =
                 [&*alphabet.names[label], &alphabet.names[reverse], network.states[t.from], network.states[t.to]]
                     .map(quoted);
@@ -126,7 +139,7 @@ pub fn edge_current(steady: &Steady, reverses: &Reverses) -> Result<f64> {
     }
 }
 
-/// Where a current that depends on a parameter changes sign, to the last digit.
+/// Where a current that depends on a parameter changes sign, by bisection to the last digit.
 pub fn stall([mut low, mut high]: [f64; 2], current: impl Fn(f64) -> Result<f64>) -> Result<f64> {
     let ends = [current(low)?, current(high)?];
     if ends == [0.0; 2] {
@@ -145,6 +158,10 @@ pub fn stall([mut low, mut high]: [f64; 2], current: impl Fn(f64) -> Result<f64>
         if at_middle == 0.0 || middle == low || middle == high {
             return Ok(middle);
         }
-        *(if at_middle.signum() == ends[0].signum() { &mut low } else { &mut high }) = middle;
+        if at_middle.signum() == ends[0].signum() {
+            low = middle;
+        } else {
+            high = middle;
+        }
     }
 }

@@ -1,7 +1,11 @@
-//! The continued fractions of a ring with one visible edge.
+//! The continued fractions of a ring with one visible edge (the paper's "Explicit results for unicyclic networks").
 //!
 //! Cut at that edge, the ring is a path. Folding it up from one end leaves each state a leak and a way on, and
-//! the paper's Ξ and Θ are those leaks. In this form nothing is subtracted.
+//! the paper's Ξ and Θ are those leaks. With the rates on(i) towards the exit and back(i) away from it,
+//!
+//!   leak(i) = s + back(i) · leak(i − 1) / d(i − 1),   d(i) = leak(i) + on(i),
+//!
+//! and a pair's transform is the product of d(i) at 0 over d(i) at s. In this form nothing is subtracted.
 
 use std::collections::{BTreeMap, BTreeSet};
 

@@ -1,16 +1,22 @@
 //! The stationary state, and the currents and entropy production of its edges.
-
-use std::collections::HashSet;
+//!
+//! With W p = 0, a transition's flux is p(source) · rate, and an edge with fluxes F and R produces (F − R) ln(F / R)
+//! (Schnakenberg, Rev. Mod. Phys. 48, 571). Near equilibrium F − R cancels, so p gets one step of iterative
+//! refinement, and the differences are summed in twice the precision.
 
 use anyhow::{Result, anyhow, bail};
-use indexmap::IndexMap;
 
 use super::absorbing::Absorbing;
-use super::check_size;
-use super::propagator::TINY;
+use super::limits::{SQUARED_ROUNDING, TINY, check_size};
 use crate::events::Reverses;
-use crate::model::{Network, Transition, stationary};
+use crate::model::{Network, Pairing, Transition, stationary};
 use crate::table::cell::quoted;
+
+/// A leak of this share of each escape rate, some fifty rounding errors, makes the refinement's equations regular. It
+/// confines the correction to the fast modes; the slow ones carry too little flux to need it.
+const SLIGHT_LEAK: f64 = 1e-14;
+/// The leak of a lone state, which has no escape rate.
+const LEAST_LEAK: f64 = 1e-200;
 
 /// A connected network in its stationary state.
 pub struct Steady<'a> {
@@ -36,16 +42,25 @@ pub struct Channel {
     pub sigma: f64,
 }
 
-/// A sum of products, in twice the precision.
+/// A sum of products in twice the precision: the Dot2 of Ogita, Rump and Oishi, SIAM J. Sci. Comput. 26, 1955.
 #[derive(Clone, Copy, Default)]
-struct Sum(f64, f64);
+struct CompensatedSum {
+    rounded: f64,
+    lost: f64,
+}
 
-impl Sum {
+impl CompensatedSum {
     fn add(&mut self, a: f64, b: f64) {
         let product = a * b;
-        let sum = self.0 + product;
-        let taken = sum - self.0;
-        *self = Self(sum, self.1 + a.mul_add(b, -product) + ((self.0 - (sum - taken)) + (product - taken)));
+        let lost_by_product = a.mul_add(b, -product);
+        let sum = self.rounded + product;
+        let taken = sum - self.rounded;
+        let lost_by_sum = (self.rounded - (sum - taken)) + (product - taken);
+        *self = Self { rounded: sum, lost: self.lost + lost_by_product + lost_by_sum };
+    }
+
+    fn total(&self) -> f64 {
+        self.rounded + self.lost
     }
 }
 
@@ -61,14 +76,13 @@ impl<'a> Steady<'a> {
         })?;
         let moves = network.transitions.iter().map(|t| (t.from, t.to, t.rate));
         let mut chain = Absorbing::new(moves, vec![0.0; probabilities.len()]);
-        let mut gains = vec![Sum::default(); chain.size()];
+        let mut gains = vec![CompensatedSum::default(); chain.size()];
         for &(from, to, rate) in &chain.moves {
             gains[from].add(-rate, probabilities[from]);
             gains[to].add(rate, probabilities[from]);
         }
-        // A slight leak confines the correction to the fast modes. The slow ones carry too little flux to need it.
-        chain.leak = chain.escape().iter().map(|escape| 1e-14 * escape + 1e-200).collect();
-        let mut corrections: Vec<f64> = gains.iter().map(|sum| sum.0 + sum.1).collect();
+        chain.leak = chain.escape().iter().map(|escape| SLIGHT_LEAK * escape + LEAST_LEAK).collect();
+        let mut corrections: Vec<f64> = gains.iter().map(CompensatedSum::total).collect();
         chain.solver(0.0).occupy(&mut corrections);
         Ok(Self { network, probabilities, corrections })
     }
@@ -82,11 +96,9 @@ impl<'a> Steady<'a> {
     pub fn label_rates(&self) -> Result<Vec<f64>> {
         self.network.check_visible()?;
         let mut rates = vec![0.0; self.network.labels.len()];
-        self.network
-            .transitions
-            .iter()
-            .filter_map(|t| Some((t, t.label?)))
-            .for_each(|(t, label)| rates[label] += self.flux(t));
+        for (transition, label) in self.network.visible() {
+            rates[label] += self.flux(transition);
+        }
         match rates.iter().position(|&rate| rate < TINY) {
             Some(label) => bail!("{} is too rare for double precision; hide it", quoted(self.network.labels[label])),
             None => Ok(rates),
@@ -95,13 +107,13 @@ impl<'a> Steady<'a> {
 
     /// The sum of fluxes with signs, accurate however they cancel.
     fn net<'t>(&self, terms: impl Iterator<Item = (&'t Transition, f64)>) -> f64 {
-        let (mut sum, mut traffic) = (Sum::default(), 0.0);
+        let (mut sum, mut traffic) = (CompensatedSum::default(), 0.0);
         for (transition, sign) in terms {
             sum.add(sign * transition.rate, self.probabilities[transition.from]);
             sum.add(sign * transition.rate, self.corrections[transition.from]);
             traffic += self.flux(transition);
         }
-        Some(sum.0 + sum.1).filter(|net| net.abs() > 1e-26 * traffic).unwrap_or(0.0)
+        if sum.total().abs() > SQUARED_ROUNDING * traffic { sum.total() } else { 0.0 }
     }
 
     /// The rate of one label less that of another.
@@ -110,47 +122,27 @@ impl<'a> Steady<'a> {
         self.net(signed.filter(|(_, sign)| *sign != 0.0))
     }
 
-    /// All transitions, paired up by the model's own labels. Those that no label pairs add up.
+    /// All transitions, paired up by the labels in the model's file. Those that no label pairs add up.
     pub fn channels(&self, reverses: &Reverses) -> Result<Vec<Channel>> {
-        let network = self.network;
-        let undoing = reverses.each(&network.own_labels)?;
-        let present: HashSet<_> =
-            network.transitions.iter().map(|t| (t.from, t.to, t.own_label.map(usize::from))).collect();
-        let mut sides: IndexMap<_, [Vec<&Transition>; 2]> = IndexMap::new();
-        for t in &network.transitions {
-            let own = t.own_label.map(usize::from);
-            let reverse = own.and_then(|label| undoing[label].as_ref());
-            let paired =
-                reverse.and_then(|reverse| reverse.index).filter(|&back| present.contains(&(t.to, t.from, Some(back))));
-            if t.from == t.to && reverse.is_none_or(|reverse| reverse.sign == 0) {
-                continue;
-            }
-            let forth = (t.from, t.to, own.filter(|_| paired.is_some() || t.from == t.to));
-            match sides.get_mut(&(t.to, t.from, paired)) {
-                Some(known) => known[1].push(t),
-                None => sides.entry(forth).or_default()[0].push(t),
-            }
-        }
-        Ok(sides.into_iter().map(|((from, to, _), sides)| self.channel([from, to], &sides)).collect())
+        Ok(self.network.pairings(reverses)?.iter().map(|pairing| self.channel(pairing)).collect())
     }
 
-    fn channel(&self, states: [usize; 2], sides: &[Vec<&Transition>; 2]) -> Channel {
+    fn channel(&self, pairing: &Pairing) -> Channel {
+        let transitions = &self.network.transitions;
+        let sides = pairing.sides.each_ref().map(|side| Vec::from_iter(side.iter().map(|&at| &transitions[at])));
+        let probabilities = pairing.states.map(|state| self.probabilities[state]);
         let rates = sides.each_ref().map(|side| side.iter().map(|t| t.rate).sum::<f64>());
-        let fluxes = [0, 1].map(|side| rates[side] * self.probabilities[states[side]]);
+        let fluxes = [0, 1].map(|side| rates[side] * probabilities[side]);
+        let log_fluxes = [0, 1].map(|side| rates[side].ln() + probabilities[side].max(f64::MIN_POSITIVE).ln());
         let current = self.net(sides[0].iter().map(|&t| (t, 1.0)).chain(sides[1].iter().map(|&t| (t, -1.0))));
-        let log_flux = |side: usize| rates[side].ln() + self.probabilities[states[side]].max(f64::MIN_POSITIVE).ln();
         let sigma = match current / fluxes[1] {
             _ if sides[1].is_empty() => f64::INFINITY,
+            // F / R = 1 + excess, and near 1 only the excess has all its digits.
             excess if excess.abs() < 0.5 => current * excess.ln_1p(),
-            _ => (current * (log_flux(0) - log_flux(1))).abs(),
+            _ => (current * (log_fluxes[0] - log_fluxes[1])).abs(),
         };
-        Channel {
-            states,
-            labels: sides.each_ref().map(|side| side.iter().find_map(|t| t.label)),
-            fluxes,
-            current,
-            sigma,
-        }
+        let labels = sides.each_ref().map(|side| side.iter().find_map(|t| t.label));
+        Channel { states: pairing.states, labels, fluxes, current, sigma }
     }
 }
 

@@ -1,4 +1,11 @@
 //! The distributions of the time from each of some starts to each of some exits.
+//!
+//! Between labels this is the paper's main result (section "Visible transitions' statistics"):
+//!
+//!   P(t, b | a) = rate(b) · exp(tS)(source of b, target of a).
+//!
+//! Its Laplace transform has (s − S)⁻¹ in place of exp(tS), which at s = 0 gives P(b | a), and its n-th moment has
+//! n! (−S)⁻ⁿ⁻¹.
 
 use std::collections::HashMap;
 
@@ -7,13 +14,28 @@ use indexmap::{IndexMap, IndexSet};
 use nalgebra::DMatrix;
 
 use super::absorbing::{Absorbing, Solver};
-use super::propagator::{Propagator, TINY};
-use super::{Steady, check_size, spectrum};
+use super::limits::{TINY, check_size};
+use super::propagator::Propagator;
+use super::spectrum;
+use super::steady::Steady;
 use crate::model::{Network, Transition};
 use crate::table::cell::quoted;
 
 /// A pair rarer than this gets a chain of its own, conditioned on its exit, so that nothing underflows.
 const RARE: f64 = 1e-100;
+/// Each such conditioning keeps this share of the other exits, so that the gauge itself cannot underflow.
+const OTHER_EXITS: f64 = 1e-150;
+/// It is repeated down to this ln P, beyond 2,000 states in a row with rates 1e200 apart.
+const LEAST_LOG_PROBABILITY: f64 = -1e6;
+/// A larger moment would overflow on division by the share of a rare pair.
+const LARGEST_MOMENT: f64 = 1e200;
+
+/// The default times reach so many standard deviations past the mean, where an exponential has 2e-6 left.
+const REACH: f64 = 12.0;
+/// They take so many steps: even ones if that puts five in the shortest dwell, else ratios from a hundredth of it.
+const STEPS: u32 = 500;
+const EVEN_UP_TO: f64 = 100.0;
+const FIRST_TIME: f64 = 0.01;
 
 /// States with weights: a starting distribution, or an exit's rates.
 type Weights = Vec<(usize, f64)>;
@@ -46,7 +68,7 @@ impl Family {
     /// The chain of one pair in a gauge that makes its exit up to 1e150 times as likely, and the log of the loss.
     fn favouring(&self, (exit, start): (usize, usize)) -> (Self, f64) {
         let source: Vec<f64> =
-            self.exits.row(exit).iter().zip(&self.chain.leak).map(|(own, all)| own + 1e-150 * all).collect();
+            self.exits.row(exit).iter().zip(&self.chain.leak).map(|(this, all)| this + OTHER_EXITS * all).collect();
         let (h, size) = (self.solver.rewards(&source), self.chain.size());
         let starts = DMatrix::from_fn(size, 1, |i, _| self.starts[(i, start)] * h[i]);
         let exits = DMatrix::from_fn(1, size, |_, i| self.exits[(exit, i)] / h[i]);
@@ -68,7 +90,7 @@ pub(super) struct Wait {
 
 /// A conditional distribution at one time.
 #[derive(Clone, Copy)]
-pub struct Point {
+pub struct Distribution {
     /// The density.
     pub density: f64,
     /// Its integral so far.
@@ -132,20 +154,10 @@ impl Waits {
         let mut all = Self { families: Vec::new(), waits: IndexMap::new() };
         for (states, pairs) in by_states_between(&chain, starts, &exits) {
             let used = [0, 1].map(|end| pairs.iter().map(|pair| pair[end]).collect::<IndexSet<usize>>());
-            let columns = |lists: &[Weights], used: &IndexSet<usize>| {
-                let mut matrix = DMatrix::zeros(states.len(), used.len());
-                for (column, &list) in used.iter().enumerate() {
-                    let inside = lists[list]
-                        .iter()
-                        .filter_map(|(state, weight)| Some((states.binary_search(state).ok()?, weight)));
-                    inside.for_each(|(row, weight)| matrix[(row, column)] += weight);
-                }
-                matrix
-            };
             let family = Family::new(
                 chain.restricted(&states),
-                columns(starts, &used[0]),
-                columns(&exits, &used[1]).transpose(),
+                as_columns(starts, &used[0], &states),
+                as_columns(&exits, &used[1], &states).transpose(),
             );
             let place = |end: usize, pair: [usize; 2]| used[end].get_index_of(&pair[end]).expect("collected above");
             all.add(family, pairs.iter().map(|&pair| (pair, (place(1, pair), place(0, pair)))))?;
@@ -159,14 +171,14 @@ impl Waits {
         self.families.push(family);
         for (pair, place) in pairs {
             let mut wait = Wait { family: index, place, share: shares[place], log_probability: 0.0 };
-            while wait.share < RARE && wait.log_probability > -1e6 {
-                let (own, loss) = self.families[wait.family].favouring(wait.place);
+            while wait.share < RARE && wait.log_probability > LEAST_LOG_PROBABILITY {
+                let (favoured, loss) = self.families[wait.family].favouring(wait.place);
                 if wait.family != index {
                     self.families.pop();
                 }
-                let (share, log_probability) = (own.transforms(&own.solver)[0], wait.log_probability + loss);
+                let (share, log_probability) = (favoured.transforms(&favoured.solver)[0], wait.log_probability + loss);
                 wait = Wait { family: self.families.len(), place: (0, 0), share, log_probability };
-                self.families.push(own);
+                self.families.push(favoured);
             }
             if !(RARE..2.0).contains(&wait.share) {
                 bail!(
@@ -196,13 +208,14 @@ impl Waits {
 
     /// The raw moments of each order from 1 to `highest`.
     pub fn moments(&self, highest: usize) -> Result<Vec<Vec<f64>>> {
-        let mut times: Vec<_> = self.families.iter().map(|own| own.occupied(&own.solver, own.starts.clone())).collect();
+        let mut times: Vec<_> =
+            self.families.iter().map(|family| family.occupied(&family.solver, family.starts.clone())).collect();
         let next = |order: usize| {
             for (family, times) in self.families.iter().zip(&mut times) {
                 *times = family.occupied(&family.solver, &*times * order as f64);
             }
             let joint: Vec<_> = self.families.iter().zip(&times).map(|(family, times)| &family.exits * times).collect();
-            if self.waits.values().any(|wait| !(TINY..1e200).contains(&joint[wait.family][wait.place])) {
+            if self.waits.values().any(|wait| !(TINY..LARGEST_MOMENT).contains(&joint[wait.family][wait.place])) {
                 bail!(
                     "moment {order} is beyond the range of double precision; ask for fewer, or rescale the unit of time"
                 );
@@ -220,29 +233,30 @@ impl Waits {
 
     /// The Laplace transforms of the conditional densities, at an `s` that is not negative.
     pub fn laplace(&self, s: f64) -> Vec<f64> {
-        self.conditional(&self.families.iter().map(|own| own.transforms(&own.chain.solver(s))).collect::<Vec<_>>())
+        self.conditional(
+            &self.families.iter().map(|family| family.transforms(&family.chain.solver(s))).collect::<Vec<_>>(),
+        )
     }
 
     /// The rates at which the densities decay in the end.
     pub fn tail_rates(&self) -> Result<Vec<f64>> {
-        let rates = self.families.iter().map(|own| spectrum::slowest_rate(&own.chain)).collect::<Result<Vec<_>>>()?;
+        let rates =
+            self.families.iter().map(|family| spectrum::slowest_rate(&family.chain)).collect::<Result<Vec<_>>>()?;
         Ok(self.waits.values().map(|wait| rates[wait.family]).collect())
     }
 
     /// Each pair's distribution at these times.
-    pub fn curves(&self, times: &[f64]) -> Vec<Vec<Point>> {
+    pub fn curves(&self, times: &[f64]) -> Vec<Vec<Distribution>> {
         let mut curves = vec![Vec::new(); self.waits.len()];
         for (index, family) in self.families.iter().enumerate() {
             let members: Vec<_> = self.waits.values().enumerate().filter(|(_, wait)| wait.family == index).collect();
-            for spread in Propagator::new(&family.chain, family.exits.clone()).at(&family.starts, times) {
-                let densities = &family.exits * &spread.inside;
+            for occupancy in Propagator::new(&family.chain, family.exits.clone()).at(&family.starts, times) {
+                let densities = &family.exits * &occupancy.inside;
                 for (at, Wait { place, share, .. }) in &members {
-                    let scaled =
-                        |joint: f64| if joint < TINY { 0.0 } else { ((joint / share).ln() + spread.log_scale).exp() };
-                    curves[*at].push(Point {
-                        density: scaled(densities[*place]),
-                        cdf: (spread.gone[*place] / share).min(1.0),
-                        survival: scaled(spread.inside.column(place.1).sum()).min(1.0),
+                    curves[*at].push(Distribution {
+                        density: occupancy.log_of(densities[*place], *share).exp(),
+                        cdf: (occupancy.gone[*place] / share).min(1.0),
+                        survival: occupancy.log_of(occupancy.inside.column(place.1).sum(), *share).exp().min(1.0),
                     });
                 }
             }
@@ -252,21 +266,34 @@ impl Waits {
 
     /// Times that show all the densities: even steps from zero, or logarithmic ones where the scales differ widely.
     pub fn fitting_times(&self) -> Result<Vec<f64>> {
-        let end = self.mean_and_sd()?.iter().map(|[mean, sd]| mean + 12.0 * sd).fold(0.0, f64::max);
-        let fastest = self.families.iter().flat_map(|own| own.chain.escape()).fold(0.0, f64::max);
+        let end = self.mean_and_sd()?.iter().map(|[mean, sd]| mean + REACH * sd).fold(0.0, f64::max);
+        let fastest = self.families.iter().flat_map(|family| family.chain.escape()).fold(0.0, f64::max);
         let at = |share: f64| {
-            if end * fastest < 100.0 { end * share } else { end * (0.01 / fastest / end).powf(1.0 - share) }
+            if end * fastest < EVEN_UP_TO { end * share } else { end * (FIRST_TIME / fastest / end).powf(1.0 - share) }
         };
         let short = |time: f64| crate::table::rounded(time, 4).parse().unwrap_or(time);
-        Ok((0..=500).map(|step| short(at(f64::from(step) / 500.0))).collect())
+        Ok((0..=STEPS).map(|step| short(at(f64::from(step) / f64::from(STEPS)))).collect())
     }
+}
+
+/// The `used` lists as a matrix, with a row for each of the sorted `states`.
+fn as_columns(lists: &[Weights], used: &IndexSet<usize>, states: &[usize]) -> DMatrix<f64> {
+    let mut matrix = DMatrix::zeros(states.len(), used.len());
+    for (column, &list) in used.iter().enumerate() {
+        for (state, weight) in &lists[list] {
+            if let Ok(row) = states.binary_search(state) {
+                matrix[(row, column)] += weight;
+            }
+        }
+    }
+    matrix
 }
 
 /// Where each label leaves the network: a stationary mixture if it covers several transitions.
 fn arrivals(steady: &Steady) -> Result<Vec<Weights>> {
     let rates = steady.label_rates()?;
     let mut starts = vec![Weights::new(); rates.len()];
-    for (transition, label) in steady.network.transitions.iter().filter_map(|t| Some((t, t.label?))) {
+    for (transition, label) in steady.network.visible() {
         starts[label].push((transition.to, steady.flux(transition) / rates[label]));
     }
     Ok(starts)

@@ -1,18 +1,31 @@
 //! Model files, and the networks that they give for a choice of parameters.
+//!
+//! A [`Model`] is read and parsed once. Its [`Topology`] does not depend on the parameters, a [`Compiled`] model gives
+//! the rates and their derivatives at any values, and a [`Network`] is the Markov chain at one choice of them.
 
+mod compiled;
+mod definition;
+mod dot;
 mod expression;
-mod file;
 pub mod levels;
 mod network;
+mod pairing;
+mod parameters;
+mod program;
+mod rates;
+mod read;
 mod stationary;
 mod texts;
+mod topology;
 mod track;
+mod write;
 
+pub use definition::Model;
 pub use expression::Expression;
-pub use file::{BUILT_IN, Model, is_known};
 pub use network::{Graph, Network, Transition};
+pub use pairing::Pairing;
+pub use read::{BUILT_IN, is_known};
 pub use stationary::stationary;
 pub use track::Track;
-
-/// The most transitions that a model may have.
-const TRANSITION_LIMIT: usize = 10_000_000;
+#[allow(unused_imports)]
+pub use {compiled::Compiled, topology::Link, topology::Topology};

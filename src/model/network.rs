@@ -2,7 +2,8 @@
 
 use anyhow::{Result, anyhow, bail};
 
-use crate::events::state_name;
+use super::pairing::{Pairing, pair_up};
+use crate::events::{Reverses, state_name};
 use crate::table::cell::{listed, quoted};
 
 /// One way to leave a state.
@@ -16,8 +17,8 @@ pub struct Transition {
     pub rate: f64,
     /// Its place in `Network::labels`, if it is visible.
     pub label: Option<usize>,
-    /// Its place in `Network::own_labels`.
-    pub own_label: Option<u16>,
+    /// Its place in `Network::file_labels`.
+    pub file_label: Option<u16>,
 }
 
 /// A continuous-time Markov chain with some transitions visible.
@@ -26,8 +27,8 @@ pub struct Network<'a> {
     pub states: Vec<&'a str>,
     /// The visible labels.
     pub labels: Vec<&'a str>,
-    /// The model's own labels, which pair up parallel transitions whatever is visible.
-    pub own_labels: Vec<&'a str>,
+    /// The labels in the model's file, which pair up parallel transitions whatever is visible.
+    pub file_labels: Vec<&'a str>,
     /// All transitions.
     pub transitions: Vec<Transition>,
 }
@@ -38,6 +39,11 @@ impl Network<'_> {
         let wanted = state_name(name);
         let found = self.states.iter().position(|state| *state == wanted);
         found.ok_or_else(|| anyhow!("there is no state {}; choose from {}", quoted(name), listed(&self.states)))
+    }
+
+    /// The visible transitions, each with its label.
+    pub fn visible(&self) -> impl Iterator<Item = (&Transition, usize)> {
+        self.transitions.iter().filter_map(|transition| Some((transition, transition.label?)))
     }
 
     /// Refuses a network in which nothing is seen.
@@ -53,42 +59,48 @@ impl Network<'_> {
 
     /// Refuses a network in which some state cannot reach some other.
     pub fn check_connected(&self) -> Result<()> {
-        let jumps = || self.transitions.iter().filter(|t| t.from != t.to).map(|t| (t.from, t.to));
-        let names = |chosen: &dyn Fn(usize) -> bool| {
-            listed((0..self.states.len()).filter(|&i| chosen(i)).map(|i| self.states[i]))
-        };
-        let mut leaves = vec![self.states.len() == 1; self.states.len()];
-        jumps().for_each(|(from, _)| leaves[from] = true);
-        if leaves.contains(&false) {
+        let size = self.states.len();
+        let jumps = self.transitions.iter().filter(|t| t.from != t.to).map(|t| (t.from, t.to));
+        let mut can_leave = vec![size == 1; size];
+        jumps.clone().for_each(|(from, _)| can_leave[from] = true);
+        if can_leave.contains(&false) {
             bail!(
                 "{} is absorbing: no transition leaves it, so there is no stationary state; add a way back or remove it",
-                names(&|state| !leaves[state])
+                self.list_states(&can_leave, false)
             );
         }
-        let forward = Graph::new(self.states.len(), jumps());
-        let backward = Graph::new(self.states.len(), jumps().map(|(from, to)| (to, from)));
+        let forward = Graph::new(size, jumps.clone());
+        let backward = Graph::new(size, jumps.map(|(from, to)| (to, from)));
         for (graph, relation) in [(forward, "cannot be reached from"), (backward, "cannot reach")] {
             let reached = graph.reach([0]);
             if reached.contains(&false) {
                 bail!(
                     "the network is disconnected: {} {relation} {}; join the parts both ways, or remove one",
-                    names(&|state| !reached[state]),
-                    names(&|state| reached[state])
+                    self.list_states(&reached, false),
+                    self.list_states(&reached, true)
                 );
             }
         }
         Ok(())
     }
 
+    /// The states whose mark is the `wanted` one, for a message.
+    fn list_states(&self, marks: &[bool], wanted: bool) -> String {
+        listed(self.states.iter().zip(marks).filter(|(_, mark)| **mark == wanted).map(|(name, _)| name))
+    }
+
+    /// The transitions, grouped with those that undo them.
+    pub fn pairings(&self, reverses: &Reverses) -> Result<Vec<Pairing>> {
+        pair_up(self.transitions.iter().map(|t| (t.from, t.to, t.file_label)), &self.file_labels, reverses)
+    }
+
     /// The labels that cover more than one transition.
     pub fn shared_labels(&self) -> Vec<&str> {
         let mut first = vec![None; self.labels.len()];
         let mut shared = vec![false; self.labels.len()];
-        for transition in &self.transitions {
-            if let Some(label) = transition.label {
-                let jump = (transition.from, transition.to);
-                shared[label] |= *first[label].get_or_insert(jump) != jump;
-            }
+        for (transition, label) in self.visible() {
+            let jump = (transition.from, transition.to);
+            shared[label] |= *first[label].get_or_insert(jump) != jump;
         }
         self.labels.iter().zip(shared).filter_map(|(label, shared)| shared.then_some(*label)).collect()
     }

@@ -1,17 +1,34 @@
-//! The stationary state by sparse state reduction (Grassmann, Taksar and Heyman).
+//! The stationary state by sparse state reduction (Grassmann, Taksar and Heyman, Oper. Res. 33, 1107).
 //!
-//! States are removed one by one, those with few neighbours first. Nothing is subtracted, so tiny probabilities
-//! keep their digits, and a chain-like network of any length takes linear time.
+//! Removing state k, whose rates out sum to e(k), leaves the others' relative probabilities as they are if
+//!
+//!   rate(i → j) += rate(i → k) · rate(k → j) / e(k),
+//!
+//! and afterwards p(k) = Σ p(i) rate(i → k) / e(k). States with few neighbours go first. Nothing is subtracted, so
+//! tiny probabilities keep their digits, and a chain-like network of any length takes linear time.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::Network;
+use super::network::Network;
+
+/// Up to the size that the exact values allow, the reduction is always completed.
+const ALWAYS_SOLVED: usize = 2000;
+/// Larger networks get a few seconds of work, and a share for each transition that is ample for a track.
+const WORK_LIMIT: usize = 1_000_000_000;
+const WORK_PER_TRANSITION: usize = 20;
+/// Likewise for the rates that are stored, which take 20 bytes each.
+const STORED_LIMIT: usize = 5_000_000;
+const STORED_PER_TRANSITION: usize = 4;
+/// Dividing by a smaller sum of rates could overflow.
+const LEAST_ESCAPE: f64 = 1e-280;
 
 /// The stationary probabilities of a connected network, or none if it is too densely linked for its size.
 pub fn stationary(network: &Network) -> Option<Vec<f64>> {
     let size = network.states.len();
-    let budget = if size <= 2000 { usize::MAX } else { 1_000_000_000 + 20 * network.transitions.len() };
+    let transitions = network.transitions.len();
+    let most_work = if size <= ALWAYS_SOLVED { usize::MAX } else { WORK_LIMIT + WORK_PER_TRANSITION * transitions };
+    let most_stored = STORED_LIMIT + STORED_PER_TRANSITION * transitions;
     let mut reduction = Reduction::new(network);
     let mut queue: BinaryHeap<_> = (0..size).map(|state| Reverse((reduction.cost(state), state))).collect();
     let mut removed = Vec::with_capacity(size);
@@ -23,12 +40,12 @@ pub fn stationary(network: &Network) -> Option<Vec<f64>> {
         }
         // The last state has no way out. Nor has one whose ways out have underflowed, and that is kept to the last.
         let escape: f64 = reduction.out[state].iter().map(|(_, rate)| rate).sum();
-        if escape < 1e-280 {
+        if escape < LEAST_ESCAPE {
             kept.push(state);
             continue;
         }
         removed.push((state, escape, reduction.remove(state, escape)));
-        if reduction.work > budget || reduction.added > 5_000_000 + 4 * network.transitions.len() {
+        if reduction.work > most_work || reduction.stored > most_stored {
             return None;
         }
     }
@@ -54,8 +71,9 @@ struct Reduction {
     sources: Vec<Vec<u32>>,
     /// Where each target stands in the row that is being changed.
     place: Vec<u32>,
+    /// How many rates have been visited, and how many created.
     work: usize,
-    added: usize,
+    stored: usize,
 }
 
 const NOWHERE: u32 = u32::MAX;
@@ -70,7 +88,7 @@ impl Reduction {
             sources: vec![Vec::new(); size],
             place: vec![NOWHERE; size],
             work: 0,
-            added: 0,
+            stored: 0,
         };
         rows.into_iter().enumerate().for_each(|(state, row)| reduction.add(state, &row, 1.0));
         reduction
@@ -80,7 +98,7 @@ impl Reduction {
         self.out[state].len()
     }
 
-    /// Adds `factor` times `rates` to a state's own, without the loop back to it.
+    /// Adds `factor` times `rates` to those out of a state, without the loop back to it.
     fn add(&mut self, state: usize, rates: &[(u32, f64)], factor: f64) {
         let row = &mut self.out[state];
         row.iter().enumerate().for_each(|(at, &(target, _))| self.place[target as usize] = at as u32);
@@ -90,7 +108,7 @@ impl Reduction {
                     self.place[target as usize] = row.len() as u32;
                     row.push((target, factor * rate));
                     self.sources[target as usize].push(state as u32);
-                    self.added += 1;
+                    self.stored += 1;
                 }
                 at => row[at as usize].1 += factor * rate,
             }

@@ -1,4 +1,7 @@
 //! The paper's disordered track: a closed row of copies of one cell, some of them slowed.
+//!
+//! Every rate out of a B cell is multiplied by α, except the back step, which takes the factor of the cell it enters
+//! (the paper's section "Motion on disordered tracks").
 
 use std::io;
 
@@ -6,8 +9,8 @@ use anyhow::{Result, bail};
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use super::file::begin_file;
-use super::{Expression, Model, TRANSITION_LIMIT};
+use super::definition::{Edge, Model, TRANSITION_LIMIT};
+use super::write::begin_file;
 use crate::events::Reverses;
 
 /// A cell and the sequence of monomers.
@@ -23,7 +26,7 @@ impl<'a> Track<'a> {
     /// A track of the given monomers, true for a B.
     pub fn new(cell: &'a Model, slowed: Vec<bool>) -> Result<Self> {
         check_size(cell, slowed.len() as u64)?;
-        let labels: Vec<&str> = cell.own_labels.iter().map(String::as_str).collect();
+        let labels: Vec<&str> = cell.file_labels.iter().map(String::as_str).collect();
         let moves: Vec<i8> = match Reverses::default().each(&labels)?[..] {
             [Some(ref first), Some(ref second)] if first.index == Some(1) => vec![first.sign, second.sign],
             _ => labels.iter().map(|&label| i8::from(label == "+") - i8::from(label == "-")).collect(),
@@ -42,35 +45,38 @@ impl<'a> Track<'a> {
     }
 
     /// Writes it as a model in which B's factor is a parameter.
-    ///
-    /// Every rate out of a B cell is scaled, except the back step, which takes the factor of the cell it enters.
     pub fn write(&self, alpha: f64, sink: &mut dyn io::Write) -> Result<()> {
         let cell = self.cell;
         let mut factor = "alpha".to_owned();
         while cell.check_parameter(&factor).is_ok() {
             factor.push_str("_B");
         }
-        let mut parameters = cell.parameters.clone();
-        parameters.insert(factor.clone(), alpha.to_string().parse()?);
-        let mut writer = begin_file(&parameters, sink)?;
-        let rates = cell.rates.iter().map(str::parse).collect::<Result<Vec<Expression>>>()?;
+        let mut definitions = cell.definitions.clone();
+        definitions.insert(factor.clone(), alpha.to_string().parse()?);
+        let mut writer = begin_file(&definitions, sink)?;
+        let plain_rates = cell.rates.texts()?;
+        let slowed_rates: Vec<String> = plain_rates.iter().map(|rate| format!("{factor}*({rate})")).collect();
         let cells = self.slowed.len();
         for here in 0..cells {
             for edge in &cell.edges {
-                let step = edge.own_label.map_or(0, |label| self.moves[usize::from(label)]);
+                let step = self.step_of(edge);
                 let there = (here + cells).wrapping_add_signed(step.into()) % cells;
-                let state = |place: usize, state: u32| format!("c{}_{}", place + 1, cell.states.get(state));
-                let rate = rates[edge.rate as usize].text();
-                let rate = if self.slowed[if step < 0 { there } else { here }] {
-                    format!("{factor}*({rate})")
-                } else {
-                    rate.to_owned()
-                };
-                let label = edge.label.map_or("", |label| &cell.labels[usize::from(label)]);
-                writer.texts([&state(here, edge.from), &state(there, edge.to), &rate, label]).end()?;
+                let is_slowed = self.slowed[if step < 0 { there } else { here }];
+                let rates = if is_slowed { &slowed_rates } else { &plain_rates };
+                let (from, to) = (self.state_name(here, edge.from), self.state_name(there, edge.to));
+                writer.texts([&from, &to, &rates[edge.rate as usize], cell.label_of(edge)]).end()?;
             }
         }
         Ok(writer.flush()?)
+    }
+
+    /// How many cells a transition moves on.
+    fn step_of(&self, edge: &Edge) -> i8 {
+        edge.file_label.map_or(0, |label| self.moves[usize::from(label)])
+    }
+
+    fn state_name(&self, cell: usize, state: u32) -> String {
+        format!("c{}_{}", cell + 1, self.cell.states.get(state))
     }
 }
 

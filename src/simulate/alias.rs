@@ -1,5 +1,8 @@
 //! Walker's alias tables for all states in one array: a jump costs the same whatever the network.
 //!
+//! A state with n transitions has n equally likely slots. A transition with less than 1/n of the escape rate fills
+//! its slot only partly, and one with more takes the rest (Walker, ACM Trans. Math. Softw. 3, 253).
+//!
 //! The tables of `rand_distr` spend two random numbers on a draw and a heap block on each state.
 
 use crate::model::Network;
@@ -48,7 +51,8 @@ impl Jumps {
                 table.slots[first + taker].threshold = (shares[taker] * 2f64.powi(64)) as u64;
                 table.slots[first + taker].jumps[1] = table.slots[first + giver].jumps[0];
                 shares[giver] -= 1.0 - shares[taker];
-                if shares[giver] < 1.0 { &mut small } else { &mut large }.push(giver);
+                let side = if shares[giver] < 1.0 { &mut small } else { &mut large };
+                side.push(giver);
             }
         }
         table

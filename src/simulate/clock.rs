@@ -4,6 +4,13 @@ use anyhow::{Result, bail};
 
 use crate::table::Decimal;
 
+/// A double has 16 digits, so a wait below this share of the time keeps fewer than two.
+const BLURRED: f64 = 1e-14;
+/// Some waits are always that short. They matter if there is more than one in so many.
+const TOLERATED: u64 = 1000;
+/// A double counts exactly up to 2⁵³.
+const MOST_TICKS: f64 = 9e15;
+
 /// The time since a run's start.
 #[derive(Default)]
 pub struct Clock {
@@ -12,6 +19,7 @@ pub struct Clock {
     /// The run's events so far.
     pub events: u64,
     ticks: i64,
+    is_at_duration: bool,
     all_events: u64,
     /// Waits of all runs that the time holds to fewer than two digits.
     blurred: u64,
@@ -23,19 +31,28 @@ impl Clock {
         *self = Self { all_events: self.all_events + self.events, blurred: self.blurred, ..Self::default() };
     }
 
-    /// The time of the next event.
+    /// Moves on to the next event.
     #[inline]
-    pub fn advance(&mut self, wait: f64) -> f64 {
+    pub fn advance(&mut self, wait: f64) {
         self.time += wait;
         self.events += 1;
-        self.blurred += u64::from(wait < 1e-14 * self.time);
-        self.time
+        self.blurred += u64::from(wait < BLURRED * self.time);
+    }
+
+    /// Ends the run, at its `duration` or else at its last event, and returns the time since that event.
+    pub fn stop(&mut self, duration: Option<f64>) -> f64 {
+        let last_event = self.time;
+        self.time = duration.map_or(last_event, |duration| duration.max(last_event));
+        self.is_at_duration = duration.is_some();
+        self.time - last_event
     }
 
     /// The time in whole ticks, or how far that has moved since the last call.
     pub fn floored(&mut self, tick: Decimal, since_last: bool) -> Result<Decimal> {
-        let ticks = (self.time / tick.to_f64()).floor();
-        if ticks > 9e15 {
+        // A duration of 0.3 is three ticks of 0.1, although the quotient of those doubles is just under 3.
+        let allowance = if self.is_at_duration { 1.0 + 4.0 * f64::EPSILON } else { 1.0 };
+        let ticks = (allowance * self.time / tick.to_f64()).floor();
+        if ticks > MOST_TICKS {
             bail!("--tick is too fine for a run this long; make it coarser, or leave it out");
         }
         let last = std::mem::replace(&mut self.ticks, ticks as i64);
@@ -44,6 +61,6 @@ impl Clock {
 
     /// Whether rounding has blurred enough waits to matter.
     pub fn is_too_coarse(&self) -> bool {
-        self.blurred * 1000 > self.all_events + self.events
+        self.blurred * TOLERATED > self.all_events + self.events
     }
 }

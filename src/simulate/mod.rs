@@ -1,4 +1,7 @@
-//! Exact (Gillespie) simulation of a network, as batches of visible events.
+//! Exact simulation of a network, as batches of visible events (Gillespie, J. Phys. Chem. 81, 2340).
+//!
+//! In state j the system waits an exponential time of mean 1 / Σ rate(j → i), and then takes each transition with a
+//! probability in proportion to its rate.
 
 mod alias;
 mod clock;
@@ -13,11 +16,15 @@ use crate::table::cell::listed;
 use alias::Jumps;
 pub use clock::Clock;
 
-/// The most events in a batch.
+/// The first batch is short, so that a short run wastes few jumps past its end.
+const FIRST_BATCH: usize = 8;
+/// They double up to this: 64 kB, which stays in the cache and makes the handing over to the writer cheap.
 const BATCH: usize = 4096;
-/// Above so many hidden jumps for each visible one, a simulation is slow; above the second, hopeless.
+/// With so many hidden jumps for each visible one, an event takes about 10 ms; with the second, minutes.
 const SLOW: f64 = 1e6;
 const HOPELESS: f64 = 1e10;
+/// The jumps for each state that replace a stationary start. Only dense networks need them, and most of those mix fast.
+const WARM_UP: usize = 100;
 
 /// When a run ends.
 #[derive(Clone, Copy)]
@@ -82,7 +89,7 @@ impl Simulator {
                 let draw = rng.random::<f64>() * cumulative[cumulative.len() - 1];
                 cumulative.partition_point(|&sum| sum <= draw).min(cumulative.len() - 1) as u32
             }
-            None => (0..100 * self.jumps.states()).fold(0, |state, _| self.jumps.draw(state, rng.next_u64()).1.to),
+            None => (0..WARM_UP * self.jumps.states()).fold(0, |state, _| self.jumps.draw(state, rng.next_u64()).1.to),
         }
     }
 
@@ -98,8 +105,7 @@ impl Simulator {
             Length::Duration(duration) => (u64::MAX, duration),
         };
         let mut state = self.start(rng);
-        // Short batches first, so that a short run wastes few jumps past its end.
-        let mut size = 8;
+        let mut size = FIRST_BATCH;
         while events_left > 0 {
             let mut batch = vec![(0, 0.0); events_left.min(size as u64) as usize];
             state = self.fill(&mut batch, state, rng);
@@ -127,9 +133,15 @@ impl Simulator {
             *slot = (jump.label, wait);
             let visible = jump.label != alias::HIDDEN;
             filled += usize::from(visible);
-            wait = f64::from_bits(wait.to_bits() & u64::from(visible).wrapping_sub(1));
+            wait = zero_if(visible, wait);
             state = jump.to;
         }
         state
     }
+}
+
+/// Zero or the value, by a mask of bits in place of a branch.
+#[inline]
+fn zero_if(condition: bool, value: f64) -> f64 {
+    f64::from_bits(value.to_bits() & u64::from(condition).wrapping_sub(1))
 }

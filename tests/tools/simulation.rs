@@ -88,3 +88,55 @@ fn a_track_of_a_million_states_simulates() {
         shell.row("itt-exact epr track-cell").number("sigma"),
     );
 }
+
+#[test]
+fn ends_close_every_run_and_change_no_event() {
+    let shell = Shell::new();
+    let command = "itt-sim ring --duration 0.3 --runs 50 --seed 1";
+    let (ends, events): (Vec<_>, Vec<_>) =
+        shell.rows(&format!("{command} --ends")).into_iter().partition(|row| row.text("transition") == "(end)");
+    assert_eq!(events, shell.rows(command));
+    assert!(events.len() < 50, "some runs have no event");
+    assert!(ends.iter().map(|row| (row.number("run"), row.number("time"))).eq((1..=50).map(|run| (run.into(), 0.3))));
+    for flags in ["--waits", "--waits --tick 0.1"] {
+        let rows = shell.rows(&format!("{command} --ends {flags}"));
+        assert_near(rows.iter().map(|row| row.number("wait")).sum(), 50.0 * 0.3, 1e-12);
+    }
+    let stopped = shell.rows("itt-sim ring --events 3 --seed 1 --ends");
+    assert_eq!((stopped[3].text("transition"), stopped[3].text("time")), ("(end)", stopped[2].text("time")));
+}
+
+#[test]
+fn rates_take_the_spellings_of_python_and_survive_being_shown() {
+    let shell = Shell::new();
+    shell.with("m", "#set k = pow(2, 3) - 2\nfrom,to,rate,label\nA,B,\"pow(k,2)/6\",+\nB,A,log10(10**k),-\n");
+    assert_near(shell.row("itt-exact show m | itt-exact epr -").number("traffic"), 6.0, 1e-14);
+    shell.with("m", "from,to,rate,label\nA,B,pow(3,2),\nB,A,1,-\n").refuses(
+        "itt-exact epr m",
+        1,
+        &["line 2", "quotes"],
+    );
+}
+
+#[test]
+fn a_comma_that_may_separate_thousands_draws_a_warning() {
+    let shell = Shell::new();
+    let doubtful = shell.warned("itt-exact epr dynein --set ATP=1,000", "`1,000`");
+    assert_eq!(doubtful, shell.row("itt-exact epr dynein --set ATP=1"));
+    shell.warned("itt-exact epr kinesin --work 2,000*f", "`2,000`");
+    shell.with("m", "#set k = 2,500\nfrom;to;rate;label\nA;B;k;+\nB;A;1,250*k;-\n");
+    shell.warned("itt-exact epr m", "line 1: the comma in `2,500`");
+    shell.warned("itt-exact epr m", "line 4: the comma in `1,250`");
+    assert_eq!(shell.with("m", "from;to;rate;label\nA;B;1,250;+\nB;A;0,125*2;-\n").ok("itt-exact epr m").stderr, "");
+}
+
+#[test]
+fn a_drawing_marks_the_visible_edges_and_keeps_names_as_text() {
+    let shell = Shell::new();
+    shell.with("m", "from,to,rate,label\n\"a\"\"];x\",b\\N&lt;,2,+\nb\\N&lt;,\"a\"\"];x\",3,\n");
+    let dot = shell.ok("itt-exact show m --format dot").stdout;
+    assert!(dot.contains(r#"s0 [label="a\"];x"];"#) && dot.contains(r#"s1 [label="b\\N&amp;lt;"];"#), "{dot}");
+    let arrows: Vec<&str> = dot.lines().filter(|line| line.contains(" -> ")).collect();
+    assert!(arrows[0].contains(r"[+]\n2") && arrows[0].contains("penwidth") && arrows[1].contains("dashed"), "{dot}");
+    shell.refuses("itt-exact epr m --format dot", 2, &["show"]);
+}

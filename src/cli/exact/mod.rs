@@ -1,29 +1,39 @@
 //! `itt-exact`: its subcommands, and their sweep through a model's parameters.
 
+mod place;
 mod production;
 mod waits;
 
 use std::io::Write;
 
 use anyhow::Result;
-use clap::{Args, Subcommand};
+use clap::builder::{PossibleValue, PossibleValuesParser};
+use clap::{Args, Subcommand, ValueEnum};
 use rayon::prelude::*;
 
 use super::console::Progress;
 use super::models::{self, ModelChoice, Point};
-use super::options::Style;
-use super::{Console, Output, Run};
-use crate::model::{Model, Network};
+use super::options::{FormatName, Style};
+use super::{Console, Output, Run, usage};
 use crate::report;
 use crate::table::{Format, Frame, Record};
+use place::{Place, Quantity};
 
 /// Compute a model's exact values
 #[derive(Args)]
 pub struct Exact {
     #[command(subcommand)]
     command: Command,
-    #[command(flatten)]
-    style: Style,
+    /// How to write results; dot draws the model of `show` with Graphviz [default: table on a terminal, else csv]
+    #[arg(long, global = true, value_parser = format_names())]
+    format: Option<String>,
+}
+
+const DOT: &str = "dot";
+
+fn format_names() -> PossibleValuesParser {
+    let of_tables = FormatName::value_variants().iter().filter_map(FormatName::to_possible_value);
+    PossibleValuesParser::new(of_tables.chain([PossibleValue::new(DOT)]))
 }
 
 #[derive(Subcommand)]
@@ -48,7 +58,9 @@ enum Command {
     States(WithModel<production::States>),
     /// Each edge's fluxes, current and entropy production
     Edges(WithModel<production::Edges>),
-    /// The model's text, as a start for your own
+    /// The cycles through each visible edge and no other, with their affinities
+    Cycles(WithModel<production::Cycles>),
+    /// The model's text, as a start for your own, or its picture with --format dot
     Show(ModelChoice),
 }
 
@@ -60,79 +72,79 @@ struct WithModel<Q: Args> {
     model: ModelChoice,
 }
 
-/// What a subcommand computes.
-trait Quantity: Args + Sync {
-    /// Its rows at one point of the sweep.
-    fn rows(&self, place: &mut Place) -> Result<Vec<Record>>;
-}
-
-/// A model at one point of a sweep.
-struct Place<'a> {
-    model: &'a Model,
-    point: &'a Point,
+/// What one point of a sweep gave.
+struct Computed {
+    /// The swept parameters.
+    cells: Record,
+    rows: Vec<Record>,
     warnings: Vec<String>,
-}
-
-impl<'a> Place<'a> {
-    fn network(&self) -> Result<Network<'a>> {
-        self.model.network(&self.model.parameters(self.point)?)
-    }
 }
 
 impl<Q: Quantity> WithModel<Q> {
     fn compute(&self, console: &Console) -> Result<Frame> {
-        let (model, points) = self.model.load(console)?;
-        let bar = console.progress(Progress::Steps(points.len() as u64));
-        let at = |point| {
-            let mut place = Place { model: &model, point, warnings: Vec::new() };
-            let cells = models::cells(point);
-            let rows = self.quantity.rows(&mut place).map_err(|error| cells.blame(model.blame(error)));
-            bar.inc(1);
-            Ok((cells, rows?, place.warnings))
-        };
-        // Collected in full first, so that the error shown does not depend on the threads.
-        let outcomes: Vec<Result<_>> = points.par_iter().map(at).collect();
-        let outcomes = outcomes.into_iter().collect::<Result<Vec<_>>>()?;
-        console.warn_each(
-            outcomes.iter().flat_map(|(cells, _, warnings)| warnings.iter().map(move |text| (cells, text.clone()))),
-        );
-        Ok(Frame(
-            outcomes
-                .into_iter()
-                .flat_map(|(cells, rows, _)| rows.into_iter().map(move |row| cells.before(row)))
-                .collect(),
-        ))
+        sweep(&self.model, &|place| self.quantity.rows(place), console)
     }
+}
+
+/// The rows of all points, in order.
+fn sweep(
+    choice: &ModelChoice,
+    rows_at: &(dyn Fn(&mut Place) -> Result<Vec<Record>> + Sync),
+    console: &Console,
+) -> Result<Frame> {
+    let (model, points) = choice.load(console)?;
+    let bar = console.progress(Progress::Steps(points.len() as u64));
+    // Collected in full first, so that the error shown does not depend on the threads.
+    let outcomes: Vec<Result<Computed>> = points
+        .par_iter()
+        .map(|point: &Point| {
+            let (mut place, cells) = (Place { model: &model, point, warnings: Vec::new() }, models::cells(point));
+            let rows = rows_at(&mut place).map_err(|error| cells.blame(model.blame(error)));
+            bar.inc(1);
+            Ok(Computed { rows: rows?, cells, warnings: place.warnings })
+        })
+        .collect();
+    let computed = outcomes.into_iter().collect::<Result<Vec<_>>>()?;
+    console.warn_each(computed.iter().flat_map(|at| at.warnings.iter().map(|text| (&at.cells, text.clone()))));
+    let mut frame = Frame::default();
+    for Computed { cells, rows, .. } in computed {
+        frame.0.extend(rows.into_iter().map(|row| cells.before(row)));
+    }
+    Ok(frame)
 }
 
 impl Run for Exact {
     fn run(self, console: &Console, output: &mut Output) -> Result<()> {
+        let is_dot = self.format.as_deref() == Some(DOT);
+        let style = Style::new(self.format.as_deref().and_then(|name| FormatName::from_str(name, false).ok()));
         let frame = match &self.command {
-            Command::Epr(own) => own.compute(console),
-            Command::Pairs(own) => own.compute(console),
-            Command::Density(own) => own.compute(console),
-            Command::Passage(own) => own.compute(console),
-            Command::Laplace(own) => own.compute(console),
-            Command::Survival(own) => own.compute(console),
-            Command::Scgf(own) => own.compute(console),
-            Command::Stall(own) => {
-                own.model.check_free(&own.quantity.vary.0, usize::MAX).and_then(|()| own.compute(console))
-            }
-            Command::States(own) => own.compute(console),
-            Command::Edges(own) => own.compute(console),
+            Command::Show(model) if is_dot => return model.load_one(console)?.write_dot(output),
             Command::Show(model) => {
-                self.style.only_csv("a model is")?;
+                style.only_csv("a model's text is")?;
                 return model.load_one(console)?.write(output);
             }
+            _ if is_dot => return Err(usage("--format dot draws a model; use it with itt-exact show")),
+            Command::Epr(epr) => epr.compute(console),
+            Command::Pairs(pairs) => pairs.compute(console),
+            Command::Density(density) => density.compute(console),
+            Command::Passage(passage) => passage.compute(console),
+            Command::Laplace(laplace) => laplace.compute(console),
+            Command::Survival(survival) => survival.compute(console),
+            Command::Scgf(scgf) => scgf.compute(console),
+            Command::Stall(stall) => {
+                stall.model.check_free(&stall.quantity.vary.0, usize::MAX)?;
+                stall.compute(console)
+            }
+            Command::States(states) => states.compute(console),
+            Command::Edges(edges) => edges.compute(console),
+            Command::Cycles(cycles) => cycles.compute(console),
         }?;
         match (&frame.0[..], &self.command) {
-            ([result], Command::Epr(_) | Command::Stall(_)) if self.style.format(output) == Format::Table => {
+            ([result], Command::Epr(_) | Command::Stall(_)) if style.format(output) == Format::Table => {
                 frame.check()?;
                 Ok(output.write_all(report::of_exact(result).as_bytes())?)
             }
-            _ => {
-                self.style.write(&frame, "Entropy is in k_B. Rates are per unit time, in the model's own unit.", output)
-            }
+            _ => style.write(&frame, "Entropy is in k_B. Rates are per unit time, in the model's own unit.", output),
         }
     }
 }

@@ -3,13 +3,14 @@
 use anyhow::{Context, Result, bail};
 use clap::{Args, ValueEnum};
 
-use super::{Place, Quantity};
+use super::place::{Place, Quantity};
 use crate::cli::options::Directions;
 use crate::cli::values::{self, Range};
 use crate::entropy::{efficiency, efficiency_warning};
-use crate::exact::{self, Production, Steady};
+use crate::exact::{self, Production, Steady, representable};
 use crate::model::Expression;
 use crate::table::Record;
+use crate::table::cell::quoted;
 
 #[derive(Args)]
 pub struct Epr {
@@ -39,6 +40,7 @@ impl Quantity for Epr {
             .with("sigma_tur", result.sigma_tur)
             .with("sigma", result.sigma);
         let Some(work) = &self.work else { return Ok(vec![record]) };
+        place.warnings.extend(work.warning().map(|text| format!("--work: {text}")));
         let work = place.model.parameters(place.point)?.evaluate(work).context("--work")?;
         place.warnings.extend(efficiency_warning(work, result.current).map(str::to_owned));
         let at = |sigma: Option<f64>| efficiency(sigma?, work, result.current?);
@@ -115,18 +117,6 @@ impl Quantity for Scgf {
     }
 }
 
-/// A value conditional on a rare pair is the ratio of two, the upper of which underflows below this.
-const SMALLEST: f64 = 1e-190;
-
-/// A probability or flux, or zero with a warning where a double cannot hold its digits.
-pub(super) fn representable(value: f64, warnings: &mut Vec<String>) -> f64 {
-    const UNDERFLOW: &str = "some values are below 1e-190, and are written as 0";
-    if value < SMALLEST && !warnings.iter().any(|text| text == UNDERFLOW) {
-        warnings.push(UNDERFLOW.to_owned());
-    }
-    if value < SMALLEST { 0.0 } else { value }
-}
-
 #[derive(Args)]
 pub struct States {}
 
@@ -163,5 +153,38 @@ impl Quantity for Edges {
                 .with("sigma", channel.sigma)
         });
         Ok(rows.collect())
+    }
+}
+
+#[derive(Args)]
+pub struct Cycles {
+    #[command(flatten)]
+    directions: Directions,
+}
+
+impl Quantity for Cycles {
+    fn rows(&self, place: &mut Place) -> Result<Vec<Record>> {
+        let (network, reverses) = (place.network()?, self.directions.reverses()?);
+        reverses.check_forward(&network.labels)?;
+        let mut rows = Vec::new();
+        for edge in exact::cycles(&network, &reverses)? {
+            let mut cycles: Vec<Option<&exact::Cycle>> = edge.cycles.iter().map(Some).collect();
+            if cycles.is_empty() {
+                let label = quoted(&edge.label);
+                place.warnings.push(format!("{label} lies on no cycle without another visible edge; its row is empty"));
+                cycles.push(None);
+            }
+            for cycle in cycles {
+                let states = cycle.map(|cycle| Vec::from_iter(cycle.states.iter().map(|&state| network.states[state])));
+                rows.push(
+                    Record::default()
+                        .with("edge", edge.label.as_str())
+                        .with("states", states.as_ref().map(|states| states.join(">")).as_deref())
+                        .with("length", states.map(|states| states.len() as u64))
+                        .with("affinity", cycle.map(|cycle| cycle.affinity)),
+                );
+            }
+        }
+        Ok(rows)
     }
 }

@@ -3,12 +3,11 @@
 use anyhow::Result;
 use clap::{Args, ValueEnum};
 
-use super::production::representable;
-use super::{Place, Quantity};
+use super::place::{Place, Quantity};
 use crate::cli::options::Directions;
 use crate::cli::usage;
 use crate::cli::values::{self, Grid};
-use crate::exact::{self, Point, Ring, Steady, Waits};
+use crate::exact::{self, Distribution, Ring, Steady, Waits, representable};
 use crate::pairs::named;
 use crate::table::{Record, rounded};
 
@@ -69,7 +68,7 @@ pub struct Times {
 
 impl Times {
     /// A row for each pair and time.
-    fn rows(&self, waits: &Waits, row: impl Fn([usize; 2], f64, Point) -> Record) -> Result<Vec<Record>> {
+    fn rows(&self, waits: &Waits, row: impl Fn([usize; 2], f64, Distribution) -> Record) -> Result<Vec<Record>> {
         let times = match &self.grid {
             Some(Grid(times)) if times.iter().any(|&time| time < 0.0) => {
                 return Err(usage("--grid cannot hold negative times"));
@@ -86,7 +85,7 @@ impl Times {
     }
 }
 
-fn with_distribution(record: Record, time: f64, point: Point, weight: f64) -> Record {
+fn with_distribution(record: Record, time: f64, point: Distribution, weight: f64) -> Record {
     record.with("time", time).with("density", weight * point.density).with("cdf", weight * point.cdf)
 }
 

@@ -1,0 +1,186 @@
+//! Reads a model file: `#set` lines, and the rows `from,to,rate,label`.
+
+use anyhow::{Context, Result, bail};
+
+use super::definition::{Edge, Model, TRANSITION_LIMIT, add_label};
+use super::expression::{Expression, is_name};
+use crate::events::state_name;
+use crate::table::cell::{self, quoted};
+use crate::table::{Column, Line, Row, Table};
+
+macro_rules! built_in {
+    ($($name:literal),*) => { &[$(($name, include_str!(concat!("../../examples/models/", $name, ".csv")))),*] };
+}
+
+/// The names and texts of the models that need no file.
+pub const BUILT_IN: &[(&str, &str)] = built_in![
+    "four-state",
+    "ring",
+    "two-edges",
+    "dynein",
+    "kinesin",
+    "double-dot",
+    "track-cell",
+    "equilibrium",
+    "tur-above",
+    "ch82"
+];
+
+pub(super) const COLUMNS: [&str; 4] = ["from", "to", "rate", "label"];
+
+/// The rows in a batch: enough for its memory to go back to the system as soon as it is used up.
+const BATCH_ROWS: usize = 1 << 16;
+
+/// Whether a column's name is one that models use.
+pub fn is_known(column: &Column) -> bool {
+    COLUMNS.contains(&column.key.as_str())
+}
+
+/// Rows that are only copied so far.
+///
+/// Numbering millions of states takes many times as long as reading them, so it waits until the model is known to be
+/// within the limit.
+#[derive(Default)]
+struct Batch {
+    /// The four cells of each row, one after the other.
+    text: String,
+    rows: Vec<CopiedRow>,
+}
+
+struct CopiedRow {
+    line: u64,
+    lengths: [u32; 4],
+}
+
+/// The first pass over a model's rows.
+struct Copier {
+    columns: [usize; 4],
+    batches: Vec<Batch>,
+    rows: usize,
+    /// Whether the column of rates has been seen to allow a decimal point.
+    allows_points: bool,
+}
+
+impl Copier {
+    fn copy(&mut self, row: &Row, line: u64) -> Result<()> {
+        if self.rows == TRANSITION_LIMIT {
+            bail!("the model is past the limit of 10 million transitions; make it smaller");
+        }
+        let cells = self.columns.map(|column| row.text(column));
+        if let Some(end) = cells[..2].iter().position(|state| state.is_empty()) {
+            bail!("column {} is empty; name a state there", row.title(self.columns[end]));
+        }
+        self.check_decimal_mark(&cells[2], row)?;
+        if self.rows.is_multiple_of(BATCH_ROWS) {
+            self.batches.push(Batch::default());
+        }
+        let batch = &mut self.batches[self.rows / BATCH_ROWS];
+        cells.iter().for_each(|cell| batch.text.push_str(cell));
+        batch.rows.push(CopiedRow { line, lengths: cells.map(|cell| cell.len() as u32) });
+        self.rows += 1;
+        Ok(())
+    }
+
+    /// A bare number must follow its column's decimal mark.
+    fn check_decimal_mark(&mut self, rate: &str, row: &Row) -> Result<()> {
+        let is_in_doubt = rate.bytes().any(|byte| byte == b',' || (byte == b'.' && !self.allows_points));
+        let may_be_number = || rate.bytes().all(|byte| byte.is_ascii_digit() || b".,+-eE".contains(&byte));
+        if is_in_doubt && may_be_number() && cell::loose_number(rate).is_some() {
+            row.decimal(self.columns[2])?;
+            self.allows_points |= rate.contains('.');
+        }
+        Ok(())
+    }
+}
+
+impl Model {
+    /// Reads a model file.
+    pub fn read(table: Table) -> Result<Self> {
+        let mut model = Self { name: table.name.clone(), ..Self::default() };
+        let mut copier = Copier { columns: columns(&table)?, batches: Vec::new(), rows: 0, allows_points: false };
+        let table = if table.has_header() { table } else { table.with_width(COLUMNS.len()) };
+        table.read(|number, line| match line {
+            Line::Row(row) => copier.copy(row, number),
+            Line::Comment(text) => model.add_comment(text, number, copier.rows == 0),
+            Line::Blank => Ok(()),
+        })?;
+        if copier.rows == 0 {
+            bail!("{}: the model has no transitions; list them as from,to,rate,label", model.name);
+        }
+        model.edges.reserve_exact(copier.rows);
+        for batch in copier.batches {
+            let mut rest = batch.text.as_str();
+            for CopiedRow { line, lengths } in batch.rows {
+                let cells = lengths.map(|length| {
+                    let (cell, after) = rest.split_at(length as usize);
+                    rest = after;
+                    cell
+                });
+                model.add_edge(cells, line).with_context(|| format!("{}, line {line}", model.name))?;
+            }
+        }
+        model.labels = model.file_labels.clone();
+        Ok(model)
+    }
+
+    /// Takes a `#set` line, or keeps a comment that stands `above_rows`.
+    fn add_comment(&mut self, text: &str, line: u64, above_rows: bool) -> Result<()> {
+        // A spreadsheet may have put separators for the spaces.
+        let words = text.replace(['\t', ';'], " ");
+        let keyword = words.trim_start().split_at_checked(4).filter(|(set, _)| set.eq_ignore_ascii_case("set "));
+        // `# set the load here` is prose.
+        let Some((_, definition)) = keyword.filter(|_| !text.starts_with(' ')) else {
+            if above_rows && !text.is_empty() {
+                self.comments.push(text.to_owned());
+            }
+            return Ok(());
+        };
+        let Some((name, value)) = definition.split_once('=').filter(|(name, _)| is_name(name.trim())) else {
+            bail!("write a parameter as `#set NAME = EXPRESSION`");
+        };
+        let (name, value) = (name.trim(), value.split('#').next().unwrap_or(value).parse()?);
+        self.note_doubt(&value, line);
+        if self.definitions.insert(name.to_owned(), value).is_some() {
+            bail!("the parameter `{name}` is set twice; remove one line");
+        }
+        Ok(())
+    }
+
+    fn add_edge(&mut self, [from, to, rate_text, label]: [&str; 4], line: u64) -> Result<()> {
+        let (from, to) = (self.states.add(&state_name(from)), self.states.add(&state_name(to)));
+        let (rate, new_expression) = self.rates.add(rate_text, line)?;
+        // The column has already settled what the comma of a bare number means.
+        if let Some(expression) = new_expression
+            && cell::loose_number(rate_text).is_none()
+        {
+            self.note_doubt(&expression, line);
+        }
+        if cell::is_spreadsheet_error(label) {
+            bail!("a spreadsheet has replaced this label by {}; type it again behind a '", quoted(label));
+        }
+        let is_visible = !cell::is_missing(label);
+        let label = is_visible.then(|| add_label(&mut self.file_labels, &cell::canonical(label))).transpose()?;
+        self.edges.push(Edge { from, to, rate, file_label: label, label });
+        Ok(())
+    }
+
+    fn note_doubt(&mut self, expression: &Expression, line: u64) {
+        // A few lines show what to look for; a generated model could have millions.
+        if self.warnings.len() < 5 {
+            self.warnings.extend(expression.warning().map(|text| format!("{}, line {line}: {text}", self.name)));
+        }
+    }
+}
+
+/// The columns `from`, `to`, `rate` and `label`; an absent label lies past every row's end.
+fn columns(table: &Table) -> Result<[usize; 4]> {
+    if !table.has_header() && (3..=4).contains(&table.columns.len()) {
+        return Ok([0, 1, 2, 3]);
+    }
+    // The keys of `rate_1/s` and `rate per s`.
+    let rate = table.find("rate")?.or(table.matching(&["rate1", "rateper"]).pop());
+    let (Some(from), Some(to), Some(rate)) = (table.find("from")?, table.find("to")?, rate) else {
+        bail!("{}: a model needs the columns from,to,rate and may have label, but {}", table.name, table.describe());
+    };
+    Ok([from, to, rate, table.find("label")?.unwrap_or(usize::MAX)])
+}
