@@ -6,7 +6,7 @@ use anyhow::{Result, bail};
 
 use crate::estimate::stored;
 use crate::events::{self, Catalog};
-use crate::pairs::{self, Pair, Step, Summary};
+use crate::pairs::{self, Item, Pair, Step, Summary};
 use crate::table::{Column, Record, Table};
 
 /// Enough pairs to count at once that their scattered writes overlap, and few enough to stay in the first cache.
@@ -52,11 +52,30 @@ impl<'a> Gathered<'a> {
         }
     }
 
-    /// Merges a table of summaries, or hands each pair of any other to `add` with the summaries.
+    /// Merges a table of summaries, or hands each pair of any other to `add` with the summaries. Those get the ends.
     pub fn read(
         &mut self,
         table: Table,
         mut add: impl FnMut(&Catalog, &mut Vec<Summary>, &Pair) -> Result<()>,
+    ) -> Result<()> {
+        self.read_items(
+            table,
+            #[inline(always)]
+            |catalog, summaries, item| match item {
+                Item::Pair(pair) => add(catalog, summaries, pair),
+                Item::End(end) => {
+                    Summary::of(summaries, end.group).end(end);
+                    Ok(())
+                }
+            },
+        )
+    }
+
+    /// The same, but the ends are handed to `add` too.
+    pub fn read_items(
+        &mut self,
+        table: Table,
+        mut add: impl FnMut(&Catalog, &mut Vec<Summary>, &Item) -> Result<()>,
     ) -> Result<()> {
         self.last_name.clone_from(&table.name);
         let name = &self.last_name;
@@ -79,7 +98,7 @@ impl<'a> Gathered<'a> {
                 table,
                 &mut self.catalog,
                 #[inline(always)]
-                |catalog, pair| add(catalog, &mut self.summaries, pair),
+                |catalog, item| add(catalog, &mut self.summaries, item),
             )?
         };
         warnings.iter().for_each(|warning| self.listener.warn_of_input(warning));
@@ -113,7 +132,10 @@ impl<'a> Gathered<'a> {
     }
 
     /// The groups that have pairs, with their conditions' names behind `prefix`. There must be one.
+    ///
+    /// Call it once, after the last input: it also gives the warnings that are about all inputs.
     pub fn groups(&self, prefix: &str) -> Result<Vec<(usize, Record)>> {
+        self.catalog.closing_warnings().iter().for_each(|warning| self.listener.warn_of_input(warning));
         let all = (0..self.catalog.groups()).map(|group| (group, self.catalog.conditions(group, prefix)));
         let (full, empty): (Vec<_>, Vec<_>) =
             all.partition(|(group, _)| self.summaries.get(*group).is_some_and(|summary| summary.pairs > 0));

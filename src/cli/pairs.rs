@@ -7,9 +7,10 @@ use super::options::{Inputs, Style};
 use super::rows::Rows;
 use super::values::{Grid, Range};
 use super::{Console, Output, Run, input, usage};
+use crate::events::{Catalog, END};
 use crate::gather::{self, Gathered};
-use crate::pairs::{Histogram, Pair, Summary, histogram_rows, statistics, write_summary};
-use crate::table::Frame;
+use crate::pairs::{Histogram, Item, Pair, RunEnd, START, Summary, histogram_rows, statistics, write_summary};
+use crate::table::{Decimal, Frame};
 
 /// Pair each event with the next, or sum the pairs up
 #[derive(Args)]
@@ -95,24 +96,45 @@ impl Pairs {
         let mut gathered = Gathered::new(self.inputs.catalog(), Some("a list of pairs"), console);
         let mut rows = Rows::new(output);
         input::each_table(&self.inputs.files, &gather::is_known, console, |table| {
-            gathered.read(
+            gathered.read_items(
                 table,
                 #[inline(always)]
-                |catalog, summaries, &Pair { group, run, name, step, exact_wait }| {
+                |catalog, summaries, item| {
                     if rows.is_empty() {
-                        rows.header(
-                            catalog,
-                            catalog.has_runs,
-                            ["first", "second", "wait"].into_iter().chain(catalog.unit().map(|_| "unit")),
-                        )?;
+                        let columns = ["first", "second", "wait"].into_iter().chain(catalog.unit().map(|_| "unit"));
+                        rows.header(catalog, catalog.has_runs, columns)?;
                     }
-                    Summary::of(summaries, group).pairs += 1;
-                    rows.run(catalog, group, run, name).label(catalog, step.first).label(catalog, step.second);
-                    Ok(rows.writer.decimal(exact_wait).encoded(if catalog.in_seconds() { b"s," } else { b"" }).end()?)
+                    match item {
+                        Item::Pair(Pair { group, run, name, step, exact_wait }) => {
+                            Summary::of(summaries, *group).pairs += 1;
+                            rows.run(catalog, *group, *run, *name)
+                                .label(catalog, step.first)
+                                .label(catalog, step.second);
+                            end_row(&mut rows, catalog, *exact_wait)
+                        }
+                        Item::End(end) => write_end(&mut rows, catalog, end),
+                    }
                 },
             )
         })?;
         gathered.groups("")?;
         Ok(rows.writer.flush()?)
     }
+}
+
+/// Writes the time before a run's first event, if it has one, and the time that its end cut off.
+#[cold]
+fn write_end(rows: &mut Rows, catalog: &Catalog, end: &RunEnd) -> Result<()> {
+    if let Some((label, lead)) = end.first {
+        rows.run(catalog, end.group, end.run, end.name).writer.texts([START]);
+        end_row(rows.label(catalog, label), catalog, lead)?;
+    }
+    let last = end.last.map_or(START, |label| catalog.labels.name(label));
+    rows.run(catalog, end.group, end.run, end.name).writer.texts([last, END]);
+    end_row(rows, catalog, end.cut)
+}
+
+#[inline(always)]
+fn end_row(rows: &mut Rows, catalog: &Catalog, wait: Decimal) -> Result<()> {
+    Ok(rows.writer.decimal(wait).encoded(if catalog.in_seconds() { b"s," } else { b"" }).end()?)
 }

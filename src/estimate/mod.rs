@@ -1,6 +1,7 @@
 //! Divergences, intervals and tests from data. `docs/method.md` gives the reasoning.
 
 mod binned;
+mod blind;
 mod chain;
 mod columns;
 pub mod cycles;
@@ -20,6 +21,7 @@ pub mod stored;
 mod uncertainty;
 mod warning;
 
+pub use blind::blind_time;
 pub use columns::cells;
 pub use divergences::{Divergences, PairRow, Settings, alternated, of_samples};
 pub use evidence::{Divergence, Evidence};

@@ -36,7 +36,7 @@ pub(super) fn chi_squared_with_tail(tail: f64, df: f64) -> f64 {
 }
 
 /// x ln(x / y), which is 0 at x = 0.
-fn x_log(x: f64, y: f64) -> f64 {
+pub(super) fn x_log(x: f64, y: f64) -> f64 {
     if x > 0.0 { x * (x / y).ln() } else { 0.0 }
 }
 

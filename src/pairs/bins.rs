@@ -2,7 +2,10 @@
 //!
 //! They are part of the summary's format.
 
-const DROPPED_BITS: u32 = 52 - 6;
+const DROPPED_BITS: u32 = 52 - PER_DOUBLING.ilog2();
+
+/// How many bins lie between a wait and its double.
+pub const PER_DOUBLING: u32 = 64;
 
 /// The bin of a wait that is not negative.
 #[inline]

@@ -1,5 +1,9 @@
-//! Counts by a small whole key: a list while they are few, then an array over their range.
+//! Counts by a small whole key: in place while they are a handful, then a list, then an array over their range.
+//!
+//! A map would do, but this is the innermost loop of every estimate, and a log of 1,000 labels has a million of them.
 
+/// How many single keys are held without an allocation: as many as fit beside the pointer.
+const IN_PLACE: usize = 3;
 /// How many keys are listed before an array pays.
 const FEW: usize = 16;
 /// A key counts at most so often towards the width that the array may have.
@@ -8,16 +12,58 @@ const MOST: u32 = 32;
 /// A count for each key.
 #[derive(Clone, Debug, Default)]
 pub struct Counts {
-    first_key: u32,
-    array: Vec<u64>,
-    /// Keys outside the array, such as the bin of zero far below all others.
-    listed: Vec<(u32, u64)>,
+    /// Keys that were counted once each, in order, while there is no table.
+    singles: [u32; IN_PLACE],
+    single_count: u8,
+    table: Option<Box<Table>>,
 }
 
 impl Counts {
     /// Adds to a key's count.
     #[inline]
     pub fn add(&mut self, key: u32, count: u64) {
+        match &mut self.table {
+            Some(table) => table.add(key, count),
+            None => self.add_early(key, count),
+        }
+    }
+
+    fn add_early(&mut self, key: u32, count: u64) {
+        let held = usize::from(self.single_count);
+        if count == 1 && held < IN_PLACE && !self.singles[..held].contains(&key) {
+            self.singles[held] = key;
+            self.singles[..=held].sort_unstable();
+            self.single_count += 1;
+            return;
+        }
+        let mut table = Table { listed: self.iter().collect(), ..Table::default() };
+        table.add(key, count);
+        (self.table, self.single_count) = (Some(Box::new(table)), 0);
+    }
+
+    /// The keys that were counted, in order.
+    pub fn iter(&self) -> impl Iterator<Item = (u32, u64)> + Clone {
+        let singles = self.singles[..usize::from(self.single_count)].iter().map(|&key| (key, 1));
+        singles.chain(self.table.iter().flat_map(|table| table.iter()))
+    }
+
+    /// The sum of all counts.
+    pub fn total(&self) -> u64 {
+        self.iter().map(|(_, count)| count).sum()
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+struct Table {
+    first_key: u32,
+    array: Vec<u64>,
+    /// Keys outside the array, such as the bin of zero far below all others.
+    listed: Vec<(u32, u64)>,
+}
+
+impl Table {
+    #[inline]
+    fn add(&mut self, key: u32, count: u64) {
         match self.array.get_mut(key.wrapping_sub(self.first_key) as usize) {
             Some(slot) => *slot += count,
             None => self.add_outside(key, count),
@@ -49,16 +95,10 @@ impl Counts {
         self.listed = far;
     }
 
-    /// The keys that were counted, in order.
-    pub fn iter(&self) -> impl Iterator<Item = (u32, u64)> + Clone {
+    fn iter(&self) -> impl Iterator<Item = (u32, u64)> + Clone {
         let (below, above) = self.listed.split_at(self.listed.partition_point(|&(key, _)| key < self.first_key));
         let within = (self.first_key..).zip(self.array.iter().copied()).filter(|&(_, count)| count > 0);
         below.iter().copied().chain(within).chain(above.iter().copied())
-    }
-
-    /// The sum of all counts.
-    pub fn total(&self) -> u64 {
-        self.iter().map(|(_, count)| count).sum()
     }
 }
 

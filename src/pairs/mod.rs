@@ -4,13 +4,15 @@ pub mod bins;
 mod counts;
 mod histogram;
 mod read;
+mod runs;
 mod stored;
 mod summary;
 mod tables;
 
 pub use counts::Counts;
 pub use histogram::Histogram;
-pub use read::{Before, Pair, Step, is_pairs, read};
-pub use stored::{is_summary, read_summary, write_summary};
-pub use summary::{Summary, Waits};
+pub use read::{Before, Item, Pair, RunEnd, START, Step, is_pairs, read};
+pub use runs::{BLOCK, DETAILED_PAIRS, RunSums};
+pub use stored::{is_summary, read_summary, run_totals, write_summary};
+pub use summary::{Ends, Summary, Waits};
 pub use tables::{histogram_rows, named, statistics};

@@ -2,11 +2,14 @@
 
 use anyhow::{Result, bail};
 
-use crate::events::{self, Catalog, Options, RunName, Runs, UnitColumn, run_columns};
-use crate::table::{Decimal, Line, Table, Visitor};
+use crate::events::{self, Catalog, END, Event, Options, RunName, Runs, UnitColumn, run_columns};
+use crate::table::{Decimal, Line, Row, Table, Visitor};
 
 /// Beyond this, the fourth power of a wait would overflow.
 const LONGEST_WAIT: f64 = 1e60;
+
+/// In a table of pairs, what stands first in the row of the time from a run's start to its first event.
+pub const START: &str = "(start)";
 
 /// What is known of the event before a pair.
 #[derive(Clone, Copy, PartialEq)]
@@ -36,6 +39,8 @@ pub struct Pair<'a> {
 /// A pair's own part of a run.
 #[derive(Clone, Copy)]
 pub struct Step {
+    /// Its run, numbered through all inputs.
+    pub run: usize,
     /// The event before `first`.
     pub before: Before,
     /// The earlier label.
@@ -46,46 +51,88 @@ pub struct Step {
     pub wait: f64,
 }
 
+/// The end of a run whose whole time of observation is known.
+pub struct RunEnd<'a> {
+    /// Its group of conditions.
+    pub group: usize,
+    /// Its number through all inputs.
+    pub run: usize,
+    /// What it is called.
+    pub name: RunName<'a>,
+    /// Its first label and the time before that, unless it has no event.
+    pub first: Option<(usize, Decimal)>,
+    /// Its last label, likewise.
+    pub last: Option<usize>,
+    /// The time from that, or from the start, to the end.
+    pub cut: Decimal,
+    /// Whether it has two events or more.
+    pub has_pairs: bool,
+}
+
+/// What a stream of pairs holds. A run's end comes after all its pairs.
+pub enum Item<'a> {
+    Pair(Pair<'a>),
+    End(RunEnd<'a>),
+}
+
 /// Whether a table holds pairs.
 pub fn is_pairs(table: &Table) -> bool {
     table.has_all(&["first", "second", "wait"])
 }
 
-/// Hands each pair of a table of events or pairs to `sink`, and returns warnings about the table.
+/// Hands each pair and end of a table of events or pairs to `sink`, and returns warnings about the table.
 pub fn read(
     table: Table,
     catalog: &mut Catalog,
-    mut sink: impl FnMut(&Catalog, &Pair) -> Result<()>,
+    mut sink: impl FnMut(&Catalog, &Item) -> Result<()>,
 ) -> Result<Vec<String>> {
     if is_pairs(&table) {
         return read_pairs(table, catalog, sink);
     }
     let name = table.name.clone();
+    // The first event of each run that is open, and the time before it.
+    let mut firsts: Vec<Option<(usize, Decimal)>> = Vec::new();
+    let runs_before = catalog.runs;
     let mut account = events::read(
         table,
-        &Options::default(),
+        &Options { ends: true, ..Options::default() },
         catalog,
         #[inline(always)]
         |catalog, event| {
-            let Some(first) = event.history[0] else { return Ok(()) };
+            let Some(first) = event.history[0].filter(|_| !event.is_end()) else {
+                let end = at_either_end(event, &mut firsts, event.run - runs_before)?;
+                return end.map_or(Ok(()), |end| sink(catalog, &Item::End(end)));
+            };
             let before = event.history[1].map_or(Before::Start, Before::Label);
-            let wait = checked(event.elapsed.to_f64())?;
-            sink(
-                catalog,
-                &Pair {
-                    group: event.group,
-                    run: event.run,
-                    name: event.name,
-                    step: Step { before, first, second: event.label, wait },
-                    exact_wait: event.elapsed,
-                },
-            )
+            let step =
+                Step { run: event.run, before, first, second: event.label, wait: checked(event.elapsed.to_f64())? };
+            let pair = Pair { group: event.group, run: event.run, name: event.name, step, exact_wait: event.elapsed };
+            sink(catalog, &Item::Pair(pair))
         },
     )?;
     if catalog.several_files && account.events == account.runs {
         account.warnings.push(format!("{name}: no run has two events, so this file adds no pair"));
     }
     Ok(account.warnings)
+}
+
+/// Notes a run's first event at its `place`, or gives the run's end.
+#[cold]
+fn at_either_end<'a>(
+    event: &Event<'a>,
+    firsts: &mut Vec<Option<(usize, Decimal)>>,
+    place: usize,
+) -> Result<Option<RunEnd<'a>>> {
+    firsts.resize(firsts.len().max(place + 1), None);
+    if !event.is_end() {
+        firsts[place] = Some((event.label, event.elapsed));
+        return Ok(None);
+    }
+    let (&Event { group, run, name, history: [last, before_last], elapsed: cut, .. }, first) = (event, firsts[place]);
+    checked(cut.to_f64())?;
+    checked(first.map_or(0.0, |(_, lead)| lead.to_f64()))
+        .map_err(|error| error.context("before the run's first event"))?;
+    Ok(Some(RunEnd { group, run, name, first, last, cut, has_pairs: before_last.is_some() }))
 }
 
 #[inline(always)]
@@ -99,13 +146,30 @@ fn checked(wait: f64) -> Result<f64> {
     Ok(wait)
 }
 
-/// A run's number and its last pair.
-type Last = Option<(usize, [usize; 2])>;
+/// Where a run stands in a table of pairs.
+#[derive(Default)]
+struct Progress {
+    /// Its number, from its first row on.
+    number: Option<usize>,
+    last_pair: Option<[usize; 2]>,
+    /// Its first label and the time before that, once a row has given them.
+    first: Option<Box<(usize, Decimal)>>,
+}
+
+impl Progress {
+    #[inline(always)]
+    fn number(&mut self, catalog: &mut Catalog) -> usize {
+        *self.number.get_or_insert_with(|| {
+            catalog.runs += 1;
+            catalog.runs - 1
+        })
+    }
+}
 
 fn read_pairs(
     table: Table,
     catalog: &mut Catalog,
-    sink: impl FnMut(&Catalog, &Pair) -> Result<()>,
+    sink: impl FnMut(&Catalog, &Item) -> Result<()>,
 ) -> Result<Vec<String>> {
     let columns @ [_, _, wait] = [table.column("first")?, table.column("second")?, table.column("wait")?];
     let unit_column = UnitColumn::find(&table).filter(|_| table.columns[wait].unit.is_none());
@@ -124,12 +188,43 @@ struct PairReader<'a, F> {
     unit_column: Option<UnitColumn>,
     /// The unit, unless it is 1.
     scale: Option<Decimal>,
-    runs: Runs<Last>,
+    runs: Runs<Progress>,
     catalog: &'a mut Catalog,
     sink: F,
 }
 
-impl<F: FnMut(&Catalog, &Pair) -> Result<()>> Visitor for PairReader<'_, F> {
+impl<F: FnMut(&Catalog, &Item) -> Result<()>> PairReader<'_, F> {
+    /// Takes a row that starts with `(start)`, or ends with `(end)`, or both.
+    fn either_end(&mut self, row: &Row, wait: Decimal) -> Result<()> {
+        let [first, second, _] = self.columns;
+        let wait = self.scale.map_or(wait, |unit| wait.times(unit));
+        checked(wait.to_f64())?;
+        let place = self.runs.select(row, self.catalog)?;
+        let (group, name, progress) = self.runs.get(place);
+        if row.text(second) != END {
+            progress.first = Some(Box::new((self.catalog.labels.read_label(row, second)?, wait)));
+            return Ok(());
+        }
+        let last = if row.text(first) == START { None } else { Some(self.catalog.labels.read_label(row, first)?) };
+        let run = progress.number(self.catalog);
+        let Progress { last_pair, first, .. } = std::mem::take(progress);
+        if last.is_some() != first.is_some() {
+            bail!("a run that ends after an event needs one row {START},LABEL before its end; make the pairs again");
+        }
+        let end = RunEnd {
+            group,
+            run,
+            name,
+            first: first.map(|first| *first),
+            last,
+            cut: wait,
+            has_pairs: last_pair.is_some(),
+        };
+        (self.sink)(self.catalog, &Item::End(end))
+    }
+}
+
+impl<F: FnMut(&Catalog, &Item) -> Result<()>> Visitor for PairReader<'_, F> {
     /// The run and the labels.
     type Memo = (usize, [usize; 2]);
 
@@ -137,6 +232,9 @@ impl<F: FnMut(&Catalog, &Pair) -> Result<()>> Visitor for PairReader<'_, F> {
         let (Line::Row(row), [first, second, wait]) = (line, self.columns) else { return Ok(None) };
         let wait = row.decimal(wait)?;
         self.unit_column.as_ref().map_or(Ok(()), |column| column.check(row))?;
+        if row.text(first) == START || row.text(second) == END {
+            return self.either_end(row, wait).map(|()| None);
+        }
         let labels = [self.catalog.labels.read_label(row, first)?, self.catalog.labels.read_label(row, second)?];
         let memo = (self.runs.select(row, self.catalog)?, labels);
         self.repeat(memo, wait).map(|_| Some(memo))
@@ -149,14 +247,14 @@ impl<F: FnMut(&Catalog, &Pair) -> Result<()>> Visitor for PairReader<'_, F> {
         }
         let exact_wait = self.scale.map_or(wait, |unit| wait.times(unit));
         let wait = checked(exact_wait.to_f64())?;
-        let (group, name, last) = self.runs.get(place);
-        let (run, before) = match *last {
-            Some((run, [before, end])) => (run, if end == first { Before::Label(before) } else { Before::Unchained }),
-            None => (self.catalog.runs, Before::Start),
+        let (group, name, progress) = self.runs.get(place);
+        let run = progress.number(self.catalog);
+        let before = match progress.last_pair.replace([first, second]) {
+            None => Before::Start,
+            Some([before, end]) if end == first => Before::Label(before),
+            Some(_) => Before::Unchained,
         };
-        self.catalog.runs += usize::from(before == Before::Start);
-        *last = Some((run, [first, second]));
-        let step = Step { before, first, second, wait };
-        (self.sink)(self.catalog, &Pair { group, run, name, step, exact_wait }).map(|()| true)
+        let step = Step { run, before, first, second, wait };
+        (self.sink)(self.catalog, &Item::Pair(Pair { group, run, name, step, exact_wait })).map(|()| true)
     }
 }

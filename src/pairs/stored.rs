@@ -5,15 +5,16 @@
 use std::collections::HashSet;
 use std::io::Write;
 
-use anyhow::{Result, bail};
+use anyhow::{Result, anyhow, bail};
 use crc32fast::Hasher;
 
-use super::{Summary, bins};
+use super::{RunSums, Summary, bins};
 use crate::events::{Catalog, GroupColumns};
 use crate::table::cell::{canonical, quoted};
 use crate::table::{Row, Table, Writer};
 
-const VERSION: f64 = 1.0;
+/// Version 1 lacks the records of ends and of sums over runs, and is otherwise the same.
+const VERSION: f64 = 2.0;
 const COLUMNS: [&str; 5] = ["summary", "first", "second", "key", "value"];
 const REMEDY: &str = "make it again with itt-pairs --summary";
 
@@ -29,6 +30,17 @@ fn digest<'a>(checksum: &mut Hasher, texts: impl Iterator<Item = &'a str>, value
         checksum.update(b"\n");
     }
     checksum.update(&value.to_le_bytes());
+}
+
+/// The sums over runs that belong to no pair, by their keys.
+pub fn run_totals(sums: &mut RunSums) -> [(&'static str, &mut f64); 5] {
+    [
+        ("pairs_squared", &mut sums.pairs_squared),
+        ("pairs_by_time", &mut sums.pairs_by_time),
+        ("time_squared", &mut sums.time_squared),
+        ("block_changes", &mut sums.block_changes),
+        ("block_squares", &mut sums.block_squares),
+    ]
 }
 
 /// Writes the summaries of all groups.
@@ -47,7 +59,26 @@ pub fn write_summary(summaries: &[Summary], catalog: &Catalog, sink: &mut dyn Wr
     for (group, summary) in summaries.iter().enumerate() {
         put(group, ["runs", "", "", ""], Some(summary.runs as f64))?;
         put(group, ["unchained", "", "", ""], Some(f64::from(summary.unchained)))?;
-        for (pair, waits) in summary.sorted(&catalog.labels) {
+        let (sorted, mut sums) = (summary.sorted(&catalog.labels), summary.run_sums());
+        put(group, ["measured", "", "", "runs"], Some(sums.runs as f64))?;
+        put(group, ["measured", "", "", "detailed"], Some(sums.detailed_runs as f64))?;
+        for (key, value) in run_totals(&mut sums) {
+            put(group, ["over_runs", "", "", key], Some(*value))?;
+        }
+        if summary.ends.runs > 0 {
+            put(group, ["ends", "", "", "runs"], Some(summary.ends.runs as f64))?;
+            put(group, ["ends", "", "", "with_pairs"], Some(summary.ends.with_pairs as f64))?;
+            put(group, ["ends", "", "", "time"], Some(summary.ends.time))?;
+        }
+        let mut cuts: Vec<_> =
+            summary.ends.cut.iter().map(|(&label, bins)| (catalog.labels.name(label), bins)).collect();
+        cuts.sort_unstable_by_key(|(label, _)| *label);
+        for (label, bins) in cuts {
+            for (bin, count) in bins.iter() {
+                put(group, ["cut", label, "", &bin.to_string()], Some(count as f64))?;
+            }
+        }
+        for (place, &(pair, waits)) in sorted.iter().enumerate() {
             let [first, second] = pair.map(|label| catalog.labels.name(label));
             let mut put = |record, key: &str, value| put(group, [record, first, second, key], Some(value));
             put("count", "", waits.count as f64)?;
@@ -58,6 +89,11 @@ pub fn write_summary(summaries: &[Summary], catalog: &Catalog, sink: &mut dyn Wr
             }
             for (label, count) in waits.before.iter() {
                 put("before", catalog.labels.name(label as usize), count as f64)?;
+            }
+            let Some(&by_time) = sums.count_by_time.get(&pair) else { continue };
+            put("by_time", "", by_time)?;
+            for (other_place, &(other, _)) in sorted[..=place].iter().enumerate() {
+                put("by_count", &other_place.to_string(), sums.product(pair, other))?;
             }
         }
     }
@@ -78,13 +114,13 @@ pub fn read_summary(
     let mut written = groups.0.clone();
     written.sort_unstable();
     written.extend(&columns[..4]);
-    let mut reader = Reader { catalog, summaries, groups, columns, moments: (0, 0.0) };
+    let mut reader = Reader { catalog, summaries, groups, columns, moments: (0, 0.0), pairs: Vec::new() };
     let (mut open, mut closed, mut warnings) = (None::<Hasher>, 0, Vec::new());
     table.rows(|row| {
         let (record, value) = (row.text(reader.columns[0]), row.number(reader.columns[4]));
         let value = value.map_err(|error| error.context("the summary is cut off or corrupt"))?;
         match (&*record, open.take()) {
-            ("version", None) if value == VERSION => {
+            ("version", None) if value == 1.0 || value == VERSION => {
                 reader.catalog.note_unit("this summary", row.text(reader.columns[3]) == "s")?;
                 open = Some(Hasher::new());
             }
@@ -126,6 +162,8 @@ struct Reader<'a> {
     columns: Vec<usize>,
     /// The count and total that the next `spread` row completes.
     moments: (u64, f64),
+    /// The pairs of the present group so far, which `by_count` rows refer to by their places.
+    pairs: Vec<[usize; 2]>,
 }
 
 impl Reader<'_> {
@@ -133,27 +171,54 @@ impl Reader<'_> {
         let summary = Summary::of(self.summaries, self.catalog.group(&self.groups, row)?);
         let (key, count) = (self.columns[3], || row.count(self.columns[4]));
         let mut label = |column| self.catalog.labels.read_label(row, column);
-        match record {
-            "runs" => summary.runs = summary.runs.saturating_add(count()?),
-            "unchained" => summary.unchained |= value != 0.0,
-            "count" => self.moments.0 = count()?,
-            "total" if value >= 0.0 => self.moments.1 = value,
-            "spread" if value >= 0.0 && self.moments.0 > 0 => {
-                let (count, total) = std::mem::take(&mut self.moments);
-                summary.pairs = summary.pairs.saturating_add(count);
-                summary.entry(label(self.columns[1])?, label(self.columns[2])?).add_moments(count, total, value);
+        let [first, second] = [self.columns[1], self.columns[2]];
+        let is_bin = || row.count(key).is_ok_and(|bin| bin <= bins::of(f64::MAX).into());
+        let senseless = || anyhow!("a {} record makes no sense here; {REMEDY}", quoted(record));
+        match (record, &*row.text(key)) {
+            _ if value < 0.0 => return Err(senseless()),
+            ("runs", _) => {
+                increase(&mut summary.runs, count()?);
+                self.pairs.clear();
             }
-            "bin" if row.count(key)? <= bins::of(f64::MAX).into() => {
-                summary
-                    .entry(label(self.columns[1])?, label(self.columns[2])?)
-                    .bins
-                    .add(row.count(key)? as u32, count()?);
+            ("unchained", _) => summary.unchained |= value != 0.0,
+            ("count", _) => self.moments.0 = count()?,
+            ("total", _) => self.moments.1 = value,
+            ("spread", _) if self.moments.0 > 0 => {
+                let ((count, total), pair) = (std::mem::take(&mut self.moments), [label(first)?, label(second)?]);
+                increase(&mut summary.pairs, count);
+                summary.entry(pair[0], pair[1]).add_moments(count, total, value);
+                self.pairs.push(pair);
             }
-            "before" => {
-                summary.entry(label(self.columns[1])?, label(self.columns[2])?).before.add(label(key)? as u32, count()?)
+            ("bin", _) if is_bin() => {
+                summary.entry(label(first)?, label(second)?).bins.add(row.count(key)? as u32, count()?)
             }
-            _ => bail!("a {} record makes no sense here; {REMEDY}", quoted(record)),
+            ("before", _) => summary.entry(label(first)?, label(second)?).before.add(label(key)? as u32, count()?),
+            ("measured", "runs") => increase(&mut summary.stored_runs.runs, count()?),
+            ("measured", "detailed") => increase(&mut summary.stored_runs.detailed_runs, count()?),
+            ("over_runs", key) => {
+                let mut totals = run_totals(&mut summary.stored_runs).into_iter();
+                *totals.find(|(name, _)| *name == key).ok_or_else(senseless)?.1 += value;
+            }
+            ("by_time", _) => {
+                *summary.stored_runs.count_by_time.entry([label(first)?, label(second)?]).or_default() += value
+            }
+            ("by_count", _) => {
+                let other = *self.pairs.get(row.count(key)? as usize).ok_or_else(senseless)?;
+                summary.stored_runs.add_product([label(first)?, label(second)?], other, value);
+            }
+            ("ends", "runs") => increase(&mut summary.ends.runs, count()?),
+            ("ends", "with_pairs") => increase(&mut summary.ends.with_pairs, count()?),
+            ("ends", "time") => summary.ends.time += value,
+            ("cut", _) if is_bin() => {
+                summary.ends.cut.entry(label(first)?).or_default().add(row.count(key)? as u32, count()?)
+            }
+            _ => return Err(senseless()),
         }
         Ok(())
     }
+}
+
+/// A corrupt count must not overflow before the checksum has found it out.
+fn increase(total: &mut u64, count: u64) {
+    *total = total.saturating_add(count);
 }

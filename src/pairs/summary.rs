@@ -1,6 +1,9 @@
 //! All that the estimators need from one group's pairs, in a size that does not follow their number.
 
-use super::{Before, Counts, Step, bins};
+use std::collections::BTreeMap;
+
+use super::runs::{RunSums, Tallies};
+use super::{Before, Counts, RunEnd, Step, bins};
 use crate::events::Labels;
 
 /// The waits of one ordered pair of labels.
@@ -46,6 +49,19 @@ impl Waits {
     }
 }
 
+/// What the ends of runs add, where a record has them.
+#[derive(Clone, Default)]
+pub struct Ends {
+    /// How many runs were closed, those without events too.
+    pub runs: u64,
+    /// How many of them have a pair.
+    pub with_pairs: u64,
+    /// The time that they were watched outside their pairs: before the first event and after the last.
+    pub time: f64,
+    /// For each label, the `bins` of the waits after it that an end cut off.
+    pub cut: BTreeMap<usize, Counts>,
+}
+
 /// The pairs of one group.
 #[derive(Clone, Default)]
 pub struct Summary {
@@ -55,6 +71,11 @@ pub struct Summary {
     pub runs: u64,
     /// Whether some pair did not follow on from the one before it.
     pub unchained: bool,
+    /// The ends of its runs.
+    pub ends: Ends,
+    /// The sums over the runs that came in stored summaries.
+    pub(super) stored_runs: RunSums,
+    tallies: Tallies,
     /// For each first and second label, one more than the place in `waits`, or zero.
     places: Vec<Vec<u32>>,
     waits: Vec<([usize; 2], Waits)>,
@@ -67,7 +88,9 @@ impl Summary {
         self.pairs += 1;
         self.runs += u64::from(pair.before == Before::Start);
         self.unchained |= pair.before == Before::Unchained;
-        let waits = self.entry(pair.first, pair.second);
+        let place = self.place(pair.first, pair.second).unwrap_or_else(|| self.insert(pair.first, pair.second));
+        self.tallies.add(pair.run, place, pair.wait);
+        let waits = &mut self.waits[place].1;
         waits.add_moments(1, pair.wait, 0.0);
         waits.bins.add(bins::of(pair.wait), 1);
         if let Before::Label(label) = pair.before {
@@ -76,6 +99,32 @@ impl Summary {
         if keep_sample {
             waits.samples.push(pair.wait);
         }
+    }
+
+    /// Counts the end of a run.
+    pub fn end(&mut self, end: &RunEnd) {
+        let cut = end.cut.to_f64();
+        self.ends.runs += 1;
+        self.ends.with_pairs += u64::from(end.has_pairs);
+        self.ends.time += cut + end.first.map_or(0.0, |(_, lead)| lead.to_f64());
+        if let Some(label) = end.last {
+            self.ends.cut.entry(label).or_default().add(bins::of(cut), 1);
+        }
+    }
+
+    /// Whether every run that has a pair has its end too.
+    pub fn has_all_ends(&self) -> bool {
+        self.ends.runs > 0 && self.ends.with_pairs == self.runs
+    }
+
+    /// The sums over its runs. They leave out those that came in a summary of version 1.
+    pub fn run_sums(&self) -> RunSums {
+        let mut sums = self.stored_runs.clone();
+        self.tallies.add_to(&mut sums, &self.waits.iter().map(|(pair, _)| *pair).collect::<Vec<_>>());
+        if sums.detailed_runs < self.runs || self.waits.len() > super::DETAILED_PAIRS {
+            (sums.detailed_runs, sums.count_by_time, sums.count_by_count) = Default::default();
+        }
+        sums
     }
 
     #[inline]
@@ -106,8 +155,12 @@ impl Summary {
 
     /// The pairs that occurred, by name, so that no result depends on which came first.
     pub fn sorted(&self, labels: &Labels) -> Vec<([usize; 2], &Waits)> {
-        let mut pairs: Vec<_> = self.waits.iter().map(|(pair, waits)| (*pair, waits)).collect();
-        pairs.sort_by_key(|(pair, _)| pair.map(|label| labels.name(label)));
+        let mut by_name: Vec<usize> = (0..labels.count()).collect();
+        by_name.sort_unstable_by_key(|&label| labels.name(label));
+        let mut pairs = Vec::with_capacity(self.waits.len());
+        for &first in by_name.iter().filter(|&&first| self.places.get(first).is_some_and(|row| !row.is_empty())) {
+            pairs.extend(by_name.iter().filter_map(|&second| Some(([first, second], self.get(first, second)?))));
+        }
         pairs
     }
 
