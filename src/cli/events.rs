@@ -3,7 +3,7 @@
 use anyhow::{Result, bail};
 use clap::{ArgGroup, Args, ValueEnum};
 
-use super::options::Inputs;
+use super::options::{Inputs, Reading};
 use super::rows::Rows;
 use super::{Console, Output, Run, input, values};
 use crate::events::{self, Account, Options, Split, Visible};
@@ -66,6 +66,8 @@ pub struct Events {
     #[arg(long, help_heading = RUNS)]
     ends: bool,
     #[command(flatten)]
+    reading: Reading,
+    #[command(flatten)]
     inputs: Inputs,
 }
 
@@ -115,7 +117,7 @@ impl Run for Events {
         };
         let (mut catalog, mut rows, mut clocks) = (self.inputs.catalog(), Rows::new(output), Vec::new());
         let (mut cause, mut has_events) = (String::new(), false);
-        input::each_table(&self.inputs.files, &events::is_known, console, |table| {
+        input::each_lab_table(&self.inputs.files, &self.reading, &events::is_known, console, |table| {
             let name = table.name.clone();
             let account = events::read(table, &options, &mut catalog, |catalog, event| {
                 if rows.is_empty() {

@@ -7,22 +7,43 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, anyhow, bail};
 
-use super::console::Progress;
-use super::{Console, usage};
-use crate::table::{Column, Source, Table};
+use super::console::{Console, Progress};
+use super::options::Reading;
+use super::usage::usage;
+use crate::table::{Column, Origin, Source, Table};
 
 /// Opens each input in turn. `known` tells a header's names from other words.
 pub fn each_table(
     files: &[PathBuf],
     known: &dyn Fn(&Column) -> bool,
     console: &Console,
+    visit: impl FnMut(Table) -> Result<()>,
+) -> Result<()> {
+    each_lab_table(files, &Reading::default(), known, console, visit)
+}
+
+/// The same, with the user's word on how the files are saved.
+pub fn each_lab_table(
+    files: &[PathBuf],
+    reading: &Reading,
+    known: &dyn Fn(&Column) -> bool,
+    console: &Console,
     mut visit: impl FnMut(Table) -> Result<()>,
 ) -> Result<()> {
-    each_source(files, console, |source| visit(Table::open(source, known)?))
+    each_input(files, reading, console, &mut |source| visit(Table::open(source, known)?))
 }
 
 /// The same for inputs that need not be one table.
 pub fn each_source(files: &[PathBuf], console: &Console, mut visit: impl FnMut(Source) -> Result<()>) -> Result<()> {
+    each_input(files, &Reading::default(), console, &mut visit)
+}
+
+fn each_input(
+    files: &[PathBuf],
+    reading: &Reading,
+    console: &Console,
+    visit: &mut dyn FnMut(Source) -> Result<()>,
+) -> Result<()> {
     let standard = [PathBuf::from("-")];
     let files = if files.is_empty() { &standard } else { files };
     if files.iter().filter(|path| **path == standard[0]).count() > 1 {
@@ -42,7 +63,12 @@ pub fn each_source(files: &[PathBuf], console: &Console, mut visit: impl FnMut(S
         bytes.by_ref().take(1).read_to_end(&mut first).map_err(|error| anyhow!("{name}: cannot be read: {error}"))?;
         let bar = bar.get_or_insert_with(|| console.progress(Progress::Bytes(files.iter().map(size).sum())));
         let counted = bar.wrap_read(io::Cursor::new(first).chain(bytes));
-        visit(Source::new(&name, Box::new(counted))?)?;
+        let origin = Origin::new(reading.request(), false);
+        let warnings = origin.warnings.clone();
+        let outcome = Source::open(&name, Box::new(counted), origin).and_then(&mut *visit);
+        // They may explain a failure too.
+        warnings.take().iter().for_each(|warning| console.warn(format_args!("{name}: {warning}")));
+        outcome?;
     }
     console.progress(Progress::Unknown);
     Ok(())

@@ -6,10 +6,11 @@ use std::path::PathBuf;
 use anyhow::Result;
 use clap::{Args, ValueEnum};
 
+use super::output::Output;
+use super::usage::usage;
 use super::values::{self, label};
-use super::{Output, usage};
 use crate::events::{Catalog, Reverses};
-use crate::table::{Format, Frame};
+use crate::table::{Format, Frame, Request};
 
 #[derive(Args)]
 #[command(next_help_heading = "Every tool")]
@@ -48,6 +49,41 @@ impl Inputs {
     }
 }
 
+const READING: &str = "How the file is saved";
+
+/// Which table of a file to read, and how.
+#[derive(Args, Default)]
+pub struct Reading {
+    /// The sheet of a workbook, by name or number; needed if several hold cells
+    #[arg(long, value_name = "NAME", help_heading = READING)]
+    sheet: Option<String>,
+    /// The array of a .mat, .npz or JSON file; A,B puts several side by side
+    #[arg(long, value_name = "NAME", help_heading = READING)]
+    variable: Option<String>,
+    /// Read the file's rows as columns
+    #[arg(long, help_heading = READING)]
+    transpose: bool,
+    /// The line of the header, counted from 1; 0 for none [default: found]
+    #[arg(long, value_name = "N", help_heading = READING)]
+    header_line: Option<u64>,
+    /// In this column, an empty cell repeats the one above; repeatable
+    #[arg(long, value_name = "COL", help_heading = READING)]
+    fill: Vec<String>,
+}
+
+impl Reading {
+    /// The same for the reader.
+    pub fn request(&self) -> Request {
+        Request {
+            sheet: self.sheet.clone(),
+            variable: self.variable.clone(),
+            transpose: self.transpose,
+            header_line: self.header_line,
+            fill: self.fill.clone(),
+        }
+    }
+}
+
 #[derive(Args)]
 pub struct Directions {
     /// Make B the reverse of A, and A the forward one; A=A is its own reverse; repeatable
@@ -63,10 +99,7 @@ impl Directions {
     pub fn reverses(&self) -> Result<Reverses> {
         let declared: Vec<(String, String)> = self.reverse.iter().map(|(a, b)| (label(a), label(b))).collect();
         for (at, (a, b)) in declared.iter().enumerate() {
-            let clashes = |(c, d): &&(String, String)| {
-                [c, d].iter().any(|own| [a, b].contains(own)) && (a, b) != (c, d) && (a, b) != (d, c)
-            };
-            if let Some((c, d)) = declared[..at].iter().find(clashes) {
+            if let Some((c, d)) = declared[..at].iter().find(|(c, d)| contradict([a, b], [c, d])) {
                 return Err(usage(format!("--reverse {c}={d} and {a}={b} give one label two reverses; drop one")));
             }
         }
@@ -74,9 +107,15 @@ impl Directions {
     }
 }
 
+/// Whether two pairs of reverses share a label without being the same pair.
+fn contradict([a, b]: [&str; 2], other: [&str; 2]) -> bool {
+    (other.contains(&a) || other.contains(&b)) && other != [a, b] && other != [b, a]
+}
+
 #[derive(Clone, Copy, ValueEnum)]
 pub enum FormatName {
     Csv,
+    Tsv,
     Json,
     Table,
 }
@@ -97,6 +136,7 @@ impl Style {
     /// The format that was chosen, or that suits the output.
     pub fn format(&self, output: &Output) -> Format {
         match self.format {
+            Some(FormatName::Tsv) => Format::Tsv,
             Some(FormatName::Json) => Format::Json,
             Some(FormatName::Table) => Format::Table,
             None if output.is_terminal() => Format::Table,

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
 
-use super::Console;
+use super::console::Console;
 
 /// Where a tool's table goes.
 pub struct Output {

@@ -1,6 +1,6 @@
 //! `itt-plot`.
 
-use std::io::{Cursor, Read, Write};
+use std::io::{Read, Write};
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, bail};
@@ -156,15 +156,13 @@ impl Plot {
         let known = |column: &Column| gather::is_known(column) || asked.contains(&column.key);
         let mut gathered = Gathered::new(Catalog::new(&[], &[], self.files.len() > 1), None, console);
         let (mut sheets, mut recorded) = (Vec::new(), None);
-        input::each_source(&self.files, console, |Source { name, mut bytes }| {
-            let mut head = Vec::new();
-            bytes.by_ref().take(1 << 16).read_to_end(&mut head).with_context(|| name.clone())?;
-            let open =
-                |text: Vec<u8>| Table::open(Source { name: name.clone(), bytes: Box::new(Cursor::new(text)) }, &known);
+        input::each_source(&self.files, console, |mut source| {
+            let head = source.preview(1 << 16)?;
+            let like_source = source.with_text(Vec::new());
+            let open = |text: Vec<u8>| Table::open(like_source.with_text(text), &known);
             let is_record = |table: Table| is_pairs(&table) || is_summary(&table) || events::is_clear(&table);
-            let source = Source { name: name.clone(), bytes: Box::new(Cursor::new(head.clone()).chain(bytes)) };
-            if asked.is_empty() && open(head).is_ok_and(is_record) {
-                recorded = Some(name);
+            if asked.is_empty() && Table::open(head, &known).is_ok_and(is_record) {
+                recorded = Some(source.name.clone());
                 return gathered.sum_up(Table::open(source, &known)?, false);
             }
             for text in plot::unstacked(&whole_text(source)?) {
@@ -189,7 +187,7 @@ impl Plot {
     }
 }
 
-fn whole_text(Source { name, bytes }: Source) -> Result<Vec<u8>> {
+fn whole_text(Source { name, bytes, .. }: Source) -> Result<Vec<u8>> {
     let mut text = Vec::new();
     if bytes.take(SIZE_LIMIT).read_to_end(&mut text).with_context(|| name.clone())? as u64 == SIZE_LIMIT {
         bail!("{name}: a table to draw is limited to 32 MiB; sum it up first, as with itt-pairs --histogram");

@@ -76,8 +76,9 @@ pub(super) struct Converter<'a, F> {
     namer: Namer<'a>,
     /// The unit, unless it is 1.
     scale: Option<Decimal>,
-    pub in_parts: bool,
-    pub account: Account,
+    in_parts: bool,
+    splits_at_blanks: bool,
+    account: Account,
     sink: F,
 }
 
@@ -86,13 +87,16 @@ impl<'a, F: FnMut(&Catalog, &Event) -> Result<()>> Converter<'a, F> {
         catalog.note_unit(&table.name, layout.unit.is_some())?;
         let runs = Runs::new(table, layout.run.clone(), catalog)?;
         let mut after_end = table.sample(layout.what.columns()[0]).skip_while(|&text| text != END);
-        catalog.has_runs |= after_end.nth(1).is_some();
+        catalog.has_runs |= after_end.nth(1).is_some() || table.origin.is_dwell_list;
         let warnings = layout.doubts(table, &runs.groups.0);
+        let mut namer = Namer::new(options);
+        namer.gaps.extend(table.origin.gap.map(str::to_owned));
         Ok(Self {
             runs,
-            namer: Namer::new(options),
+            namer,
             scale: layout.unit.filter(|unit| !unit.is_one()),
-            in_parts: !options.split.is_empty() || !options.gaps.is_empty(),
+            in_parts: !options.split.is_empty() || !options.gaps.is_empty() || table.origin.is_dwell_list,
+            splits_at_blanks: options.split.contains(&Split::Blank) || table.origin.is_dwell_list,
             account: Account { layout: layout.describe(table), unit: layout.unit, warnings, ..Account::default() },
             layout,
             options,
@@ -327,8 +331,8 @@ impl<'a, F: FnMut(&Catalog, &Event) -> Result<()>> Converter<'a, F> {
                     quoted(name)
                 )
             }),
-            (account.gaps == 0 && !namer.gaps.is_empty())
-                .then(|| format!("no row holds the --gap {}; check its spelling", listed(&namer.gaps))),
+            (account.gaps == 0 && !self.options.gaps.is_empty())
+                .then(|| format!("no row holds the --gap {}; check its spelling", listed(&self.options.gaps))),
             (matches!((layout.what, layout.when), (What::State(_), When::Frame(_))) && restless).then(|| {
                 "the state changes in nearly every row; if the rows are dwells and not frames, give --dwell COL"
                     .to_owned()
@@ -359,7 +363,7 @@ impl<F: FnMut(&Catalog, &Event) -> Result<()>> Visitor for Converter<'_, F> {
     fn line(&mut self, _: u64, line: &Line) -> Result<Option<Self::Memo>> {
         match line {
             Line::Row(row) => return Ok(self.row(row)?.and_then(|label| Some((self.runs.current()?, label)))),
-            Line::Blank if self.options.split.contains(&Split::Blank) => self.end_run()?,
+            Line::Blank if self.splits_at_blanks => self.end_run()?,
             Line::Comment(_) if self.options.split.contains(&Split::Comment) => self.end_run()?,
             _ => {}
         }

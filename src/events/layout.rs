@@ -155,6 +155,10 @@ pub struct Layout {
 impl Layout {
     /// Takes what `options` give, and the rest from a header that leaves no doubt.
     pub fn of(table: &Table, options: &Options) -> Result<Self> {
+        if table.origin.is_dwell_list {
+            let (what, when, unit) = (What::State(0), When::Dwell(1), options.unit.or(table.columns[1].unit));
+            return Ok(Self { what, when, run: Vec::new(), unit, unit_column: None, dates: false });
+        }
         let given = |name: &Option<String>| name.as_deref().map(|name| table.column(name)).transpose();
         let jump = options.jump.as_ref().map(|(a, b)| anyhow::Ok(What::Jump(table.column(a)?, table.column(b)?)));
         let what = (given(&options.transition)?.map(What::Transition))
@@ -204,6 +208,9 @@ impl Layout {
 
     /// Warns of columns that are not used, though they look as if they should be.
     pub(super) fn doubts(&self, table: &Table, conditions: &[usize]) -> Vec<String> {
+        if table.origin.is_dwell_list {
+            return Vec::new();
+        }
         let keys = || self.run.iter().chain(conditions).copied();
         let used =
             |column: &usize| keys().chain(self.what.columns()).chain(self.when.column()).any(|own| own == *column);
@@ -235,6 +242,9 @@ impl Layout {
 
     /// The layout as the flags that would give it.
     pub(super) fn describe(&self, table: &Table) -> String {
+        if let Some(format) = table.origin.format.filter(|_| table.origin.is_dwell_list) {
+            return format.to_owned();
+        }
         let flag = |name: &str, column| format!("--{name} {}", cell::quoted(&table.title(column)));
         let what = match self.what {
             What::Transition(i) => flag("transition", i),

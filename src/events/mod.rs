@@ -2,7 +2,6 @@
 
 mod catalog;
 mod convert;
-mod dwt;
 mod event;
 mod labels;
 mod layout;

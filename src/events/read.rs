@@ -4,12 +4,12 @@ use anyhow::Result;
 
 use super::convert::Converter;
 use super::layout::{What, When};
-use super::{Account, Catalog, Event, Layout, Options, dwt};
+use super::{Account, Catalog, Event, Layout, Options};
 use crate::table::Table;
 
 /// Whether a table holds events in a layout that needs no flags.
 pub fn is_clear(table: &Table) -> bool {
-    dwt::is_dwt(table) || Layout::of(table, &Options::default()).is_ok()
+    Layout::of(table, &Options::default()).is_ok()
 }
 
 /// Reads a table of events in any layout, and hands each to `sink`, whose errors get the file and line.
@@ -19,9 +19,6 @@ pub fn read(
     catalog: &mut Catalog,
     sink: impl FnMut(&Catalog, &Event) -> Result<()>,
 ) -> Result<Account> {
-    if dwt::is_dwt(&table) {
-        return dwt::read(table, options, catalog, sink);
-    }
     let layout = Layout::of(&table, options)?;
     let repeats = matches!(layout.what, What::Transition(_) | What::Step(_)) && !layout.dates;
     let (name, number) =

@@ -5,25 +5,34 @@ use std::sync::mpsc;
 
 use anyhow::{Result, anyhow};
 
+use super::Bytes;
 use super::plain::{PADDING, Pattern};
 use super::scan::{Block, Cutter};
-use super::source::Bytes;
 
+/// With its cells, a block of this size stays in a core's second cache.
 const BLOCK: usize = 1 << 17;
+/// How far the second thread may read ahead, to even out the pace of the two.
+const BLOCKS_AHEAD: usize = 8;
 
+/// Cuts a stream into blocks.
 pub(super) struct Scanner {
-    pub bytes: Bytes,
+    bytes: Bytes,
     /// Text that is read but not yet cut.
-    pub carry: Vec<u8>,
-    pub cutter: Cutter,
+    carry: Vec<u8>,
+    cutter: Cutter,
     /// Where the fast path finds its number, if it is wanted.
-    pub pattern: Option<Pattern>,
-    pub finished: bool,
+    pattern: Option<Pattern>,
+    finished: bool,
 }
 
 impl Scanner {
+    /// For the text `head`, and then `bytes`.
+    pub fn new(bytes: Bytes, head: Vec<u8>, cutter: Cutter, pattern: Option<Pattern>) -> Self {
+        Self { bytes, carry: head, cutter, pattern, finished: false }
+    }
+
     /// Refills `block`; false when the stream has ended.
-    fn fill(&mut self, block: &mut Block) -> Result<bool> {
+    pub fn fill(&mut self, block: &mut Block) -> Result<bool> {
         if self.finished {
             return Ok(false);
         }
@@ -58,6 +67,7 @@ impl Scanner {
     }
 }
 
+/// The message for a failure to read.
 pub(super) fn unreadable(error: &io::Error) -> String {
     format!("the file cannot be read to its end ({error}); it may be cut off or damaged, so copy it again")
 }
@@ -66,7 +76,7 @@ pub(super) fn unreadable(error: &io::Error) -> String {
 pub(super) fn for_each_block(
     mut scanner: Scanner,
     name: &str,
-    mut visit: impl FnMut(&Block) -> Result<()>,
+    visit: &mut dyn FnMut(&Block) -> Result<()>,
 ) -> Result<()> {
     let named = |error: anyhow::Error| anyhow!("{name}, {error}");
     let mut block = Block::default();
@@ -75,7 +85,7 @@ pub(super) fn for_each_block(
         if !scanner.finished && rayon::current_num_threads() > 1 {
             let (send_full, full) = mpsc::channel();
             let (send_empty, empty) = mpsc::channel();
-            (0..8).for_each(|_| drop(send_empty.send(Block::default())));
+            (0..BLOCKS_AHEAD).for_each(|_| drop(send_empty.send(Block::default())));
             // Not joined: after an error it may be waiting on a pipe that never closes.
             std::thread::Builder::new().spawn(move || {
                 for mut block in empty {

@@ -15,12 +15,27 @@ pub(super) fn decode(raw: &[u8]) -> Cow<'_, str> {
     }
 }
 
+/// Text without UTF-8's byte order mark.
+pub(super) fn without_mark(text: &[u8]) -> &[u8] {
+    text.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(text)
+}
+
+/// Removes white space, stray byte order marks, zero-width spaces and the end-of-file mark of DOS.
 fn trim(text: &str) -> &str {
     text.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{FEFF}' | '\u{200B}' | '\u{1A}'))
 }
 
 /// A cell's text without padding or a protecting `'`, and with an ASCII minus.
+#[inline]
 pub(super) fn clean(raw: &[u8]) -> Cow<'_, str> {
+    let is_bare = raw.iter().all(|byte| (b'('..=b'~').contains(byte));
+    match is_bare.then(|| std::str::from_utf8(raw)) {
+        Some(Ok(text)) => Cow::Borrowed(text),
+        _ => clean_any(raw),
+    }
+}
+
+fn clean_any(raw: &[u8]) -> Cow<'_, str> {
     fn bare(text: &str) -> &str {
         let text = trim(text);
         text.strip_prefix('\'').unwrap_or(text)
@@ -151,6 +166,7 @@ impl Comma {
     }
 }
 
+/// Whether the comma could group thousands, as in `1,234`.
 fn may_be_grouped(text: &str) -> bool {
     text.trim_start_matches(['+', '-']).split_once(',').is_some_and(|(whole, rest)| {
         (1..=3).contains(&whole.len())

@@ -1,4 +1,6 @@
 //! Times as exact decimals, so that a difference of large stamps loses no digit and equal waits stay equal.
+//!
+//! `rust_decimal` stops at 28 digits and 10⁻²⁸, and `bigdecimal` allocates for each number.
 
 use std::fmt;
 
@@ -11,8 +13,10 @@ pub struct Decimal {
     exponent: i32,
 }
 
+/// The sum of two such numbers fits an `i128`, which holds 38 digits.
 const MOST_DIGITS: u32 = 36;
 
+/// The powers of ten that an `i64` holds.
 const POWERS: [i64; 19] = {
     let mut powers = [1; 19];
     let mut i = 1;
@@ -68,6 +72,12 @@ impl Decimal {
         }
         number.digits *= value.signum() as i128;
         Some(number)
+    }
+
+    /// A finite double, in the fewest digits that tell it from its neighbours.
+    #[allow(dead_code)]
+    pub fn from_f64(value: f64) -> Option<Self> {
+        Self::parse(zmij::Buffer::new().format(value))
     }
 
     /// Reads a number with no sign, such as `123.456` or `1.5e-07`, quickly, if that is what the text is.
@@ -140,7 +150,17 @@ impl Decimal {
     }
 
     /// The product.
+    #[inline(always)]
     pub fn times(self, other: Self) -> Self {
+        let short = i64::try_from(self.digits).ok().zip(i64::try_from(other.digits).ok());
+        match short.and_then(|(a, b)| a.checked_mul(b)) {
+            Some(product) => Self::new(product.into(), self.exponent + other.exponent),
+            None => self.long_product(other),
+        }
+    }
+
+    /// Drops the digits that would not fit, from the longer factor first.
+    fn long_product(self, other: Self) -> Self {
         let excess = (self.length() + other.length()).saturating_sub(MOST_DIGITS + 1);
         let (long, short) = if self.length() > other.length() { (self, other) } else { (other, self) };
         let short_cut = excess.min(short.length().saturating_sub(MOST_DIGITS / 2));

@@ -1,4 +1,4 @@
-//! Small tables of results, written as CSV, JSON or aligned text.
+//! Small tables of results, written as CSV, TSV, JSON or aligned text.
 
 use std::borrow::Cow;
 use std::io::Write;
@@ -15,6 +15,8 @@ use super::cell;
 pub enum Format {
     /// One header line, and numbers that read back exactly.
     Csv,
+    /// The same with tabs.
+    Tsv,
     /// An array with an object for each row.
     Json,
     /// Aligned and rounded, for reading.
@@ -114,7 +116,7 @@ impl Record {
 
     /// Puts these cells before `other`'s. A name that `other` uses too gets `by_` in front.
     pub fn before(&self, other: Self) -> Self {
-        let taken = |name: &str| other.0.iter().any(|(own, _)| own.eq_ignore_ascii_case(name));
+        let taken = |name: &str| other.0.iter().any(|(used, _)| used.eq_ignore_ascii_case(name));
         let unique = |name: &Cow<'static, str>| if taken(name) { format!("by_{name}").into() } else { name.clone() };
         let leading: Vec<_> = self.0.iter().map(|(name, value)| (unique(name), value.clone())).collect();
         Self(leading.into_iter().chain(other.0).collect())
@@ -159,8 +161,9 @@ impl Frame {
         let header = self.0[0].cells().map(|(name, _)| name);
         let mut text = Vec::new();
         match format {
-            Format::Csv => {
-                let mut csv = csv::Writer::from_writer(&mut text);
+            Format::Csv | Format::Tsv => {
+                let separator = if format == Format::Tsv { b'\t' } else { b',' };
+                let mut csv = csv::WriterBuilder::new().delimiter(separator).from_writer(&mut text);
                 csv.write_record(header.map(|name| cell::protect(name).into_owned()))?;
                 for row in &self.0 {
                     csv.write_record(row.cells().map(|(_, value)| value.exact().into_owned()))?;

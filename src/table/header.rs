@@ -36,6 +36,26 @@ impl Column {
         }
         Self { title: title.to_owned(), key: name.concat(), unit }
     }
+
+    /// How well it fits a name that a user gives, if at all.
+    pub(super) fn likeness(&self, wanted: &Self) -> Option<Likeness> {
+        let same_unit = wanted.unit.is_none_or(|unit| self.unit.is_some_and(|stated| stated.minus(unit).is_zero()));
+        if self.title == wanted.title {
+            Some(Likeness::Exact)
+        } else if self.title.to_lowercase() == wanted.title.trim().to_lowercase() {
+            Some(Likeness::ButForCase)
+        } else {
+            (!wanted.key.is_empty() && self.key == wanted.key && same_unit).then_some(Likeness::SameKey)
+        }
+    }
+}
+
+/// How alike two names are, from least to most.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Likeness {
+    SameKey,
+    ButForCase,
+    Exact,
 }
 
 fn words(text: &str) -> Vec<&str> {

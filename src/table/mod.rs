@@ -1,19 +1,32 @@
 //! Bytes to rows and back: the one reader and the writers that every tool shares.
+//!
+//! On the way in, `source` makes text of any file, with the help of `formats`. `dialect` finds the separator and the
+//! header in its start. `blocks` and `scan` cut the rest into cells, or `plain` does where rows repeat, and `pass` hands
+//! them to a `Visitor`. On the way out, `writer` is for long streams and `frame` for results.
 
 mod blocks;
 pub mod cell;
 mod decimal;
 mod dialect;
 mod digits;
+mod fill;
+mod foreign;
+mod formats;
 mod frame;
+mod grid;
+mod gzip;
 mod header;
+mod margins;
+mod origin;
 mod pass;
 mod plain;
 mod reader;
 mod row;
 mod scan;
 mod source;
-mod surround;
+mod transpose;
+mod upstream;
+mod visitor;
 mod writer;
 
 #[cfg(test)]
@@ -22,11 +35,13 @@ mod tests;
 pub use decimal::Decimal;
 pub use frame::{Format, Frame, Record, Value, aligned, rounded};
 pub use header::{Column, unit_in_seconds};
-pub use pass::{Line, Skipped, Upstream, Visitor};
-pub use reader::{Table, check_upstream};
+pub use origin::{Origin, Request};
+pub use reader::Table;
 pub use row::Row;
 pub use source::Source;
+pub use upstream::{ERROR_MARK, Upstream, check_upstream};
+pub use visitor::{Line, Skipped, Visitor};
 pub use writer::Writer;
 
-/// How a tool that failed ends its output, so that the next one fails too.
-pub const ERROR_MARK: &str = "#error:";
+/// A stream that a second thread may read.
+type Bytes = Box<dyn std::io::Read + Send>;

@@ -1,82 +1,25 @@
 //! One pass over a table's lines: tells rows from other lines, and hands each to a visitor.
 
-use anyhow::Result;
+use anyhow::{Result, anyhow};
 
-use super::plain::PADDING;
+use super::fill::Filler;
+use super::margins::{Margins, Memos};
+use super::plain::{PADDING, Plain};
 use super::row::{Row, Shape};
 use super::scan::{Block, Cutter, Record};
-use super::surround::{Margins, Memos};
-use super::{Decimal, ERROR_MARK, cell};
-
-/// What a reader meets on a line.
-pub enum Line<'a> {
-    /// Cells.
-    Row(Row<'a>),
-    /// A line with no text in any cell, or the header again.
-    Blank,
-    /// The text after a `#`.
-    Comment(&'a str),
-}
-
-/// The lines of a table that were no rows.
-#[derive(Default)]
-pub struct Skipped {
-    /// Lines above the header, comments, blank rows and repeated headers.
-    pub lines: u64,
-    /// The first blank row or repeated header with rows on both sides.
-    pub first_break: Option<u64>,
-    /// The first comment with rows on both sides.
-    pub first_comment: Option<u64>,
-    /// The first title or comment that has the shape of a row.
-    pub row_like: Option<u64>,
-}
-
-impl Skipped {
-    /// Tells of a skipped line that may have been data.
-    pub fn warning(&self) -> Option<String> {
-        self.row_like.map(|line| format!("line {line} looks like a row, but is skipped as a title or comment"))
-    }
-}
-
-/// The message of the first tool in the pipe that failed.
-#[derive(Debug, thiserror::Error)]
-#[error("an earlier tool failed: {0}")]
-pub struct Upstream(pub String);
-
-/// A reader of a table's lines.
-pub trait Visitor {
-    /// What it makes of a row's cells, all but one number.
-    type Memo: Copy;
-
-    /// Takes a line. With a memo, rows that differ from this one only in the number may come to `repeat`.
-    fn line(&mut self, number: u64, line: &Line) -> Result<Option<Self::Memo>>;
-
-    /// Takes such a row, or returns false to get it as a line.
-    fn repeat(&mut self, memo: Self::Memo, number: Decimal) -> Result<bool>;
-}
-
-/// A visitor that takes every row as a line.
-pub(super) struct EveryLine<F>(pub F);
-
-impl<F: FnMut(u64, &Line) -> Result<()>> Visitor for EveryLine<F> {
-    type Memo = ();
-
-    fn line(&mut self, number: u64, line: &Line) -> Result<Option<()>> {
-        self.0(number, line).map(|()| None)
-    }
-
-    fn repeat(&mut self, (): (), _: Decimal) -> Result<bool> {
-        Ok(false)
-    }
-}
+use super::{Decimal, Line, Skipped, Visitor, cell, check_upstream};
 
 pub(super) struct Pass<'a, V: Visitor> {
     name: &'a str,
     shape: &'a Shape,
     visitor: &'a mut V,
+    /// The column whose number the fast path reads.
+    number_column: Option<usize>,
     memos: Option<Memos<V::Memo>>,
-    /// For the lines that the fast path declines.
-    spare: (Cutter, Block),
+    /// These two take the lines that the fast path declines.
+    spare_cutter: Cutter,
+    spare_block: Block,
+    filler: Option<Filler>,
     pub skipped: Skipped,
     has_rows: bool,
     /// The first break and comment after a row.
@@ -84,12 +27,22 @@ pub(super) struct Pass<'a, V: Visitor> {
 }
 
 impl<'a, V: Visitor> Pass<'a, V> {
-    pub fn new(name: &'a str, shape: &'a Shape, visitor: &'a mut V) -> Self {
+    pub fn new(name: &'a str, shape: &'a Shape, number_column: Option<usize>, visitor: &'a mut V) -> Self {
         let row_like =
             shape.dialect.titles.iter().find(|title| title.cells.len() == shape.columns.len() && title.has_number());
-        let skipped = Skipped { row_like: row_like.map(|title| title.line), ..Skipped::default() };
-        let spare = (Cutter::new(shape.dialect.separator), Block::default());
-        Self { name, shape, visitor, memos: None, spare, skipped, has_rows: false, pending: [None; 2] }
+        Self {
+            name,
+            shape,
+            visitor,
+            number_column,
+            memos: None,
+            spare_cutter: shape.cutter(),
+            spare_block: Block::default(),
+            filler: Filler::new(&shape.filled),
+            skipped: Skipped { row_like: row_like.map(|title| title.line), ..Skipped::default() },
+            has_rows: false,
+            pending: [None; 2],
+        }
     }
 
     /// Takes a line above the first row.
@@ -107,17 +60,16 @@ impl<'a, V: Visitor> Pass<'a, V> {
             return block.records.iter().try_for_each(|record| self.record(block, record).map(drop));
         }
         let (mut memos, mut start) = (self.memos.take().unwrap_or_else(Memos::new), PADDING);
-        let mut known: Vec<_> = lines.surrounds.iter().map(|&surround| memos.get(surround)).collect();
+        let mut known: Vec<_> = lines.margins.iter().map(|&margins| memos.get(margins)).collect();
         for (number, line) in (lines.first..).zip(&lines.plain) {
             let value = Decimal::new(line.digits.into(), -i32::from(line.places));
-            let memo = &mut known[usize::from(line.surround)];
+            let memo = &mut known[usize::from(line.margins)];
             let repeated = memo.map_or(Ok(false), |memo| self.visitor.repeat(memo, value));
             if repeated.map_err(|error| locate(error, self.name, number))? {
                 self.note_row();
             } else {
-                let surround = lines.surrounds[usize::from(line.surround)];
-                self.declined(number, &block.text[start..line.end as usize], surround, lines.long(line), &mut memos)?;
-                *memo = memos.get(surround);
+                self.declined(number, block, start, line, &mut memos)?;
+                *memo = memos.get(lines.margins[usize::from(line.margins)]);
             }
             start = line.end as usize;
         }
@@ -130,52 +82,67 @@ impl<'a, V: Visitor> Pass<'a, V> {
     fn declined(
         &mut self,
         number: u64,
-        text: &[u8],
-        surround: Margins,
-        long: Option<(Margins, Decimal)>,
+        block: &Block,
+        start: usize,
+        line: &Plain,
         memos: &mut Memos<V::Memo>,
     ) -> Result<()> {
-        if let Some((surround, value)) = long
-            && let Some(memo) = memos.get(surround)
+        let long = block.lines.long(line);
+        if let Some((margins, value)) = long
+            && let Some(memo) = memos.get(margins)
             && self.visitor.repeat(memo, value).map_err(|error| locate(error, self.name, number))?
         {
             self.note_row();
-        } else if let Some(memo) = self.single(number, text)? {
-            memos.put(long.map_or(surround, |(own, _)| own), memo);
+        } else if let Some(memo) = self.single(number, &block.text[start..line.end as usize])? {
+            let margins = long.map_or(block.lines.margins[usize::from(line.margins)], |(margins, _)| margins);
+            if self.agrees_on_number(margins) {
+                memos.put(margins, memo);
+            }
         }
         Ok(())
     }
 
+    /// Whether the general reader found the number of its last line where the fast path did.
+    /// They differ where several spaces are one separator.
+    fn agrees_on_number(&self, margins: Margins) -> bool {
+        let cell = self.number_column.and_then(|column| self.spare_block.cells.get(column));
+        cell.is_some_and(|cell| cell.start as usize == margins.start_of_number())
+    }
+
+    /// Gives one line to the general reader.
     fn single(&mut self, number: u64, text: &[u8]) -> Result<Option<V::Memo>> {
-        let mut block = std::mem::take(&mut self.spare.1);
+        let mut block = std::mem::take(&mut self.spare_block);
         text.clone_into(&mut block.text);
         block.cells.clear();
         block.records.clear();
-        self.spare.0.line = number;
-        self.spare.0.cut(&mut block, 0, true).map_err(|error| anyhow::anyhow!("{}, {error}", self.name))?;
+        self.spare_cutter.line = number;
+        self.spare_cutter.cut(&mut block, 0, true).map_err(|error| anyhow!("{}, {error}", self.name))?;
         let memo = self.record(&block, &block.records[0]);
-        self.spare.1 = block;
+        self.spare_block = block;
         memo
     }
 
+    #[inline]
     fn record(&mut self, block: &Block, record: &Record) -> Result<Option<V::Memo>> {
-        self.deliver(Row::new(block, record, self.shape), record).map_err(|error| locate(error, self.name, record.line))
+        self.deliver(block, record).map_err(|error| locate(error, self.name, record.line))
     }
 
-    fn deliver(&mut self, row: Row, record: &Record) -> Result<Option<V::Memo>> {
-        let comment;
-        let line = if record.comment {
-            comment = self.comment(&row, record.line)?;
-            Line::Comment(&comment)
-        } else if row.is_blank() || row.is_header() {
-            self.skip(0, record.line);
-            Line::Blank
-        } else {
-            row.check_width()?;
-            self.note_row();
-            Line::Row(row)
-        };
-        self.visitor.line(record.line, &line)
+    #[inline]
+    fn deliver(&mut self, block: &Block, record: &Record) -> Result<Option<V::Memo>> {
+        let mut row = Row::new(block, block.cells_of(record), self.shape);
+        if record.comment {
+            return self.comment(&row, record.line).map(|()| None);
+        }
+        if !row.is_surely_data() && (row.is_blank() || row.is_header()) {
+            return self.blank(record.line).map(|()| None);
+        }
+        row.check_width()?;
+        self.note_row();
+        if let Some(filler) = &mut self.filler {
+            let filled = filler.fill(block, record);
+            row = Row::new(filled, &filled.cells, self.shape);
+        }
+        self.visitor.line(record.line, &Line::Row(row))
     }
 
     #[inline(always)]
@@ -192,17 +159,27 @@ impl<'a, V: Visitor> Pass<'a, V> {
     }
 
     #[cold]
-    fn comment(&mut self, row: &Row, number: u64) -> Result<String> {
-        let text = comment_text(row.raw(0)).unwrap_or_default();
-        if text.starts_with(&ERROR_MARK[1..]) {
-            return Err(upstream(&text));
+    fn blank(&mut self, number: u64) -> Result<()> {
+        if !self.shape.is_dwell_list {
+            self.skip(0, number);
         }
+        self.visitor.line(number, &Line::Blank).map(drop)
+    }
+
+    #[cold]
+    fn comment(&mut self, row: &Row, number: u64) -> Result<()> {
+        if self.shape.is_dwell_list {
+            self.skipped.lines += 1;
+            return Ok(());
+        }
+        let text = comment_text(row.raw(0)).unwrap_or_default();
+        check_upstream(format!("#{text}").as_bytes())?;
         self.skip(1, number);
         let mut cells = text.split(char::from(self.shape.dialect.separator));
         if cells.clone().count() == self.shape.columns.len() && cells.any(|cell| cell::loose_number(cell).is_some()) {
             self.skipped.row_like.get_or_insert(number);
         }
-        Ok(text)
+        self.visitor.line(number, &Line::Comment(&text)).map(drop)
     }
 }
 
@@ -210,10 +187,6 @@ impl<'a, V: Visitor> Pass<'a, V> {
 #[cold]
 fn locate(error: anyhow::Error, name: &str, line: u64) -> anyhow::Error {
     if error.is::<std::io::Error>() { error } else { error.context(format!("{name}, line {line}")) }
-}
-
-pub(super) fn upstream(comment: &str) -> anyhow::Error {
-    Upstream(comment[ERROR_MARK.len() - 1..].trim().to_owned()).into()
 }
 
 /// What follows the `#`, without the quotes and empty cells that a spreadsheet adds.

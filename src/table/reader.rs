@@ -3,16 +3,22 @@
 use std::io::Read;
 
 use anyhow::{Context, Result, anyhow, bail};
-use bstr::ByteSlice;
 
 use super::blocks::{Scanner, for_each_block, unreadable};
 use super::cell::{self, Comma, listed, quoted};
 use super::dialect::{self, Dialect};
-use super::pass::{EveryLine, Pass, upstream};
+use super::pass::Pass;
 use super::plain::Pattern;
 use super::row::{Row, Shape, title_of};
-use super::scan::{self, Cutter, SPACES};
-use super::{Column, ERROR_MARK, Line, Skipped, Source, Visitor};
+use super::scan;
+use super::visitor::EveryLine;
+use super::{Bytes, Column, Line, Origin, Skipped, Source, Visitor, check_upstream};
+
+/// The header is first sought in so many bytes, and in more until so many rows follow it.
+const FIRST_HEAD: u64 = 1 << 15;
+const FEWEST_SAMPLES: usize = 20;
+/// The search ends here. That leaves room for a header and a row of the longest kind.
+const HEAD_LIMIT: usize = 2 * scan::LINE_LIMIT;
 
 /// An open table whose header has been read.
 pub struct Table {
@@ -20,58 +26,78 @@ pub struct Table {
     pub name: String,
     /// Its columns; untitled if it has no header.
     pub columns: Vec<Column>,
+    /// What its format says of it.
+    pub origin: Origin,
     dialect: Dialect,
+    /// The columns in which an empty cell repeats the one above.
+    filled: Vec<usize>,
     head: Vec<u8>,
-    rest: super::source::Bytes,
+    rest: Bytes,
 }
 
 impl Table {
     /// Reads as far as the header, which `known` helps to tell from title lines.
     pub fn open(source: Source, known: &dyn Fn(&Column) -> bool) -> Result<Self> {
-        let Source { name, mut bytes } = source;
-        let (mut head, mut wanted) = (Vec::new(), 1 << 15);
+        let Source { name, mut bytes, origin } = source;
+        let (mut head, mut wanted) = (Vec::new(), FIRST_HEAD);
         let dialect = loop {
             let read = bytes.by_ref().take(wanted).read_to_end(&mut head);
             let at_end = read.map_err(|error| anyhow!("{name}: {}", unreadable(&error)))? < wanted as usize;
-            if head.starts_with(b"\xEF\xBB\xBF") {
-                head.drain(..3);
-            }
-            let dialect = dialect::sniff(&head, at_end, known);
-            if at_end || dialect.rows.len() >= 20 || head.len() > 2 * scan::LINE_LIMIT {
+            head.drain(..head.len() - cell::without_mark(&head).len());
+            let dialect = dialect::sniff(&head, at_end, &origin, known);
+            if at_end || dialect.rows.len() >= FEWEST_SAMPLES || head.len() > HEAD_LIMIT {
                 break dialect;
             }
             wanted *= 4;
         };
-        let columns = match &dialect.header {
+        let columns = match dialect.header.as_ref().or(origin.titles.as_ref()) {
             Some(titles) => titles.iter().map(|title| Column::new(title)).collect(),
-            None => vec![Column::new(""); usual_width(&dialect)],
+            None => vec![Column::new(""); dialect.usual_width()],
         };
-        let table = Self { name, columns, dialect, head, rest: bytes };
+        let mut table = Self { name, columns, origin, dialect, filled: Vec::new(), head, rest: bytes };
         // An earlier tool's failure explains more than anything that is missing here.
         check_upstream(&table.head).with_context(|| table.name.clone())?;
+        table.check_header_line()?;
         if table.columns.is_empty() {
             let name = table.name.clone();
             table.read(|_, _| Ok(()))?;
             bail!("{name}: the input is empty; it should hold a header line and rows");
         }
+        table.fill_samples()?;
         Ok(table)
+    }
+
+    fn check_header_line(&self) -> Result<()> {
+        let Some(line) = self.origin.request.header_line else { return Ok(()) };
+        let text = &self.head[scan::start_of_line(&self.head, line)..];
+        if let Some(format) = self.origin.format.filter(|_| self.origin.titles.is_some()) {
+            self.origin.warnings.add(format!("--header-line is ignored, since this is read as {format}"));
+        } else if line > 0 && text[..scan::first_line(text).0].iter().all(|byte| b" \t,;|".contains(byte)) {
+            bail!("{}: line {line} is blank, or not within the file's first 2 MiB; check --header-line", self.name);
+        }
+        Ok(())
+    }
+
+    /// Finds the columns to fill, and fills their first cells as `visit` will fill all.
+    fn fill_samples(&mut self) -> Result<()> {
+        let names = self.origin.request.fill.iter();
+        self.filled = names.map(|name| self.column_of_flag("--fill", name)).collect::<Result<_>>()?;
+        for &column in &self.filled {
+            let mut above = String::new();
+            for row in &mut self.dialect.rows {
+                row.cells.resize(row.cells.len().max(column + 1), String::new());
+                if row.cells[column].is_empty() {
+                    row.cells[column].clone_from(&above);
+                }
+                above.clone_from(&row.cells[column]);
+            }
+        }
+        Ok(())
     }
 
     /// Whether a line names the columns.
     pub fn has_header(&self) -> bool {
         self.dialect.header.is_some()
-    }
-
-    /// Whether any of the first lines starts with `text`.
-    pub fn has_line_starting(&self, text: &str) -> bool {
-        self.head.lines().take(20).any(|line| line.trim_ascii_start().starts_with(text.as_bytes()))
-    }
-
-    /// Forgets the columns: every line becomes a row of however many words it has.
-    pub fn into_words(mut self) -> Self {
-        self.columns.clear();
-        self.dialect = Dialect { separator: SPACES, header: None, first_line: 1, titles: vec![], rows: vec![] };
-        self
     }
 
     /// Gives a table without a header this many columns.
@@ -95,25 +121,20 @@ impl Table {
         keys.iter().all(|key| !self.matching(&[key]).is_empty())
     }
 
-    /// The column of this name, if there is one. Case, punctuation and a unit only count where they must.
+    /// The column of this name, if there is one.
     pub fn find(&self, name: &str) -> Result<Option<usize>> {
-        let wanted = Column::new(name);
-        let tests: [&dyn Fn(&Column) -> bool; 3] = [
-            &|column| column.title == wanted.title,
-            &|column| column.title.to_lowercase() == wanted.title.trim().to_lowercase(),
-            &|column| {
-                let same_unit = wanted.unit.is_none_or(|unit| column.unit.is_some_and(|own| own.minus(unit).is_zero()));
-                !wanted.key.is_empty() && column.key == wanted.key && same_unit
-            },
-        ];
-        for test in tests {
-            match (0..self.columns.len()).filter(|&i| test(&self.columns[i])).collect::<Vec<_>>()[..] {
-                [] => {}
-                [only] => return Ok(Some(only)),
-                _ => bail!("{}: several columns are called {}; rename or remove all but one", self.name, quoted(name)),
-            }
+        match self.called(name)[..] {
+            [] => Ok(None),
+            [only] => Ok(Some(only)),
+            _ => bail!("{}: several columns are called {}; rename or remove all but one", self.name, quoted(name)),
         }
-        Ok(None)
+    }
+
+    /// The columns that fit a name best. Case, punctuation and a unit only count where they must.
+    fn called(&self, name: &str) -> Vec<usize> {
+        let wanted = Column::new(name);
+        let best = self.columns.iter().filter_map(|column| column.likeness(&wanted)).max();
+        (0..self.columns.len()).filter(|&i| best.is_some() && self.columns[i].likeness(&wanted) == best).collect()
     }
 
     /// The column that a user or a format names, by title or by a number from 1.
@@ -122,6 +143,15 @@ impl Table {
         self.find(name)?
             .or(numbered.map(|number: usize| number - 1))
             .ok_or_else(|| anyhow!("{}: there is no column {}; {}", self.name, quoted(name), self.describe()))
+    }
+
+    /// The same for the value of a flag, which can tell columns of one name apart by their numbers.
+    pub fn column_of_flag(&self, flag: &str, name: &str) -> Result<usize> {
+        if let twins @ [_, _, ..] = &self.called(name)[..] {
+            let choices: Vec<String> = twins.iter().take(12).map(|column| format!("{flag} {}", column + 1)).collect();
+            bail!("{}: several columns are called {}; give {}", self.name, quoted(name), choices.join(" or "));
+        }
+        self.column(name)
     }
 
     /// A column's title, or its number if it has none.
@@ -150,45 +180,52 @@ impl Table {
 
     /// Like `read`, with a fast path for rows that differ only in the column `number`.
     pub fn visit(self, number: Option<usize>, visitor: &mut impl Visitor) -> Result<Skipped> {
-        let separator = self.dialect.separator;
-        let commas: Vec<Comma> =
-            (0..self.columns.len()).map(|i| Comma::judge(self.sample(i), separator == b';')).collect();
-        let Self { name, columns, dialect, mut head, rest } = self;
-        let pattern = number.map(|column| Pattern {
-            separator,
-            decimal_mark: commas[column].mark(),
-            column,
-            is_last: column + 1 == columns.len(),
-        });
-        let pattern = pattern.filter(|pattern| ![SPACES, pattern.decimal_mark].contains(&separator));
-        let mut cutter = Cutter::new(separator);
-        cutter.width = columns.len();
-        let shape = Shape { columns, commas, dialect };
-        let mut pass = Pass::new(&name, &shape, visitor);
-
-        let mut start = 0;
+        let Body { name, shape, head, rest } = self.into_body();
+        let mut pass = Pass::new(&name, &shape, number, visitor);
+        let (mut cutter, mut start) = (shape.cutter(), 0);
         while cutter.line < shape.dialect.first_line && start < head.len() {
-            let end = head[start..].find_byteset(b"\r\n").map_or(head.len(), |length| start + length);
-            pass.title(cutter.line, &head[start..end])?;
-            start = end + if head[end..].starts_with(b"\r\n") { 2 } else { 1 };
-            cutter.line += 1;
+            let (length, with_ending) = scan::first_line(&head[start..]);
+            pass.title(cutter.line, &head[start..start + length])?;
+            (start, cutter.line) = (start + with_ending, cutter.line + 1);
         }
-        head.drain(..start.min(head.len()));
-        for_each_block(Scanner { bytes: rest, carry: head, cutter, pattern, finished: false }, &name, |block| {
-            pass.block(block)
-        })?;
+        let pattern = number.and_then(|column| pattern(&shape, column));
+        let scanner = Scanner::new(rest, head[start..].to_vec(), cutter, pattern);
+        for_each_block(scanner, &name, &mut |block| pass.block(block))?;
         Ok(pass.skipped)
+    }
+
+    fn into_body(self) -> Body {
+        let (semicolons, all) = (self.dialect.separator == b';', 0..self.columns.len());
+        let commas = all.clone().map(|i| Comma::judge(self.sample(i), semicolons)).collect();
+        let digits_column = all.into_iter().find(|&i| {
+            self.sample(i).next().is_some_and(starts_with_digit) && !starts_with_digit(&self.columns[i].title)
+        });
+        let Self { name, columns, origin, dialect, filled, head, rest } = self;
+        let shape = Shape { columns, commas, dialect, filled, digits_column, is_dwell_list: origin.is_dwell_list };
+        Body { name, shape, head, rest }
     }
 }
 
-/// Fails if an earlier tool left its error line in this text.
-pub fn check_upstream(text: &[u8]) -> Result<()> {
-    let line = text.lines().find(|line| line.starts_with(ERROR_MARK.as_bytes()));
-    line.map_or(Ok(()), |line| Err(upstream(&cell::decode(line)[1..])))
+/// A table whose rows are about to be read.
+struct Body {
+    name: String,
+    shape: Shape,
+    head: Vec<u8>,
+    rest: Bytes,
 }
 
-fn usual_width(dialect: &Dialect) -> usize {
-    let mut widths: Vec<usize> = dialect.rows.iter().map(|row| row.cells.len()).collect();
-    widths.sort_unstable();
-    widths.get(widths.len() / 2).copied().unwrap_or(0)
+fn starts_with_digit(text: &str) -> bool {
+    text.starts_with(|first: char| first.is_ascii_digit())
+}
+
+/// Where the fast path finds a column's number, if it can be used. The meaning of a filled row depends on those above.
+fn pattern(shape: &Shape, column: usize) -> Option<Pattern> {
+    let (separator, decimal_mark) = (shape.dialect.separator, shape.commas[column].mark());
+    let is_last = column + 1 == shape.columns.len();
+    (separator != decimal_mark && shape.filled.is_empty()).then_some(Pattern {
+        separator,
+        decimal_mark,
+        column,
+        is_last,
+    })
 }

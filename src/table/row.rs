@@ -7,7 +7,7 @@ use anyhow::{Result, anyhow, bail};
 
 use super::cell::{self, Comma, quoted};
 use super::dialect::Dialect;
-use super::scan::{Block, Record};
+use super::scan::{Block, Cutter};
 use super::{Column, Decimal};
 
 /// What all rows of a table share.
@@ -15,6 +15,21 @@ pub(super) struct Shape {
     pub columns: Vec<Column>,
     pub commas: Vec<Comma>,
     pub dialect: Dialect,
+    /// The columns in which an empty cell repeats the one above.
+    pub filled: Vec<usize>,
+    /// A column whose first cell starts with a digit, and whose title does not.
+    pub digits_column: Option<usize>,
+    /// Whether blank lines and comments are those that the format of a dwell list wrote.
+    pub is_dwell_list: bool,
+}
+
+impl Shape {
+    /// What cuts its lines into cells.
+    pub fn cutter(&self) -> Cutter {
+        let mut cutter = Cutter::new(self.dialect.separator);
+        cutter.width = self.columns.len();
+        cutter
+    }
 }
 
 pub(super) fn title_of(columns: &[Column], i: usize) -> String {
@@ -30,12 +45,12 @@ pub struct Row<'a> {
 
 impl<'a> Row<'a> {
     #[inline]
-    pub(super) fn new(block: &'a Block, record: &Record, shape: &'a Shape) -> Self {
-        Self { block, cells: block.cells_of(record), shape }
+    pub(super) fn new(block: &'a Block, cells: &'a [Range<u32>], shape: &'a Shape) -> Self {
+        Self { block, cells, shape }
     }
 
     /// The number of cells.
-    pub fn width(&self) -> usize {
+    fn width(&self) -> usize {
         self.cells.len()
     }
 
@@ -46,6 +61,7 @@ impl<'a> Row<'a> {
     }
 
     /// A cell's text.
+    #[inline]
     pub fn text(&self, column: usize) -> Cow<'a, str> {
         cell::clean(self.raw(column))
     }
@@ -62,10 +78,7 @@ impl<'a> Row<'a> {
             return Ok(plain);
         }
         let text = self.text(column);
-        let pointed = match self.shape.commas.is_empty() {
-            true => Cow::Owned(text.replace(',', ".")),
-            false => comma.to_point(text.clone(), self.shape.dialect.separator == b';')?,
-        };
+        let pointed = comma.to_point(text.clone(), self.shape.dialect.separator == b';')?;
         Decimal::parse(&pointed).ok_or_else(|| match &*text {
             "" => {
                 anyhow!("column {} is empty where a number is needed; fill it in or remove the row", self.title(column))
@@ -102,15 +115,23 @@ impl<'a> Row<'a> {
         Ok(value as u64)
     }
 
+    /// A quick test that most rows pass, and no blank line or header.
+    #[inline]
+    pub(super) fn is_surely_data(&self) -> bool {
+        self.shape.digits_column.is_some_and(|column| self.raw(column).first().is_some_and(u8::is_ascii_digit))
+    }
+
     pub(super) fn is_blank(&self) -> bool {
         (0..self.width()).all(|i| self.text(i).is_empty())
     }
 
     pub(super) fn is_header(&self) -> bool {
-        let same = |(i, column): (usize, &Column)| self.text(i).eq_ignore_ascii_case(&column.title);
-        self.shape.dialect.header.is_some() && self.shape.columns.iter().enumerate().all(same)
+        let mut columns = self.shape.columns.iter().enumerate();
+        self.shape.dialect.header.is_some()
+            && columns.all(|(i, column)| self.text(i).eq_ignore_ascii_case(&column.title))
     }
 
+    #[inline]
     pub(super) fn check_width(&self) -> Result<()> {
         let width = self.shape.columns.len();
         if width > 0 && (width..self.width()).any(|i| !self.text(i).is_empty()) {

@@ -1,6 +1,7 @@
 //! Cuts text into lines and cells, a block at a time.
 //!
-//! A line without quotes is cut in place. Quoted cells go through `csv_core`.
+//! A line without quotes is cut in place. Quoted cells go through `csv_core`. The `csv` crate's own reader cannot take
+//! runs of spaces as a separator, passes over blank lines, and lets a stray quote swallow the rest of a file.
 
 use std::ops::Range;
 
@@ -15,6 +16,7 @@ pub(super) const LINE_LIMIT: usize = 1 << 20;
 /// Stands for any run of spaces and tabs as a separator.
 pub(super) const SPACES: u8 = b' ';
 
+/// One row or comment, which a quoted cell may spread over several lines.
 pub(super) struct Record {
     pub line: u64,
     pub cells: Range<u32>,
@@ -55,7 +57,10 @@ pub(super) struct Cutter {
     quoted: csv_core::Reader,
     /// Whether a quote that never closes is taken as text, as it must be in title lines.
     pub lenient: bool,
+    /// The table's number of columns, if that is known.
     pub width: usize,
+    /// The longest line that is cut.
+    pub line_limit: usize,
     /// The number of the next line.
     pub line: u64,
 }
@@ -63,7 +68,7 @@ pub(super) struct Cutter {
 impl Cutter {
     pub fn new(separator: u8) -> Self {
         let quoted = csv_core::ReaderBuilder::new().delimiter(separator).build();
-        Self { separator, quoted, lenient: false, width: 0, line: 1 }
+        Self { separator, quoted, lenient: false, width: 0, line_limit: LINE_LIMIT, line: 1 }
     }
 
     /// Cuts the whole lines of `block.text` from `start` on, and returns what is left over.
@@ -83,7 +88,7 @@ impl Cutter {
                     Err(cause) => return Err(self.error(cause)),
                 }
             }
-            if end > LINE_LIMIT {
+            if end > self.line_limit {
                 return Err(self.error("the line is longer than the limit of 1 MiB; check its line endings and quotes"));
             }
             let ending = match rest[end..] {
@@ -186,13 +191,30 @@ impl Cutter {
     }
 }
 
+/// The length of the first line of a text, without its ending and with it.
+pub(super) fn first_line(text: &[u8]) -> (usize, usize) {
+    match memchr2(b'\n', b'\r', text) {
+        Some(length) => (length, length + if text[length..].starts_with(b"\r\n") { 2 } else { 1 }),
+        None => (text.len(), text.len()),
+    }
+}
+
+/// Where the line with this number starts, or else the end of the text.
+pub(super) fn start_of_line(text: &[u8], number: u64) -> usize {
+    let (mut start, mut line) = (0, 1);
+    while line < number && start < text.len() {
+        (start, line) = (start + first_line(&text[start..]).1, line + 1);
+    }
+    start
+}
+
 /// A `#` starts a comment, in a spreadsheet's quotes too, unless it starts a value like `#N/A`.
 #[inline]
 fn is_comment(line: &[u8], separator: u8) -> bool {
     if line.first().is_none_or(|byte| !matches!(byte, b'#' | b'"' | b' ' | b'\t' | 0xEF)) {
         return false;
     }
-    let line = line.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(line);
+    let line = cell::without_mark(line);
     let padding = line.iter().take_while(|&&byte| byte == b' ' || (byte == b'\t' && separator != b'\t')).count();
     let text = line[padding..].strip_prefix(b"\"").unwrap_or(&line[padding..]);
     text.starts_with(b"#") && !cell::is_spreadsheet_error(&cell::decode(text))

@@ -1,9 +1,12 @@
 //! Writes long CSV streams without allocating for a row.
+//!
+//! The `csv` crate would scan each label for quotes again in every row. Here a label is encoded once.
 
 use std::io::{self, Write};
 
 use super::{Decimal, cell};
 
+/// What a pipe holds by default.
 const CHUNK: usize = 1 << 16;
 
 /// Passes on whole rows only, so that an error line can always follow.

@@ -1,0 +1,80 @@
+//! The file formats that are no plain tables. Each is known by its content and turned into rows, which the rest of
+//! the code reads like those of any table.
+//!
+//! To add one, write a file here with a `pub struct Reader` that implements [`FileFormat`], and name that file in the
+//! list below. `scn.rs` is a short example. Trust no size that a file declares: check it against the bytes at hand.
+
+mod archive;
+mod array;
+mod choice;
+mod json_syntax;
+mod sheet;
+#[cfg(test)]
+mod tests;
+
+use std::io::Read;
+
+use anyhow::{Result, anyhow, bail};
+
+use super::Bytes;
+use super::blocks::unreadable;
+use super::grid::Grid;
+use super::origin::Origin;
+
+/// Declares each format's module and lists its reader.
+macro_rules! formats {
+    ($($format:ident),*) => {
+        $(mod $format;)*
+        const FORMATS: &[&dyn FileFormat] = &[$(&$format::Reader),*];
+    };
+}
+
+// The first to recognise a file reads it. `xlsx` takes any zip archive that the others leave.
+formats![dwt, json, mat, npy, npz, ods, scn, xls, xlsx];
+
+/// The most bytes that a file may have, packed or unpacked, if it is held in memory.
+const SIZE_LIMIT: u64 = 512 << 20;
+
+/// A kind of file that holds a table.
+pub(super) trait FileFormat {
+    /// What messages call it.
+    fn name(&self) -> &'static str;
+
+    /// Whether a file is of this kind, to judge from its first 32 KiB.
+    fn recognises(&self, head: &[u8]) -> bool;
+
+    /// Reads a file from its first byte, and writes its rows to `grid`.
+    fn read(&self, bytes: Bytes, grid: &mut Grid) -> Result<()>;
+}
+
+/// The format of a file that starts with these bytes.
+pub(super) fn recognise(head: &[u8]) -> Option<&'static dyn FileFormat> {
+    FORMATS.iter().copied().find(|format| format.recognises(head))
+}
+
+/// A file's table as text with tabs.
+pub(super) fn convert(format: &dyn FileFormat, bytes: Bytes, origin: &mut Origin) -> Result<Bytes> {
+    origin.format = Some(format.name());
+    let mut grid = Grid::new(origin, b'\t');
+    format.read(bytes, &mut grid)?;
+    if grid.origin.is_dwell_list && std::mem::take(&mut grid.origin.request.transpose) {
+        grid.origin.warnings.add(format!("--transpose is ignored, since {} have a fixed layout", format.name()));
+    }
+    grid.finish()
+}
+
+/// All of a file.
+fn whole(bytes: impl Read) -> Result<Vec<u8>> {
+    let mut all = Vec::new();
+    bytes.take(SIZE_LIMIT + 1).read_to_end(&mut all).map_err(|error| anyhow!(unreadable(&error)))?;
+    check_size(all.len() as u64)?;
+    Ok(all)
+}
+
+/// Refuses more bytes than the limit.
+fn check_size(size: u64) -> Result<()> {
+    if size > SIZE_LIMIT {
+        bail!("its data are past the limit of 512 MiB for this format; split it, or save it as CSV, which has none");
+    }
+    Ok(())
+}

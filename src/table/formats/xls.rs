@@ -1,0 +1,92 @@
+//! Excel's `.xls` workbooks of 1997 to 2003, through `calamine`, which holds every cell of every sheet in memory.
+
+use std::collections::HashSet;
+use std::io::Cursor;
+
+use anyhow::{Result, bail};
+use calamine::{DataType, Reader as _, SheetVisible, Xls, XlsError, XlsOptions};
+
+use super::archive::damaged;
+use super::{FileFormat, SIZE_LIMIT, choice, sheet, whole};
+use crate::table::Bytes;
+use crate::table::grid::Grid;
+
+/// In memory a cell takes some ten times its bytes in the file.
+const FILE_LIMIT: usize = 64 << 20;
+/// The cells within the corners of all sheets, empty or not, at 32 bytes each.
+const CELL_LIMIT: usize = 10_000_000;
+/// The type and size of the record `LabelSst` ([MS-XLS] 2.4.149), a cell that refers to a shared text.
+const TEXT_CELL: &[u8] = b"\xFD\x00\x0A\x00";
+/// Where the number of that text lies in the record.
+const TEXT_NUMBER: std::ops::Range<usize> = 10..14;
+/// A text has up to 65,535 characters, of up to three bytes.
+const LONGEST_TEXT: u64 = 3 << 16;
+
+pub struct Reader;
+
+impl FileFormat for Reader {
+    fn name(&self) -> &'static str {
+        "an .xls workbook"
+    }
+
+    fn recognises(&self, head: &[u8]) -> bool {
+        head.starts_with(b"\xD0\xCF\x11\xE0")
+    }
+
+    fn read(&self, bytes: Bytes, grid: &mut Grid) -> Result<()> {
+        let bytes = whole(bytes)?;
+        if bytes.len() > FILE_LIMIT {
+            bail!("an .xls workbook is limited to 64 MiB; save it as .xlsx or CSV");
+        }
+        check_shared_texts(&bytes)?;
+        let mut book = open(&bytes)?;
+        let (names, mut in_view) = (book.sheet_names(), Vec::new());
+        for (place, about) in book.sheets_metadata().to_vec().iter().enumerate() {
+            let has_cells = book.worksheet_range(&about.name).is_ok_and(|range| range.used_cells().next().is_some());
+            in_view.extend((has_cells && about.visible == SheetVisible::Visible).then_some(place));
+        }
+        let range = book.worksheet_range(&names[choice::sheet(grid, &names, &in_view)?]).map_err(damaged)?;
+        let (top, left) = range.start().unwrap_or_default();
+        sheet::prepare(grid);
+        for (row, column, value) in range.used_cells() {
+            sheet::write(value, (top + row as u32, left + column as u32), grid)?;
+        }
+        Ok(())
+    }
+}
+
+fn open(bytes: &[u8]) -> Result<Xls<Cursor<&[u8]>>> {
+    let mut options = XlsOptions::default();
+    options.max_cells = CELL_LIMIT;
+    match Xls::new_with_options(Cursor::new(bytes), options) {
+        Err(XlsError::CellLimitExceeded { .. }) => {
+            bail!("its sheets span more than the limit of 10 million cells; save it as .xlsx or CSV")
+        }
+        opened => opened.map_err(damaged),
+    }
+}
+
+/// Each cell gets its own copy of a shared text, so many cells with one long text would exhaust the memory.
+/// The longest text is therefore measured first, in a copy of the file where each text is used only once.
+fn check_shared_texts(bytes: &[u8]) -> Result<()> {
+    let cells: Vec<usize> = memchr::memmem::find_iter(bytes, TEXT_CELL).collect();
+    if cells.len() as u64 * LONGEST_TEXT <= SIZE_LIMIT {
+        return Ok(());
+    }
+    let (mut copy, mut used) = (bytes.to_vec(), HashSet::new());
+    for &start in &cells {
+        if !used.insert(bytes[start..].get(TEXT_NUMBER)) {
+            // No record has this type, so it is passed over.
+            copy[start + 1] = 0x7F;
+        }
+    }
+    let mut longest = 0;
+    for (_, range) in open(&copy)?.worksheets() {
+        longest =
+            range.used_cells().filter_map(|(.., value)| value.get_string()).map(str::len).fold(longest, usize::max);
+    }
+    if cells.len() as u64 * longest as u64 > SIZE_LIMIT {
+        bail!("its texts could unpack to more than the limit of 512 MiB; save it as .xlsx or CSV");
+    }
+    Ok(())
+}
