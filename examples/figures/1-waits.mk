@@ -6,8 +6,8 @@ $(OUT)/1-waits.svg:
 	itt-exact density ring --grid 0:10:201 -o $(table)-exact.csv
 	itt-exact density ring --times 50,51 -o $(table)-late.csv
 	itt-exact pairs ring -o $(table)-tail.csv
-	itt-plot $(waits) --pair +,+ --title '(a) Forward, then forward' -o $(panel)-a.svg
-	itt-plot $(waits) --pair +,- --title '(b) Forward, then backward' -o $(panel)-b.svg
-	itt-plot $(waits) --pair -,+ --title '(c) Backward, then forward' -o $(panel)-c.svg
-	itt-plot $(waits) --pair -,- --title '(d) Backward, then backward' -o $(panel)-d.svg
+	$(small_plot) $(waits) --pair +,+ --title 'Forward, forward' -o $(panel)-a.svg
+	$(small_plot) $(waits) --pair +,- --title 'Forward, backward' -o $(panel)-b.svg
+	$(small_plot) $(waits) --pair -,+ --title 'Backward, forward' -o $(panel)-c.svg
+	$(small_plot) $(waits) --pair -,- --title 'Backward, backward' -o $(panel)-d.svg
 	$(join_panels)

@@ -4,10 +4,10 @@ $(OUT)/3-ring.svg:
 	itt-exact density ring --grid 0:10:201 -o $(table)-densities.csv
 	itt-exact epr ring --sweep bias=-3:3:121 -o $(table)-exact.csv
 	itt-sim ring --sweep bias=-3:3:9 --duration $(call length,2e6,2e5) --seed 3 | itt-epr -o $(table)-simulated.csv
-	itt-plot $(table)-pairs.csv -y probability,frequency --pair +,+ --pair -,- --y-label probability --title '(a) Probabilities' -o $(panel)-a.svg
-	itt-plot $(table)-exact.csv -y traffic --title '(b) Traffic' -o $(panel)-b.svg
-	itt-plot $(table)-densities.csv --pair +,+ --pair -,- --log none --title '(c) Repeated pairs at bias 2' -o $(panel)-c.svg
-	itt-plot $(table)-densities.csv --pair +,- --pair -,+ --title '(d) Alternated pairs at bias 2' -o $(panel)-d.svg
-	itt-plot $(table)-exact.csv -y sigma,sigma_l,sigma_t,sigma_tur --title '(e) Entropy production and its bounds' -o $(panel)-e.svg
-	itt-plot $(table)-exact.csv $(table)-simulated.csv -y sigma,sigma_visible,sigma_t,sigma_tur --title '(f) Exact and simulated' -o $(panel)-f.svg
+	$(small_plot) $(table)-pairs.csv -y probability,frequency --pair +,+ --pair -,- --y-label probability --title 'Probabilities' -o $(panel)-a.svg
+	$(small_plot) $(table)-exact.csv -y traffic --title 'Traffic' -o $(panel)-b.svg
+	$(small_plot) $(table)-densities.csv --pair +,+ --pair -,- --log none --title 'Repeated, bias 2' -o $(panel)-c.svg
+	$(small_plot) $(table)-densities.csv --pair +,- --pair -,+ --title 'Alternated, bias 2' -o $(panel)-d.svg
+	$(small_plot) $(table)-exact.csv -y sigma,sigma_l,sigma_t,sigma_tur --title 'Exact bounds' -o $(panel)-e.svg
+	$(small_plot) $(table)-exact.csv $(table)-simulated.csv -y sigma,sigma_visible,sigma_t,sigma_tur --title 'Simulated' -o $(panel)-f.svg
 	$(join_panels)

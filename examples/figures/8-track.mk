@@ -14,6 +14,6 @@ $(OUT)/8-track.svg:
 		itt-kld $(table)-$$x-summary.csv -o $(table)-$$x-repeated.csv; \
 		itt-kld $(table)-$$x-summary.csv --alternated -o $(table)-$$x-alternated.csv; \
 	done
-	itt-plot $(table)-alpha-repeated.csv $(table)-alpha-alternated.csv --pair +,+ --pair +,- $(divergences) --x-label '1 − α' --title '(a) At p = 0.5' -o $(panel)-a.svg
-	itt-plot $(table)-p-repeated.csv $(table)-p-alternated.csv --pair +,+ --pair +,- $(divergences) --x-label 'p, the share of A cells' --title '(b) At α = 0.2' -o $(panel)-b.svg
+	$(small_plot) $(table)-alpha-repeated.csv $(table)-alpha-alternated.csv --pair +,+ --pair +,- $(divergences) --x-label '1 − α' --title 'At p = 0.5' -o $(panel)-a.svg
+	$(small_plot) $(table)-p-repeated.csv $(table)-p-alternated.csv --pair +,+ --pair +,- $(divergences) --x-label 'p, the share of A cells' --title 'At α = 0.2' -o $(panel)-b.svg
 	$(join_panels)

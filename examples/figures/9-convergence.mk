@@ -8,7 +8,7 @@ $(OUT)/9-convergence.svg:
 			| itt-epr --convergence --method $$method --tag method=$$method -o $(table)-$$method.csv; \
 	done
 	itt-plot $(table)-ratio.csv $(table)-perez-cruz.csv $(table)-histogram.csv $(table)-exact.csv -x pairs -y sigma_t \
-		--x-range 1.5e4:$(call length,7e7,3e6) --title '(a) From the times' -o $(panel)-a.svg
+		--x-range 1.5e4:$(call length,7e7,3e6) --title 'From the times' -o $(panel)-a.svg
 	itt-plot $(table)-ratio.csv $(table)-exact.csv -x pairs -y sigma_l \
-		--x-range 1.5e4:$(call length,7e7,3e6) --title '(b) From the order of events' -o $(panel)-b.svg
-	$(join_panels)
+		--x-range 1.5e4:$(call length,7e7,3e6) --title 'From the order' -o $(panel)-b.svg
+	$(join_panels) --columns 1

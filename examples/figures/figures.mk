@@ -13,9 +13,18 @@ length = $(if $(filter short,$(LENGTHS)),$2,$1)
 table = $(basename $@)
 panel = $(OUT)/panels/$(notdir $(table))
 join_panels = itt-plot --join $(panel)-?.svg -o $@
+# Two such panels fit one column of a journal.
+small_plot = itt-plot --narrow
 
-.PHONY: figures
+.PHONY: figures redraw
 figures: $(FIGURES)
+
+# Renews the manual's copies: these figures, and what the commands of docs/pictures.md draw.
+redraw: figures
+	cp $(FIGURES) $(OUT)/bounds.svg docs/figures
+	mkdir -p $(OUT)/manual
+	sed -n '/^```sh$$/,/^```$$/{/^```/!p;}' docs/pictures.md | (cd $(OUT)/manual; sh -e)
+	cd $(OUT)/manual; cp verdicts.svg dwells.svg cycles.svg "$(CURDIR)/docs/figures"
 
 $(FIGURES): $(OUT)/%.svg: examples/figures/%.mk $(OUT)/.$(LENGTHS)-lengths $(BUILD)/release/itt-plot
 

@@ -13,12 +13,13 @@ use super::{Console, Output, Run, input, usage};
 use crate::events::{self, Catalog};
 use crate::gather::{self, Gathered};
 use crate::pairs::{self, is_pairs, is_summary};
-use crate::plot::{self, Axis, Picture, Request, Sheet};
+use crate::plot::{self, Arrangement, GivenAxis, Picture, Request, Sheet};
 use crate::table::{Column, Frame, Source, Table, check_upstream};
 
 /// The most text that a table to draw may have.
 const SIZE_LIMIT: u64 = 32 << 20;
 const AXES: &str = "Axes";
+const PANELS: &str = "Panels";
 
 /// Draw tables as SVG, or on the terminal
 #[derive(Args)]
@@ -47,14 +48,11 @@ pub struct Plot {
     /// Draw each pair with its reverse, and the log-ratio of the two
     #[arg(long)]
     ratio: bool,
+    /// Draw each level's or pair's dwells in logarithmic bins on a square-root axis, under any exact densities
+    #[arg(long, conflicts_with = "ratio")]
+    dwells: bool,
     #[command(flatten)]
     directions: Directions,
-    /// Take the files as pictures from itt-plot, and set them side by side
-    #[arg(long, conflicts_with_all = ["x", "y", "z", "by", "over", "pair", "ratio", "format", "title", "log"])]
-    join: bool,
-    /// Set N panels in a row
-    #[arg(long, value_name = "N", default_value_t = 2, value_parser = clap::value_parser!(u16).range(1..))]
-    columns: u16,
     /// What to write [default: text on a terminal, else svg]
     #[arg(long, value_enum)]
     format: Option<Medium>,
@@ -79,6 +77,26 @@ pub struct Plot {
     /// The vertical axis's ends
     #[arg(long, value_name = "LO:HI", allow_hyphen_values = true, help_heading = AXES)]
     y_range: Option<Range>,
+    /// Name the unit of time in the labels, for tables that have none
+    #[arg(long, value_name = "UNIT", help_heading = AXES)]
+    time_unit: Option<String>,
+    /// Take the files as pictures from itt-plot, and set them side by side
+    #[arg(long, help_heading = PANELS, conflicts_with_all = [
+        "x", "y", "z", "by", "over", "pair", "ratio", "dwells", "format", "title", "log", "time_unit", "narrow", "no_note",
+    ])]
+    join: bool,
+    /// Set N panels in a row [default: 2 with --join, else as fits one column of a journal]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..), help_heading = PANELS)]
+    columns: Option<u16>,
+    /// Draw panels half as wide, so that two fit one column of a journal
+    #[arg(long, help_heading = PANELS)]
+    narrow: bool,
+    /// Do not call the panels (a), (b), …
+    #[arg(long, help_heading = PANELS)]
+    no_letters: bool,
+    /// Leave out the note on what lines and bars stand for, which a caption may give
+    #[arg(long, help_heading = PANELS)]
+    no_note: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -102,39 +120,41 @@ impl Run for Plot {
         if [".png", ".pdf", ".jpg", ".jpeg", ".eps"].iter().any(|end| output.name().to_lowercase().ends_with(end)) {
             return Err(usage("pictures are written as SVG; give -o a name that ends in .svg, and convert that"));
         }
-        let mut pictures = Vec::new();
+        let arrangement =
+            Arrangement { columns: self.columns.map(usize::from), narrow: self.narrow, letters: !self.no_letters };
         if self.join {
-            input::each_source(&self.files, console, |source| {
-                let name = source.name.clone();
-                let text = whole_text(source)?;
-                pictures.push(
-                    check_upstream(&text)
-                        .and_then(|()| Picture::parse(text.to_str_lossy().into_owned()))
-                        .context(name)?,
-                );
-                Ok(())
-            })?;
-        } else {
-            let (charts, warnings) = plot::charts(self.sheets(console)?, &self.request()?)?;
-            warnings.iter().for_each(|warning| console.warn(warning));
-            if self.format.map_or(output.is_terminal(), |medium| medium == Medium::Text) {
-                return Ok(output
-                    .write_all(charts.iter().map(plot::text).collect::<Result<Vec<_>>>()?.join("\n").as_bytes())?);
-            }
-            pictures = charts.iter().map(plot::svg).collect::<Result<_>>()?;
+            return Ok(output.write_all(plot::join(&self.pictures(console)?, arrangement).as_bytes())?);
         }
-        Ok(output.write_all(plot::join(&pictures, self.columns.into()).as_bytes())?)
+        let request = self.request()?;
+        let (charts, warnings) = plot::charts(self.sheets(request.wants_log_bins(), console)?, &request)?;
+        warnings.iter().for_each(|warning| console.warn(warning));
+        let drawn = if self.format.map_or(output.is_terminal(), |medium| medium == Medium::Text) {
+            charts.iter().map(plot::text).collect::<Result<Vec<_>>>()?.join("\n")
+        } else {
+            plot::figure(&charts, arrangement)?
+        };
+        Ok(output.write_all(drawn.as_bytes())?)
     }
 }
 
 impl Plot {
+    fn pictures(&self, console: &Console) -> Result<Vec<Picture>> {
+        let mut pictures = Vec::new();
+        input::each_source(&self.files, console, |source| {
+            let name = source.name.clone();
+            let text = whole_text(source)?;
+            let picture = check_upstream(&text).and_then(|()| Picture::parse(text.to_str_lossy().into_owned()));
+            pictures.push(picture.context(name)?);
+            Ok(())
+        })?;
+        Ok(pictures)
+    }
+
     fn request(&self) -> Result<Request> {
-        let given = [(&self.x_label, self.x_range), (&self.y_label, self.y_range), (&self.z_label, None)];
-        let axis = |at: usize| Axis {
-            label: given[at].0.clone(),
+        let axis = |at: usize, label: &Option<String>, range: Option<Range>| GivenAxis {
+            label: label.clone(),
             log: self.log.map(|log| log[at]),
-            range: given[at].1.map(|range| range.0),
-            ..Axis::default()
+            range: range.map(|range| range.0),
         };
         Ok(Request {
             x: self.x.clone(),
@@ -145,12 +165,17 @@ impl Plot {
             pairs: self.pair.clone(),
             ratio: self.ratio.then(|| self.directions.reverses()).transpose()?,
             title: self.title.clone(),
-            axes: [0, 1, 2].map(axis),
+            dwells: self.dwells,
+            note: !self.no_note,
+            time_unit: self.time_unit.clone(),
+            x_axis: axis(0, &self.x_label, self.x_range),
+            y_axis: axis(1, &self.y_label, self.y_range),
+            z_axis: axis(2, &self.z_label, None),
         })
     }
 
     /// The tables, with events, pairs and summaries turned into histograms unless columns are named.
-    fn sheets(&self, console: &Console) -> Result<Vec<Sheet>> {
+    fn sheets(&self, log_bins: Option<bool>, console: &Console) -> Result<Vec<Sheet>> {
         let asked: Vec<String> =
             self.x.iter().chain(&self.y).chain(&self.z).map(|name| Column::new(name).key).collect();
         let known = |column: &Column| gather::is_known(column) || asked.contains(&column.key);
@@ -174,9 +199,12 @@ impl Plot {
         })?;
         if let Some(name) = recorded {
             let (catalog, mut frame) = (&gathered.catalog, Frame::default());
+            let log_bins = log_bins.unwrap_or_else(|| {
+                gathered.summaries.iter().any(|summary| plot::needs_log_bins(summary, &catalog.labels))
+            });
             for (group, conditions) in gathered.groups("by_")? {
                 let summary = &gathered.summaries[group];
-                let histogram = plot::histogram(summary, &catalog.labels, self.log.is_some_and(|log| log[0]));
+                let histogram = plot::histogram(summary, &catalog.labels, log_bins);
                 frame.0.extend(
                     pairs::histogram_rows(&histogram, summary, catalog).into_iter().map(|row| conditions.before(row)),
                 );

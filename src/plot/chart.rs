@@ -1,44 +1,90 @@
 //! What a picture shows, in the data's own numbers.
 
-use anyhow::{Result, bail};
 use indexmap::IndexSet;
+
+use super::text::Text;
 
 /// A panel has no more series than there are colours that everyone can tell apart.
 pub(super) const COLOURS: usize = 7;
-const MOST_PANELS: usize = 24;
 
-/// One axis. What is none is chosen from the data.
+/// What the user gives of one axis.
 #[derive(Clone, Default)]
-pub struct Axis {
+pub struct GivenAxis {
     /// What it shows.
     pub label: Option<String>,
     /// Whether it is logarithmic.
     pub log: Option<bool>,
     /// Its ends.
     pub range: Option<[f64; 2]>,
+}
+
+/// Which function of the values is spread evenly along an axis.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(super) enum Spacing {
+    #[default]
+    Linear,
+    Log,
+    SquareRoot,
+}
+
+impl Spacing {
+    pub fn log_if(log: bool) -> Self {
+        if log { Self::Log } else { Self::Linear }
+    }
+
+    /// That function. What lies below a logarithmic axis is infinitely far down.
+    pub fn apply(self, value: f64) -> f64 {
+        match self {
+            Self::Linear => value,
+            Self::Log if value < 0.0 => f64::NEG_INFINITY,
+            Self::Log => value.log10(),
+            Self::SquareRoot => value.abs().sqrt().copysign(value),
+        }
+    }
+}
+
+#[derive(Clone, Default)]
+pub(super) struct Axis {
+    pub label: Text,
+    pub spacing: Spacing,
+    /// Its ends, unless they follow from the data.
+    pub range: Option<[f64; 2]>,
     /// The names at 0, 1, 2, …, if it does not show numbers.
-    pub categories: Vec<String>,
+    pub categories: Vec<Text>,
 }
 
 impl Axis {
-    pub(super) fn new(label: impl Into<String>, log: bool) -> Self {
-        Self { label: Some(label.into()), log: Some(log), ..Self::default() }
+    pub fn new(label: impl Into<Text>, spacing: Spacing) -> Self {
+        Self { label: label.into(), spacing, ..Self::default() }
     }
 
-    pub(super) fn take_from(&mut self, given: &Self) {
-        self.label = given.label.clone().or(self.label.take());
-        self.log = given.log.filter(|_| self.categories.is_empty()).or(self.log);
+    pub fn take_from(&mut self, given: &GivenAxis) {
+        if let Some(label) = &given.label {
+            self.label = label.as_str().into();
+        }
+        match given.log {
+            Some(true) if self.categories.is_empty() => self.spacing = Spacing::Log,
+            Some(false) if self.spacing == Spacing::Log => self.spacing = Spacing::Linear,
+            _ => {}
+        }
         self.range = given.range.or(self.range);
     }
 
-    /// Whether a value has a place on it.
-    pub(super) fn admits(&self, value: f64) -> bool {
-        value.abs() < 1e300 && (self.log != Some(true) || value > 1e-300)
+    /// Whether a value has a place on it. The limits leave room to add margins without overflow.
+    pub fn admits(&self, value: f64) -> bool {
+        value.abs() < 1e300 && (self.spacing != Spacing::Log || value > 1e-300)
     }
 }
 
+/// Where the truth lies, as seen from a one-sided limit.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Side {
+    Above,
+    Below,
+}
+
 /// How a series is drawn.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Stroke {
     /// A curve.
     Line,
@@ -46,12 +92,21 @@ pub(super) enum Stroke {
     Steps,
     /// Markers with error bars.
     Points,
-    /// A dashed black curve to compare slopes with.
+    /// One-sided limits, each a dash with an arrow.
+    Limits(Side),
+    /// A dashed black curve to compare with.
     Guide,
-    /// A dashed line across the chart at its one y.
-    Level,
+    /// A dashed line across the chart at each y, with an arrow if it is a one-sided limit.
+    Level(Option<Side>),
     /// A dashed black line up the chart at its one x.
     Mark,
+}
+
+impl Stroke {
+    /// Whether each point is drawn on its own.
+    pub fn has_markers(self) -> bool {
+        matches!(self, Self::Points | Self::Limits(_))
+    }
 }
 
 /// A value that is not a number breaks a line.
@@ -59,26 +114,55 @@ pub(super) enum Stroke {
 pub(super) struct Point {
     pub x: f64,
     pub y: f64,
+    /// The ends of its bar, which may be infinite.
     pub limits: Option<[f64; 2]>,
+    /// Why it must not be read at face value, in the legend's words.
+    pub doubt: Option<&'static str>,
 }
 
 impl Point {
     pub fn new(x: f64, y: f64) -> Self {
-        Self { x, y, limits: None }
+        Self { x, y, limits: None, doubt: None }
+    }
+
+    /// Its value and its limits.
+    pub fn heights(&self) -> impl Iterator<Item = f64> + use<> {
+        self.limits.into_iter().flatten().chain([self.y])
     }
 }
 
 /// Series of one name share a colour and an entry in the legend.
 #[derive(Clone)]
 pub(super) struct Series {
-    pub name: String,
+    /// The quantity or pair that it shows.
+    pub subject: Text,
+    /// The conditions under which it does, as `name = value`; empty if there is only one.
+    pub condition: String,
     pub stroke: Stroke,
     pub points: Vec<Point>,
+    /// Whether it takes no colour, as the background to others.
+    pub black: bool,
 }
 
 impl Series {
+    pub fn new(subject: impl Into<Text>, stroke: Stroke, points: Vec<Point>) -> Self {
+        Self { subject: subject.into(), condition: String::new(), stroke, points, black: false }
+    }
+
+    pub fn in_black(self) -> Self {
+        Self { black: true, ..self }
+    }
+
+    pub fn under(self, condition: &str) -> Self {
+        Self { condition: condition.to_owned(), ..self }
+    }
+
+    pub fn name(&self) -> Text {
+        Text::joined([self.subject.clone(), self.condition.as_str().into()], ", ")
+    }
+
     pub fn is_coloured(&self) -> bool {
-        !matches!(self.stroke, Stroke::Guide | Stroke::Mark)
+        !self.black && !matches!(self.stroke, Stroke::Guide | Stroke::Mark)
     }
 }
 
@@ -88,65 +172,66 @@ pub struct Chart {
     pub(super) title: String,
     /// What lines, points and bars stand for.
     pub(super) note: String,
-    /// The horizontal, vertical and colour axes.
-    pub(super) axes: [Axis; 3],
+    pub(super) x: Axis,
+    pub(super) y: Axis,
+    /// The colour scale of a heat map.
+    pub(super) z: Axis,
     pub(super) series: Vec<Series>,
+    /// Names that take the first colours, whether or not they occur in this panel.
+    pub(super) palette: Vec<Text>,
     /// The x, y and value of each cell of a heat map.
     pub(super) cells: Vec<[f64; 3]>,
-    /// Whether it shows densities, whose far tails need no room.
-    pub(super) densities: bool,
+    /// Whether it shows distributions of waits, whose far tails need no room.
+    pub(super) of_waits: bool,
 }
 
 impl Chart {
     /// The names that get a colour, in order.
-    pub(super) fn names(&self) -> IndexSet<&str> {
-        self.series.iter().filter(|series| series.is_coloured()).map(|series| series.name.as_str()).collect()
+    pub(super) fn names(&self) -> IndexSet<Text> {
+        let coloured = self.series.iter().filter(|series| series.is_coloured());
+        self.palette.iter().cloned().chain(coloured.map(Series::name)).collect()
     }
 
-    /// Tells of values that have no place on the axes.
+    pub(super) fn has(&self, stroke: Stroke) -> bool {
+        self.series.iter().any(|series| series.stroke == stroke)
+    }
+
+    /// The points of the series that are drawn in a certain way.
+    pub(super) fn points(&self, wanted: fn(Stroke) -> bool) -> impl Iterator<Item = &Point> + Clone {
+        self.series.iter().filter(move |series| wanted(series.stroke)).flat_map(|series| &series.points)
+    }
+
+    pub(super) fn admits_cell(&self, [x, y, z]: [f64; 3]) -> bool {
+        self.x.admits(x) && self.y.admits(y) && self.z.admits(z)
+    }
+
+    /// Tells of values that have no place on the axes. A point counts as drawn if one end of its bar is.
     pub(super) fn warning(&self) -> Option<String> {
-        let [x, y, z] = &self.axes;
-        let points = self
-            .series
-            .iter()
-            .filter(|series| matches!(series.stroke, Stroke::Line | Stroke::Points))
-            .flat_map(|series| &series.points);
-        let lost = points.filter(|point| !(self.densities || x.admits(point.x) && y.admits(point.y))).count()
-            + self.cells.iter().filter(|cell| !(x.admits(cell[0]) && y.admits(cell[1]) && z.admits(cell[2]))).count();
+        let is_drawn = |point: &&Point| self.x.admits(point.x) && point.heights().any(|y| self.y.admits(y));
+        let points = self.points(|stroke| stroke == Stroke::Line || stroke.has_markers());
+        let lost_points = if self.of_waits { 0 } else { points.filter(|point| !is_drawn(point)).count() };
+        let lost = lost_points + self.cells.iter().filter(|&&cell| !self.admits_cell(cell)).count();
         (lost > 0).then(|| {
             format!(
                 "{lost} of the values are not drawn: they are empty, infinite, or not positive on a logarithmic axis"
             )
         })
     }
-
-    /// As many panels as its series need.
-    pub(super) fn split(self) -> Result<Vec<Self>> {
-        let names: Vec<&str> = self.names().into_iter().collect();
-        if names.len() <= COLOURS {
-            return Ok(vec![self]);
-        }
-        if names.len() > COLOURS * MOST_PANELS {
-            bail!(
-                "{} series are too many to read; choose some with --pair or -y, or average with --over COL",
-                names.len()
-            );
-        }
-        let panel = |names: &[&str]| {
-            let shown =
-                self.series.iter().filter(|series| !series.is_coloured() || names.contains(&series.name.as_str()));
-            Self { series: shown.cloned().collect(), ..self.clone() }
-        };
-        Ok(names.chunks(names.len().div_ceil(names.len().div_ceil(COLOURS))).map(panel).collect())
-    }
 }
 
-/// Whether these values lie nearer to even ratios than to even steps.
-pub(super) fn is_geometric(values: impl Iterator<Item = f64>) -> bool {
+/// The finite values in rising order, each once.
+pub(super) fn distinct(values: impl Iterator<Item = f64>) -> Vec<f64> {
     let mut values: Vec<f64> = values.filter(|value| value.is_finite()).collect();
     values.sort_unstable_by(f64::total_cmp);
     values.dedup();
-    let [low, _, .., high] = values[..] else { return false };
-    let middle = 0.5 * (values[values.len() / 2] + values[(values.len() - 1) / 2]);
-    low > 0.0 && high > 20.0 * low && middle < 0.25 * high
+    values
+}
+
+/// A logarithmic axis if these values lie nearer to even ratios than to even steps.
+pub(super) fn spacing_for(values: impl Iterator<Item = f64>) -> Spacing {
+    let values = distinct(values);
+    let [low, _, .., high] = values[..] else { return Spacing::Linear };
+    let median = 0.5 * (values[values.len() / 2] + values[(values.len() - 1) / 2]);
+    // Even steps put the median above half of the highest value. Even ratios over a factor of 20 put it below a quarter.
+    Spacing::log_if(low > 0.0 && high > 20.0 * low && median < 0.25 * high)
 }

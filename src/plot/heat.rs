@@ -4,46 +4,54 @@ use std::collections::HashSet;
 
 use anyhow::{Result, bail};
 
-use super::chart::is_geometric;
-use super::lines::{conditions, quantity, usual_y};
-use super::sheet::{bare, check_column};
-use super::{Axis, Chart, Request, Sheet};
+use super::chart::{Axis, Chart, Point, Series, Spacing, Stroke, spacing_for};
+use super::request::{Drawing, Request};
+use super::sheet::{Sheet, bare, check_column};
+use super::{choice, names};
 
 /// The map, if `-z` asks for one or the one table is a grid with a row for each point.
-pub(super) fn chart(sheets: &[Sheet], request: &Request) -> Result<Option<Chart>> {
+pub(super) fn chart(sheets: &[Sheet], drawing: &Drawing) -> Result<Option<Chart>> {
     let sheet = &sheets[0];
-    let numeric = |column: &usize| sheet.rows.iter().all(|row| row[*column].number.is_some());
-    let swept: Vec<&str> =
-        conditions(sheet, request).into_iter().filter(numeric).map(|column| sheet.titles[column].as_str()).collect();
-    let names = match (request.x.as_deref(), &request.y[..], request.z.as_deref(), &swept[..]) {
-        (Some(x), [y], Some(z), _) => [x, y, z],
-        (None, [], Some(z), &[x, y]) => [x, y, z],
+    let Some(titles) = columns(sheet, drawing.request)? else { return Ok(None) };
+    titles.iter().try_for_each(|name| check_column(&sheets[..1], name))?;
+    let (mut cells, mut doubted, mut places) = (Vec::new(), Vec::new(), HashSet::new());
+    for row in &sheet.rows {
+        let mut cell = [f64::NAN; 3];
+        for (value, column) in cell.iter_mut().zip(titles.iter().filter_map(|name| sheet.find(name))) {
+            *value = sheet.number(row, column)?.unwrap_or(f64::NAN);
+        }
+        let [x, y, _] = cell;
+        if let doubt @ Some(_) = sheet.doubt(row, titles[2]) {
+            doubted.push(Point { doubt, ..Point::new(x, y) });
+        }
+        places.insert([x.to_bits(), y.to_bits()]);
+        cells.push(cell);
+    }
+    if places.len() < cells.len() || sheets.len() > 1 {
+        if drawing.request.z.is_some() {
+            bail!("{}: a heat map needs one table with one row for each point; choose rows with --pair", sheet.name);
+        }
+        return Ok(None);
+    }
+    let [x, y] = [0, 1].map(|axis| Axis::new(bare(titles[axis]), spacing_for(cells.iter().map(|cell| cell[axis]))));
+    let z = Axis::new(names::of_axis(&titles[2..], drawing.time_unit), Spacing::Linear);
+    let series = vec![Series::new("", Stroke::Points, doubted)];
+    Ok(Some(Chart { x, y, z, cells, series, ..Chart::default() }))
+}
+
+/// The columns of the map's sides and of its colour, if there is to be one.
+fn columns<'a>(sheet: &'a Sheet, request: &'a Request) -> Result<Option<[&'a str; 3]>> {
+    let is_numeric = |column: &usize| sheet.rows.iter().all(|row| row[*column].number.is_some());
+    let swept = choice::conditions(sheet, request).into_iter().filter(is_numeric);
+    let swept: Vec<&str> = swept.map(|column| sheet.titles[column].as_str()).collect();
+    Ok(match (request.x.as_deref(), &request.y[..], request.z.as_deref(), &swept[..]) {
+        (Some(x), [y], Some(z), _) => Some([x, y, z]),
+        (None, [], Some(z), &[x, y]) => Some([x, y, z]),
         (_, _, Some(_), _) => {
             bail!("{}: a heat map needs two swept parameters; name them with -x COL -y COL", sheet.name)
         }
-        (None, [z], None, &[x, y]) => [x, y, z],
-        (None, [], None, &[x, y]) if !usual_y(sheet).is_empty() => [x, y, usual_y(sheet)[0]],
-        _ => return Ok(None),
-    };
-    names.iter().try_for_each(|name| check_column(&sheets[..1], name))?;
-    let (mut cells, mut places) = (Vec::new(), HashSet::new());
-    for row in &sheet.rows {
-        let values = names
-            .iter()
-            .filter_map(|name| sheet.find(name))
-            .map(|column| Ok(sheet.number(row, column)?.unwrap_or(f64::NAN)));
-        let values = values.collect::<Result<Vec<f64>>>()?;
-        places.insert([values[0].to_bits(), values[1].to_bits()]);
-        cells.push([values[0], values[1], values[2]]);
-    }
-    match request.z {
-        _ if places.len() == cells.len() && sheets.len() == 1 => {}
-        Some(_) => {
-            bail!("{}: a heat map needs one table with one row for each point; choose rows with --pair", sheet.name)
-        }
-        None => return Ok(None),
-    }
-    let side = |at: usize| Axis::new(bare(names[at]), is_geometric(cells.iter().map(|cell| cell[at])));
-    let axes = [side(0), side(1), Axis::new(quantity(&names[2..], sheet.in_seconds()), false)];
-    Ok(Some(Chart { axes, cells, ..Chart::default() }))
+        (None, [z], None, &[x, y]) => Some([x, y, z]),
+        (None, [], None, &[x, y]) => choice::usual_y(sheet).first().map(|z| [x, y, z]),
+        _ => None,
+    })
 }

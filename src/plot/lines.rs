@@ -3,286 +3,304 @@
 use anyhow::{Result, bail};
 use indexmap::{IndexMap, IndexSet};
 
-use super::chart::{Point, Series, Stroke, is_geometric};
-use super::sheet::{Cells, bare, bracketed, check_column};
-use super::{Axis, Chart, Request, Sheet};
-use crate::table::cell::listed;
+use super::chart::{Axis, Chart, Point, Series, Spacing, Stroke, spacing_for};
+use super::choice::{self, Across};
+use super::kinds::side_of;
+use super::names;
+use super::request::Drawing;
+use super::sheet::{Cells, Sheet, bare, check_column};
+use super::text::Text;
+use crate::table::cell::{listed, quoted};
 
-/// Conditions that only number the repeats of one experiment.
-const REPEATS: [&str; 5] = ["run", "seed", "stream", "repeat", "replicate"];
-/// What a table shows unless told: the first of these sets that it has.
-const USUAL_Y: [&[&str]; 10] = [
-    &["sigma", "sigma_visible", "sigma_tur", "sigma_l", "sigma_t"],
-    &["sigma_visible", "sigma_l", "sigma_t"],
-    &["density"],
-    &["survival"],
-    &["transform"],
-    &["scgf"],
-    &["kld"],
-    &["kld_alternated"],
-    &["probability"],
-    &["current"],
-];
-const ALL_SIGMAS: [&str; 7] =
-    ["sigma", "sigma_visible", "sigma_l", "sigma_t", "sigma_lumped", "sigma_counts", "sigma_tur"];
-
-/// What runs along the horizontal axis.
-#[derive(PartialEq)]
-enum Across {
-    Column(String),
-    /// The cells of these columns, as names.
-    Names(Vec<String>),
-    /// The columns that are drawn.
-    Quantities,
+/// What error bars stand for.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Bars {
+    Intervals,
+    StandardErrors,
+    Scatter,
 }
 
-/// The conditions that get a series, or an axis, of their series.
-pub(super) fn conditions(sheet: &Sheet, request: &Request) -> Vec<usize> {
-    let averaged =
-        |name: &str| REPEATS.contains(&name) || request.over.iter().any(|over| bare(over).eq_ignore_ascii_case(name));
-    let kept = sheet.conditions().into_iter().filter(|&column| !averaged(bare(&sheet.titles[column])));
-    let all: IndexSet<usize> = kept.chain(request.by.iter().filter_map(|name| sheet.find(name))).collect();
-    all.into_iter().filter(|&column| sheet.varies(column)).collect()
-}
-
-/// The columns that suit a table.
-pub(super) fn usual_y(sheet: &Sheet) -> &'static [&'static str] {
-    USUAL_Y.iter().find(|names| names.iter().all(|name| sheet.find(name).is_some())).copied().unwrap_or_default()
-}
-
-fn usual_x(sheet: &Sheet, request: &Request) -> Option<String> {
-    let conditions = conditions(sheet, request);
-    let variable = ["time", "s", "tilt"].into_iter().find_map(|name| sheet.all([name])).map(|[column]| column);
-    let grows = |&[pairs]: &[usize; 1]| {
-        let same_group =
-            |rows: &[Cells]| sheet.conditions().iter().all(|&column| rows[0][column].text == rows[1][column].text);
-        sheet.rows.windows(2).any(|rows| {
-            same_group(rows) && rows[0][pairs].text == "100" && rows[0][pairs].number < rows[1][pairs].number
-        })
-    };
-    let column =
-        variable.or(sheet.all(["pairs"]).filter(grows).map(|[pairs]| pairs)).or(conditions.first().copied())?;
-    Some(sheet.titles[column].clone())
-}
-
-fn across(sheets: &[Sheet], request: &Request) -> Result<Across> {
-    let Some(name) = request.x.clone().or_else(|| sheets.iter().find_map(|sheet| usual_x(sheet, request))) else {
-        let naming: [&[&str]; 3] = [&["first", "second"], &["from", "to"], &["state"]];
-        let found = naming.iter().find(|names| names.iter().all(|name| sheets[0].find(name).is_some()));
-        return match found {
-            Some(names) => Ok(Across::Names(names.iter().map(|&name| name.to_owned()).collect())),
-            None if !usual_y(&sheets[0]).is_empty() => Ok(Across::Quantities),
-            None => bail!(
-                "{}: choose what to draw with -x COL -y COL; the columns are {}",
-                sheets[0].name,
-                listed(&sheets[0].titles)
-            ),
-        };
-    };
-    check_column(sheets, &name)?;
-    let numeric = |sheet: &Sheet| {
-        sheet.find(&name).is_some_and(|column| {
-            sheet.rows.iter().filter(|row| row[column].number.is_some()).count() * 2 > sheet.rows.len()
-        })
-    };
-    Ok(if sheets.iter().any(numeric) { Across::Column(name) } else { Across::Names(vec![name]) })
+impl Bars {
+    fn words(self) -> &'static str {
+        match self {
+            Self::Intervals => "confidence intervals",
+            Self::StandardErrors => "standard errors",
+            Self::Scatter => "mean ± standard deviation of repeats",
+        }
+    }
 }
 
 /// The chart of any tables but histograms and heat maps.
-pub(super) fn chart(sheets: &[Sheet], request: &Request) -> Result<Chart> {
+pub(super) fn chart(sheets: &[Sheet], drawing: &mut Drawing) -> Result<Chart> {
+    let request = drawing.request;
     request.y.iter().chain(&request.by).chain(&request.over).try_for_each(|name| check_column(sheets, name))?;
-    let across = across(sheets, request)?;
-    let mut columns: Vec<&str> = request.y.iter().map(String::as_str).collect();
-    if columns.is_empty() {
-        let results = across == Across::Quantities && sheets[0].find("sigma_l").is_some();
-        let with_x = sheets.iter().find(|sheet| !matches!(&across, Across::Column(name) if sheet.find(name).is_none()));
-        columns.extend(if results { &ALL_SIGMAS } else { usual_y(with_x.unwrap_or(&sheets[0])) });
-    }
-    if columns.is_empty() {
-        bail!("{}: choose what to draw with -y COL; the columns are {}", sheets[0].name, listed(&sheets[0].titles));
-    }
+    let across = choice::across(sheets, request)?;
+    let columns = choice::upwards(sheets, &across, request)?;
     let mut builder = Builder {
-        across,
-        request,
-        several: columns.len() > 1,
+        across: &across,
+        columns: &columns,
+        drawing,
         categories: IndexSet::new(),
-        notes: IndexSet::new(),
+        bars: IndexSet::new(),
+        levels: IndexSet::new(),
         series: Vec::new(),
     };
     for sheet in sheets {
         match builder.stall(sheet).filter(|_| sheets.len() > 1) {
-            Some(x) => builder.series.push(Series {
-                name: "stall".to_owned(),
-                stroke: Stroke::Mark,
-                points: vec![Point::new(x, 0.0)],
-            }),
-            None => builder.add(sheet, &columns)?,
+            Some(x) => builder.series.push(Series::new("stall", Stroke::Mark, vec![Point::new(x, 0.0)])),
+            None => builder.add(sheet)?,
         }
     }
-    let Builder { across, categories, notes, series, .. } = builder;
-    let drawn = || {
-        series
-            .iter()
-            .filter(|series| matches!(series.stroke, Stroke::Line | Stroke::Points))
-            .flat_map(|series| &series.points)
+    let note = builder.note();
+    let Builder { categories, mut series, .. } = builder;
+    if let [only] = columns[..]
+        && series.iter().all(|series| series.name() == names::of_column(only))
+    {
+        // The axis says all that the legend would.
+        series.iter_mut().for_each(|series| series.subject = Text::default());
+    }
+    let mut chart = Chart { note, series, ..Chart::default() };
+    let points: Vec<Point> = chart.points(|stroke| stroke == Stroke::Line || stroke.has_markers()).copied().collect();
+    let x_spacing =
+        if categories.is_empty() { spacing_for(points.iter().map(|point| point.x)) } else { Spacing::Linear };
+    // A fit's rates often differ by decades.
+    let of_parameters = sheets[0].is_fit() && columns.iter().all(|name| sheets[0].parameters().contains(name));
+    let y_spacing = if of_parameters { spacing_for(points.iter().map(|point| point.y)) } else { Spacing::Linear };
+    let y_label = match &columns[..] {
+        [only] if of_parameters => Text::from(*only),
+        _ if of_parameters => "fitted value".into(),
+        _ => names::of_axis(&columns, drawing.time_unit),
     };
-    let label = match across {
-        Across::Column(name) if name == "pairs" => "pairs of events".to_owned(),
-        Across::Column(name) => bare(&name).to_owned(),
-        Across::Names(names) => names.iter().map(|name| bare(name)).collect::<Vec<_>>().join(", "),
-        Across::Quantities => "quantity".to_owned(),
-    };
-    let log = categories.is_empty() && is_geometric(drawn().map(|point| point.x));
-    let x = Axis { categories: categories.into_iter().collect(), ..Axis::new(label, log) };
-    let y = Axis::new(quantity(&columns, sheets.iter().any(Sheet::in_seconds)), false);
-    let note = notes.into_iter().collect::<Vec<_>>().join("; ");
-    Ok(Chart { note, axes: [x, y, Axis::default()], series, ..Chart::default() })
+    let x_label = x_label(&across, sheets, drawing.time_unit);
+    chart.x = Axis { categories: categories.into_iter().collect(), ..Axis::new(x_label, x_spacing) };
+    chart.y = Axis::new(y_label, y_spacing);
+    Ok(chart)
 }
 
-/// What these columns measure, with the unit.
-pub(super) fn quantity(columns: &[&str], seconds: bool) -> String {
-    let per = if seconds { "per second" } else { "per unit time" };
-    let all = |start: &str| columns.iter().all(|name| name.starts_with(start));
-    let name = |general: &str| if let [only] = columns { (*only).to_owned() } else { general.to_owned() };
-    match columns {
-        _ if all("sigma") => format!("{} (k_B {per})", name("entropy production")),
-        _ if all("kld") => format!("{} (nats)", name("divergence")),
-        _ if all("efficiency") => name("efficiency"),
-        ["traffic" | "current"] => format!("{} ({per})", columns[0]),
-        _ => columns.join(", "),
+fn x_label(across: &Across, sheets: &[Sheet], time_unit: Option<&str>) -> Text {
+    let is_condition =
+        |name: &str| sheets.iter().any(|sheet| sheet.find(name).is_some_and(|at| sheet.conditions().contains(&at)));
+    match across {
+        Across::Column(name) if bare(name) == "dead_time" => names::of_time("dead time", time_unit),
+        Across::Column(name) if is_condition(name) => bare(name).into(),
+        Across::Column(name) if name == "pairs" => "pairs of events".into(),
+        Across::Column(name) if name == "time" => names::of_time("time", time_unit),
+        Across::Column(name) => names::of_axis(&[name], time_unit),
+        Across::Names(names) => Text::joined(names.iter().map(|name| bare(name).into()), ", "),
+        Across::Quantities => Text::default(),
     }
 }
 
-struct Builder<'a> {
-    across: Across,
-    request: &'a Request,
-    /// Whether more than one column is drawn.
-    several: bool,
-    categories: IndexSet<String>,
-    notes: IndexSet<&'static str>,
+struct Builder<'a, 'b> {
+    across: &'a Across,
+    /// The columns along the vertical axis.
+    columns: &'a [&'a str],
+    drawing: &'a mut Drawing<'b>,
+    categories: IndexSet<Text>,
+    bars: IndexSet<Bars>,
+    /// What the level lines are.
+    levels: IndexSet<&'static str>,
     series: Vec<Series>,
 }
 
-impl Builder<'_> {
+/// The parts that a table's columns play.
+struct Roles {
+    /// Those that give the place along the horizontal axis.
+    along: Vec<usize>,
+    /// Those that say what a row is about.
+    subjects: Vec<usize>,
+    /// Those whose values get a series each.
+    conditions: Vec<usize>,
+}
+
+impl Builder<'_, '_> {
     /// Where the current vanishes, if this is the table of `itt-exact stall`.
     fn stall(&self, sheet: &Sheet) -> Option<f64> {
-        let Across::Column(name) = &self.across else { return None };
+        let Across::Column(name) = self.across else { return None };
         sheet.rows[0][sheet.find(name)?].number.filter(|_| sheet.is_stall())
     }
 
-    fn add(&mut self, sheet: &Sheet, columns: &[&str]) -> Result<()> {
-        let along: Vec<usize> = match &self.across {
+    fn roles(&self, sheet: &Sheet) -> Roles {
+        let along: Vec<usize> = match self.across {
             Across::Column(name) => sheet.find(name).into_iter().collect(),
             Across::Names(names) => names.iter().filter_map(|name| sheet.find(name)).collect(),
             Across::Quantities => Vec::new(),
         };
-        let stroke = match self.across {
-            Across::Column(_) | Across::Names(_) if along.is_empty() => Stroke::Level,
-            Across::Column(_) if !sheet.is_estimate() => Stroke::Line,
-            _ => Stroke::Points,
-        };
-        let keys: Vec<usize> =
-            conditions(sheet, self.request).into_iter().filter(|column| !along.contains(column)).collect();
-        let mut found: IndexMap<String, Vec<Point>> = IndexMap::new();
-        for (name, column) in columns.iter().filter_map(|&name| Some((name, sheet.find(name)?))) {
-            let ends = ["lo", "hi", "se"].map(|end| sheet.find(&format!("{name}_{end}")));
-            // Beside other columns, the divergence of a pair from itself only clutters.
-            let idle = self.several && name == "kld";
-            for row in sheet.rows.iter().filter(|row| !(idle && ends[2].is_some_and(|se| row[se].number == Some(0.0))))
-            {
-                let x = match self.across {
-                    Across::Column(_) => along.first().map_or(Ok(Some(0.0)), |&column| sheet.number(row, column))?,
-                    Across::Names(_) if along.is_empty() => Some(0.0),
-                    Across::Names(_) => {
-                        Some(self.category(
-                            along.iter().map(|&column| row[column].text.as_str()).collect::<Vec<_>>().join(","),
-                        ))
-                    }
-                    Across::Quantities => Some(self.category(name.to_owned())),
-                };
+        let mut conditions = choice::conditions(sheet, self.drawing.request);
+        conditions.retain(|column| !along.contains(column));
+        let subjects = choice::subject_columns(sheet).iter().filter_map(|name| sheet.column(name));
+        let subjects = subjects.filter(|column| !along.contains(column) && !conditions.contains(column)).collect();
+        Roles { along, subjects, conditions }
+    }
+
+    fn add(&mut self, sheet: &Sheet) -> Result<()> {
+        let roles = self.roles(sheet);
+        let rows = self.placed_rows(sheet, &roles)?;
+        let mut found: IndexMap<(Text, String, Stroke), Vec<Point>> = IndexMap::new();
+        for &name in self.columns {
+            let Some(column) = sheet.find(name) else { continue };
+            let interval = ["lo", "hi", "se"].map(|end| sheet.find(&format!("{name}_{end}")));
+            let stroke = self.stroke(sheet, name, &roles);
+            for &row in &rows {
                 let y = sheet.number(row, column)?.unwrap_or(f64::NAN);
-                let limits = match ends.map(|column| row[column?].number) {
-                    [Some(lo), Some(hi), _] => Some(("bars: confidence intervals", [lo, hi])),
-                    [_, _, Some(se)] => Some(("bars: standard errors", [y - se, y + se])),
-                    _ => None,
-                };
-                self.notes.extend(limits.map(|(note, _)| note));
-                let point = Point { x: x.unwrap_or(f64::NAN), y, limits: limits.map(|(_, limits)| limits) };
-                found.entry(self.name(sheet, row, name, &keys, &along)).or_default().push(point);
+                let [lo, hi, se] = interval.map(|column| row[column?].number);
+                // Beside other columns, the divergence of a pair from itself only clutters.
+                if self.columns.len() > 1 && name == "kld" && se == Some(0.0) {
+                    continue;
+                }
+                let (x, limits) = (self.place(row, name, &roles), self.limits(y, [lo, hi], se));
+                let series = (self.subject(sheet, row, name, &roles), sheet.describe(row, &roles.conditions), stroke);
+                found.entry(series).or_default().push(Point { x, y, limits, doubt: sheet.doubt(row, name) });
             }
         }
         if found.is_empty() {
             bail!(
                 "{}: it has none of the columns {}; leave the table out, or give -y one of its own",
                 sheet.name,
-                listed(columns)
+                listed(self.columns)
             );
         }
-        found.into_iter().for_each(|(name, points)| self.push(name, stroke, points));
+        for ((subject, condition, stroke), points) in found {
+            if matches!(stroke, Stroke::Level(_)) {
+                self.levels.insert(if sheet.is_estimate() { "estimates for no condition" } else { "exact" });
+            }
+            let series = self.averaged(Series::new(subject, stroke, points).under(&condition));
+            self.series.push(series);
+        }
         Ok(())
     }
 
-    fn category(&mut self, name: String) -> f64 {
-        self.categories.insert_full(name).0 as f64
-    }
-
-    fn name(&self, sheet: &Sheet, row: &Cells, column: &str, keys: &[usize], along: &[usize]) -> String {
-        let labels = ["first", "second", "state", "from", "to"].map(|name| sheet.all([name]).map(|[column]| column));
-        let labels: Vec<&str> = labels
-            .iter()
-            .flatten()
-            .filter(|column| !along.contains(column) && !keys.contains(column))
-            .map(|&column| row[column].text.as_str())
-            .collect();
-        let subject = match (column, &labels[..]) {
-            _ if self.across == Across::Quantities && keys.is_empty() => {
-                (if sheet.is_estimate() { "estimate" } else { "exact" }).to_owned()
-            }
-            _ if self.across == Across::Quantities => String::new(),
-            ("probability", [first, second]) => format!("P({second} | {first})"),
-            ("frequency", [first, _]) => format!("P({first})"),
-            (_, []) if !self.several && !keys.is_empty() => String::new(),
-            (_, []) => column.to_owned(),
-            _ if self.several => format!("{column} of {}", bracketed(&labels)),
-            _ => bracketed(&labels),
+    /// The rows that have a place along the horizontal axis, with a warning about the others.
+    fn placed_rows<'s>(&mut self, sheet: &'s Sheet, roles: &Roles) -> Result<Vec<&'s Cells>> {
+        let name = match self.across {
+            Across::Column(name) => quoted(bare(name)),
+            Across::Names(names) => quoted(bare(&names[0])),
+            Across::Quantities => return Ok(sheet.rows.iter().collect()),
         };
-        [subject]
-            .into_iter()
-            .filter(|text| !text.is_empty())
-            .chain(sheet.describe(row, keys))
-            .collect::<Vec<_>>()
-            .join(", ")
+        if roles.along.is_empty() && sheet.is_estimate() {
+            self.drawing.warnings.push(format!(
+                "{}: it has no {name}, and is drawn as level lines without intervals; give it one with --tag",
+                sheet.name
+            ));
+        }
+        let mut rows = Vec::new();
+        for row in &sheet.rows {
+            let is_placed = match (self.across, &roles.along[..]) {
+                (Across::Column(_), &[column]) => sheet.number(row, column)?.is_some(),
+                (_, along) => along.iter().all(|&column| !row[column].text.is_empty()),
+            };
+            rows.extend(is_placed.then_some(row));
+        }
+        if rows.is_empty() {
+            bail!("{}: {name} is empty in every row; choose another column with -x", sheet.name);
+        }
+        if rows.len() < sheet.rows.len() {
+            let left_out = sheet.rows.len() - rows.len();
+            self.drawing.warnings.push(format!(
+                "{}: rows without a value of {name} are not drawn ({left_out} of {})",
+                sheet.name,
+                sheet.rows.len()
+            ));
+        }
+        Ok(rows)
     }
 
-    /// Adds a series, with the rows that share an x as their mean and standard deviation.
-    fn push(&mut self, name: String, mut stroke: Stroke, mut points: Vec<Point>) {
+    fn stroke(&self, sheet: &Sheet, column: &str, roles: &Roles) -> Stroke {
+        let side = side_of(column).filter(|_| sheet.is_estimate());
+        match self.across {
+            Across::Column(_) | Across::Names(_) if roles.along.is_empty() => Stroke::Level(side),
+            Across::Column(_) if !sheet.is_estimate() => Stroke::Line,
+            _ => side.map_or(Stroke::Points, Stroke::Limits),
+        }
+    }
+
+    fn place(&mut self, row: &Cells, column: &str, roles: &Roles) -> f64 {
+        let category = match (self.across, roles.along.first()) {
+            (Across::Quantities, _) => names::of_column(column),
+            (_, None) => return 0.0,
+            (Across::Column(_), Some(&along)) => return row[along].number.unwrap_or(f64::NAN),
+            (Across::Names(_), _) => {
+                Text::joined(roles.along.iter().map(|&at| names::of_transition(&row[at].text)), ",")
+            }
+        };
+        self.categories.insert_full(category).0 as f64
+    }
+
+    /// The ends of a bar. An interval with one end is open on the other side.
+    fn limits(&mut self, y: f64, [lo, hi]: [Option<f64>; 2], se: Option<f64>) -> Option<[f64; 2]> {
+        if lo.or(hi).is_some() {
+            self.bars.insert(Bars::Intervals);
+            return Some([lo.unwrap_or(f64::NEG_INFINITY), hi.unwrap_or(f64::INFINITY)]);
+        }
+        self.bars.extend(se.map(|_| Bars::StandardErrors));
+        se.map(|se| [y - se, y + se])
+    }
+
+    fn subject(&self, sheet: &Sheet, row: &Cells, column: &str, roles: &Roles) -> Text {
+        let labels: Vec<&str> = roles.subjects.iter().map(|&at| row[at].text.as_str()).collect();
+        let several = self.columns.len() > 1;
+        let label = names::of_transition;
+        match (column, &labels[..]) {
+            _ if *self.across == Across::Quantities => match roles.conditions[..] {
+                [] if sheet.is_fit() => "fit".into(),
+                [] => (if sheet.is_estimate() { "estimate" } else { "exact" }).into(),
+                _ => Text::default(),
+            },
+            ("probability", [first, second]) => {
+                Text::formula("*P*(").then(label(second)).then(" | ").then(label(first)).then(")")
+            }
+            ("frequency", [first, _]) => Text::formula("*P*(").then(label(first)).then(")"),
+            (_, []) if !several && !roles.conditions.is_empty() => Text::default(),
+            (_, []) if !several && roles.along.is_empty() && !sheet.is_estimate() => "exact".into(),
+            ("sigma", []) if sheet.is_fit() && several => names::of_column(column).then(" of the fit"),
+            (_, []) => names::of_column(column),
+            _ if several => names::of_column(column).then(" of ").then(names::bracketed(&labels)),
+            _ => names::bracketed(&labels),
+        }
+    }
+
+    /// The series with the rows that share an x as their mean and standard deviation. One doubted row taints the mean.
+    fn averaged(&mut self, mut series: Series) -> Series {
+        let mut points = std::mem::take(&mut series.points);
         points.sort_by(|a, b| a.x.total_cmp(&b.x));
-        let mut merged = Vec::new();
         for same in points.chunk_by(|a, b| a.x == b.x) {
+            let doubt = same.iter().find_map(|point| point.doubt);
             let values: Vec<f64> = same.iter().map(|point| point.y).filter(|y| !y.is_nan()).collect();
             if values.iter().all(|&y| y == values[0]) {
-                merged.push(*same.iter().find(|point| !point.y.is_nan()).unwrap_or(&same[0]));
+                series.points.push(Point { doubt, ..*same.iter().find(|point| !point.y.is_nan()).unwrap_or(&same[0]) });
                 continue;
             }
             let mean = values.iter().sum::<f64>() / values.len() as f64;
             let sd = (values.iter().map(|y| (y - mean).powi(2)).sum::<f64>() / (values.len() - 1) as f64).sqrt();
-            merged.push(Point { x: same[0].x, y: mean, limits: Some([mean - sd, mean + sd]) });
-            self.notes.retain(|note| !note.starts_with("bars"));
-            self.notes.insert("bars: mean ± standard deviation of repeats");
-            stroke = if stroke == Stroke::Line { Stroke::Points } else { stroke };
+            series.points.push(Point { x: same[0].x, y: mean, limits: Some([mean - sd, mean + sd]), doubt });
+            if !matches!(series.stroke, Stroke::Level(_)) {
+                // A mean of limits is no limit.
+                series.stroke = Stroke::Points;
+                self.bars.insert(Bars::Scatter);
+            }
         }
-        let stroke = if stroke == Stroke::Line && merged.len() == 1 { Stroke::Points } else { stroke };
-        if self
-            .series
-            .iter()
-            .any(|series| series.is_coloured() && (series.stroke == Stroke::Points) != (stroke == Stroke::Points))
-        {
-            let level = stroke == Stroke::Level || self.series.iter().any(|series| series.stroke == Stroke::Level);
-            self.notes.insert_before(
-                0,
-                if level { "level lines: exact; points: estimates" } else { "lines: exact; points: estimates" },
-            );
+        if series.stroke == Stroke::Line && series.points.len() == 1 {
+            series.stroke = Stroke::Points;
         }
-        self.series.push(Series { name, stroke, points: merged });
+        series
+    }
+
+    /// What the lines, points, bars and arrows stand for.
+    fn note(&self) -> String {
+        let has = |wanted: fn(Stroke) -> bool| self.series.iter().any(|series| wanted(series.stroke));
+        let mut parts = Vec::new();
+        if has(Stroke::has_markers) && has(|stroke| stroke == Stroke::Line) {
+            parts.push("lines: exact; points: estimates".to_owned());
+        }
+        parts.extend(self.levels.iter().map(|what| format!("level lines: {what}")));
+        let bars =
+            if self.bars.contains(&Bars::Scatter) { vec![Bars::Scatter] } else { Vec::from_iter(self.bars.clone()) };
+        if has(|stroke| stroke == Stroke::Points) {
+            parts.extend(bars.into_iter().map(|bars| format!("bars: {}", bars.words())));
+        }
+        if has(|stroke| matches!(stroke, Stroke::Limits(_))) {
+            parts.push("arrows: one-sided limits".to_owned());
+        }
+        parts.join("; ")
     }
 }

@@ -1,79 +1,97 @@
-//! Tables to pictures: what suits each table becomes a chart, and a chart becomes SVG or text.
+//! Tables to pictures.
+//!
+//! A table is read as a `sheet`. What suits it becomes a `chart` (`lines`, `heat`, `waits`, `ratio` or `dwells`), which
+//! is `split` into panels. Each gets a `layout` in the unit square, and is drawn as `svg` or on the `terminal`.
 
 mod bins;
+mod canvas;
 mod chart;
+mod choice;
+mod clip;
+mod curves;
+mod dwells;
 mod heat;
+mod kinds;
 mod layout;
 mod lines;
+mod marks;
+mod names;
 mod panels;
+mod ratio;
+mod request;
 mod scale;
 mod sheet;
+mod split;
 mod stacked;
 mod svg;
 mod terminal;
+mod text;
 mod waits;
 
 use anyhow::{Result, bail};
+use indexmap::IndexSet;
 
-pub use bins::histogram;
-pub use chart::{Axis, Chart};
-pub use panels::{Picture, join};
+pub use bins::{histogram, needs_log_bins};
+pub use chart::{Chart, GivenAxis};
+pub use panels::{Arrangement, Picture, join};
+pub use request::Request;
 pub use sheet::Sheet;
 pub use stacked::unstacked;
-pub use svg::draw as svg;
+pub use svg::figure;
 pub use terminal::draw as text;
 
-use crate::events::Reverses;
+use request::Drawing;
 
-/// What the user asks for. Whatever is left open is chosen to suit the tables.
-#[derive(Default)]
-pub struct Request {
-    /// The column along the horizontal axis.
-    pub x: Option<String>,
-    /// The columns along the vertical one.
-    pub y: Vec<String>,
-    /// The column that colours a heat map.
-    pub z: Option<String>,
-    /// More columns whose values get a series each.
-    pub by: Vec<String>,
-    /// Conditions to average over.
-    pub over: Vec<String>,
-    /// The pairs to show; all if empty.
-    pub pairs: Vec<[String; 2]>,
-    /// Whether to compare each pair with its reverse, and by which rules.
-    pub ratio: Option<Reverses>,
-    /// The title.
-    pub title: Option<String>,
-    /// What is given of the horizontal, vertical and colour axes.
-    pub axes: [Axis; 3],
+/// The panels for these tables, and warnings about what they leave out.
+pub fn charts(mut sheets: Vec<Sheet>, request: &Request) -> Result<(Vec<Chart>, Vec<String>)> {
+    let time_unit = kinds::time_unit(&sheets, request.time_unit.as_deref())?;
+    let mut drawing = Drawing { request, time_unit, warnings: Vec::new() };
+    let mut panels = Vec::new();
+    for chart in whole_charts(&mut sheets, &mut drawing)? {
+        drawing.warnings.extend(chart.warning());
+        panels.extend(split::panels(chart)?);
+    }
+    let first = &mut panels[0];
+    if let Some(title) = &request.title {
+        first.title = if first.title.is_empty() { title.clone() } else { format!("{title}: {}", first.title) };
+    }
+    if !request.note {
+        panels.iter_mut().for_each(|panel| panel.note.clear());
+    }
+    let warnings: IndexSet<String> = drawing.warnings.into_iter().chain(kinds::mismatches(&sheets)).collect();
+    Ok((panels, warnings.into_iter().collect()))
 }
 
-/// The charts for these tables, and warnings about what they leave out.
-pub fn charts(mut sheets: Vec<Sheet>, request: &Request) -> Result<(Vec<Chart>, Vec<String>)> {
-    let of_waits = request.x.is_none() && request.y.is_empty() && sheets.iter().any(waits::holds);
-    let couples = match &request.ratio {
-        Some(_) if !of_waits => {
-            bail!("--ratio compares histograms or densities; give those, events or pairs, and no -x or -y")
-        }
-        Some(reverses) => waits::couples(&sheets, &request.pairs, reverses)?,
-        None => Vec::new(),
-    };
-    sheet::keep_pairs(&mut sheets, if couples.is_empty() { &request.pairs } else { couples.as_flattened() })?;
-    let mut charts = match heat::chart(&sheets, request)? {
-        Some(chart) => vec![chart],
-        None if of_waits => waits::charts(&sheets, &couples)?,
-        None => vec![lines::chart(&sheets, request)?],
-    };
-    for (at, chart) in charts.iter_mut().enumerate() {
-        // A log-ratio shares only its time axis with the densities above it.
-        chart
-            .axes
-            .iter_mut()
-            .zip(&request.axes)
-            .take(if at == 0 { 3 } else { 1 })
-            .for_each(|(axis, given)| axis.take_from(given));
+/// The charts that suit the tables, with the axes that the user gives.
+fn whole_charts(sheets: &mut Vec<Sheet>, drawing: &mut Drawing) -> Result<Vec<Chart>> {
+    let request = drawing.request;
+    let of_waits = request.x.is_none() && request.y.is_empty() && sheets.iter().any(Sheet::is_of_waits);
+    if !of_waits && (request.ratio.is_some() || request.dwells) {
+        let flag = if request.dwells { "--dwells draws" } else { "--ratio compares" };
+        bail!("{flag} histograms or densities; give those, events or pairs, and no -x or -y");
     }
-    charts[0].title = request.title.clone().unwrap_or_default();
-    let warnings = charts.iter().filter_map(Chart::warning).chain(sheet::mismatches(&sheets)).collect();
-    Ok((charts.into_iter().map(Chart::split).collect::<Result<Vec<_>>>()?.concat(), warnings))
+    if let Some(reverses) = &request.ratio {
+        let mut charts = ratio::charts(sheets, reverses, drawing)?;
+        // A log-ratio shares only its time axis with the densities above it.
+        charts.iter_mut().for_each(|chart| chart.x.take_from(&request.x_axis));
+        charts[0].y.take_from(&request.y_axis);
+        return Ok(charts);
+    }
+    sheet::keep_pairs(sheets, &request.pairs)?;
+    let mut charts = if request.dwells {
+        dwells::charts(sheets, drawing)?
+    } else if let Some(map) = heat::chart(sheets, drawing)? {
+        vec![map]
+    } else if of_waits {
+        let curves = waits::curves(sheets, drawing)?;
+        vec![waits::chart(&Vec::from_iter(&curves), sheets, drawing)]
+    } else {
+        vec![lines::chart(sheets, drawing)?]
+    };
+    for chart in &mut charts {
+        chart.x.take_from(&request.x_axis);
+        chart.y.take_from(&request.y_axis);
+        chart.z.take_from(&request.z_axis);
+    }
+    Ok(charts)
 }

@@ -4,34 +4,7 @@ use anyhow::{Result, bail};
 use indexmap::IndexSet;
 
 use crate::table::cell::{self, canonical, listed, quoted};
-use crate::table::{Frame, Table, Value};
-
-/// How the names of the result's own columns start. Any other is a condition or a swept parameter.
-const RESULT: [&str; 13] = [
-    "pairs",
-    "runs",
-    "duration",
-    "traffic",
-    "forward",
-    "current",
-    "affinity",
-    "sigma",
-    "preversible",
-    "pmemory",
-    "unseen",
-    "unit",
-    "efficiency",
-];
-/// The first column of each of our other tables, and one more. Those before it are conditions or swept parameters.
-const FIRST_COLUMNS: [[&str; 2]; 7] = [
-    ["first", "second"],
-    ["first", "survival"],
-    ["time", "cdf"],
-    ["tilt", "scgf"],
-    ["state", "probability"],
-    ["from", "flux"],
-    ["kld", "count_p"],
-];
+use crate::table::{Frame, Table, Value, rounded};
 
 /// A cell's text, and its number if it is one.
 #[derive(Clone)]
@@ -39,6 +12,26 @@ pub(super) struct Cell {
     pub text: String,
     pub number: Option<f64>,
 }
+
+impl Cell {
+    /// Its text. A number that was computed, such as a third of a sweep, is cut to six digits; one that was typed is not.
+    pub fn shown(&self) -> String {
+        match self.number {
+            Some(number) if number.fract() != 0.0 => {
+                let typed = rounded(number, 10);
+                if typed == rounded(number, 13) { typed } else { rounded(number, 6) }
+            }
+            _ => canonical(&self.text).into_owned(),
+        }
+    }
+
+    pub fn is_missing(&self) -> bool {
+        self.number.is_none() && cell::is_missing(&self.text)
+    }
+}
+
+/// The labels of two successive events.
+pub(super) type Pair = [String; 2];
 
 /// The cells of one row.
 pub(super) type Cells = Vec<Cell>;
@@ -48,7 +41,7 @@ pub struct Sheet {
     pub(super) name: String,
     pub(super) titles: Vec<String>,
     /// The titles without case or punctuation.
-    keys: Vec<String>,
+    pub(super) keys: Vec<String>,
     pub(super) rows: Vec<Cells>,
 }
 
@@ -106,23 +99,24 @@ impl Sheet {
         exact.or_else(|| self.titles.iter().position(|title| key(bare(title)) == key(bare(name))))
     }
 
-    /// These columns, if all are there.
-    pub(super) fn all<const N: usize>(&self, names: [&str; N]) -> Option<[usize; N]> {
-        let found: Option<Vec<usize>> = names
-            .iter()
-            .map(|name| self.keys.iter().position(|key| key.chars().eq(name.chars().filter(|&letter| letter != '_'))))
-            .collect();
-        found?.try_into().ok()
+    /// One of our own columns, and never a condition of that name.
+    pub(super) fn column(&self, name: &str) -> Option<usize> {
+        self.keys.iter().position(|key| key.chars().eq(name.chars().filter(|&letter| letter != '_')))
     }
 
-    /// The conditions and swept parameters.
-    pub(super) fn conditions(&self) -> Vec<usize> {
-        let leading = FIRST_COLUMNS.iter().find_map(|&names| self.all(names)).map_or(0, |[first, _]| first);
-        let is_result = self.all(["traffic", "sigma_l"]).is_some();
-        let foreign = |column: usize| is_result && !RESULT.iter().any(|start| self.keys[column].starts_with(start));
-        (0..self.titles.len())
-            .filter(|&column| column < leading || foreign(column) || bare(&self.titles[column]) != self.titles[column])
-            .collect()
+    /// Whether it has all these columns.
+    pub(super) fn has(&self, names: &[&str]) -> bool {
+        names.iter().all(|name| self.column(name).is_some())
+    }
+
+    /// A row's text in one of our own columns, which is empty if the table lacks it.
+    pub(super) fn text_in<'a>(&self, row: &'a Cells, name: &str) -> &'a str {
+        self.column(name).map_or("", |column| &row[column].text)
+    }
+
+    /// A row's number in one of our own columns, if the table has it and the cell is not empty.
+    pub(super) fn number_in(&self, row: &Cells, name: &str) -> Result<Option<f64>> {
+        self.column(name).map_or(Ok(None), |column| self.number(row, column))
     }
 
     /// Whether a column has more than one value.
@@ -130,28 +124,10 @@ impl Sheet {
         self.rows.iter().any(|row| row[column].text != self.rows[0][column].text)
     }
 
-    /// Whether it comes from data, not from a model.
-    pub(super) fn is_estimate(&self) -> bool {
-        self.all(["count"]).or(self.all(["pairs"])).is_some() || self.titles.iter().any(|title| title.ends_with("_se"))
-    }
-
-    /// Whether it is one exact result, at which the current vanishes.
-    pub(super) fn is_stall(&self) -> bool {
-        let (Some([current, traffic, _]), [row]) = (self.all(["current", "traffic", "sigma"]), &self.rows[..]) else {
-            return false;
-        };
-        row[current].number.zip(row[traffic].number).is_some_and(|(current, traffic)| current.abs() < 1e-9 * traffic)
-    }
-
-    /// Whether its times are seconds.
-    pub(super) fn in_seconds(&self) -> bool {
-        self.all(["unit"]).is_some_and(|[unit]| self.rows.iter().all(|row| row[unit].text == "s"))
-    }
-
     /// A cell that must be a number or missing.
     pub(super) fn number(&self, row: &Cells, column: usize) -> Result<Option<f64>> {
         let Cell { text, number } = &row[column];
-        if number.is_none() && !cell::is_missing(text) {
+        if number.is_none() && !row[column].is_missing() {
             bail!(
                 "{}: {} in column {} is not a number; correct it, or draw another column",
                 self.name,
@@ -163,29 +139,27 @@ impl Sheet {
     }
 
     /// A row's pair, if the table has pairs.
-    pub(super) fn pair(&self, row: &Cells) -> Option<[String; 2]> {
-        Some(self.all(["first", "second"])?.map(|column| canonical(&row[column].text).into_owned()))
+    pub(super) fn pair(&self, row: &Cells) -> Option<Pair> {
+        Some([self.column("first")?, self.column("second")?].map(|column| canonical(&row[column].text).into_owned()))
     }
 
-    /// `name = value` for these columns of a row.
-    pub(super) fn describe(&self, row: &Cells, columns: &[usize]) -> Vec<String> {
-        let value = |cell: &Cell| cell.number.map_or(cell.text.clone(), |number| crate::table::rounded(number, 10));
-        columns.iter().map(|&column| format!("{} = {}", bare(&self.titles[column]), value(&row[column]))).collect()
+    /// `name = value` for these columns of a row. A number has one spelling, so that tables can be matched.
+    pub(super) fn describe(&self, row: &Cells, columns: &[usize]) -> String {
+        let mut parts: Vec<String> =
+            columns.iter().map(|&column| format!("{} = {}", bare(&self.titles[column]), row[column].shown())).collect();
+        parts.sort_unstable();
+        parts.join(", ")
     }
 }
 
-fn key(title: &str) -> String {
+/// A title without case or punctuation.
+pub(super) fn key(title: &str) -> String {
     title.to_lowercase().replace([' ', '_', '-'], "")
 }
 
 /// A condition's name without its `by_`.
 pub(super) fn bare(title: &str) -> &str {
     title.strip_prefix("by_").unwrap_or(title)
-}
-
-/// Labels in brackets, so that a minus is not taken for a dash of the legend's line.
-pub(super) fn bracketed<T: std::borrow::Borrow<str>>(labels: &[T]) -> String {
-    format!("({})", labels.join(", "))
 }
 
 /// Refuses a column that no sheet has.
@@ -197,10 +171,9 @@ pub(super) fn check_column(sheets: &[Sheet], name: &str) -> Result<()> {
 }
 
 /// Keeps only the rows of these pairs, if any are named.
-pub(super) fn keep_pairs(sheets: &mut Vec<Sheet>, pairs: &[[String; 2]]) -> Result<()> {
-    let occurs = |pair: &[String; 2]| {
-        sheets.iter().any(|sheet| sheet.rows.iter().any(|row| sheet.pair(row).as_ref() == Some(pair)))
-    };
+pub(super) fn keep_pairs(sheets: &mut Vec<Sheet>, pairs: &[Pair]) -> Result<()> {
+    let occurs =
+        |pair: &Pair| sheets.iter().any(|sheet| sheet.rows.iter().any(|row| sheet.pair(row).as_ref() == Some(pair)));
     if let Some(pair) = pairs.iter().find(|pair| !occurs(pair)) {
         let known: IndexSet<String> = sheets
             .iter()
@@ -219,25 +192,4 @@ pub(super) fn keep_pairs(sheets: &mut Vec<Sheet>, pairs: &[[String; 2]]) -> Resu
     }
     sheets.retain(|sheet| !sheet.rows.is_empty());
     Ok(())
-}
-
-/// Reasons to doubt that these tables belong in one picture.
-pub(super) fn mismatches(sheets: &[Sheet]) -> Vec<String> {
-    let units: IndexSet<bool> = sheets
-        .iter()
-        .filter_map(|sheet| Some((sheet, sheet.all(["unit"])?)))
-        .flat_map(|(sheet, [unit])| sheet.rows.iter().map(move |row| row[unit].text == "s"))
-        .collect();
-    let pairs: Vec<IndexSet<_>> =
-        sheets.iter().map(|sheet| sheet.rows.iter().filter_map(|row| sheet.pair(row)).collect()).collect();
-    let foreign = |these: &IndexSet<_>| {
-        !these.is_empty() && pairs.iter().any(|other| !other.is_empty() && other.is_disjoint(these))
-    };
-    let warnings = [
-        (units.len() > 1)
-            .then_some("some rows are in seconds and others in no known unit; check that they are comparable"),
-        (pairs.iter().any(foreign) && sheets.iter().any(|sheet| !sheet.is_estimate()))
-            .then_some("the tables have no pair in common; give the model the record's labels, as with --visible"),
-    ];
-    warnings.into_iter().flatten().map(str::to_owned).collect()
 }

@@ -1,212 +1,341 @@
-//! A chart as SVG.
+//! A chart as one SVG panel: the title, the frame with its axes, and below it the legend and the note.
+//!
+//! A journal's column of 8.6 cm is 480 pixels, so a font of 14 pixels prints at 7 points and one of 16 at 8.
 
 use anyhow::Result;
-use plotters::coord::Shift;
-use plotters::element::DashedPathElement;
-use plotters::prelude::*;
-use plotters::style::text_anchor::{HPos, Pos, VPos};
-use unicode_width::UnicodeWidthStr;
 
-use super::Chart;
-use super::chart::{COLOURS, Stroke};
-use super::layout::{Layout, Spot, Trace};
-use super::panels::Picture;
+use super::canvas::{Anchor, Canvas, Pen, Pixel, Setting};
+use super::chart::{Chart, Stroke};
+use super::clip::Spot;
+use super::layout::{Entry, Layout};
+use super::marks::{self, Look};
+use super::panels::{self, Arrangement, Picture};
 use super::scale::Scale;
+use super::text::{self, Letter, Text};
 
-/// plotters rounds to whole units, so each pixel has several.
-const FINE: f64 = 4.0;
-const SIZE: [f64; 2] = [640.0, 460.0];
-const MARGIN: f64 = 14.0;
-const FONT: f64 = 14.0;
-const SMALL: f64 = 12.0;
-/// A generous width for a character, in units of the font's size.
-const LETTER: f64 = 0.6;
-/// The steps of the plotting area's coordinates.
-const STEPS: i32 = 100_000;
-/// The colours of Okabe and Ito, without their yellow.
-const PALETTE: [RGBColor; COLOURS] = [
-    RGBColor(0, 114, 178),
-    RGBColor(213, 94, 0),
-    RGBColor(0, 158, 115),
-    RGBColor(204, 121, 167),
-    RGBColor(230, 159, 0),
-    RGBColor(86, 180, 233),
-    RGBColor(90, 90, 90),
-];
+/// The smallest font, which prints at the 7 points that journals ask for.
+const SMALL: f64 = 14.0;
+/// The distance between lines, in units of the font's size.
+const LEADING: f64 = 1.25;
+const MARGIN: f64 = 4.0;
+/// The room at the upper left for the panel's letter.
+const LETTER_ROOM: f64 = 36.0;
+const TICK: f64 = 4.0;
+/// From the frame to the labels of its ticks.
+const TICK_ROOM: f64 = TICK + 3.0;
+const COLOUR_BAR: f64 = 12.0;
+/// The most room for a name that is turned to stand under the frame.
+const LONGEST_NAME: f64 = 130.0;
+/// More panels than this under each other are taller than a page.
+const MOST_IN_A_COLUMN: usize = 3;
+const AXIS_PEN: Pen = Pen::solid("#000000", 1.0);
+const GRID_PEN: Pen = Pen::solid("#E8E8E8", 0.75);
 
-/// The dashes and gaps of every line but the first.
-const DASHES: [[f64; 2]; COLOURS - 1] = [[9.0, 5.0], [3.0, 4.0], [16.0, 9.0], [6.0, 7.0], [12.0, 3.0], [2.0, 7.0]];
+/// The measures of a panel.
+#[derive(Clone, Copy)]
+struct Size {
+    width: f64,
+    frame_height: f64,
+    /// The frame starts no further left, so that panels above each other usually share their axis.
+    least_left: f64,
+    font: f64,
+    marker_radius: f64,
+    /// The length of a line in the legend.
+    sample: f64,
+    /// Into how many parts the ticks may cut the horizontal and the vertical axis.
+    parts: [u32; 2],
+}
 
-type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
+/// As wide as a journal's column.
+const WIDE: Size = Size {
+    width: 480.0,
+    frame_height: 260.0,
+    least_left: 76.0,
+    font: 16.0,
+    marker_radius: 3.4,
+    sample: 28.0,
+    parts: [7, 7],
+};
+/// Half as wide, with text that is still legible.
+const NARROW: Size = Size {
+    width: 240.0,
+    frame_height: 160.0,
+    least_left: 0.0,
+    font: SMALL,
+    marker_radius: 2.4,
+    sample: 20.0,
+    parts: [5, 5],
+};
+
+/// The charts as one SVG document. Unless the user arranges them, it is as wide as one column of a journal.
+pub fn figure(charts: &[Chart], arrangement: Arrangement) -> Result<String> {
+    let narrow = arrangement.narrow || arrangement.columns.is_none() && charts.len() > MOST_IN_A_COLUMN;
+    let size = if narrow { NARROW } else { WIDE };
+    let panels = charts.iter().map(|chart| draw(chart, size)).collect::<Result<Vec<_>>>()?;
+    let columns = arrangement.columns.or((!narrow).then_some(1));
+    Ok(panels::join(&panels, Arrangement { columns, ..arrangement }))
+}
 
 /// Draws one panel.
-pub fn draw(chart: &Chart) -> Result<Picture> {
-    let (layout, mut text) = (Layout::new(chart)?, String::new());
-    {
-        let root = SVGBackend::with_string(&mut text, (fine(SIZE[0]) as u32, fine(SIZE[1]) as u32)).into_drawing_area();
-        root.fill(&WHITE)?;
-        let top = heading(&root, chart, &layout)?;
-        let right = match &layout.heat {
-            Some((colours, _)) => colour_bar(&root, colours, top)?,
-            None => MARGIN + 0.5 * layout.x.ticks.last().map_or(0.0, |(_, label)| width(label, FONT)).min(70.0),
-        };
-        plot(&root, &layout, top, right)?;
-        root.present()?;
+fn draw(chart: &Chart, size: Size) -> Result<Picture> {
+    let layout = Layout::new(chart, size.parts)?;
+    let mut panel = Panel { canvas: Canvas::default(), size, left: 0.0, right: size.width, top: 0.0 };
+    panel.set_sides(&layout);
+    panel.title(&chart.title);
+    panel.grid(&layout);
+    panel.data(&layout);
+    panel.frame();
+    panel.vertical_axis(&layout.y);
+    if let Some(colours) = &layout.z {
+        panel.colour_bar(colours);
     }
-    Ok(Picture { size: SIZE, text })
+    let below = panel.horizontal_axis(&layout.x, !chart.x.categories.is_empty());
+    let below = panel.legend(&layout, below);
+    let note = Text::from(chart.note.as_str()).lines((size.width - 2.0 * MARGIN) / SMALL, 8);
+    let below = panel.paragraph("note", &note, [MARGIN, below], Setting::level(SMALL, Anchor::Start));
+    Ok(Picture::of_panel(&panel.canvas.0, [size.width, (below + 2.0 * MARGIN).ceil()]))
 }
 
-fn fine(pixels: f64) -> i32 {
-    (pixels * FINE).round() as i32
+struct Panel {
+    canvas: Canvas,
+    size: Size,
+    /// The sides of the frame.
+    left: f64,
+    right: f64,
+    top: f64,
 }
 
-fn width(text: &str, size: f64) -> f64 {
-    text.width() as f64 * LETTER * size
-}
-
-fn font(size: f64) -> TextStyle<'static> {
-    // plotters counts a font's size in line heights.
-    ("sans-serif", 1.24 * size * FINE).into()
-}
-
-/// Text that XML can hold, cut to fit.
-fn fitted(text: &str, size: f64, room: f64) -> String {
-    let mut text = text.replace(|letter: char| letter.is_control() || matches!(letter, '\u{FFFE}' | '\u{FFFF}'), " ");
-    if width(&text, size) > room {
-        text = text.chars().take(200).collect();
-        while width(&text, size) > room - size && text.pop().is_some() {}
-        text.push('…');
+impl Panel {
+    fn bottom(&self) -> f64 {
+        self.top + self.size.frame_height
     }
-    text
-}
 
-fn write(area: &Area, text: &str, size: f64, [x, y]: [f64; 2]) -> Result<()> {
-    let style = font(size).pos(Pos::new(HPos::Left, VPos::Center));
-    Ok(area.draw_text(&fitted(text, size, (SIZE[0] - x) * 1.08), &style, (fine(x), fine(y)))?)
-}
-
-/// The title, legend and note. Returns where the plot may start.
-fn heading(root: &Area, chart: &Chart, layout: &Layout) -> Result<f64> {
-    let mut y = MARGIN;
-    if !chart.title.is_empty() {
-        write(root, &chart.title, 17.0, [MARGIN, y + 8.0])?;
-        y += 28.0;
+    fn pixel(&self, [x, y]: Spot) -> Pixel {
+        [self.left + x * (self.right - self.left), self.bottom() - y * self.size.frame_height]
     }
-    let (legend, mut x) = (layout.legend(), MARGIN);
-    for (trace, [line, marker]) in &legend {
-        let name = fitted(trace.name, FONT, SIZE[0] - 2.0 * MARGIN - 34.0);
-        if x + 34.0 + width(&name, FONT) > SIZE[0] - MARGIN && x > MARGIN {
-            (x, y) = (MARGIN, y + 20.0);
+
+    fn line_height(&self) -> f64 {
+        LEADING * self.size.font
+    }
+
+    fn widest_tick(&self, scale: &Scale) -> f64 {
+        scale.ticks.iter().map(|tick| tick.label.width() * self.size.font).fold(0.0, f64::max)
+    }
+
+    /// The lines of a label beside the frame. It may reach a little above and below it.
+    fn side_label(&self, scale: &Scale) -> Vec<Vec<Letter>> {
+        scale.label.lines((self.size.frame_height + 20.0) / self.size.font, 2)
+    }
+
+    /// The width of an upright axis's ticks and label.
+    fn side_room(&self, scale: &Scale) -> f64 {
+        TICK_ROOM + self.widest_tick(scale) + self.side_label(scale).len() as f64 * self.line_height() + MARGIN
+    }
+
+    fn set_sides(&mut self, layout: &Layout) {
+        let Size { width, least_left, font, .. } = self.size;
+        self.left = self.side_room(&layout.y).max(least_left).min(0.5 * width);
+        // The last tick's label must not run off the panel.
+        let overhang = layout.x.ticks.last().map_or(0.0, |tick| {
+            0.5 * (tick.label.width() * font).min(LONGEST_NAME) - (1.0 - tick.place) * 0.5 * (width - self.left)
+        });
+        let colour_bar = layout.z.as_ref().map_or(0.0, |colours| 2.0 * COLOUR_BAR + self.side_room(colours));
+        self.right = width - (MARGIN + overhang.max(0.6 * font)).max(colour_bar).min(0.4 * width);
+    }
+
+    /// Sets lines under each other, from the top of the first. Returns the bottom of the last.
+    fn paragraph(&mut self, class: &str, lines: &[Vec<Letter>], [x, mut y]: Pixel, setting: Setting) -> f64 {
+        for line in lines {
+            self.canvas.text(class, line, [x, y + 0.5 * LEADING * setting.size], setting);
+            y += LEADING * setting.size;
         }
-        let at = |offset: f64| (fine(x + offset), fine(y + 8.0));
-        line.then(|| stroke(root, trace, vec![at(0.0), at(28.0)])).transpose()?;
-        marker.then(|| mark(root, trace, at(14.0))).transpose()?;
-        write(root, &name, FONT, [x + 34.0, y + 8.0])?;
-        x += 48.0 + width(&name, FONT);
+        y
     }
-    y += if legend.is_empty() { 0.0 } else { 20.0 };
-    if !chart.note.is_empty() {
-        write(root, &chart.note, SMALL, [MARGIN, y + 8.0])?;
-        y += 18.0;
-    }
-    Ok(y + 8.0)
-}
 
-fn colour(trace: &Trace) -> RGBColor {
-    trace.colour.map_or(BLACK, |at| PALETTE[at])
-}
-
-fn stroke(area: &Area, trace: &Trace, path: Vec<(i32, i32)>) -> Result<()> {
-    let pen = |pixels: f64| colour(trace).stroke_width(fine(pixels) as u32);
-    // Dashes tell curves apart in grey too, and show one that lies on another.
-    let dashes = trace.colour.and_then(|at| at.checked_sub(1)).map(|at| DASHES[at]);
-    match (trace.stroke, dashes) {
-        (Stroke::Points | Stroke::Steps, _) => area.draw(&PathElement::new(path, pen(1.25)))?,
-        (Stroke::Line, None) => area.draw(&PathElement::new(path, pen(2.25)))?,
-        (Stroke::Line, Some([on, off])) => area.draw(&DashedPathElement::new(path, fine(on), fine(off), pen(2.25)))?,
-        _ => area.draw(&DashedPathElement::new(path, fine(6.0), fine(4.0), pen(1.25)))?,
+    fn title(&mut self, title: &str) {
+        let Size { width, font, .. } = self.size;
+        let setting = Setting::level(font, Anchor::Start);
+        let mut start = MARGIN;
+        if !panels::starts_with_letter(title) {
+            self.canvas.text(panels::LETTER_CLASS, &[], [MARGIN, MARGIN + 0.5 * self.line_height()], setting);
+            start = LETTER_ROOM;
+        }
+        let title = Text::from(title);
+        if self.left + title.width() * font < width - MARGIN {
+            start = start.max(self.left);
+        }
+        let below = self.paragraph("title", &title.lines((width - MARGIN - start) / font, 3), [start, MARGIN], setting);
+        self.top = below.max(MARGIN + self.line_height()) + 0.5 * font;
     }
-    Ok(())
-}
 
-fn mark(area: &Area, trace: &Trace, (x, y): (i32, i32)) -> Result<()> {
-    let (fill, r) = (colour(trace).filled(), fine(4.0));
-    match trace.colour.unwrap_or(0) % 4 {
-        0 => area.draw(&Circle::new((x, y), r, fill))?,
-        1 => area.draw(&Rectangle::new([(x - r + 2, y - r + 2), (x + r - 2, y + r - 2)], fill))?,
-        2 => area.draw(&TriangleMarker::new((x, y), r + 4, fill))?,
-        _ => area.draw(&Polygon::new([(x - r - 2, y), (x, y - r - 2), (x + r + 2, y), (x, y + r + 2)], fill))?,
+    fn grid(&mut self, layout: &Layout) {
+        for tick in &layout.y.ticks {
+            self.canvas.line("grid", &[self.pixel([0.0, tick.place]), self.pixel([1.0, tick.place])], GRID_PEN);
+        }
     }
-    Ok(())
-}
 
-fn widest(scale: &Scale) -> f64 {
-    scale.ticks.iter().map(|(_, label)| width(label, FONT)).fold(0.0, f64::max)
-}
+    fn frame(&mut self) {
+        let corners = [[0.0, 0.0], [1.0, 0.0], [1.0, 1.0], [0.0, 1.0]].map(|corner| self.pixel(corner));
+        self.canvas.polygon("frame", &corners, "none", AXIS_PEN);
+    }
 
-/// The room below the plot.
-const BELOW: f64 = 50.0;
+    fn look(&self, colour: Option<usize>) -> Look {
+        Look { colour, radius: self.size.marker_radius, doubted: false }
+    }
 
-fn plot(root: &Area, layout: &Layout, top: f64, right: f64) -> Result<()> {
-    let left = 38.0 + widest(&layout.y);
-    let across = SIZE[0] - MARGIN - left - right;
-    // Labels that would touch stand upright, and are thinned out if they still would.
-    let pitch = across / layout.x.ticks.len().max(1) as f64;
-    let upright = (widest(&layout.x) > pitch).then(|| (widest(&layout.x) * SMALL / FONT).min(190.0));
-    let (stride, below) = upright.map_or((1.0, BELOW), |height| ((SMALL / pitch).ceil(), BELOW + height - FONT));
-    let room = [across, SIZE[1] - top - below];
-    let step = |place: f64| (place * f64::from(STEPS)).round() as i32;
-    let axis = |scale: &Scale, stride: f64| {
-        (0..STEPS).with_key_points(scale.ticks.iter().step_by(stride as usize).map(|tick| step(tick.0)).collect())
-    };
-    let label = |scale: &Scale, at: i32| {
-        scale.ticks.iter().find(|tick| step(tick.0) == at).map_or(String::new(), |tick| tick.1.clone())
-    };
-    let mut builder = ChartBuilder::on(root);
-    builder.margin_top(fine(top)).margin_right(fine(right)).margin_left(fine(MARGIN)).margin_bottom(fine(6.0));
-    builder.x_label_area_size(fine(below - 6.0)).y_label_area_size(fine(left));
-    let mut chart = builder.build_cartesian_2d(axis(&layout.x, stride), axis(&layout.y, 1.0))?;
-    chart
-        .configure_mesh()
-        .bold_line_style(RGBColor(232, 232, 232).stroke_width(fine(0.75) as u32))
-        .axis_style(BLACK.stroke_width(fine(1.0) as u32))
-        .set_all_tick_mark_size(fine(4.0))
-        .x_label_style(font(FONT))
-        .y_label_style(font(FONT))
-        .axis_desc_style(font(15.0))
-        .x_label_formatter(&|&at| if upright.is_some() { String::new() } else { label(&layout.x, at) })
-        .y_label_formatter(&|&at| label(&layout.y, at))
-        .x_desc(fitted(&layout.x.label, 15.0, room[0] * 1.1))
-        .y_desc(fitted(&layout.y.label, 15.0, (room[1] + 2.0 * top.min(below)) * 1.1))
-        .draw()?;
-    let pixel = |[x, y]: Spot| chart.backend_coord(&(step(x), step(y)));
-    for (place, name) in layout.x.ticks.iter().step_by(stride as usize).filter(|_| upright.is_some()) {
-        let style = font(SMALL).transform(FontTransform::Rotate270).pos(Pos::new(HPos::Right, VPos::Center));
-        let (x, y) = pixel([*place, 0.0]);
-        root.draw_text(&fitted(name, SMALL, 190.0), &style, (x, y + fine(8.0)))?;
+    fn data(&mut self, layout: &Layout) {
+        for tile in &layout.tiles {
+            let [[left, bottom], [right, top]] = tile.corners.map(|corner| self.pixel(corner));
+            // Tiles overlap a little, or a viewer shows the seams.
+            self.canvas.tile([left, top - 0.6], [right + 0.6, bottom], &marks::shade(tile.shade));
+        }
+        for trace in &layout.traces {
+            for path in &trace.paths {
+                let path: Vec<Pixel> = path.iter().map(|&spot| self.pixel(spot)).collect();
+                self.look(trace.colour).path(&mut self.canvas, trace.stroke, &path);
+            }
+        }
+        // The first series matter most, and so lie on top.
+        for trace in layout.traces.iter().rev() {
+            let look = self.look(trace.colour);
+            for bar in &trace.bars {
+                let ends = bar.ends.map(|end| self.pixel([bar.x, end]));
+                look.doubted_if(bar.doubted).bar(&mut self.canvas, ends, bar.goes_on);
+            }
+            for marker in &trace.markers {
+                let (look, at) = (look.doubted_if(marker.doubted), self.pixel(marker.spot));
+                if marker.arrow.is_some() || matches!(trace.stroke, Stroke::Limits(_)) {
+                    look.limit(&mut self.canvas, at, marker.arrow);
+                } else {
+                    look.marker(&mut self.canvas, at);
+                }
+            }
+        }
     }
-    for ([low, high], shade) in layout.heat.iter().flat_map(|(_, tiles)| tiles) {
-        // Tiles overlap a little, or a viewer shows the seams.
-        let (corner, far) = (pixel(*low), pixel(*high));
-        root.draw(&Rectangle::new([corner, (far.0 + 3, far.1 - 3)], ViridisRGB::get_color(*shade).filled()))?;
-    }
-    for trace in &layout.traces {
-        trace.paths.iter().try_for_each(|path| stroke(root, trace, path.iter().copied().map(pixel).collect()))?;
-    }
-    layout.traces.iter().try_for_each(|trace| trace.markers.iter().try_for_each(|&spot| mark(root, trace, pixel(spot))))
-}
 
-/// Draws the colour scale at the right, and returns the room that it takes.
-fn colour_bar(root: &Area, scale: &Scale, top: f64) -> Result<f64> {
-    let room = 76.0 + widest(scale);
-    let (x, height) = (SIZE[0] - room + 20.0, SIZE[1] - BELOW - top);
-    let y = |place: f64| top + (1.0 - place) * height;
-    for place in (0..100).map(|step| 0.01 * f64::from(step)) {
-        let corners = [(fine(x), fine(y(place))), (fine(x + 16.0), fine(y(place + 0.01)) - 3)];
-        root.draw(&Rectangle::new(corners, ViridisRGB::get_color(place).filled()))?;
+    /// Writes an upright axis's label, whose first line has its left side at `x`.
+    fn turned_label(&mut self, class: &str, scale: &Scale, mut x: f64) {
+        let middle = self.pixel([0.0, 0.5])[1];
+        for line in self.side_label(scale) {
+            let setting = Setting::turned(self.size.font, Anchor::Middle);
+            self.canvas.text(class, &line, [x + 0.4 * self.line_height(), middle], setting);
+            x += self.line_height();
+        }
     }
-    scale.ticks.iter().try_for_each(|(place, label)| write(root, label, FONT, [x + 21.0, y(*place)]))?;
-    let upright = font(15.0).transform(FontTransform::Rotate270).pos(Pos::new(HPos::Center, VPos::Center));
-    root.draw_text(&fitted(&scale.label, 15.0, height * 1.15), &upright, (fine(SIZE[0] - 18.0), fine(y(0.5))))?;
-    Ok(room)
+
+    fn vertical_axis(&mut self, scale: &Scale) {
+        for place in scale.minor_ticks() {
+            let [x, y] = self.pixel([0.0, place]);
+            self.canvas.line("tick", &[[x, y], [x - 0.5 * TICK, y]], AXIS_PEN);
+        }
+        for tick in &scale.ticks {
+            let [x, y] = self.pixel([0.0, tick.place]);
+            self.canvas.line("tick", &[[x, y], [x - TICK, y]], AXIS_PEN);
+            let setting = Setting::level(self.size.font, Anchor::End);
+            self.canvas.text("y-tick", &tick.label.letters, [x - TICK_ROOM, y], setting);
+        }
+        self.turned_label("y-label", scale, (self.left - self.side_room(scale)).max(0.0) + MARGIN);
+    }
+
+    fn colour_bar(&mut self, scale: &Scale) {
+        let (left, right) = (self.right + COLOUR_BAR, self.right + 2.0 * COLOUR_BAR);
+        let steps = 100;
+        for step in 0..steps {
+            let [low, high] = [step, step + 1].map(|step| f64::from(step) / f64::from(steps));
+            let [bottom, top] = [low, high].map(|place| self.pixel([0.0, place])[1]);
+            self.canvas.tile([left, top - 0.6], [right, bottom], &marks::shade(0.5 * (low + high)));
+        }
+        for tick in &scale.ticks {
+            let y = self.pixel([0.0, tick.place])[1];
+            self.canvas.line("tick", &[[right, y], [right + TICK, y]], AXIS_PEN);
+            let setting = Setting::level(self.size.font, Anchor::Start);
+            self.canvas.text("z-tick", &tick.label.letters, [right + TICK_ROOM, y], setting);
+        }
+        self.turned_label("z-label", scale, right + TICK_ROOM + self.widest_tick(scale) + MARGIN);
+    }
+
+    /// Returns the bottom of its label. Names that would touch are turned, and labels are thinned out if they still would.
+    fn horizontal_axis(&mut self, scale: &Scale, named: bool) -> f64 {
+        let Size { width, font, .. } = self.size;
+        let gaps = scale.ticks.windows(2).map(|ticks| ticks[1].place - ticks[0].place);
+        let pitch = gaps.fold(1.0, f64::min) * (self.right - self.left);
+        let widest = self.widest_tick(scale);
+        let needed = scale.ticks.windows(2).map(|ticks| 0.5 * (ticks[0].label.width() + ticks[1].label.width()) * font);
+        let needed = needed.fold(0.0, f64::max) + 0.25 * font;
+        // Short names, such as the numbers of runs, are easier to read level, even if some must go.
+        let turned = named && needed.max(0.6 * widest) > pitch && widest > 2.0 * font;
+        let stride = (if turned { font } else { needed } / pitch).ceil().max(1.0) as usize;
+        for place in scale.minor_ticks() {
+            let [x, y] = self.pixel([place, 0.0]);
+            self.canvas.line("tick", &[[x, y], [x, y + 0.5 * TICK]], AXIS_PEN);
+        }
+        for tick in scale.ticks.iter().step_by(stride) {
+            let [x, y] = self.pixel([tick.place, 0.0]);
+            self.canvas.line("tick", &[[x, y], [x, y + TICK]], AXIS_PEN);
+            let label = tick.label.lines(LONGEST_NAME / font, 1).concat();
+            if turned {
+                self.canvas.text("x-tick", &label, [x, y + TICK_ROOM], Setting::turned(font, Anchor::End));
+            } else {
+                self.canvas.text(
+                    "x-tick",
+                    &label,
+                    [x, y + TICK_ROOM + 0.55 * font],
+                    Setting::level(font, Anchor::Middle),
+                );
+            }
+        }
+        let below = self.bottom() + TICK_ROOM + if turned { widest.min(LONGEST_NAME) } else { self.line_height() };
+        let middle = 0.5 * (self.left + self.right);
+        let lines = scale.label.lines(2.0 * (width - MARGIN - middle).min(middle) / font, 2);
+        self.paragraph("x-label", &lines, [middle, below], Setting::level(font, Anchor::Middle)) + 0.5 * font
+    }
+
+    /// Sets the entries in rows below `top`, and returns the bottom of the last.
+    fn legend(&mut self, layout: &Layout, top: f64) -> f64 {
+        let Size { width, font, sample, .. } = self.size;
+        let mut entries: Vec<(Entry, Look)> = Vec::new();
+        for entry in layout.legend() {
+            let look = self.look(entry.colour);
+            entries.push((entry, look));
+        }
+        if !layout.doubts.is_empty() {
+            let entry = Entry { name: layout.doubts.as_str().into(), colour: None, strokes: [Stroke::Points].into() };
+            entries.push((entry, self.look(None).doubted_if(true)));
+        }
+        let indent = sample + 0.3 * font;
+        let (mut x, mut y, mut bottom) = (MARGIN, top, top);
+        for (entry, look) in entries {
+            let lines = entry.name.lines((width - 2.0 * MARGIN - indent) / font, 3);
+            let length = indent + lines.iter().map(|line| text::width(line) * font).fold(0.0, f64::max);
+            if x + length > width - MARGIN && x > MARGIN {
+                (x, y) = (MARGIN, bottom);
+            }
+            self.sample(&entry, look, [x, y + 0.5 * self.line_height()]);
+            let below = self.paragraph("legend", &lines, [x + indent, y], Setting::level(font, Anchor::Start));
+            (x, bottom) = (x + length + 0.7 * font, bottom.max(below + 2.0));
+        }
+        bottom
+    }
+
+    /// Shows how an entry is drawn, to the right of a place.
+    fn sample(&mut self, entry: &Entry, look: Look, [x, y]: Pixel) {
+        let middle = x + 0.5 * self.size.sample;
+        let mut canvas = Canvas::default();
+        for &stroke in &entry.strokes {
+            match stroke {
+                Stroke::Points => look.marker(&mut canvas, [middle, y]),
+                Stroke::Limits(_) if entry.strokes.contains(&Stroke::Points) => {}
+                Stroke::Steps if entry.strokes.contains(&Stroke::Line) => {}
+                Stroke::Limits(side) | Stroke::Level(Some(side)) => {
+                    look.limit(
+                        &mut canvas,
+                        [middle, y - 0.5 * marks::downwards(side) * look.arrow_length()],
+                        Some(side),
+                    );
+                }
+                _ => look.path(&mut canvas, stroke, &[[x, y], [x + self.size.sample, y]]),
+            }
+        }
+        self.canvas.0 += &format!("<g class=\"sample\">\n{}</g>\n", canvas.0);
+    }
 }

@@ -1,167 +1,104 @@
-//! Histograms of waits with exact densities over them, and a pair against its reverse.
+//! Histograms of waits, with exact densities and their common tail over them.
 
 use anyhow::{Result, bail};
-use indexmap::{IndexMap, IndexSet};
+use indexmap::IndexMap;
 
-use super::chart::{Point, Series, Stroke, is_geometric};
-use super::sheet::bracketed;
-use super::{Axis, Chart, Sheet};
-use crate::events::Reverses;
+use super::chart::{Axis, Chart, Point, Series, Spacing, Stroke, spacing_for};
+use super::curves::{self, Curve};
+use super::names;
+use super::request::Drawing;
+use super::scale::extent;
+use super::sheet::Sheet;
+use super::text::Text;
 use crate::table::rounded;
 
-type Pair = [String; 2];
+/// The tail is drawn between these percentages of the longest wait: after the fast modes, and before the counts run out.
+const TAIL_SPAN: [u32; 2] = [30, 80];
+/// It stands so many e-folds above the densities, clear of their scatter.
+const TAIL_LIFT: f64 = 1.2;
 
-/// The start and end of a bin or twice a time, the density there, and the count if it was measured.
-type Sample = ([f64; 2], f64, Option<f64>);
-
-/// The samples of each pair under each condition, from one table.
-type Curves = IndexMap<(Pair, Vec<String>), Vec<Sample>>;
-
-/// Whether a table holds histograms or densities of pairs.
-pub(super) fn holds(sheet: &Sheet) -> bool {
-    sheet.all(["first", "second", "density"]).is_some()
-        && (sheet.all(["lo", "hi", "count"]).is_some() || sheet.all(["time"]).is_some())
-}
-
-/// Each chosen pair with its reverse, where the two differ and occur.
-pub(super) fn couples(sheets: &[Sheet], chosen: &[Pair], reverses: &Reverses) -> Result<Vec<[Pair; 2]>> {
-    let pairs: IndexSet<Pair> =
-        sheets.iter().flat_map(|sheet| sheet.rows.iter().filter_map(|row| sheet.pair(row))).collect();
-    let labels: IndexSet<&str> = pairs.iter().flatten().map(String::as_str).collect();
-    let alphabet = reverses.alphabet(&labels.iter().copied().collect::<Vec<_>>())?;
-    let mut couples: Vec<[Pair; 2]> = Vec::new();
-    for pair in pairs.iter().filter(|pair| chosen.is_empty() || chosen.contains(pair)) {
-        let places = pair.each_ref().map(|label| labels.get_index_of(label.as_str()).expect("collected above"));
-        let reverse = alphabet.reversed(places).map(|label| alphabet.names[label].clone());
-        if reverse != *pair && pairs.contains(&reverse) && !couples.iter().any(|[_, known]| known == pair) {
-            couples.push([pair.clone(), reverse]);
-        }
-    }
-    if couples.is_empty() {
-        bail!(
-            "{}: no pair here has a reverse that differs from it and occurs; drop --ratio, or choose another --pair",
-            sheets[0].name
-        );
-    }
-    Ok(couples)
-}
-
-fn curves(sheet: &Sheet) -> Result<Curves> {
-    let conditions: Vec<usize> = sheet.conditions().into_iter().filter(|&column| sheet.varies(column)).collect();
-    let mut curves = Curves::new();
-    for row in &sheet.rows {
-        let number = |name| sheet.all([name]).map_or(Ok(None), |[column]| sheet.number(row, column));
-        let (time, density) = (number("time")?, number("density")?);
-        let (Some(pair), Some(lo), Some(hi), Some(density)) =
-            (sheet.pair(row), time.or(number("lo")?), time.or(number("hi")?), density)
-        else {
-            bail!("{}: a row lacks its time or density; write the table again", sheet.name);
-        };
-        curves.entry((pair, sheet.describe(row, &conditions))).or_default().push(([lo, hi], density, number("count")?));
-    }
-    Ok(curves)
-}
-
-fn name(subject: String, conditions: &[String]) -> String {
-    [&[subject], conditions].concat().join(", ")
-}
-
-/// The densities, and below them the log-ratio of any `couples`.
-pub(super) fn charts(sheets: &[Sheet], couples: &[[Pair; 2]]) -> Result<Vec<Chart>> {
-    let (mut series, mut ratios, mut tail_rates) = (Vec::new(), Vec::new(), Vec::new());
+/// The curves of all tables of waits. Of other tables, only exact pairs and cycles can add to their picture.
+pub(super) fn curves(sheets: &[Sheet], drawing: &Drawing) -> Result<Vec<Curve>> {
+    let mut all = Vec::new();
     for sheet in sheets {
-        if let Some([column]) = sheet.all(["tail_rate"]) {
-            tail_rates.extend(sheet.rows.iter().filter_map(|row| row[column].number));
-            continue;
-        }
-        if !holds(sheet) {
+        if sheet.is_of_waits() {
+            all.extend(curves::read(sheet)?);
+        } else if sheet.is_of_cycles() && drawing.request.ratio.is_none() {
+            bail!("{}: cycles are drawn over the log-ratio; add --ratio", sheet.name);
+        } else if !sheet.is_of_cycles() && !sheet.has(&["tail_rate"]) {
             bail!("{}: this table cannot be drawn with densities; draw it on its own", sheet.name);
         }
-        let curves = curves(sheet)?;
-        for ((pair, conditions), samples) in &curves {
-            series.push(density(name(bracketed(pair), conditions), samples));
-            let reverse = couples.iter().find(|[forward, _]| forward == pair).map(|[_, reverse]| reverse);
-            if let Some((reverse, others)) =
-                reverse.and_then(|reverse| Some((reverse, curves.get(&(reverse.clone(), conditions.clone()))?)))
-            {
-                ratios.push(log_ratio(
-                    name(format!("{} over {}", bracketed(pair), bracketed(reverse)), conditions),
-                    samples,
-                    others,
-                ));
-            }
+    }
+    Ok(all)
+}
+
+/// The densities of these curves.
+pub(super) fn chart(curves: &[&Curve], sheets: &[Sheet], drawing: &mut Drawing) -> Chart {
+    let counted = curves.iter().any(|curve| curve.is_counted());
+    let leading = curves.iter().filter(|curve| curve.is_counted() == counted);
+    let times = leading.clone().flat_map(|curve| &curve.samples).flat_map(|sample| sample.ends);
+    let spacing = match drawing.request.x_axis.log {
+        Some(log) => Spacing::log_if(log),
+        None if counted => Spacing::log_if(leading.clone().any(|curve| curve.bins_widen())),
+        None => spacing_for(times.clone().filter(|&time| time > 0.0)),
+    };
+    if spacing == Spacing::Log {
+        drawing.warnings.extend(lost_at_zero(curves));
+    }
+    let [_, longest] = extent(times);
+
+    let mut series: Vec<Series> = curves.iter().map(|curve| density(curve, spacing)).collect();
+    let rates =
+        sheets.iter().flat_map(|sheet| sheet.rows.iter().filter_map(|row| row[sheet.column("tail_rate")?].number));
+    let rates: IndexMap<String, f64> = rates.map(|rate| (rounded(rate, 4), rate)).collect();
+    let tails: Vec<Series> = rates.iter().map(|(text, &rate)| tail(text, rate, longest, &series)).collect();
+    series.extend(tails);
+
+    let per_time = drawing.time_unit.map_or(String::new(), |unit| format!(" (1/{unit})"));
+    let both = counted && curves.iter().any(|curve| !curve.is_counted());
+    Chart {
+        note: if both { "steps: counted; lines: exact" } else { "" }.to_owned(),
+        x: Axis::new(names::of_time("wait *t*", drawing.time_unit), spacing),
+        y: Axis::new(format!("probability density{per_time}"), Spacing::Log),
+        series,
+        of_waits: true,
+        ..Chart::default()
+    }
+}
+
+/// A warning about the waits that a logarithmic axis leaves out.
+pub(super) fn lost_at_zero(curves: &[&Curve]) -> Option<String> {
+    let from_zero = curves.iter().flat_map(|curve| &curve.samples).filter(|bin| bin.ends[0] <= 0.0);
+    let lost: f64 = from_zero.filter_map(|bin| bin.count).sum();
+    (lost > 0.0).then(|| format!("{lost} waits lie in a bin that starts at zero, which a logarithmic axis cannot show"))
+}
+
+fn density(curve: &Curve, spacing: Spacing) -> Series {
+    let mut points = Vec::new();
+    // On a logarithmic axis, the empty bins before the first wait could fill decades.
+    for sample in curve.samples.iter().skip_while(|bin| spacing == Spacing::Log && bin.count == Some(0.0)) {
+        points.push(Point::new(sample.ends[0], sample.density));
+        if curve.is_counted() {
+            points.push(Point::new(sample.ends[1], sample.density));
         }
     }
-    let measured = series.iter().any(|series| series.stroke == Stroke::Steps);
-    let both = measured && series.iter().any(|series| series.stroke == Stroke::Line);
-    let leading =
-        || series.iter().filter(|series| !measured || series.stroke == Stroke::Steps).flat_map(|series| &series.points);
-    let seconds = sheets.iter().any(Sheet::in_seconds);
-    let x = Axis::new(
-        if seconds { "wait (s)" } else { "wait" },
-        is_geometric(leading().map(|point| point.x).filter(|&x| x > 0.0)),
-    );
-    let end = leading().map(|point| point.x).fold(0.0, f64::max);
-    let rates: IndexMap<String, f64> = tail_rates.into_iter().map(|rate| (rounded(rate, 4), rate)).collect();
-    let tails: Vec<Series> = rates.iter().map(|(text, &rate)| tail(text, rate, end, &series)).collect();
-    series.extend(tails);
-    let chart = |y: Axis, note: &str, series| Chart {
-        note: note.to_owned(),
-        axes: [x.clone(), y, Axis::default()],
-        series,
-        densities: true,
-        ..Chart::default()
+    let stroke = match points.len() {
+        _ if curve.is_counted() => Stroke::Steps,
+        1 => Stroke::Points,
+        _ => Stroke::Line,
     };
-    let y = Axis::new(if seconds { "probability density (1/s)" } else { "probability density" }, true);
-    let mut charts = vec![chart(y, if both { "steps: counted; lines: exact" } else { "" }, series)];
-    if !couples.is_empty() {
-        ratios.push(Series {
-            name: String::new(),
-            stroke: Stroke::Guide,
-            points: vec![Point::new(0.0, 0.0), Point::new(end, 0.0)],
-        });
-        let note = if measured { "bars: standard errors; only bins with at least 5 of each" } else { "" };
-        charts.push(chart(Axis::new("log-ratio of the densities", false), note, ratios));
-    }
-    Ok(charts)
-}
-
-fn density(name: String, samples: &[Sample]) -> Series {
-    let counted = samples.iter().any(|(_, _, count)| count.is_some());
-    let ends =
-        |&(ends, density, _): &Sample| ends.map(|x| Point::new(x, density)).into_iter().take(1 + usize::from(counted));
-    let points: Vec<Point> = samples.iter().flat_map(ends).collect();
-    Series {
-        name,
-        stroke: if counted {
-            Stroke::Steps
-        } else if points.len() > 1 {
-            Stroke::Line
-        } else {
-            Stroke::Points
-        },
-        points,
-    }
-}
-
-fn log_ratio(name: String, forward: &[Sample], others: &[Sample]) -> Series {
-    let point = |(&(ends, p, n), &(same, q, m)): (&Sample, &Sample)| {
-        let (x, y) = (0.5 * (ends[0] + ends[1]), (p / q).ln());
-        let error = n.zip(m).map(|(n, m)| (1.0 / n + 1.0 / m).sqrt());
-        let enough = [n, m].iter().flatten().all(|&count| count >= 5.0);
-        (ends == same && enough).then_some(Point { x, y, limits: error.map(|error| [y - error, y + error]) })
-    };
-    let stroke = if forward[0].2.is_some() { Stroke::Points } else { Stroke::Line };
-    Series { name, stroke, points: forward.iter().zip(others).filter_map(point).collect() }
+    Series::new(names::bracketed(&curve.pair).then(curve.numbered("")), stroke, points).under(&curve.condition)
 }
 
 /// An exponential just above the later part of the densities.
-fn tail(text: &str, rate: f64, end: f64, densities: &[Series]) -> Series {
+fn tail(rate_text: &str, rate: f64, longest: f64, densities: &[Series]) -> Series {
+    let times: Vec<f64> = (TAIL_SPAN[0]..=TAIL_SPAN[1]).map(|percent| 0.01 * f64::from(percent) * longest).collect();
     let exact = densities.iter().any(|series| series.stroke == Stroke::Line);
-    let points =
-        densities.iter().filter(|series| !exact || series.stroke == Stroke::Line).flat_map(|series| &series.points);
-    let late = points.filter(|point| (0.3 * end..=0.8 * end).contains(&point.x));
-    let height = late.map(|point| point.y.ln() + rate * point.x).fold(f64::NEG_INFINITY, f64::max) + 1.2;
-    let points = (30..=80).map(|step| 0.01 * f64::from(step) * end).map(|x| Point::new(x, (height - rate * x).exp()));
-    Series { name: format!("exp(−{text} t)"), stroke: Stroke::Guide, points: points.collect() }
+    let guiding = densities.iter().filter(|series| !exact || series.stroke == Stroke::Line);
+    let late = guiding
+        .flat_map(|series| &series.points)
+        .filter(|point| (times[0]..=times[times.len() - 1]).contains(&point.x));
+    let [_, log_height] = extent(late.map(|point| point.y.ln() + rate * point.x));
+    let points = times.iter().map(|&time| Point::new(time, (log_height + TAIL_LIFT - rate * time).exp()));
+    Series::new(Text::formula(&format!("exp(−{rate_text} *t*)")), Stroke::Guide, points.collect())
 }

@@ -1,90 +1,371 @@
-//! `itt-plot`.
+//! `itt-plot`. Values are read back from a picture as a reader would: against the labels of its ticks.
+
+use roxmltree::{Document, Node};
 
 use crate::support::{Shell, assert_near};
 
-/// A picture's texts, and the centres of its round markers.
-struct Picture {
-    texts: Vec<String>,
-    circles: Vec<[f64; 2]>,
+/// One element of a panel, by its class.
+struct Element {
+    class: String,
+    text: String,
+    /// A circle's centre, a text's place, or the corners of a line or marker.
+    places: Vec<[f64; 2]>,
+    ink: String,
+    in_legend: bool,
 }
 
-fn picture(shell: &Shell, command: &str) -> Picture {
+struct Panel(Vec<Element>);
+
+/// A text with `_` before each subscript and `^` before each power.
+fn spelled(text: Node) -> String {
+    let piece = |node: Node| {
+        let is_raised = node.attribute("dy").is_some_and(|dy| dy.starts_with('-'));
+        let sign = node.attribute("font-size").map_or("", |_| if is_raised { "^" } else { "_" });
+        format!("{sign}{}", node.text().unwrap_or(""))
+    };
+    text.children().map(piece).collect()
+}
+
+fn element(node: Node) -> Option<Element> {
+    let number = |name| node.attribute(name).map(|text: &str| text.parse::<f64>().unwrap());
+    let corner = |text: &str| <[&str; 2]>::from(text.split_once(',').unwrap()).map(|part| part.parse().unwrap());
+    let places = match node.attribute("points") {
+        Some(points) => points.split(' ').map(corner).collect(),
+        // A text's baseline lies below the height that it stands for.
+        None if node.has_tag_name("text") => vec![[number("x")?, number("y")? - 0.35 * number("font-size")?]],
+        None => vec![[number("cx")?, number("cy")?]],
+    };
+    Some(Element {
+        class: node.attribute("class")?.to_owned(),
+        text: spelled(node),
+        places,
+        ink: node.attribute("stroke").unwrap_or("").to_owned(),
+        in_legend: node.parent()?.attribute("class") == Some("sample"),
+    })
+}
+
+fn panels(shell: &Shell, command: &str) -> Vec<Panel> {
     let svg = shell.ok(command).stdout;
-    let document = roxmltree::Document::parse(&svg).unwrap();
-    let all = |tag| document.descendants().filter(move |node| node.has_tag_name(tag));
-    assert_eq!(all("script").count(), 0);
-    Picture {
-        texts: all("text").map(|node| node.text().unwrap_or("").trim().to_owned()).collect(),
-        circles: all("circle")
-            .map(|node| ["cx", "cy"].map(|name| node.attribute(name).unwrap().parse().unwrap()))
-            .collect(),
+    let document = Document::parse(&svg).unwrap();
+    assert!(!document.descendants().any(|node| node.has_tag_name("script")) && !svg.contains("NaN"));
+    let panels = document.descendants().filter(|node| node.has_attribute("font-family"));
+    panels.map(|panel| Panel(panel.descendants().filter_map(element).collect())).collect()
+}
+
+fn panel(shell: &Shell, command: &str) -> Panel {
+    let mut panels = panels(shell, command);
+    assert_eq!(panels.len(), 1, "{command}");
+    panels.remove(0)
+}
+
+impl Panel {
+    fn all(&self, class: &str) -> Vec<&Element> {
+        self.0.iter().filter(|element| element.class == class && !element.in_legend).collect()
+    }
+
+    fn texts(&self, class: &str) -> Vec<&str> {
+        self.all(class).iter().map(|element| element.text.as_str()).collect()
+    }
+
+    /// The value at a place along the horizontal (0) or vertical (1) axis, on which `spread` of it is even.
+    fn value(&self, axis: usize, place: [f64; 2], [spread, back]: Spacing) -> f64 {
+        let ticks = self.all(["x-tick", "y-tick"][axis]);
+        let [(from, low), (to, high)] = [ticks[0], ticks[ticks.len() - 1]].map(|tick| {
+            let value = tick.text.replace('−', "-").replace("10^", "1e").parse().unwrap();
+            (tick.places[0][axis], spread(value))
+        });
+        back(low + (high - low) * (place[axis] - from) / (to - from))
+    }
+
+    /// The heights of a class's elements, on a linear axis.
+    fn heights(&self, class: &str) -> Vec<f64> {
+        self.all(class).iter().map(|element| self.value(1, element.places[0], LINEAR)).collect()
     }
 }
+
+type Spacing = [fn(f64) -> f64; 2];
+const LINEAR: Spacing = [|value| value, |value| value];
+const LOG: Spacing = [f64::ln, f64::exp];
+const ROOT: Spacing = [f64::sqrt, |value| value * value];
 
 #[test]
 fn each_table_gets_the_picture_that_suits_it() {
     let shell = Shell::new();
     shell
         .ok("itt-sim ring --events 2e4 --seed 1 > log; itt-sim ring --events 2000 --sweep bias=0:2:3 --seed 1 > sweep");
-    let cases: [(&str, &[&str]); 13] = [
-        ("cat log", &["wait", "probability density", "(+, -)"]),
+    // The first text is on a terminal too.
+    let cases: [(&str, &[&str]); 14] = [
+        ("cat log", &["wait t", "probability density", "(+, −)"]),
         (
             "itt-pairs log --histogram --log; itt-exact density ring; itt-exact pairs ring",
-            &["steps: counted; lines: exact", "10⁻²"],
+            &["steps: counted; lines: exact", "10^−2"],
         ),
-        ("itt-pairs log --stats", &["probability", "-,+"]),
-        ("itt-kld log", &["kld (nats)"]),
-        ("itt-epr log; itt-exact epr ring", &["sigma_tur", "estimate", "exact"]),
-        ("itt-epr log --convergence", &["pairs of events", "sigma_t"]),
+        ("itt-pairs log --stats", &["probability", "−,+"]),
+        ("itt-kld log", &["first, second", "divergence (nats)"]),
+        ("itt-epr log; itt-exact epr ring", &["estimate", "exact", "σ_TUR"]),
+        ("itt-epr log --convergence", &["pairs of events", "σ_t"]),
         (
             "itt-exact epr ring --sweep bias=0:2:9; itt-epr sweep",
             &["bias", "lines: exact; points: estimates; bars: confidence intervals"],
         ),
-        ("itt-exact epr kinesin --sweep f=0:9:9; itt-exact stall kinesin --vary f=0:9", &["f", "stall"]),
+        ("itt-sim ring --events 500 --runs 3 --seed 1 | itt-epr --by run", &["run", "3"]),
+        ("itt-exact epr kinesin --sweep f=0:9:9; itt-exact stall kinesin --vary f=0:9", &["stall", "f"]),
         (
             "itt-exact epr dynein --sweep ATP=1:1e3:4:log --sweep ADP=1:9:3",
-            &["ATP", "ADP", "10³", "sigma (k_B per unit time)"],
+            &["ATP", "ADP", "10^3", "σ (k_B per unit time)"],
         ),
         ("itt-exact survival ring", &["time", "survival"]),
         ("itt-exact passage ring --from 1 --to 3", &["time", "density"]),
-        ("itt-exact scgf ring --at -1,0,1", &["tilt", "scgf"]),
-        ("itt-exact edges ring", &["1,2", "current (per unit time)"]),
+        ("itt-exact scgf ring --at -1,0,1", &["tilt", "scaled cumulant generating function"]),
+        ("itt-exact edges ring", &["1,2", "current J (per unit time)"]),
     ];
     for (source, expected) in cases {
-        let texts = picture(&shell, &format!("({source}) | itt-plot")).texts;
-        assert!(expected.iter().all(|text| texts.iter().any(|own| own == text)), "{source}: {texts:?}");
-        assert!(shell.ok(&format!("({source}) | itt-plot --format text")).stdout.contains(expected[0]), "{source}");
+        shell.ok(&format!("({source}) > tables"));
+        let texts: Vec<String> = panel(&shell, "itt-plot tables").0.into_iter().map(|element| element.text).collect();
+        assert!(expected.iter().all(|&text| texts.contains(&text.to_owned())), "{source}: {texts:?}");
+        assert!(shell.ok("itt-plot tables --format text").stdout.contains(expected[0]), "{source}");
     }
-    assert!(picture(&shell, "itt-plot log --ratio").texts.contains(&"(+, +) over (-, -)".to_owned()));
 }
 
 #[test]
 fn rows_that_share_an_x_are_drawn_at_their_mean() {
     let shell = Shell::new();
     shell.with("a", "x,y\n1,0\n10,0\n100,4\n").with("b", "x,y\n10,2\n");
-    let [_, first, middle, last] = picture(&shell, "itt-plot a b -x x -y y").circles[..] else {
-        panic!("a legend and three points")
-    };
-    assert_near((middle[0] - first[0]) / (last[0] - first[0]), 0.5, 0.002);
-    assert_near((middle[1] - first[1]) / (last[1] - first[1]), 0.25, 0.002);
+    let picture = panel(&shell, "itt-plot a b -x x -y y");
+    let middle = picture.all("point")[1].places[0];
+    assert_near(picture.value(0, middle, LOG), 10.0, 0.05);
+    assert_near(picture.value(1, middle, LINEAR), 1.0, 0.01);
+    assert_near(picture.heights("bar")[0], 1.0 - 2f64.sqrt(), 0.01);
+}
+
+const RESULTS: &str = "\
+ATP,pairs,traffic,sigma_l,sigma_t,sigma_visible,sigma_visible_lo,sigma_visible_hi,verdict,bound,bound_from
+1,90,1,2,1,3,2,4,doubtful,0,
+2,90,1,0.5,0.5,1,0,2,not detected,0,
+3,90,1,5,1,6,5,900,detected,4.5,sigma_visible
+4,90,1,inf,1,inf,7,inf,detected,6.5,sigma_visible
+";
+
+#[test]
+fn a_result_leads_with_its_bound_and_no_bar_hides_another() {
+    let shell = Shell::new();
+    shell.with("results", RESULTS);
+    assert_eq!(panel(&shell, "itt-plot results").texts("legend")[..4], ["bound", "σ_ℒ", "σ_ℓ", "σ_t"]);
+    let command = "itt-plot results -y bound,sigma_visible";
+    let picture = panel(&shell, command);
+    assert_eq!(shell.ok(command).stderr, "");
+    for (found, expected) in [("limit", [0.0, 0.0, 4.5, 6.5]), ("bar", [2.0, 0.0, 5.0, 7.0])] {
+        assert_eq!(picture.heights(found).len(), 4);
+        picture
+            .heights(found)
+            .into_iter()
+            .zip(expected)
+            .for_each(|(found, expected)| assert_near(found, expected, 0.02));
+    }
+    // The two positive bounds, the bar that ends far above the rest, and the infinite one.
+    assert_eq!(picture.all("arrow-up").len(), 4);
+    assert!(picture.heights("arrow-up").iter().all(|&tip| tip < 10.0));
+    assert!(picture.all("bar")[3].places[0][0] - picture.all("shaft")[1].places[0][0] > 6.0);
+    // Where labels are shared, sigma_visible may exceed the truth.
+    shell.with("shared", "ATP,pairs,traffic,sigma_l,sigma_visible,sigma_lumped,bound,bound_from\n1,9,1,9,9,5,4,sigma_lumped\n2,9,1,9,9,6,5,sigma_lumped\n");
+    assert_eq!(panel(&shell, "itt-plot shared").texts("legend"), ["bound", "σ_lumped"]);
+}
+
+#[test]
+fn what_is_in_doubt_does_not_look_like_a_finding() {
+    let shell = Shell::new();
+    shell.with("results", RESULTS);
+    let picture = panel(&shell, "itt-plot results -y sigma_visible");
+    assert_eq!((picture.all("doubted").len(), picture.all("point").len()), (1, 2));
+    assert_near(picture.heights("doubted")[0], 3.0, 0.02);
+    assert!(picture.all("doubted")[0].ink != picture.all("point")[0].ink);
+    assert_eq!(picture.all("link")[0].places.len(), 2);
+    let bare = panel(&shell, "itt-plot results -y sigma_visible --no-note");
+    assert!(bare.texts("legend").contains(&"doubtful, not a detection") && bare.texts("note").is_empty());
+    assert!(shell.ok("itt-plot results --format text").stdout.contains("?  doubtful"));
+    assert!(panel(&shell, "itt-plot results -y traffic").all("doubted").is_empty());
+}
+
+#[test]
+fn no_column_of_a_result_is_taken_for_a_condition() {
+    let shell = Shell::new();
+    // Two unlike records, whose one condition starts like a column of the result.
+    shell.ok("itt-sim ring --events 2000 --runs 4 --seed 1 | itt-epr --work 1 --tag current_pA=1 > a
+              itt-sim ring --set bias=0 --events 999 --seed 2 | itt-epr --work 1 --tag current_pA=2 > b");
+    let picture = panel(&shell, "itt-plot a b -y traffic,current");
+    assert_eq!(picture.texts("x-label"), ["current_pA"]);
+    assert_eq!(picture.texts("legend"), ["traffic ⟨K⟩", "current J"]);
+}
+
+#[test]
+fn each_condition_has_one_panel_and_each_pair_one_colour() {
+    let shell = Shell::new();
+    let drawn = panels(&shell, "itt-sim ring --events 3000 --sweep bias=0:2:3 --seed 1 | itt-plot");
+    assert_eq!(
+        drawn.iter().flat_map(|panel| panel.texts("title")).collect::<Vec<_>>(),
+        ["bias = 0", "bias = 1", "bias = 2"]
+    );
+    // The first condition lacks a pair, which leaves the others' colours as they are.
+    shell.with("pairs", "by_c,first,second,wait\na,+,+,1\na,-,+,2\nb,+,+,1\nb,+,-,2\nb,-,+,3\n");
+    let ink = |panel: &Panel| panel.all("steps").last().unwrap().ink.clone();
+    let drawn = panels(&shell, "itt-plot pairs");
+    assert_eq!((drawn.len(), ink(&drawn[0])), (2, ink(&drawn[1])));
+}
+
+/// The edges and heights of a histogram on a logarithmic and a square-root axis.
+fn dwell_bins(panel: &Panel) -> Vec<([f64; 2], f64)> {
+    let outline = &panel.all("steps")[0].places;
+    let tops = outline.windows(2).filter(|ends| ends[0][0] < ends[1][0]);
+    tops.map(|ends| ([ends[0], ends[1]].map(|end| panel.value(0, end, LOG)), panel.value(1, ends[0], ROOT))).collect()
+}
+
+#[test]
+fn dwells_peak_at_their_time_constant_and_follow_the_curve() {
+    let shell = Shell::new();
+    shell.with("model", "from,to,rate,label\nc,o,10,shut>open\no,c,500,open>shut\n");
+    let drawn = panels(
+        &shell,
+        "itt-sim model --events 40001 --seed 1 > log; itt-exact density model | itt-plot --dwells log -",
+    );
+    for (panel, (title, rate)) in drawn.iter().zip([("level open", 500.0), ("level shut", 10.0)]) {
+        assert_eq!(panel.texts("title"), [title]);
+        // Ten bins to a decade hold n w t k exp(−k t), with w = 2 tanh(ln 10 / 20).
+        let expected = |time: f64| 20000.0 * 0.229 * time * rate * (-rate * time).exp();
+        let bins = dwell_bins(panel);
+        assert_near(bins.iter().map(|(_, count)| count).sum(), 20000.0, 200.0);
+        for ([lo, hi], count) in bins {
+            // The square root of a count scatters by a half.
+            assert_near(count.sqrt(), expected(0.5 * (lo + hi)).sqrt(), 2.25);
+        }
+        for &place in &panel.all("curve")[0].places {
+            assert_near(panel.value(1, place, ROOT).sqrt(), expected(panel.value(0, place, LOG)).sqrt(), 0.25);
+        }
+    }
+    assert_eq!(drawn.len(), 2);
+    let command =
+        "sed s/500/300/ model > other; (itt-exact density model; itt-exact density other) | itt-plot --dwells log -";
+    assert_eq!(panels(&shell, command)[0].texts("legend"), ["counted", "model", "model 2"]);
+    shell.refuses("itt-exact density model | itt-plot --dwells", 1, &["give its events"]);
+}
+
+#[test]
+fn curves_for_another_detector_or_condition_are_pointed_out() {
+    let shell = Shell::new();
+    shell.with("model", "from,to,rate,label\nc,o,10,shut>open\no,c,500,open>shut\n");
+    shell.ok("itt-sim model --events 4000 --seed 1 > log; itt-exact density model > curves");
+    assert_eq!(shell.ok("itt-plot --dwells log curves").stderr, "");
+    let blind = shell.ok("itt-detector log --dead-time 1e-3 --place end -q | itt-plot --dwells - curves");
+    assert!(blind.stderr.contains("the same --dead-time") && blind.stderr.lines().count() == 1, "{}", blind.stderr);
+    shell.ok("itt-sim ring --sweep bias=0:1:2 --events 500 --seed 1 > sweep");
+    assert!(shell.ok("itt-exact density ring | itt-plot --dwells sweep -").stderr.contains("at every `bias`"));
+    assert_eq!(shell.ok("itt-exact density ring --sweep bias=0:1:2 | itt-plot --dwells sweep -").stderr, "");
+}
+
+#[test]
+fn no_pair_vanishes_in_a_first_bin() {
+    let shell = Shell::new();
+    // Dynein returns from a step backward a hundred times sooner than it steps on.
+    shell.ok("itt-sim dynein --sweep ATP=10:1000:3:log --events 200 --seed 1 > log");
+    for panel in panels(&shell, "itt-plot log") {
+        let mut inks: Vec<&str> = panel.all("steps").iter().map(|steps| steps.ink.as_str()).collect();
+        inks.dedup();
+        assert_eq!(inks.len(), panel.texts("legend").len());
+    }
+    let linear_bins = "itt-pairs log --histogram -q | itt-plot";
+    assert_eq!(shell.ok(linear_bins).stderr, "");
+    assert!(shell.ok(&format!("{linear_bins} --log xy")).stderr.contains("in a bin that starts at zero"));
+}
+
+type CountByFrames = fn(u32) -> usize;
+
+/// Pairs with waits of 1 to 300 frames of 0.1, so many of each.
+fn framed_pairs(counts: &[(&str, CountByFrames)]) -> String {
+    let mut text = "first,second,wait\n".to_owned();
+    for (pair, count) in counts {
+        (1..=300).for_each(|frames| text += &format!("{pair},{frames}e-1\n").repeat(count(frames)));
+    }
+    text
+}
+
+#[test]
+fn frames_leave_no_spikes() {
+    let shell = Shell::new();
+    shell.with("pairs", framed_pairs(&[("+,+", |_| 20)]));
+    // An even density rises in proportion to the time. The last bin is only partly filled.
+    let bins = dwell_bins(&panel(&shell, "itt-plot --dwells pairs"));
+    let slopes: Vec<f64> = bins[..bins.len() - 1].iter().map(|([lo, hi], count)| count / (lo + hi)).collect();
+    assert!(slopes.len() > 12);
+    slopes.iter().for_each(|slope| assert_near(slope / slopes[10], 1.0, 0.04));
+}
+
+#[test]
+fn the_ratio_resolves_the_first_frame_and_shows_the_cycles() {
+    let shell = Shell::new();
+    // Only the first frame differs in shape. P(+ | +) = 6060 / 9060, and P(− | −) = 3000 / 6000.
+    let counts: [(&str, CountByFrames); 4] =
+        [("+,+", |frames| if frames == 1 { 80 } else { 20 }), ("-,-", |_| 10), ("+,-", |_| 10), ("-,+", |_| 10)];
+    shell.with("pairs", framed_pairs(&counts));
+    let ratio = panels(&shell, "itt-plot --ratio pairs").remove(1);
+    assert_eq!(ratio.texts("legend"), ["(+, +) over (−, −)"]);
+    assert_near(ratio.value(0, ratio.all("point")[1].places[0], LOG), 0.2, 0.005);
+    assert_near(ratio.heights("point")[0], (4.0 / 1.01_f64).ln(), 0.01);
+    assert_near(ratio.heights("point")[1], -1.01_f64.ln(), 0.01);
+
+    shell
+        .with("cycles", "edge,repeats,affinity,affinity_se,affinity_max_lo,affinity_min_hi\n+,9060,0.29,0.1,0.9,0.4\n");
+    let joint = panels(&shell, "itt-plot --ratio pairs cycles").remove(1);
+    assert_near(joint.heights("point")[0], (80.0 / 9060.0 / (10.0 / 6000.0_f64)).ln(), 0.01);
+    assert_near(joint.heights("level")[0], 0.9, 0.01);
+    assert_near(joint.heights("level")[1], 0.4, 0.01);
+    assert!(joint.heights("arrow-up")[0] > 0.9 && joint.heights("arrow-down")[0] < 0.4);
+    shell.refuses("itt-plot pairs cycles", 1, &["add --ratio"]);
 }
 
 #[test]
 fn text_stays_text_in_joined_pictures() {
     let shell = Shell::new();
-    shell
-        .with("t", "x,<script>&\u{1}\n1,2\n2,3\n")
-        .ok("itt-plot t -x x -y \"$(printf '<script>&\\001')\" --title '</svg>' -o a.svg");
-    let texts = picture(&shell, "itt-plot --join a.svg a.svg").texts;
-    assert_eq!(texts.iter().filter(|text| *text == "</svg>").count(), 2);
-    assert!(texts.contains(&"<script>&".to_owned()));
+    shell.with("t", "k_{on}*,<script>&\u{1}\n1,2\n2,3\n");
+    shell.ok("itt-plot t -x 'k_{on}*' -y \"$(printf '<script>&\\001')\" --title '</svg> sigma_t' -o a.svg");
+    for panel in panels(&shell, "itt-plot --join a.svg a.svg") {
+        assert_eq!(panel.texts("title"), ["</svg> sigma_t"]);
+        assert_eq!(panel.texts("x-label"), ["k_{on}*"]);
+        assert_eq!(panel.texts("y-label"), ["<script>& "]);
+    }
+}
+
+#[test]
+fn joined_panels_are_lettered_once() {
+    let shell = Shell::new();
+    shell.ok("itt-exact survival ring > t; itt-plot t -o a.svg; itt-plot t --title '(x) Mine' -o x.svg");
+    let letters = |command| panels(&shell, command).iter().flat_map(|panel| panel.texts("letter")).collect::<String>();
+    assert_eq!(letters("cat a.svg"), "");
+    assert_eq!(letters("itt-plot --join a.svg a.svg | itt-plot --join a.svg -"), "(a)(b)(c)");
+    assert_eq!(letters("itt-plot --join a.svg a.svg --no-letters"), "");
+    assert_eq!(letters("itt-plot --join x.svg x.svg"), "");
+}
+
+#[test]
+fn text_prints_at_seven_points_in_one_column() {
+    let shell = Shell::new();
+    shell.ok("itt-sim ring --events 2000 --seed 1 > log");
+    for flags in ["", "--ratio", "--dwells"] {
+        let svg = shell.ok(&format!("itt-plot log {flags}")).stdout;
+        let document = Document::parse(&svg).unwrap();
+        let number = |node: Node, name| node.attribute(name).unwrap().parse::<f64>().unwrap();
+        let points_per_pixel = 8.6 / 2.54 * 72.0 / number(document.root_element(), "width");
+        let texts = document.descendants().filter(|node| node.has_tag_name("text"));
+        assert!(texts.map(|text| number(text, "font-size")).fold(f64::NAN, f64::min) * points_per_pixel >= 7.0);
+    }
 }
 
 #[test]
 fn what_cannot_be_drawn_is_named() {
     let shell = Shell::new();
-    shell.with("t", "x,y\n1,2\n2,inf\n3,-1\n4,5\n");
+    shell.with("t", "x,y\n1,2\n2,inf\n3,-1\n4,5\n").with("holes", "x,y\n1,2\n,3\n,4\n5,6\n");
     assert!(shell.ok("itt-plot t -x x -y y --log y").stderr.contains("2 of the values are not drawn"));
+    assert!(shell.ok("itt-plot holes -x x -y y").stderr.contains("without a value of `x` are not drawn (2 of 4)"));
+    shell.with("results", RESULTS).with("one", "pairs,traffic,sigma_l\n9,1,2\n");
+    assert!(shell.ok("itt-plot results one").stderr.contains("one: it has no `ATP`"));
     shell.refuses("itt-plot t", 1, &["-x COL", "`x`, `y`"]);
     shell.refuses("itt-plot t -x x -y z", 1, &["no column `z`"]);
     shell.refuses("sed s/inf/oops/ t | itt-plot -x x -y y", 1, &["`oops`"]);
