@@ -55,7 +55,8 @@ pub fn cycles(network: &Network, reverses: &Reverses) -> Result<Vec<EdgeCycles>>
     let mut visible: Vec<Vec<Arc>> = vec![Vec::new(); alphabet.names.len()];
     for pairing in network.pairings(reverses)? {
         let sides = pairing.sides.each_ref().map(|side| side.iter().map(|&at| &network.transitions[at]));
-        let rates = sides.clone().map(|side| side.map(|transition| transition.rate).sum());
+        // An empty `sum` would be −0, and a ratio over that has no logarithm.
+        let rates = sides.clone().map(|side| side.fold(0.0, |sum, transition| sum + transition.rate));
         let arc = Arc { from: pairing.states[0], to: pairing.states[1], rates };
         match sides.map(|mut side| side.find_map(|transition| transition.label)) {
             [None, None] => [arc, arc.reversed()].into_iter().for_each(|arc| hidden[arc.from].push(arc)),
