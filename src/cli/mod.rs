@@ -96,7 +96,7 @@ impl Tool {
             Self::Track => Definition::new::<track::Tracks>("itt-track", include_str!("help/track.txt")),
             Self::Plot => Definition::new::<plot::Plot>("itt-plot", include_str!("help/plot.txt")),
             Self::Detector => Definition::new::<detector::Detector>("itt-detector", include_str!("help/detector.txt")),
-            Self::Fit => Definition::new::<fit::Fit>("itt-fit", include_str!("help/fit.txt")),
+            Self::Fit => Definition::new::<fit::Fitting>("itt-fit", include_str!("help/fit.txt")),
             Self::Cycles => Definition::new::<cycles::Cycles>("itt-cycles", include_str!("help/cycles.txt")),
         }
     }

@@ -28,4 +28,5 @@ pub use evidence::{Divergence, Evidence};
 pub use interval::{Interval, with_errors};
 pub use method::{METHODS, Method};
 pub use result::{Estimate, Sigma};
+pub use significance::p_memory;
 pub use warning::Warning;

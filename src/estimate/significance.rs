@@ -89,7 +89,7 @@ pub(super) fn p_reversible(table: &Divergences, counts: &Flows) -> f64 {
 }
 
 /// Tests whether, given one event, the next is independent of the one before.
-pub(super) fn p_memory(summary: &Summary, labels: &Labels) -> Option<f64> {
+pub fn p_memory(summary: &Summary, labels: &Labels) -> Option<f64> {
     if summary.unchained || summary.pairs == summary.runs {
         return None;
     }

@@ -1,0 +1,102 @@
+//! Numbers that carry their derivatives: a jet is the slice [value, ∂/∂x₁, …, ∂/∂xₚ].
+//!
+//! `num-dual` would allocate each number of a width known only at run time; here all lie in one buffer.
+
+use std::ops::{Index, IndexMut};
+
+use nalgebra::DMatrix;
+
+/// A list of jets of one width, which is 1 where no derivative is wanted.
+#[derive(Clone)]
+pub struct Jets {
+    width: usize,
+    numbers: Vec<f64>,
+}
+
+impl Jets {
+    /// So many zeros.
+    pub fn zeros(count: usize, width: usize) -> Self {
+        Self { width, numbers: vec![0.0; count * width] }
+    }
+
+    /// One more than the number of derivatives.
+    pub fn width(&self) -> usize {
+        self.width
+    }
+
+    /// How many jets there are.
+    pub fn count(&self) -> usize {
+        self.numbers.len() / self.width
+    }
+
+    /// Sets all to zero.
+    pub fn clear(&mut self) {
+        self.numbers.fill(0.0);
+    }
+}
+
+impl Index<usize> for Jets {
+    type Output = [f64];
+
+    #[inline]
+    fn index(&self, place: usize) -> &[f64] {
+        &self.numbers[place * self.width..][..self.width]
+    }
+}
+
+impl IndexMut<usize> for Jets {
+    #[inline]
+    fn index_mut(&mut self, place: usize) -> &mut [f64] {
+        &mut self.numbers[place * self.width..][..self.width]
+    }
+}
+
+/// sum += factor · term, for a constant factor.
+#[inline]
+pub fn add_scaled(sum: &mut [f64], factor: f64, term: &[f64]) {
+    for (sum, term) in sum.iter_mut().zip(term) {
+        *sum += factor * term;
+    }
+}
+
+/// sum += factor · a · b, by the product rule.
+#[inline]
+pub fn add_product(sum: &mut [f64], factor: f64, a: &[f64], b: &[f64]) {
+    let (of_b, of_a) = (factor * a[0], factor * b[0]);
+    let value = sum[0] + of_b * b[0];
+    for ((sum, a), b) in sum.iter_mut().zip(a).zip(b) {
+        *sum += of_a * a + of_b * b;
+    }
+    sum[0] = value;
+}
+
+/// a /= b, by the quotient rule.
+#[inline]
+pub fn divide(a: &mut [f64], b: &[f64]) {
+    let inverse = 1.0 / b[0];
+    let quotient = a[0] * inverse;
+    for (a, b) in a.iter_mut().zip(b) {
+        *a = (*a - quotient * b) * inverse;
+    }
+    a[0] = quotient;
+}
+
+/// a *= factor, for a constant factor.
+#[inline]
+pub fn scale(a: &mut [f64], factor: f64) {
+    a.iter_mut().for_each(|a| *a *= factor);
+}
+
+/// Replaces a by ln a.
+#[inline]
+pub fn take_log(a: &mut [f64]) {
+    let value = a[0];
+    scale(a, 1.0 / value);
+    a[0] = value.ln();
+}
+
+/// Σ s sᵀ over vectors of this length that lie one after another.
+pub fn outer_products(vectors: Vec<f64>, length: usize) -> DMatrix<f64> {
+    let columns = DMatrix::from_vec(length, vectors.len().checked_div(length).unwrap_or(0), vectors);
+    &columns * columns.transpose()
+}

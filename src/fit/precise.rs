@@ -1,0 +1,110 @@
+//! The log-likelihood to all the digits that are printed, on a fine grid and without derivatives.
+//!
+//! The logarithm of every single entry of G is interpolated, and the forward pass is made in logarithms too. That is
+//! too slow for a search, but loses nothing however badly the rates fit.
+
+use super::grid::{Demand, Grid, Stencil};
+use super::jets::Jets;
+use super::kernel::{Entries, Kernel, Table};
+use super::marginal::Marginals;
+use super::record::{Observed, Run};
+
+/// Each doubling of the time has at least so many nodes, which leaves an error of about 1e-11 in each wait's log.
+const FINENESS: usize = 32;
+
+/// A kernel at fixed rates.
+pub struct Precise<'a> {
+    /// The table's rows and columns.
+    pub entries: &'a Entries,
+    /// Its times.
+    pub grid: Grid,
+    /// Its values.
+    pub table: Table,
+    /// The densities of single pairs.
+    pub marginals: Marginals,
+    /// ln G for each row, column and node.
+    logs: Vec<Vec<Vec<f64>>>,
+}
+
+/// A wait that the model cannot produce.
+pub struct Impossible {
+    /// The labels before and after it.
+    pub pair: [usize; 2],
+    /// Its length.
+    pub wait: f64,
+}
+
+impl<'a> Precise<'a> {
+    /// Tabulates a kernel for the waits of a record. The rates need no derivatives.
+    pub fn new(kernel: &'a dyn Kernel, rates: &Jets, observed: &Observed) -> Option<Self> {
+        let (entries, grid) = (kernel.entries(), kernel.grid(&Demand { waits: observed.ranked(), fineness: FINENESS }));
+        let table = kernel.tabulate(rates, &grid)?;
+        let log = |(log_scale, cell): (f64, &[f64])| log_scale + cell[0].max(0.0).ln();
+        let over_time = |row, column| (0..grid.nodes()).map(|node| log(table.cell(node, row, column))).collect();
+        let of_row = |row| (0..=entries.end_column()).map(|column| over_time(row, column)).collect();
+        let logs = (0..entries.rows.len()).map(of_row).collect();
+        Some(Self { entries, marginals: Marginals::new(entries, &table, grid.nodes()), grid, table, logs })
+    }
+
+    /// ln L.
+    pub fn loglik(&self, observed: &Observed) -> Result<f64, Impossible> {
+        if !self.entries.are_single() {
+            return observed.runs.iter().map(|run| self.follow(run, &mut |_| {})).sum();
+        }
+        let mut total = 0.0;
+        for (&pair, samples) in &observed.waits {
+            let mut of_pair = 0.0;
+            for sample in samples {
+                of_pair += sample.weight * self.advance(&mut vec![0.0], pair, sample.wait)?;
+            }
+            total += of_pair;
+        }
+        Ok(total)
+    }
+
+    /// ln L of one run. Before each wait, `visit` sees the log-probabilities of the states that the last label enters.
+    pub fn follow(&self, run: &Run, visit: &mut dyn FnMut(&[f64])) -> Result<f64, Impossible> {
+        let mut state: Vec<f64> = self.entries.columns(run.first).map(|at| self.marginals.start[at][0].ln()).collect();
+        let mut total = 0.0;
+        for (pair, wait) in run.waits(self.entries.of_label.len()) {
+            visit(&state);
+            total += self.advance(&mut state, pair, wait)?;
+        }
+        Ok(total)
+    }
+
+    /// Moves the log-probabilities of the states past one wait, and returns its log-density.
+    fn advance(&self, state: &mut Vec<f64>, pair @ [first, second]: [usize; 2], wait: f64) -> Result<f64, Impossible> {
+        let Some(stencil) = self.grid.stencil(wait) else {
+            return if second == self.entries.of_label.len() { Ok(0.0) } else { Err(Impossible { pair, wait }) };
+        };
+        let before = state.len();
+        for column in self.entries.columns(second) {
+            let mut sum = f64::NEG_INFINITY;
+            for (log, &source) in state.iter().zip(&self.entries.of_label[first]) {
+                sum = log_sum(sum, log + interpolate(&self.logs[self.entries.row(source)][column], &stencil));
+            }
+            state.push(sum);
+        }
+        state.drain(..before);
+        let total = state.iter().copied().fold(f64::NEG_INFINITY, log_sum);
+        state.iter_mut().for_each(|log| *log -= total);
+        if total.is_finite() { Ok(total) } else { Err(Impossible { pair, wait }) }
+    }
+}
+
+/// A logarithm between nodes. Next to a node where it is −∞, the nearest node's value has to do.
+fn interpolate(logs: &[f64], stencil: &Stencil) -> f64 {
+    let used = || stencil.weights.iter().zip(&logs[stencil.first..]).filter(|(weight, _)| **weight != 0.0);
+    let sum: f64 = used().map(|(weight, log)| weight * log).sum();
+    if sum.is_finite() {
+        return sum;
+    }
+    used().max_by(|a, b| a.0.total_cmp(b.0)).map_or(f64::NEG_INFINITY, |(_, log)| *log)
+}
+
+/// ln(eᵃ + eᵇ).
+pub fn log_sum(a: f64, b: f64) -> f64 {
+    let (high, low) = if a > b { (a, b) } else { (b, a) };
+    if low == f64::NEG_INFINITY { high } else { high + (low - high).exp().ln_1p() }
+}

@@ -1,0 +1,151 @@
+//! One limit of a profile-likelihood interval: how far a quantity g can go before
+//!
+//! ```text
+//! z = √(2 [ln L_max − max over the rest of ln L])
+//! ```
+//!
+//! reaches the normal quantile (Venzon and Moolgavkar, Appl. Statist. 37, 87).
+//!
+//! A spring pulls g to a target, and ln L − ½ w (g − target)² is maximised from the point before. Wherever that ends
+//! is a point of the profile, and the spring's force is the profile's slope, so Newton's method finds the limit.
+
+use nalgebra::DVector;
+
+use super::climb::{Goal, climb};
+use super::jets;
+use super::problem::{Point, Problem, Surface};
+
+/// w times the step squared. The profile falls by about 2 in a step, so g lags its target by a fiftieth of it.
+const STIFFNESS: f64 = 200.0;
+/// A walk ends once z is this near its goal. Newton's last step then leaves an error of second order.
+const NEAR: f64 = 0.06;
+/// The first step, and any later one, changes a rate or `sigma` at most e to these powers times.
+const LONGEST_STEPS: [f64; 2] = [0.5, 6.0];
+/// Enough to cross the whole range of a coordinate twice, and to close in.
+const MOST_STEPS: usize = 40;
+/// An error in ln L that moves a limit by a quarter of a percent of its distance.
+const TOLERANCE: f64 = 0.005;
+
+/// Something whose interval is wanted, on a scale on which it is about logarithmic.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Quantity {
+    /// A parameter's coordinate.
+    Coordinate(usize),
+    /// The logarithm of a rate that depends on several parameters.
+    Rate {
+        /// In which condition.
+        condition: usize,
+        /// Of which link.
+        link: usize,
+    },
+    /// The logarithm of the entropy production in a condition.
+    Sigma(usize),
+}
+
+impl Quantity {
+    /// Its value and gradient.
+    pub fn at(self, problem: &Problem, x: &DVector<f64>) -> Option<Vec<f64>> {
+        let mut jet = match self {
+            Self::Coordinate(at) => {
+                let mut jet = vec![0.0; 1 + x.len()];
+                (jet[0], jet[1 + at]) = (x[at], 1.0);
+                return Some(jet);
+            }
+            Self::Rate { condition, link } => problem.rates(condition, x)?[link].to_vec(),
+            Self::Sigma(condition) => problem.sigma(condition, x)?,
+        };
+        jets::take_log(&mut jet);
+        jet.iter().all(|number| number.is_finite()).then_some(jet)
+    }
+}
+
+/// Where a walk ended.
+pub struct Walked {
+    /// The quantity's limit, or an infinity if the record sets none.
+    pub limit: f64,
+    /// Whether the limit was found, and the walk did not merely run out of steps.
+    pub settled: bool,
+    /// The points on the way that lie within the interval.
+    pub inside: Vec<Point>,
+}
+
+/// The region of the coordinates that the record allows.
+#[derive(Clone, Copy)]
+pub struct Region<'a> {
+    /// The log-likelihood.
+    pub surface: Surface<'a>,
+    /// Its maximum.
+    pub top: f64,
+    /// The z at the region's border.
+    pub border: f64,
+}
+
+impl Region<'_> {
+    /// The z of a log-likelihood.
+    pub fn depth(&self, value: f64) -> f64 {
+        (2.0 * (self.top - value)).max(0.0).sqrt()
+    }
+
+    /// Whether a point lies within.
+    pub fn holds(&self, point: &Point) -> bool {
+        self.depth(point.shape.value) <= self.border
+    }
+
+    /// Follows a quantity from a point inside to the border, upwards for a `direction` of 1 and downwards for −1.
+    pub fn walk(&self, quantity: Quantity, from: &Point, direction: f64) -> Option<Walked> {
+        let problem = self.surface.problem;
+        let jet = quantity.at(problem, &from.x)?;
+        let (mut here, mut value, mut depth) = (from.clone(), jet[0], self.depth(from.shape.value));
+        let mut step = ((self.border - depth).max(NEAR) * standard_error(from, &jet)).min(LONGEST_STEPS[0]);
+        let mut walked = Walked { limit: direction * f64::INFINITY, settled: false, inside: Vec::new() };
+        // The longest step so far sets the spring, as a stiffer one would only narrow the valley.
+        let mut scale = step;
+        for _ in 0..MOST_STEPS {
+            scale = (0.5 * scale).max(step);
+            let (target, weight) = (value + direction * step, STIFFNESS / (scale * scale));
+            let residuals = |x: &DVector<f64>| {
+                let mut jet = quantity.at(problem, x)?;
+                jet[0] -= target;
+                Some(vec![jet])
+            };
+            let goal = Goal { penalty: Some((weight, &residuals)), tolerance: TOLERANCE, most_steps: 40, cold: false };
+            let summit = climb(self.surface, here.clone(), goal)?;
+            let (reached, z) = (quantity.at(problem, &summit.point.x)?[0], self.depth(summit.point.shape.value));
+            let (moved, force) = (direction * (reached - value), direction * weight * (target - reached));
+            // Where z is straight, which it nearly is, the border lies this much further on.
+            let further = if force > 0.0 { (self.border - z) * z / force } else { f64::INFINITY };
+            let is_near = summit.converged && (z - self.border).abs() < NEAR && further.abs() < 0.3 * scale;
+            if z > self.border && !is_near {
+                let secant = moved * (self.border - depth) / (z - depth);
+                let estimate = if summit.converged { secant.max(moved + further) } else { 0.0 };
+                (walked.limit, step) = (reached, estimate.clamp(0.25 * step, 0.95 * step));
+                continue;
+            }
+            let is_walled = summit.converged && moved < 0.01 * step && force * step > 0.5 * weight * step * step;
+            (here, value, depth) = (summit.point, reached, z);
+            if z <= self.border {
+                walked.inside.push(here.clone());
+            }
+            if direction * (value - walked.limit) > 0.0 || is_walled {
+                walked.limit = direction * f64::INFINITY;
+            }
+            if is_near || is_walled {
+                walked.limit = if is_walled { walked.limit } else { reached + direction * further };
+                walked.settled = true;
+                break;
+            }
+            let growth = if summit.converged { 2.5 } else { 0.7 };
+            step = (1.02 * further).min(growth * step).min(LONGEST_STEPS[1]).max(0.05 * step);
+        }
+        Some(walked)
+    }
+}
+
+/// A quantity's standard error as the information at a point gives it, for the length of a first step.
+fn standard_error(point: &Point, jet: &[f64]) -> f64 {
+    let (mut information, gradient) = (point.shape.information.clone(), DVector::from_column_slice(&jet[1..]));
+    // A direction that the record does not determine counts as if it were known to within e³.
+    let floor = 0.1 + 1e-13 * information.diagonal().amax();
+    information.set_diagonal(&information.diagonal().add_scalar(floor));
+    information.cholesky().map_or(1.0, |factors| gradient.dot(&factors.solve(&gradient)).sqrt().max(1e-9))
+}

@@ -1,0 +1,141 @@
+//! A record as the likelihood takes it, in the kernel's label numbers.
+
+use std::collections::BTreeMap;
+
+/// An event after the first of its run.
+#[derive(Clone, Copy)]
+pub struct Step {
+    /// Its label.
+    pub label: usize,
+    /// The time since the event before.
+    pub wait: f64,
+}
+
+/// The events of one run.
+#[derive(Clone)]
+pub struct Run {
+    /// The first label.
+    pub first: usize,
+    /// The others.
+    pub steps: Vec<Step>,
+    /// The time from the last event to the end of observation, if that is known.
+    pub end: Option<f64>,
+}
+
+impl Run {
+    /// Each wait with the labels before and after it. The end, if it is known, has the label `end`.
+    pub fn waits(&self, end: usize) -> impl Iterator<Item = ([usize; 2], f64)> {
+        let steps = self.steps.iter().copied().chain(self.end.map(|wait| Step { label: end, wait }));
+        steps.scan(self.first, |last, step| Some(([std::mem::replace(last, step.label), step.label], step.wait)))
+    }
+}
+
+/// A wait that stands for so many.
+#[derive(Clone, Copy)]
+pub struct Sample {
+    /// Its length.
+    pub wait: f64,
+    /// How many it stands for, which need not be a whole number.
+    pub weight: f64,
+}
+
+/// The waits of one condition.
+pub struct Observed {
+    /// How many labels there are. This number, as a second label, stands for a run's end.
+    pub labels: usize,
+    /// The waits of each pair of labels, in rising order.
+    pub waits: BTreeMap<[usize; 2], Vec<Sample>>,
+    /// The events in their order, or none if that was not kept.
+    pub runs: Vec<Run>,
+    /// Where the order was not kept: the chance of the record's memory, if each label determined the state.
+    pub p_memory: Option<f64>,
+    ranked: Vec<(f64, f64)>,
+    pairs: f64,
+    duration: f64,
+}
+
+impl Observed {
+    /// From the events in their order.
+    pub fn of_runs(labels: usize, runs: Vec<Run>) -> Self {
+        let mut waits: BTreeMap<[usize; 2], Vec<Sample>> = BTreeMap::new();
+        for (pair, wait) in runs.iter().flat_map(|run| run.waits(labels)) {
+            waits.entry(pair).or_default().push(Sample { wait, weight: 1.0 });
+        }
+        waits.values_mut().for_each(merge_equal);
+        Self::new(labels, waits, runs, None)
+    }
+
+    /// From the waits of each pair, in any order.
+    pub fn of_samples(labels: usize, mut waits: BTreeMap<[usize; 2], Vec<Sample>>, p_memory: Option<f64>) -> Self {
+        waits.retain(|_, samples| !samples.is_empty());
+        waits.values_mut().for_each(merge_equal);
+        Self::new(labels, waits, Vec::new(), p_memory)
+    }
+
+    fn new(labels: usize, waits: BTreeMap<[usize; 2], Vec<Sample>>, runs: Vec<Run>, p_memory: Option<f64>) -> Self {
+        let mut all: Vec<Sample> = waits.values().flatten().copied().collect();
+        merge_equal(&mut all);
+        let (mut ranked, mut count, mut duration) = (Vec::with_capacity(all.len()), 0.0, 0.0);
+        for Sample { wait, weight } in all {
+            (count, duration) = (count + weight, duration + weight * wait);
+            ranked.push((wait, count));
+        }
+        let ends = waits.iter().filter(|([_, second], _)| *second == labels).flat_map(|(_, samples)| samples);
+        let pairs = (count - ends.map(|sample| sample.weight).sum::<f64>()).round();
+        Self { labels, waits, runs, p_memory, ranked, pairs, duration }
+    }
+
+    /// How many pairs of events there are.
+    pub fn pairs(&self) -> f64 {
+        self.pairs
+    }
+
+    /// The sum of all waits.
+    pub fn duration(&self) -> f64 {
+        self.duration
+    }
+
+    /// The distinct waits in rising order, each with the number of waits up to and including it.
+    pub fn ranked(&self) -> &[(f64, f64)] {
+        &self.ranked
+    }
+
+    /// The tick of the clock, if the shortest waits stand in separate spikes that hold a share of all.
+    pub fn tick(&self) -> Option<f64> {
+        // A spike is as wide as a summary's bins make it, and holds too many waits to be chance, or to be harmless.
+        const WIDTH: f64 = 1.02;
+        let least_count = (1e-3 * self.pairs).max(8.0);
+        let of_events = self.waits.iter().filter(|([_, second], _)| *second != self.labels);
+        let samples = of_events.flat_map(|(_, samples)| samples);
+        let after = |time: f64| samples.clone().map(|sample| sample.wait).filter(|&wait| wait > time).reduce(f64::min);
+        let first = after(0.0)?;
+        let second = after(first * WIDTH)?;
+        let spike = samples.clone().filter(|sample| sample.wait > 0.0 && sample.wait < second);
+        let is_spike = spike.map(|sample| sample.weight).sum::<f64>() >= least_count && second > first * WIDTH.powi(3);
+        is_spike.then_some(first / (first / (second - first)).round().max(1.0))
+    }
+
+    /// The density of `second` right after `first`, from the shortest of that pair's waits.
+    pub fn density_at_zero(&self, [first, second]: [usize; 2]) -> Option<f64> {
+        let total = |samples: &Vec<Sample>| samples.iter().map(|sample| sample.weight).sum::<f64>();
+        let after_first: f64 = self.waits.range([first, 0]..=[first, self.labels]).map(|(_, all)| total(all)).sum();
+        let samples = self.waits.get(&[first, second])?;
+        // The root of their number: many enough to count, and few enough to precede the decay.
+        let (wanted, mut count) = (total(samples).sqrt(), 0.0);
+        let last = samples.iter().find(|sample| {
+            count += sample.weight;
+            count >= wanted && sample.wait > 0.0
+        })?;
+        Some(count / (after_first * last.wait))
+    }
+}
+
+/// Sorts the samples, and joins those of one length.
+fn merge_equal(samples: &mut Vec<Sample>) {
+    samples.sort_by(|a, b| a.wait.total_cmp(&b.wait));
+    samples.dedup_by(|next, kept| {
+        let same = next.wait == kept.wait;
+        kept.weight += if same { next.weight } else { 0.0 };
+        same
+    });
+}

@@ -1,0 +1,62 @@
+//! What a fit says, while it works and afterwards.
+
+use super::warning::Warning;
+
+/// How the work goes on.
+pub enum Stage {
+    /// A part of about so many steps begins.
+    Begins(usize),
+    /// One of them is done.
+    Advances,
+}
+
+/// A fitted quantity.
+#[derive(Clone, Copy)]
+pub struct Figure {
+    /// Its value at the best fit.
+    pub value: f64,
+    /// Its standard error, unless the record leaves it open or it lies at an edge.
+    pub se: Option<f64>,
+    /// Its confidence limits, unless nothing was free.
+    pub limits: Option<[f64; 2]>,
+}
+
+/// The part of a fit that belongs to one condition.
+pub struct Outcome {
+    /// Small if the model does not describe this record. A very short one has none.
+    pub p_fit: Option<f64>,
+    /// Small if it fits clearly worse under detailed balance. There is none if the free parameters cannot give that.
+    pub p_equilibrium: Option<f64>,
+    /// The network's entropy production.
+    pub sigma: Figure,
+    /// Each free parameter. A free factor is given as its transition's rate in this condition.
+    pub parameters: Vec<(String, Figure)>,
+    /// The doubts about this condition.
+    pub warnings: Vec<Warning>,
+}
+
+/// A joint fit. The names are those of `docs/fitting.md`.
+pub struct Fit {
+    pub pairs: u64,
+    pub loglik: f64,
+    pub free: usize,
+    pub rank: usize,
+    pub converged: bool,
+    /// One for each record, in order.
+    pub outcomes: Vec<Outcome>,
+    /// The fitted values of the model's parameters.
+    pub values: Vec<(String, f64)>,
+    /// The fitted factor on each transition's rate.
+    pub factors: Vec<f64>,
+    /// The efficiency of each label, given or fitted, or nothing if all events are seen.
+    pub efficiencies: Vec<f64>,
+    /// The doubts about the whole.
+    pub warnings: Vec<Warning>,
+}
+
+impl Fit {
+    /// Schwarz's criterion, rank · ln(pairs) − 2 ln L. Of several schemes for one record, the lowest is preferred.
+    pub fn bic(&self) -> f64 {
+        self.rank as f64 * (self.pairs as f64).ln() - 2.0 * self.loglik
+    }
+}

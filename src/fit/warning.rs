@@ -1,0 +1,106 @@
+//! The doubts about a fit, as values and in words.
+
+use std::fmt;
+
+use crate::table::cell::listed;
+use crate::table::rounded;
+
+/// Something that a reader of the result must know.
+#[derive(Clone, PartialEq)]
+pub enum Warning {
+    /// The climb stopped short of a maximum.
+    NotConverged,
+    /// Only one of so many starts reached the best fit.
+    Lonely(usize),
+    /// No record of this kind determines these.
+    Undetermined { names: Vec<String>, rank: usize, free: usize },
+    /// This record leaves these without one limit, or both.
+    Unlimited(Vec<String>),
+    /// The best fit has these at an edge of their ranges.
+    AtEdge(Vec<String>),
+    /// So many distinct maxima fit alike.
+    Rivals { count: usize, spanned: bool },
+    /// The profiles of these could not be followed to their ends.
+    Unsettled(Vec<String>),
+    /// These rates are 0 in the model, which no factor changes.
+    Idle(Vec<String>),
+    /// The model does not describe the record.
+    Misfit(f64),
+    /// Some transition has no reverse.
+    OneWay,
+    /// The waits are multiples of this time.
+    Tied(f64),
+    /// The detector loses events that are closer than this.
+    Blind(f64),
+}
+
+/// All names: a reader must be able to tell of each whether it is among them.
+fn all(names: &[String]) -> String {
+    names.join(", ")
+}
+
+impl fmt::Display for Warning {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::NotConverged => write!(
+                f,
+                "the search stopped before it reached a maximum, so do not quote this fit; \
+                 free fewer parameters, or start from the model that --save writes"
+            ),
+            Self::Lonely(starts) => {
+                write!(
+                    f,
+                    "only one of {starts} starts reached this maximum, so a higher one may exist; try more --starts"
+                )
+            }
+            Self::Undetermined { names, rank, free } => write!(
+                f,
+                "such a record determines only {rank} combinations of the {free} free parameters, and not {}; \
+                 their values are one choice among many that fit alike, so quote only their limits",
+                all(names)
+            ),
+            Self::Unlimited(names) => write!(
+                f,
+                "this record does not determine {}: it sets one limit or none, so quote no more than that",
+                all(names)
+            ),
+            Self::AtEdge(names) => write!(
+                f,
+                "the best fit lies at the edge of the range of {}, or where a rate is as good as 0 or infinite",
+                all(names)
+            ),
+            Self::Rivals { count, spanned } => write!(
+                f,
+                "{count} distinct maxima fit alike; the values are those of the best, and {}",
+                if *spanned { "the intervals span them all" } else { "only --intervals profile spans the others" }
+            ),
+            Self::Unsettled(names) => {
+                write!(f, "the profile of {} could not be followed to its end, so a limit may be too wide", all(names))
+            }
+            Self::Idle(names) => {
+                write!(f, "the rate of {} is 0 in the model and stays so; give it a value to fit it", listed(names))
+            }
+            Self::Misfit(p) => write!(
+                f,
+                "the model does not describe the record (p_fit = {}), so its rates and sigma mean little; \
+                 try another scheme, or name the detector with --dead-time, --frame or --keep",
+                rounded(*p, 2)
+            ),
+            Self::OneWay => {
+                write!(f, "a transition of the model has no reverse, so sigma is infinite whatever the record")
+            }
+            Self::Tied(tick) => write!(
+                f,
+                "many waits are tied at multiples of {0}, which points to frames; \
+                 the fit takes them as exact unless it is given --frame {0}",
+                rounded(*tick, 6)
+            ),
+            Self::Blind(time) => write!(
+                f,
+                "the record lacks waits shorter than about {0}, as if the detector were blind to them; \
+                 that can fake or hide dissipation, so give itt-fit --dead-time {0} or longer",
+                rounded(*time, 3)
+            ),
+        }
+    }
+}
