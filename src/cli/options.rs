@@ -9,7 +9,7 @@ use clap::{Args, ValueEnum};
 use super::output::Output;
 use super::usage::usage;
 use super::values::{self, label};
-use crate::events::{Catalog, Reverses};
+use crate::events::{Catalog, PathTag, Reverses};
 use crate::table::{Format, Frame, Request};
 
 #[derive(Args)]
@@ -40,12 +40,15 @@ pub struct Inputs {
     /// Add a constant condition; repeatable
     #[arg(long, value_name = "NAME=VALUE", value_parser = values::named::<String>, help_heading = "Conditions")]
     tag: Vec<(String, String)>,
+    /// Take a condition from each file's path, as the first group of a pattern such as 'ATP=([0-9.]+)uM'; repeatable
+    #[arg(long, value_name = "NAME=REGEX", help_heading = "Conditions")]
+    path_tag: Vec<PathTag>,
 }
 
 impl Inputs {
     /// An empty catalog for these inputs.
     pub fn catalog(&self) -> Catalog {
-        Catalog::new(&self.by, &self.tag, self.files.len() > 1)
+        Catalog::new(&self.by, &self.tag, self.files.len() > 1).with_path_tags(&self.path_tag)
     }
 }
 

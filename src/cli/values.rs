@@ -38,6 +38,51 @@ pub fn length(text: &str) -> Parsed<Decimal> {
     )
 }
 
+/// A length that may be a fraction, such as `1/30`.
+pub fn fraction(text: &str) -> Parsed<Decimal> {
+    let Some((top, bottom)) = text.split_once('/') else { return length(text) };
+    let quotient = length(top)?.over(length(bottom)?).ok_or("give a fraction such as 1/30")?;
+    check(quotient, |value| (1e-100..=1e100).contains(&value.to_f64()), "a fraction from 1e-100 to 1e100")
+}
+
+/// `LO:HI` with their decimal digits kept. Without LO it starts at zero, and without HI it has no end.
+pub fn window(text: &str) -> Parsed<[Decimal; 2]> {
+    let (low, high) = text.split_once(':').ok_or("write a window as LO:HI, LO: or :HI")?;
+    let limit = |text: &str, default| if text.trim().is_empty() { Ok(default) } else { decimal(text) };
+    let limits = [limit(low, Decimal::ZERO)?, limit(high, Decimal::new(1, 300))?];
+    check(limits, |[low, high]| !low.is_negative() && low.minus(*high).is_negative(), "LO from zero up, and below HI")
+}
+
+/// Numbers with commas between them.
+pub fn list(text: &str) -> Parsed<Vec<f64>> {
+    let is_group =
+        |item: &str| item.starts_with('0') && item.len() > 1 && item.bytes().all(|byte| byte.is_ascii_digit());
+    if text.split(',').skip(1).any(is_group) {
+        return Err(format!(
+            "commas part the numbers of a list, so write `{text}` without thousands or decimal commas"
+        ));
+    }
+    text.split(',').map(number).collect()
+}
+
+/// A list in rising order.
+#[derive(Clone)]
+pub struct Rising(pub Vec<f64>);
+
+impl FromStr for Rising {
+    type Err = String;
+
+    fn from_str(text: &str) -> Parsed<Self> {
+        let numbers = list(text)?;
+        check(
+            numbers,
+            |numbers| numbers.is_sorted_by(|a, b| a < b),
+            "rising numbers with decimal points, as in 0.35,0.65",
+        )
+        .map(Self)
+    }
+}
+
 /// A number from zero up.
 pub fn not_negative(text: &str) -> Parsed<f64> {
     check(number(text)?, |value| *value >= 0.0, "a number that is not negative")
@@ -119,7 +164,7 @@ impl FromStr for Grid {
 
     fn from_str(text: &str) -> Parsed<Self> {
         if !text.contains(':') {
-            return text.split(',').map(number).collect::<Parsed<_>>().map(Self);
+            return list(text).map(Self);
         }
         let (linear, log) = text.strip_suffix(":log").map_or((text, false), |rest| (rest, true));
         let [low, high, points] = linear.split(':').collect::<Vec<_>>()[..] else {
@@ -149,6 +194,7 @@ mod tests {
     #[test]
     fn a_list_keeps_its_order() {
         assert_eq!("5, -1,2e-3".parse::<Grid>().unwrap().0, [5.0, -1.0, 0.002]);
+        assert!("500,1,000".parse::<Grid>().is_err());
         assert!("1,,2".parse::<Grid>().is_err());
     }
 }

@@ -1,10 +1,13 @@
 //! What all the inputs of one command share: labels, conditions and the unit of time.
 
+use std::borrow::Cow;
+
 use anyhow::{Result, bail};
 use indexmap::IndexMap;
 
-use super::Labels;
-use super::warnings::Warnings;
+use super::path_tag::pooled_conditions;
+use super::warnings::{Warning, Warnings};
+use super::{Endings, Labels, PathTag};
 use crate::table::cell::{self, listed};
 use crate::table::{Decimal, Record, Row, Table, unit_in_seconds};
 
@@ -21,7 +24,15 @@ pub struct Catalog {
     pub has_runs: bool,
     /// How many runs have begun.
     pub runs: usize,
+    /// What the ends of runs have shown.
+    pub endings: Endings,
     pub(super) warnings: Warnings,
+    /// Warnings about the inputs that are held until all are read.
+    held: Vec<String>,
+    path_tags: Vec<PathTag>,
+    /// The inputs so far, and the values of the path tags for the last.
+    paths: Vec<String>,
+    path_values: Vec<String>,
     by: Vec<String>,
     tags: Vec<(String, String)>,
     conditions: Option<Vec<String>>,
@@ -39,8 +50,26 @@ impl Catalog {
         Self { by: by.to_vec(), tags: tags.to_vec(), several_files, has_runs: several_files, ..Self::default() }
     }
 
+    /// The same, with conditions from each input's path too.
+    pub fn with_path_tags(self, path_tags: &[PathTag]) -> Self {
+        Self { path_tags: path_tags.to_vec(), ..self }
+    }
+
+    fn note_path(&mut self, path: &str) -> Result<()> {
+        if self.paths.last().is_some_and(|last| last == path) {
+            return Ok(());
+        }
+        self.paths.push(path.to_owned());
+        let found = self.path_tags.iter().map(|tag| tag.value(path));
+        let (values, doubts): (Vec<String>, Vec<Option<Warning>>) = found.collect::<Result<_>>()?;
+        self.path_values = values;
+        self.held.extend(self.warnings.first_of_each(path, doubts.into_iter().flatten().collect()));
+        Ok(())
+    }
+
     /// Finds a table's conditions, which must be those of the tables before it.
     pub fn group_columns(&mut self, table: &Table) -> Result<GroupColumns> {
+        self.note_path(&table.name)?;
         let mut found: IndexMap<String, usize> = IndexMap::new();
         for (i, column) in table.columns.iter().enumerate() {
             if let Some(name) = condition_name(&column.title)
@@ -57,9 +86,10 @@ impl Catalog {
                 }
             }
         }
-        for (at, (name, _)) in self.tags.iter().enumerate() {
-            if found.contains_key(name) || self.tags[..at].iter().any(|(earlier, _)| earlier == name) {
-                bail!("{}: there is already a condition `{name}`; give --tag another name", table.name);
+        let tags: Vec<&String> = self.tag_names().collect();
+        for (at, &name) in tags.iter().enumerate() {
+            if found.contains_key(name) || tags[..at].contains(&name) {
+                bail!("{}: there is already a condition `{name}`; give the tag another name", table.name);
             }
         }
         let names = self.conditions.get_or_insert_with(|| found.keys().cloned().collect());
@@ -79,7 +109,7 @@ impl Catalog {
 
     /// The number of the group that a row belongs to.
     pub fn group(&mut self, columns: &GroupColumns, row: &Row) -> Result<usize> {
-        let texts = || columns.0.iter().map(|&column| row.text(column));
+        let texts = || columns.0.iter().map(|&column| row.text(column)).chain(self.path_values.iter().map(Cow::from));
         let key: Vec<String> = texts().map(|text| cell::canonical(&text).into_owned()).collect();
         if self.groups.len() == GROUP_LIMIT && !self.groups.contains_key(&key) {
             bail!("the conditions take more than 100,000 values; a continuous column cannot be a condition");
@@ -96,7 +126,9 @@ impl Catalog {
 
     /// What is left to warn of once all inputs are read.
     pub fn closing_warnings(&self) -> Vec<String> {
-        self.warnings.repeats().into_iter().collect()
+        let is_pooled = self.paths.len() > 1 && self.groups.len() == 1;
+        let pooled = is_pooled.then(|| pooled_conditions(&self.paths)).flatten();
+        self.held.iter().cloned().chain(self.warnings.repeats()).chain(pooled).collect()
     }
 
     /// How many groups there are.
@@ -110,7 +142,11 @@ impl Catalog {
     }
 
     fn condition_names(&self) -> impl Iterator<Item = &String> {
-        self.conditions.iter().flatten().chain(self.tags.iter().map(|(name, _)| name))
+        self.conditions.iter().flatten().chain(self.tag_names())
+    }
+
+    fn tag_names(&self) -> impl Iterator<Item = &String> {
+        self.path_tags.iter().map(|tag| &tag.name).chain(self.tags.iter().map(|(name, _)| name))
     }
 
     /// A group's values, in the order of `condition_columns`.

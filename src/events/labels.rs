@@ -1,6 +1,6 @@
 //! Numbers the labels or states of a log, quickly enough to do it for every row.
 
-use anyhow::{Result, bail};
+use anyhow::{Result, anyhow, bail};
 use indexmap::IndexSet;
 
 use crate::table::{Row, cell};
@@ -37,14 +37,6 @@ impl Labels {
         self.names.iter().map(String::as_str).collect()
     }
 
-    /// The first name that a spreadsheet would give to a row that sums up the others.
-    pub(super) fn footer(&self) -> Option<&str> {
-        const WORDS: [&str; 9] =
-            ["total", "totals", "subtotal", "grand total", "sum", "mean", "average", "median", "count"];
-        let is_footer = |name: &&str| WORDS.iter().any(|word| name.trim_end_matches(':').eq_ignore_ascii_case(word));
-        self.names.iter().map(String::as_str).find(is_footer)
-    }
-
     /// The number of a name, new or known.
     pub fn add(&mut self, name: &str) -> Result<usize> {
         if let Some(label) = self.names.get_index_of(name) {
@@ -53,7 +45,7 @@ impl Labels {
         if self.names.len() == LABEL_LIMIT {
             bail!(
                 "{} is past the limit of 1,024 distinct labels or states, so the column is probably continuous; \
-                 give itt-events --step COL for step sizes or --position COL for a staircase, or idealise the trace",
+                 give itt-events --thresholds X,Y for signals, --step COL for step sizes or --position COL for a staircase",
                 cell::quoted(name)
             );
         }
@@ -88,14 +80,20 @@ impl Labels {
             return Ok(label);
         }
         if cell::is_missing(&text) {
-            bail!(
-                "column {} has no value here ({}); remove the row, or give itt-events --gap '{text}' to end the run at it",
-                row.title(column),
-                cell::quoted(&text)
-            );
+            return Err(no_value(row, column));
         }
         self.add(&spell(&text))
     }
+}
+
+/// The error for a cell that should say what happened. Removing its row would join the rows around it.
+pub(super) fn no_value(row: &Row, column: usize) -> anyhow::Error {
+    let text = row.text(column);
+    anyhow!(
+        "column {} has no value here ({}); fill it in, or give itt-events --gap '{text}' to end the run at it",
+        row.title(column),
+        cell::quoted(&text)
+    )
 }
 
 /// The one spelling of a state: `1`, `+1` and `1.0` are the same.

@@ -1,104 +1,14 @@
 //! Decides which columns of a lab's table say what happened and when, and never guesses.
 
-use std::collections::HashSet;
+use std::collections::HashMap;
 
 use anyhow::{Result, bail};
 
-use super::{UnitColumn, Visible};
-use crate::table::cell;
-use crate::table::{Column, Decimal, Table};
-
-const TRANSITION: &[&str] = &["transition", "transitions"];
-const FROM: &[&str] = &["from", "fromstate", "statefrom", "source"];
-const TO: &[&str] = &["to", "tostate", "stateto", "target"];
-const STATE: &[&str] = &["state", "states", "level", "class"];
-const STEP: &[&str] = &["step", "steps", "stepsize", "stepsizes"];
-const DIRECTION: &[&str] = &["direction", "label", "event"];
-const POSITION: &[&str] = &["position"];
-const TIME: &[&str] = &["time", "times", "t", "timestamp", "datetime"];
-const WAIT: &[&str] = &["wait", "waits", "waittime", "waitingtime"];
-const DWELL: &[&str] = &["dwell", "dwells", "dwelltime", "dwelltimes", "duration", "lifetime"];
-const RUN: &[&str] = &[
-    "run",
-    "molecule",
-    "mol",
-    "trace",
-    "trajectory",
-    "track",
-    "segment",
-    "sweep",
-    "particle",
-    "bead",
-    "spot",
-    "roi",
-    "movie",
-    "trial",
-    "replicate",
-];
-
-/// Whether a column's name is one that event tables use.
-pub fn is_known(column: &Column) -> bool {
-    let lists = [TRANSITION, FROM, TO, STATE, STEP, DIRECTION, POSITION, TIME, WAIT, DWELL];
-    lists.iter().any(|names| names.contains(&column.key.as_str())) || names_a_run(column)
-}
-
-fn names_a_run(column: &Column) -> bool {
-    let stem = ["id", "no", "nr", "number", "index"].iter().find_map(|end| column.key.strip_suffix(end));
-    RUN.contains(&stem.unwrap_or(&column.key)) && column.unit.is_none()
-}
-
-/// The columns that tell runs apart. All count, since molecules are often numbered anew in each movie.
-pub fn run_columns(table: &Table) -> Vec<usize> {
-    (0..table.columns.len()).filter(|&i| names_a_run(&table.columns[i])).collect()
-}
-
-/// Where a new run starts, besides a change in the run column.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Split {
-    /// At a blank row or a repeated header.
-    Blank,
-    /// Where time goes back.
-    Reset,
-    /// At a comment line.
-    Comment,
-}
-
-/// What the user says about a table. Columns are given by name or number.
-#[derive(Default)]
-pub struct Options {
-    /// A column of labels.
-    pub transition: Option<String>,
-    /// The columns of a jump's two states.
-    pub jump: Option<(String, String)>,
-    /// A column of states.
-    pub state: Option<String>,
-    /// A column of signed steps.
-    pub step: Option<String>,
-    /// A column of positions on a staircase.
-    pub position: Option<String>,
-    /// A column of time stamps.
-    pub time: Option<String>,
-    /// A column of times before each row's event.
-    pub wait: Option<String>,
-    /// A column of times after it.
-    pub dwell: Option<String>,
-    /// The time between rows.
-    pub dt: Option<Decimal>,
-    /// The unit of time, in seconds.
-    pub unit: Option<Decimal>,
-    /// The columns that tell runs apart.
-    pub run: Vec<String>,
-    /// Other places where runs start.
-    pub split: Vec<Split>,
-    /// Values that mean "unknown".
-    pub gaps: Vec<String>,
-    /// The jumps to keep; all if empty.
-    pub visible: Vec<Visible>,
-    /// Whether `(end)` rows are passed on, and the stamps of events count from the start of their run.
-    pub ends: bool,
-    /// Whether the other runs get an end too, where the layout shows it. Needs `ends`.
-    pub close_runs: bool,
-}
+use super::names::{self, DIRECTION, DWELL, FROM, POSITION, STATE, STEP, TIME, TO, TRANSITION, WAIT};
+use super::times::TimeColumn;
+use super::{Options, UnitColumn, Wide};
+use crate::table::cell::{self, quoted};
+use crate::table::{Decimal, Table};
 
 /// The columns that say what happened.
 #[derive(Clone, Copy, PartialEq)]
@@ -130,123 +40,156 @@ pub(super) enum When {
     Time(usize),
     Wait(usize),
     Dwell(usize),
+    End(usize),
     Frame(Decimal),
 }
 
 impl When {
     pub fn column(self) -> Option<usize> {
         match self {
-            Self::Time(i) | Self::Wait(i) | Self::Dwell(i) => Some(i),
+            Self::Time(i) | Self::Wait(i) | Self::Dwell(i) | Self::End(i) => Some(i),
             Self::Frame(_) => None,
         }
+    }
+
+    /// Whether the column holds points in time, rather than lengths.
+    pub fn is_stamped(self) -> bool {
+        matches!(self, Self::Time(_) | Self::End(_))
     }
 }
 
 /// How to read one table.
-pub struct Layout {
-    pub(super) what: What,
-    pub(super) when: When,
-    pub(super) run: Vec<usize>,
-    pub(super) unit: Option<Decimal>,
-    pub(super) unit_column: Option<UnitColumn>,
-    pub(super) dates: bool,
+pub(super) struct Layout {
+    /// In a wide table, that of its first run.
+    pub what: What,
+    pub when: When,
+    /// The reader of the column of `when`.
+    pub times: Option<TimeColumn>,
+    pub run: Vec<usize>,
+    /// In a wide table, each run's column.
+    pub wide: Vec<What>,
+    /// The columns that nothing reads, except those that the user says to ignore.
+    pub unused: Vec<usize>,
+    pub unit: Option<Decimal>,
+    pub unit_column: Option<UnitColumn>,
 }
 
 impl Layout {
     /// Takes what `options` give, and the rest from a header that leaves no doubt.
-    pub fn of(table: &Table, options: &Options) -> Result<Self> {
+    pub fn of(table: &Table, options: &Options, conditions: &[usize]) -> Result<Self> {
         if table.origin.is_dwell_list {
-            let (what, when, unit) = (What::State(0), When::Dwell(1), options.unit.or(table.columns[1].unit));
-            return Ok(Self { what, when, run: Vec::new(), unit, unit_column: None, dates: false });
+            return Ok(Self::of_dwell_list(table, options));
         }
-        let given = |name: &Option<String>| name.as_deref().map(|name| table.column(name)).transpose();
-        let jump = options.jump.as_ref().map(|(a, b)| anyhow::Ok(What::Jump(table.column(a)?, table.column(b)?)));
-        let what = (given(&options.transition)?.map(What::Transition))
-            .or(jump.transpose()?)
-            .or(given(&options.state)?.map(What::State))
-            .or(given(&options.step)?.map(What::Step))
-            .or(given(&options.position)?.map(What::Position))
-            .or_else(|| what_by_name(table));
-        let when = (given(&options.time)?.map(When::Time))
-            .or(given(&options.wait)?.map(When::Wait))
-            .or(given(&options.dwell)?.map(When::Dwell))
-            .or(options.dt.map(When::Frame))
-            .or_else(|| when_by_name(table, what));
-        let (Some(what), Some(when)) = (what, when) else {
-            let flags = [
-                what.is_none().then_some(
-                    "what happened with --transition COL, --from COL --to COL, --state COL, --step COL or --position COL",
-                ),
-                when.is_none().then_some(
-                    "when with --time COL, --wait COL (before the row's event), --dwell COL (after it) or --dt X",
-                ),
-            ];
-            let flags = flags.into_iter().flatten().collect::<Vec<_>>().join(", and ");
-            bail!("{}: the layout is not clear: {}. Tell itt-events {flags}", table.name, table.describe());
-        };
-        if when.column().is_some_and(|column| what.columns().contains(&column)) {
-            bail!("{}: one column cannot say both what and when; {}", table.name, table.describe());
+        let mut given = Given(Vec::new());
+        for (flag, name) in options.named_columns() {
+            given.0.push((flag, table.column_of_flag(flag, name)?));
         }
-        if !options.visible.is_empty() && matches!(what, What::Step(_) | What::Position(_)) {
-            bail!("{}: --visible chooses among jumps between states, but this is read as steps; drop it", table.name);
+        let free = Free { table, columns: (0..table.columns.len()).filter(|&i| !given.ignores(i)).collect() };
+        let what = given.what().or_else(|| free.what()).filter(|_| options.wide.is_none());
+        let has_levels = options.wide.is_some() || what.is_some_and(What::is_level);
+        let when = given.when().or(options.dt.map(When::Frame)).or_else(|| free.when(has_levels));
+
+        let mut run = given.all("--run");
+        let mut unused = free.columns;
+        unused.retain(|i| !run.contains(i) && when.and_then(When::column) != Some(*i));
+        let wide = options.wide.map_or(Vec::new(), |kind| wide_columns(table, kind, &unused, conditions));
+        let what = what.or(wide.first().copied());
+        let (Some(what), Some(when)) = (what, when) else { bail!(unclear(table, what, when)) };
+        unused.retain(|i| !wide.iter().chain([&what]).any(|what| what.columns().contains(i)));
+        if run.is_empty() && wide.is_empty() {
+            run = names::run_columns(table);
+            // A condition keeps its subjects apart already.
+            run.retain(|i| unused.contains(i) && !(conditions.contains(i) && names::holds_subjects(table, *i)));
         }
-        let dates = matches!(when, When::Time(i) if table.sample(i).any(|text| cell::date(text).is_some()));
-        if dates && options.unit.is_some_and(|unit| !unit.is_one()) {
-            bail!("{}: its times are dates, which carry their own unit; drop --unit", table.name);
+        unused.retain(|i| !run.contains(i) && !conditions.contains(i));
+
+        let times = when.column().map(|column| TimeColumn::new(table, column, options.date_format.as_deref()));
+        let mut layout = Self { what, when, times, run, wide, unused, unit: None, unit_column: None };
+        if let Some(fault) = layout.misfit(options) {
+            bail!("{}: {fault}; {}", table.name, table.describe());
         }
-        let stated =
-            dates.then_some(Decimal::ONE).or(options.unit).or(when.column().and_then(|i| table.columns[i].unit));
-        let unit_column = UnitColumn::find(table).filter(|_| stated.is_none());
-        let unit = stated.or(unit_column.as_ref().map(|column| column.seconds));
-        let mut run = options.run.iter().map(|name| table.column(name)).collect::<Result<Vec<usize>>>()?;
-        if run.is_empty() {
-            run = run_columns(table);
-            run.retain(|run| !what.columns().contains(run) && when.column() != Some(*run));
-        }
-        Ok(Self { what, when, run, unit, unit_column, dates })
+        layout.find_unit(table, options);
+        Ok(layout)
     }
 
-    /// Warns of columns that are not used, though they look as if they should be.
-    pub(super) fn doubts(&self, table: &Table, conditions: &[usize]) -> Vec<String> {
-        if table.origin.is_dwell_list {
-            return Vec::new();
+    /// A state, its dwell, and perhaps a last column with its amplitude.
+    fn of_dwell_list(table: &Table, options: &Options) -> Self {
+        let has_amplitudes = table.columns.len() > 2 && !options.thresholds.is_empty();
+        Self {
+            what: What::State(if has_amplitudes { 2 } else { 0 }),
+            when: When::Dwell(1),
+            times: Some(TimeColumn::new(table, 1, None)),
+            run: Vec::new(),
+            wide: Vec::new(),
+            unused: Vec::new(),
+            unit: options.unit.or(table.columns[1].unit),
+            unit_column: None,
         }
-        let keys = || self.run.iter().chain(conditions).copied();
-        let used =
-            |column: &usize| keys().chain(self.what.columns()).chain(self.when.column()).any(|own| own == *column);
-        let changes = |column: usize| {
-            table.sample(column).zip(table.sample(column).skip(1)).map(|(a, b)| a != b).collect::<Vec<bool>>()
-        };
-        let known: Vec<Vec<bool>> = keys().map(changes).collect();
-        // Such a column's values come in blocks and never return, and some block starts within a run.
-        let names_runs = |&column: &usize| {
-            let (own, values) = (changes(column), table.sample(column).collect::<HashSet<_>>());
-            let starts = || (0..own.len()).filter(|&row| own[row]);
-            let in_blocks =
-                values.len() == starts().count() + 1 && 3 * values.len() <= own.len() + 1 && !values.contains("");
-            in_blocks && starts().any(|row| known.iter().all(|key| !key[row]))
-        };
-        let mut doubts = Vec::new();
-        for column in (0..table.columns.len()).filter(|column| !used(column)) {
-            let title = cell::quoted(&table.title(column));
-            if matches!(self.when, When::Frame(_))
-                && [DWELL, WAIT].concat().contains(&table.columns[column].key.as_str())
-            {
-                doubts.push(format!("--dt makes each row one frame, and column {title} is not used; if it counts frames, give the frame's length as --unit instead"));
-            } else if names_runs(&column) {
-                doubts.push(format!("column {title} changes in blocks, whose rows are joined into one run; if it tells molecules apart, give it to itt-events --run"));
-            }
+    }
+
+    /// Why the flags cannot be used with this layout, if they cannot.
+    fn misfit(&self, options: &Options) -> Option<&'static str> {
+        let has_steps = matches!(self.what, What::Step(_) | What::Position(_));
+        let has_states = matches!(self.what, What::State(_) | What::Jump(..));
+        Some(if self.when.column().is_some_and(|column| self.what.columns().contains(&column)) {
+            "one column cannot say both what and when"
+        } else if !options.visible.is_empty() && has_steps {
+            "--visible chooses among jumps between states, but this is read as steps, so drop it"
+        } else if !options.thresholds.is_empty() && !has_states {
+            "--thresholds turns numbers into states, so name their column with --state"
+        } else if options.step_size.is_some() && !has_steps {
+            "--step-size measures steps, so name their column with --step or --position"
+        } else if matches!(self.when, When::End(_)) && !self.what.is_level() {
+            "--end says when a state or position ends, so give the times of events as --time"
+        } else if (options.date_format.is_some() || self.has_dates()) && !self.when.is_stamped() {
+            "dates and --date-format are for points in time, so name their column with --time or --end"
+        } else if !self.has_plain_times() && options.unit.is_some_and(|unit| !unit.is_one()) {
+            "its times are dates or durations, which carry their own unit, so drop --unit"
+        } else {
+            return None;
+        })
+    }
+
+    fn find_unit(&mut self, table: &Table, options: &Options) {
+        let in_header = self.when.column().and_then(|column| table.columns[column].unit);
+        let stated = (!self.has_plain_times()).then_some(Decimal::ONE).or(options.unit).or(in_header);
+        self.unit_column = UnitColumn::find(table).filter(|_| stated.is_none());
+        self.unit = stated.or(self.unit_column.as_ref().map(|column| column.seconds));
+    }
+
+    pub fn has_dates(&self) -> bool {
+        self.times.as_ref().is_some_and(TimeColumn::holds_dates)
+    }
+
+    /// Whether times are numbers, or are not in the table at all.
+    pub fn has_plain_times(&self) -> bool {
+        self.times.as_ref().is_none_or(TimeColumn::holds_numbers)
+    }
+
+    /// The places in the table's sample of each two rows that follow one another in a run.
+    pub fn successive_rows(&self, table: &Table, conditions: &[usize]) -> Vec<[usize; 2]> {
+        let mut keys: Vec<_> = self.run.iter().chain(conditions).map(|&column| table.sample(column)).collect();
+        let (mut last_row_of, mut successive) = (HashMap::new(), Vec::new());
+        for row in 0..table.sample(0).count() {
+            let run: Vec<Option<&str>> = keys.iter_mut().map(Iterator::next).collect();
+            successive.extend(last_row_of.insert(run, row).map(|before| [before, row]));
         }
-        doubts
+        successive
     }
 
     /// The layout as the flags that would give it.
-    pub(super) fn describe(&self, table: &Table) -> String {
+    pub fn describe(&self, table: &Table) -> String {
         if let Some(format) = table.origin.format.filter(|_| table.origin.is_dwell_list) {
-            return format.to_owned();
+            return match self.what {
+                What::State(0) => format.to_owned(),
+                what => format!("{format} with levels from {}", quoted(&table.title(what.columns()[0]))),
+            };
         }
-        let flag = |name: &str, column| format!("--{name} {}", cell::quoted(&table.title(column)));
+        let flag = |name: &str, column| format!("--{name} {}", quoted(&table.title(column)));
+        let titles = cell::listed(self.wide.iter().map(|what| table.title(what.columns()[0])));
         let what = match self.what {
+            What::State(_) if !self.wide.is_empty() => format!("--wide state ({titles})"),
+            What::Position(_) if !self.wide.is_empty() => format!("--wide position ({titles})"),
             What::Transition(i) => flag("transition", i),
             What::Jump(from, to) => format!("{} {}", flag("from", from), flag("to", to)),
             What::State(i) => flag("state", i),
@@ -257,42 +200,121 @@ impl Layout {
             When::Time(i) => flag("time", i),
             When::Wait(i) => flag("wait", i),
             When::Dwell(i) => flag("dwell", i),
-            When::Frame(dt) => format!("--dt {dt}"),
+            When::End(i) => flag("end", i),
+            When::Frame(dt) => format!("--dt {}", dt.shortened()),
         };
         [what, when].into_iter().chain(self.run.iter().map(|&i| flag("run", i))).collect::<Vec<_>>().join(" ")
     }
 }
 
+fn unclear(table: &Table, what: Option<What>, when: Option<When>) -> String {
+    let mut flags = Vec::new();
+    if what.is_none() {
+        flags.push(
+            "what happened with --transition COL, --from COL --to COL, --state COL, --step COL or --position COL \
+             (or --wide, if each run has a column)",
+        );
+    }
+    if when.is_none() {
+        flags.push("when with --time COL, --wait COL (before the row's event), --dwell COL (after it) or --dt X");
+    }
+    format!("{}: the layout is not clear: {}. Tell itt-events {}", table.name, table.describe(), flags.join(", and "))
+}
+
+/// Every column is a run, except those that count or time the rows.
+fn wide_columns(table: &Table, kind: Wide, unused: &[usize], conditions: &[usize]) -> Vec<What> {
+    let is_a_run = |&&i: &&usize| {
+        let column = &table.columns[i];
+        let is_index = table.has_header() && matches!(&*column.key, "" | "index" | "unnamed0") && counts_up(table, i);
+        !(is_index || conditions.contains(&i) || names::is_among(TIME, column) || names::names_a_frame(column))
+    };
+    let what = if kind == Wide::State { What::State } else { What::Position };
+    unused.iter().filter(is_a_run).copied().map(what).collect()
+}
+
+fn counts_up(table: &Table, column: usize) -> bool {
+    let numbers: Option<Vec<u64>> = table.sample(column).map(|text| text.parse().ok()).collect();
+    numbers.is_some_and(|numbers| numbers.is_sorted_by(|a, b| a < b))
+}
+
+/// The columns that flags name.
+struct Given(Vec<(&'static str, usize)>);
+
+impl Given {
+    fn all(&self, flag: &str) -> Vec<usize> {
+        self.0.iter().filter(|(given, _)| *given == flag).map(|(_, column)| *column).collect()
+    }
+
+    fn one(&self, flag: &str) -> Option<usize> {
+        self.all(flag).pop()
+    }
+
+    fn ignores(&self, column: usize) -> bool {
+        self.all("--ignore").contains(&column)
+    }
+
+    fn what(&self) -> Option<What> {
+        (self.one("--transition").map(What::Transition))
+            .or(self.one("--from").zip(self.one("--to")).map(|(from, to)| What::Jump(from, to)))
+            .or(self.one("--state").map(What::State))
+            .or(self.one("--step").map(What::Step))
+            .or(self.one("--position").map(What::Position))
+    }
+
+    fn when(&self) -> Option<When> {
+        (self.one("--time").map(When::Time))
+            .or(self.one("--wait").map(When::Wait))
+            .or(self.one("--dwell").map(When::Dwell))
+            .or(self.one("--end").map(When::End))
+    }
+}
+
+/// The columns whose names may speak for them.
+struct Free<'a> {
+    table: &'a Table,
+    columns: Vec<usize>,
+}
+
+impl Free<'_> {
+    fn called(&self, keys: &[&str]) -> Vec<usize> {
+        self.table.matching(keys).into_iter().filter(|column| self.columns.contains(column)).collect()
+    }
+
+    fn what(&self) -> Option<What> {
+        let transitions = self.called(TRANSITION);
+        if !transitions.is_empty() {
+            return only(transitions).map(What::Transition);
+        }
+        let mut found = Vec::new();
+        found.extend(only(self.called(FROM)).zip(only(self.called(TO))).map(|(from, to)| What::Jump(from, to)));
+        found.extend(self.called(STATE).into_iter().map(What::State));
+        found.extend(self.called(POSITION).into_iter().map(What::Position));
+        let holds_steps = |&i: &usize| self.table.columns[i].key.contains("size") || !self.may_count_rows(i);
+        found.extend(self.called(STEP).into_iter().filter(holds_steps).map(What::Step));
+        found.extend(self.called(DIRECTION).into_iter().filter(|&i| !self.may_count_rows(i)).map(What::Transition));
+        only(found)
+    }
+
+    /// A `step` or `event` column of numbers without a sign may just count the rows.
+    fn may_count_rows(&self, column: usize) -> bool {
+        self.table.sample(column).all(|text| cell::loose_number(text).is_some() && !text.starts_with('-'))
+    }
+
+    /// A dwell beside a level is the time spent there. Beside a step, it may come before or after.
+    fn when(&self, has_levels: bool) -> Option<When> {
+        let ends: Vec<usize> =
+            self.columns.iter().copied().filter(|&i| names::names_an_end(&self.table.columns[i])).collect();
+        match (&self.called(TIME)[..], &self.called(WAIT)[..], &self.called(DWELL)[..]) {
+            (&[time], ..) if !has_levels => Some(When::Time(time)),
+            (&[time], [], []) => Some(When::Time(time)),
+            ([], &[wait], []) if !has_levels => Some(When::Wait(wait)),
+            ([], [], &[dwell]) if has_levels => Some(When::Dwell(dwell)),
+            ([], [], []) if has_levels => only(ends).map(When::End),
+            _ => None,
+        }
+    }
+}
+
 fn only<T>(mut found: Vec<T>) -> Option<T> {
     found.pop().filter(|_| found.is_empty())
-}
-
-fn what_by_name(table: &Table) -> Option<What> {
-    let all = |names, kind: fn(usize) -> What| table.matching(names).into_iter().map(kind).collect::<Vec<_>>();
-    let transitions = all(TRANSITION, What::Transition);
-    if !transitions.is_empty() {
-        return only(transitions);
-    }
-    let jump = only(table.matching(FROM)).zip(only(table.matching(TO))).map(|(from, to)| What::Jump(from, to));
-    // A `step` or `event` column may just count the rows.
-    let has_sign = |i: usize| table.sample(i).any(|text| text.starts_with('-'));
-    let counts = |i: usize| table.sample(i).all(|text| cell::loose_number(text).is_some()) && !has_sign(i);
-    let mut steps = all(STEP, What::Step);
-    steps.retain(|step| table.columns[step.columns()[0]].key.contains("size") || !counts(step.columns()[0]));
-    let mut labels = all(DIRECTION, What::Transition);
-    labels.retain(|label| !counts(label.columns()[0]));
-    only([jump.into_iter().collect(), all(STATE, What::State), steps, labels, all(POSITION, What::Position)].concat())
-}
-
-fn when_by_name(table: &Table, what: Option<What>) -> Option<When> {
-    let (times, waits, dwells) = (table.matching(TIME), table.matching(WAIT), table.matching(DWELL));
-    // A dwell beside a level is the time spent there. Beside a step, it may come before or after.
-    let levels = matches!(what, Some(What::State(_) | What::Position(_)));
-    match (&times[..], &waits[..], &dwells[..]) {
-        (&[time], ..) if !levels => Some(When::Time(time)),
-        (&[time], [], []) => Some(When::Time(time)),
-        ([], &[wait], []) if !levels => Some(When::Wait(wait)),
-        ([], [], &[dwell]) if levels => Some(When::Dwell(dwell)),
-        _ => None,
-    }
 }

@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use anyhow::{Result, bail};
 use indexmap::IndexMap;
 
+use super::warnings::{Warning, typed};
 use super::{Catalog, GroupColumns};
 use crate::table::{Row, Skipped, Table, cell};
 
@@ -31,8 +32,9 @@ impl RunName<'_> {
 /// A state `S` for each run of each group.
 pub struct Runs<S> {
     file: Option<String>,
-    pub(super) groups: GroupColumns,
+    groups: GroupColumns,
     columns: Vec<usize>,
+    titles: Vec<String>,
     /// The columns that tell runs apart, and their cells in the row before.
     last_cells: Vec<(usize, Vec<u8>)>,
     current: Option<usize>,
@@ -40,6 +42,8 @@ pub struct Runs<S> {
     last_group_of: HashMap<Box<str>, usize>,
     /// Whether a run returned to a condition that it had left.
     condition_resumed: bool,
+    /// The title of a condition's column in which an empty cell follows a value.
+    emptied_condition: Option<String>,
 }
 
 impl<S: Default> Runs<S> {
@@ -52,10 +56,12 @@ impl<S: Default> Runs<S> {
             last_cells: groups.0.iter().chain(&columns).map(|&column| (column, Vec::new())).collect(),
             groups,
             columns,
+            titles: (0..table.columns.len()).map(|column| table.title(column)).collect(),
             current: None,
             states: IndexMap::new(),
             last_group_of: HashMap::new(),
             condition_resumed: false,
+            emptied_condition: None,
         })
     }
 
@@ -71,11 +77,7 @@ impl<S: Default> Runs<S> {
     #[inline(always)]
     pub fn get(&mut self, index: usize) -> (usize, RunName<'_>, &mut S) {
         let ((group, id), state) = self.states.get_index_mut(index).expect("runs are never removed");
-        (
-            *group,
-            RunName { file: self.file.as_deref(), id: (!self.columns.is_empty()).then_some(&**id), part: None },
-            state,
-        )
+        (*group, RunName { file: self.file.as_deref(), id: (!id.is_empty()).then_some(&**id), part: None }, state)
     }
 
     /// The place of the last row's run.
@@ -89,14 +91,51 @@ impl<S: Default> Runs<S> {
         self.states.values()
     }
 
+    /// In a wide table, the place of a column's run, within the run or condition at `place`.
+    pub(super) fn of_column(&mut self, place: usize, column: usize) -> usize {
+        let mut title = self.titles[column].clone();
+        if self.titles.iter().filter(|other| **other == title).count() > 1 {
+            title = format!("{title} ({})", column + 1);
+        }
+        let (group, name, _) = self.get(place);
+        let id = name.id.map_or(title.clone(), |id| format!("{id}:{title}"));
+        let entry = self.states.entry((group, id.into()));
+        let index = entry.index();
+        entry.or_default();
+        index
+    }
+
     /// What may be wrong with the table, once it is read.
     pub fn warnings(&self, skipped: &Skipped) -> impl Iterator<Item = String> + use<S> {
+        self.doubts(skipped).into_iter().map(|warning| warning.text)
+    }
+
+    /// The same, with their kinds.
+    pub(super) fn doubts(&self, skipped: &Skipped) -> Vec<Warning> {
         let resumed = "a condition returns within a run, and its rows are joined; \
                        if it was switched back and forth in time, give each stretch its own run";
-        skipped.warning().into_iter().chain(self.condition_resumed.then(|| resumed.to_owned()))
+        let mut doubts = Vec::new();
+        doubts.extend(skipped.warning().map(|text| Warning::new("a skipped line that looks like a row", text)));
+        if let Some(title) = &self.emptied_condition {
+            let text = format!(
+                "the empty cells of column {} are read as a condition of their own; \
+                 if each repeats the one above, give itt-events --fill {}",
+                cell::quoted(title),
+                typed(title)
+            );
+            doubts.push(Warning::new("empty conditions", text));
+        } else if self.condition_resumed {
+            doubts.push(Warning::new("a condition that returns", resumed));
+        }
+        doubts
     }
 
     fn switch(&mut self, row: &Row, catalog: &mut Catalog) -> Result<usize> {
+        for (column, last) in &self.last_cells[..self.groups.0.len()] {
+            if !last.is_empty() && row.text(*column).is_empty() {
+                self.emptied_condition = Some(self.titles[*column].clone());
+            }
+        }
         for (column, last) in &mut self.last_cells {
             row.raw(*column).clone_into(last);
         }
@@ -104,9 +143,11 @@ impl<S: Default> Runs<S> {
             let id = row.text(column);
             if cell::is_missing(&id) {
                 bail!(
-                    "column {} has no value here ({}); name the run in every row",
+                    "column {} has no value here ({}); name the run in every row, \
+                     or give itt-events --fill {} if an empty cell repeats the one above",
                     row.title(column),
-                    cell::quoted(&id)
+                    cell::quoted(&id),
+                    typed(&self.titles[column])
                 );
             }
             // `1` and `1.0` are one run, but `1.1` and `1.10` are two.

@@ -1,13 +1,27 @@
 //! One line for each kind of warning, however many files deserve it.
 
+use std::collections::HashSet;
+
 use indexmap::IndexMap;
 
 /// A reason to look at a file again.
 pub(super) struct Warning {
     /// A few words that are the same for every file with this fault.
-    pub kind: String,
+    kind: String,
     /// The cause and the remedy.
     pub text: String,
+}
+
+impl Warning {
+    pub fn new(kind: impl Into<String>, text: impl Into<String>) -> Self {
+        Self { kind: kind.into(), text: text.into() }
+    }
+}
+
+/// A flag's value as it must be typed in a shell.
+pub(super) fn typed(value: &str) -> String {
+    let is_plain = !value.is_empty() && value.chars().all(|c| c.is_alphanumeric() || "_.".contains(c));
+    if is_plain { value.to_owned() } else { format!("'{}'", value.replace('\'', r"'\''")) }
 }
 
 /// The kinds of warning that have been given, and the later files that deserved them too.
@@ -15,14 +29,20 @@ pub(super) struct Warning {
 pub(super) struct Warnings(IndexMap<String, Vec<String>>);
 
 impl Warnings {
-    /// The line to print, if this is the first warning of its kind.
-    pub fn first(&mut self, file: &str, warning: Warning) -> Option<String> {
-        if let Some(later) = self.0.get_mut(&warning.kind) {
-            later.push(file.to_owned());
-            return None;
+    /// The lines to print about a file: one for each kind that no earlier file had.
+    pub fn first_of_each(&mut self, file: &str, mut warnings: Vec<Warning>) -> Vec<String> {
+        let mut kinds = HashSet::new();
+        warnings.retain(|warning| kinds.insert(warning.kind.clone()));
+        let mut lines = Vec::new();
+        for warning in warnings {
+            if let Some(later) = self.0.get_mut(&warning.kind) {
+                later.push(file.to_owned());
+            } else {
+                self.0.insert(warning.kind, Vec::new());
+                lines.push(format!("{file}: {}", warning.text));
+            }
         }
-        self.0.insert(warning.kind, Vec::new());
-        Some(format!("{file}: {}", warning.text))
+        lines
     }
 
     /// One line for all the warnings that were held back.

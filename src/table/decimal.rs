@@ -9,8 +9,8 @@ use super::digits::write_short;
 /// `digits` × 10^`exponent`. Arithmetic is exact to 36 significant digits.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Decimal {
-    digits: i128,
-    exponent: i32,
+    pub(super) digits: i128,
+    pub(super) exponent: i32,
 }
 
 /// The sum of two such numbers fits an `i128`, which holds 38 digits.
@@ -75,7 +75,6 @@ impl Decimal {
     }
 
     /// A finite double, in the fewest digits that tell it from its neighbours.
-    #[allow(dead_code)]
     pub fn from_f64(value: f64) -> Option<Self> {
         Self::parse(zmij::Buffer::new().format(value))
     }

@@ -20,6 +20,7 @@ mod margins;
 mod origin;
 mod pass;
 mod plain;
+mod precision;
 mod reader;
 mod row;
 mod scan;

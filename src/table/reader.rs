@@ -111,6 +111,11 @@ impl Table {
         self.dialect.rows.iter().map(move |row| row.cells.get(column).map_or("", String::as_str))
     }
 
+    /// The first rows, without the empty cells at their ends.
+    pub fn sample_rows(&self) -> impl Iterator<Item = &[String]> {
+        self.dialect.rows.iter().map(|row| &row.cells[..])
+    }
+
     /// The columns with this key.
     pub fn matching(&self, keys: &[&str]) -> Vec<usize> {
         (0..self.columns.len()).filter(|&i| keys.contains(&self.columns[i].key.as_str())).collect()

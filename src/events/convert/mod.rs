@@ -1,0 +1,301 @@
+//! Turns rows of any layout into events, with the right physics at the ends of runs.
+//!
+//! This file holds the converter's state and hands on its events. `rows` takes the lines of the table, and `timing`
+//! sets each row against the one before it.
+
+mod rows;
+mod timing;
+
+use anyhow::Result;
+
+use super::clock::Clock;
+use super::layout::{Layout, When};
+use super::namer::{Level, Namer};
+use super::review::{IGNORED, Lines, Notes, Review};
+use super::sequence::{Search, Sequence, Span};
+use super::stamps::Stamps;
+use super::totals::Totals;
+use super::unused::Unused;
+use super::warnings::Warning;
+use super::window::Window;
+use super::{Account, Catalog, END, Event, Options, RunName, Runs, Split};
+use crate::table::{Decimal, Skipped, Table};
+
+/// Where a run stands. Gaps, holes and splits cut it into parts, each of which is a run of the output.
+#[derive(Default)]
+struct Run {
+    part: Part,
+    /// How many parts have been passed on.
+    parts: u32,
+    /// Whether any part had a row, and an event.
+    had_rows: bool,
+    had_events: bool,
+    window: Window,
+    /// The stamp at which the run's age is zero.
+    origin: Option<Decimal>,
+}
+
+/// An unbroken stretch of a run.
+#[derive(Default)]
+struct Part {
+    has_rows: bool,
+    /// Whether its stamps are dates or begin below zero, and so do not count from its start.
+    start_unknown: bool,
+    /// Whether it follows a gap, so that time zero is not its start.
+    after_gap: bool,
+    /// When that gap ended, in a table of ends.
+    gap_end: Option<Decimal>,
+    /// Its number in the catalog, from its first event on.
+    number: usize,
+    first_stamp: Decimal,
+    clock: Clock,
+    /// Its last row, as the check of the sequence sees it.
+    span: Option<Span>,
+    level: Level,
+    /// Its last two labels, the latest first.
+    history: [Option<usize>; 2],
+}
+
+/// Why a part ends.
+#[derive(Clone, Copy, PartialEq)]
+enum Cut {
+    /// What follows is another molecule.
+    NewRun,
+    /// The same molecule is not seen for a while. If `is_stamped`, the clock has been moved to when that began.
+    Gap { is_stamped: bool },
+}
+
+pub(super) struct Converter<'a, F> {
+    layout: Layout,
+    options: &'a Options,
+    catalog: &'a mut Catalog,
+    runs: Runs<Run>,
+    namer: Namer<'a>,
+    sequence: Option<Sequence>,
+    /// The unit, unless it is 1.
+    scale: Option<Decimal>,
+    /// Whether even a run's first part is named with its number.
+    in_parts: bool,
+    splits_at_blanks: bool,
+    /// Whether a blank line is a row whose cell is a gap.
+    blank_is_gap: bool,
+    /// The run of the last row, unless a line that is no row came after it.
+    open_run: Option<usize>,
+    /// The first blank line and comment since the last row.
+    last_blank: Option<u64>,
+    last_comment: Option<u64>,
+    /// In a wide table, the runs of its columns, for the run or condition of the last row.
+    wide_runs: Option<(usize, Vec<usize>)>,
+    /// The stamp of the row before, if that was of another run.
+    last_stamp: Option<Decimal>,
+    notes: Notes,
+    account: Account,
+    sink: F,
+}
+
+/// Looks at a table's first rows.
+fn survey(table: &Table, layout: &Layout, options: &Options, conditions: &[usize]) -> (Option<Sequence>, Notes) {
+    let successive = layout.successive_rows(table, conditions);
+    let mut search = Search { table, layout, options, successive: &successive, warnings: Vec::new() };
+    let sequence = search.sequence();
+    let mut warnings = search.warnings;
+    let ignored = options.layout_flags().join(", ");
+    if let Some(format) = table.origin.format.filter(|_| table.origin.is_dwell_list && !ignored.is_empty()) {
+        warnings.push(Warning::new(IGNORED, format!("{format} have a fixed layout, so this is ignored: {ignored}")));
+    }
+    let stamps = layout.when.column().filter(|_| layout.when.is_stamped() && layout.has_plain_times());
+    let notes = Notes {
+        warnings,
+        unused: Unused::new(table, layout, &successive),
+        totals: Totals::new(layout.when.is_stamped()),
+        stamps: stamps.map(|column| Stamps::new(table, column)).unwrap_or_default(),
+        holes: Lines::default(),
+        midnights: Lines::default(),
+        joined_blanks: Lines::default(),
+        joined_comments: Lines::default(),
+        unknown_ends: 0,
+        from_zero: 0,
+        after_the_last: 0,
+        between: 0.0,
+        cut_off: 0.0,
+    };
+    (sequence, notes)
+}
+
+impl<'a, F: FnMut(&Catalog, &Event) -> Result<()>> Converter<'a, F> {
+    pub fn new(table: &Table, options: &'a Options, catalog: &'a mut Catalog, sink: F) -> Result<Self> {
+        let conditions = catalog.group_columns(table)?.0;
+        let layout = Layout::of(table, options, &conditions)?;
+        catalog.note_unit(&table.name, layout.unit.is_some())?;
+        let is_dwell_list = table.origin.is_dwell_list;
+        let mut after_end = table.sample(layout.what.columns()[0]).skip_while(|&text| text != END);
+        catalog.has_runs |= after_end.nth(1).is_some() || is_dwell_list || !layout.wide.is_empty();
+        let (sequence, notes) = survey(table, &layout, options, &conditions);
+        let namer = Namer::new(options, table.origin.gap);
+        Ok(Self {
+            runs: Runs::new(table, layout.run.clone(), catalog)?,
+            sequence,
+            scale: layout.unit.filter(|unit| !unit.is_one()),
+            in_parts: !options.split.is_empty() || !options.gaps.is_empty() || is_dwell_list,
+            splits_at_blanks: options.split.contains(&Split::Blank) || is_dwell_list,
+            blank_is_gap: (table.columns.len() == 1 && namer.means_gap("")) || layout.wide.len() == table.columns.len(),
+            open_run: None,
+            last_blank: None,
+            last_comment: None,
+            wide_runs: None,
+            last_stamp: None,
+            notes,
+            account: Account { layout: layout.describe(table), unit: layout.unit, ..Account::default() },
+            namer,
+            layout,
+            options,
+            catalog,
+            sink,
+        })
+    }
+
+    #[inline(always)]
+    fn part(&mut self, run: usize) -> &mut Part {
+        &mut self.runs.get(run).2.part
+    }
+
+    /// A time in the output's unit.
+    #[inline(always)]
+    fn scaled(&self, time: Decimal) -> Decimal {
+        self.scale.map_or(time, |unit| time.times(unit))
+    }
+
+    /// Ends a run's part, with an end in the output if that is wanted and known.
+    fn close(&mut self, run: usize, cut: Cut) -> Result<()> {
+        let is_known = match self.layout.when {
+            When::Frame(_) | When::End(_) => true,
+            When::Dwell(_) => !self.part(run).clock.is_open_ended,
+            _ if cut == (Cut::Gap { is_stamped: true }) => true,
+            // Rows that change nothing show that the trace was sampled, and is no mere list of changes.
+            When::Time(_) | When::Wait(_) => self.layout.what.is_level() && self.namer.merged > 0,
+        };
+        if self.options.close_runs && self.part(run).has_rows {
+            if is_known {
+                self.pass_end(run)?;
+            } else {
+                self.notes.unknown_ends += 1;
+            }
+        }
+        self.begin_next_part(run, cut);
+        Ok(())
+    }
+
+    fn begin_next_part(&mut self, run: usize, cut: Cut) {
+        let Part { has_rows, clock, level, first_stamp, .. } = std::mem::take(self.part(run));
+        self.runs.get(run).2.had_rows |= has_rows;
+        self.notes.cut_off += clock.pending.to_f64();
+        if let Some(stamp) = clock.stamp {
+            self.notes.stamps.end_at(stamp, first_stamp);
+        }
+        if let Some(state) = level.state {
+            self.namer.visits[state].last += 1;
+        }
+        if cut == Cut::NewRun {
+            let run = self.runs.get(run).2;
+            (run.window, run.origin) = (Window::default(), None);
+        } else {
+            self.part(run).after_gap = true;
+            self.grow_older(run, clock.pending);
+        }
+    }
+
+    /// Adds time in which no event is seen to a run's age.
+    fn grow_older(&mut self, run: usize, time: Decimal) {
+        let time = self.scaled(time);
+        self.runs.get(run).2.window.skip(time);
+    }
+
+    fn pass_end(&mut self, run: usize) -> Result<()> {
+        let pending = self.part(run).clock.pending;
+        let mut elapsed = self.scaled(pending);
+        if let Some(limits) = self.options.window {
+            elapsed = self.runs.get(run).2.window.held_until(limits, elapsed);
+            if elapsed.is_zero() && self.part(run).history[0].is_none() {
+                return Ok(());
+            }
+        }
+        self.pass_on(run, Event::END_LABEL, elapsed)
+    }
+
+    /// Passes on an event that comes when the part's pending time is over.
+    #[inline(never)]
+    fn pass_event(&mut self, run: usize, label: usize) -> Result<()> {
+        let part = self.part(run);
+        let (pending, is_first) = (std::mem::take(&mut part.clock.pending), part.history[0].is_none());
+        let mut elapsed = self.scaled(pending);
+        if let Some(limits) = self.options.window {
+            let Some(inside) = self.runs.get(run).2.window.event(limits, elapsed) else {
+                self.account.outside += 1;
+                return Ok(());
+            };
+            elapsed = inside;
+        }
+        if is_first {
+            self.account.runs += 1;
+            self.runs.get(run).2.had_events = true;
+            self.notes.cut_off += pending.to_f64();
+        } else {
+            self.notes.between += pending.to_f64();
+            self.notes.stamps.ties += u64::from(pending.is_zero());
+        }
+        self.account.events += 1;
+        self.pass_on(run, label, elapsed)
+    }
+
+    /// Numbers the part if nothing of it has been passed on yet.
+    #[inline(never)]
+    fn pass_on(&mut self, run: usize, label: usize, elapsed: Decimal) -> Result<()> {
+        let state = self.runs.get(run).2;
+        if state.part.history[0].is_none() {
+            (state.part.number, state.parts) = (self.catalog.runs, state.parts + 1);
+            self.catalog.runs += 1;
+        }
+        self.emit(run, label, elapsed)
+    }
+
+    #[inline(always)]
+    fn emit(&mut self, run: usize, label: usize, elapsed: Decimal) -> Result<()> {
+        let (group, name, Run { part, parts, .. }) = self.runs.get(run);
+        let name = RunName { part: (self.in_parts || *parts > 1).then_some(*parts), ..name };
+        let history = part.history;
+        part.history = [Some(label), history[0]];
+        (self.sink)(self.catalog, &Event { group, run: part.number, name, label, history, elapsed })
+    }
+
+    pub fn finish(mut self, name: &str, skipped: &Skipped) -> Result<Account> {
+        for run in 0..self.runs.states().count() {
+            self.close(run, Cut::NewRun)?;
+        }
+        self.note_endings();
+        let Self { layout, options, catalog, runs, namer, sequence, notes, mut account, .. } = self;
+        account.skipped = skipped.lines;
+        (account.merged, account.hidden) = (namer.merged, namer.hidden);
+        account.idle_runs = runs.states().filter(|run| run.had_rows && !run.had_events).count() as u64;
+        let (sequence, labels) = (sequence.as_ref(), &catalog.labels);
+        let review = Review { layout: &layout, options, namer: &namer, sequence, labels, account: &account };
+        let mut warnings = review.warnings(notes);
+        warnings.extend(runs.doubts(skipped));
+        account.warnings = catalog.warnings.first_of_each(name, warnings);
+        Ok(account)
+    }
+
+    /// A list of stamped events does not show how long its runs were watched.
+    fn note_endings(&mut self) {
+        let endings = &mut self.catalog.endings;
+        for (state, &visits) in self.namer.visits.iter().enumerate() {
+            endings.add(self.namer.states.name(state), visits);
+        }
+        endings.events += self.account.events;
+        let shows_ends = self.layout.what.is_level() || matches!(self.layout.when, When::Dwell(_) | When::Frame(_));
+        if shows_ends && self.options.window.is_none() {
+            let unit = self.layout.unit.map_or(1.0, Decimal::to_f64);
+            endings.between += unit * self.notes.between;
+            endings.cut_off += unit * self.notes.cut_off;
+        }
+    }
+}

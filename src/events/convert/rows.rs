@@ -1,0 +1,230 @@
+//! Takes a table's lines: each in full, or by the fast path where only its time is new.
+
+use anyhow::{Result, bail};
+
+use super::{Converter, Cut};
+use crate::events::layout::{What, When};
+use crate::events::namer::Said;
+use crate::events::sequence::Span;
+use crate::events::totals::Beside;
+use crate::events::{Catalog, END, Event, Split};
+use crate::table::{Decimal, Line, Row, Visitor};
+
+/// What a row means, apart from its time.
+#[derive(Clone, Copy)]
+pub(in crate::events) struct Memo {
+    run: u32,
+    said: Said,
+}
+
+impl<F: FnMut(&Catalog, &Event) -> Result<()>> Visitor for Converter<'_, F> {
+    type Memo = Memo;
+
+    fn line(&mut self, number: u64, line: &Line) -> Result<Option<Memo>> {
+        match line {
+            Line::Row(row) => return self.row(number, row),
+            Line::Blank if self.splits_at_blanks => self.cut_current_runs(Cut::NewRun)?,
+            Line::Blank if self.blank_is_gap => self.blank_gap()?,
+            Line::Comment(_) if self.options.split.contains(&Split::Comment) => self.cut_current_runs(Cut::NewRun)?,
+            Line::Blank => self.last_blank = self.last_blank.or(Some(number)),
+            Line::Comment(_) => self.last_comment = self.last_comment.or(Some(number)),
+        }
+        self.open_run = None;
+        Ok(None)
+    }
+
+    /// Takes only a row that directly follows another of its run, with nothing to remark on.
+    #[inline(always)]
+    fn repeat(&mut self, Memo { run, said }: Memo, time: Decimal) -> Result<bool> {
+        let run = run as usize;
+        if self.open_run != Some(run) {
+            return Ok(false);
+        }
+        match (said, self.layout.when) {
+            (Said::Label(label), When::Time(_)) if self.options.window.is_none() => {
+                self.stamped(run, label.into(), time)
+            }
+            _ => self.repeat_any(run, said, time),
+        }
+    }
+}
+
+impl<F: FnMut(&Catalog, &Event) -> Result<()>> Converter<'_, F> {
+    /// The one column whose number may differ between rows of the fast path, if that can be taken.
+    pub fn number_column(&self) -> Option<usize> {
+        let column = match (&self.sequence, self.layout.when.column()) {
+            (None, times) => times,
+            (Some(sequence), times) => sequence.frame_column().filter(|&frames| times.is_none_or(|t| t == frames)),
+        };
+        column.filter(|_| self.layout.has_plain_times() && self.layout.wide.is_empty())
+    }
+
+    /// A list of events as the tools write it has the shortest way.
+    #[inline(always)]
+    fn stamped(&mut self, run: usize, label: usize, stamp: Decimal) -> Result<bool> {
+        let part = self.part(run);
+        let follows_event = part.history[0].is_some() && part.clock.pending.is_zero();
+        let Some(last) = part.clock.stamp.filter(|_| follows_event) else { return Ok(false) };
+        let elapsed = stamp.minus(last);
+        if elapsed.is_negative() {
+            return Ok(false);
+        }
+        part.clock.stamp = Some(stamp);
+        self.account.events += 1;
+        self.notes.stamps.ties += u64::from(elapsed.is_zero());
+        self.emit(run, label, self.scaled(elapsed)).map(|()| true)
+    }
+
+    #[inline(never)]
+    fn repeat_any(&mut self, run: usize, said: Said, time: Decimal) -> Result<bool> {
+        let part = &mut self.runs.get(run).2.part;
+        let has_moved = matches!(said, Said::Stay(last_move) if last_move != part.level.last_move);
+        if !part.has_rows || has_moved || part.clock.is_open_ended || part.clock.is_after(time) {
+            return Ok(false);
+        }
+        if let Some(sequence) = &self.sequence {
+            let span = Span::frame(time);
+            if !part.span.is_some_and(|last| sequence.surely_follows(&[last, span])) {
+                return Ok(false);
+            }
+            part.span = Some(span);
+        }
+        self.apply(run, said, time).map(|()| true)
+    }
+
+    /// Moves a run on by one row.
+    #[inline(always)]
+    fn apply(&mut self, run: usize, said: Said, time: Decimal) -> Result<()> {
+        let part = &mut self.runs.get(run).2.part;
+        let after = part.clock.advance(self.layout.when, time);
+        match self.namer.label(said, &mut part.level, &mut self.catalog.labels)? {
+            None => part.clock.add(after),
+            Some(label) => {
+                self.pass_event(run, label)?;
+                self.part(run).clock.pending = after;
+            }
+        }
+        if self.layout.when.column().is_some() {
+            self.notes.totals.add(time);
+        }
+        Ok(())
+    }
+
+    fn row(&mut self, line: u64, row: &Row) -> Result<Option<Memo>> {
+        let last_run = self.runs.current();
+        let run = self.runs.select(row, self.catalog)?;
+        self.last_stamp = last_run.filter(|&last| last != run).and_then(|last| self.part(last).clock.stamp);
+        let (blank, comment) = (self.last_blank.take(), self.last_comment.take());
+        let continues_run = last_run == Some(run) && (self.part(run).has_rows || !self.layout.wide.is_empty());
+        if continues_run {
+            blank.into_iter().for_each(|line| self.notes.joined_blanks.add(line));
+            comment.into_iter().for_each(|line| self.notes.joined_comments.add(line));
+        }
+        let continues_run = continues_run && !self.goes_back_to_new_run(run, row);
+        self.notes.unused.watch(line, row, continues_run);
+        self.open_run = Some(run);
+        if self.layout.wide.is_empty() {
+            let said = self.cell(line, run, self.layout.what, row)?;
+            return Ok(said.map(|said| Memo { run: run as u32, said }));
+        }
+        let runs = match self.wide_runs.take() {
+            Some((of, runs)) if of == run => runs,
+            _ => self.layout.wide.iter().map(|what| self.runs.of_column(run, what.columns()[0])).collect(),
+        };
+        for (at, &run) in runs.iter().enumerate() {
+            self.cell(line, run, self.layout.wide[at], row)?;
+        }
+        self.wide_runs = Some((run, runs));
+        Ok(None)
+    }
+
+    /// Takes what a row says of one run. Returns what another row with the same cells would say.
+    fn cell(&mut self, line: u64, run: usize, what: What, row: &Row) -> Result<Option<Said>> {
+        if self.namer.is_gap(row, what) {
+            return self.gap(run, row).map(|()| None);
+        }
+        if let Some(unit) = &self.layout.unit_column {
+            unit.check(row)?;
+        }
+        let column = what.columns()[0];
+        if row.raw(column).len() >= END.len() && row.text(column).eq_ignore_ascii_case(END) {
+            return self.end_row(line, run, row).map(|()| None);
+        }
+        let time = self.place_in_time(line, run, row)?;
+        let names_before = self.namer.states.count() + self.catalog.labels.count();
+        let part = &mut self.runs.get(run).2.part;
+        let said = self.namer.read(row, what, &mut part.level, &mut self.catalog.labels)?;
+        part.has_rows = true;
+        let last_move = part.level.last_move;
+        if self.layout.when.column().is_some() && self.layout.wide.is_empty() {
+            let is_new = self.namer.states.count() + self.catalog.labels.count() > names_before;
+            let beside = match said {
+                Said::Step(..) if what.is_level() => Beside::Nothing,
+                Said::Step(..) => Beside::Step { size: row.decimal(column)?, sum: self.namer.steps.sum },
+                _ if is_new && self.options.thresholds.is_empty() => Beside::NewName(row.text(column).into_owned()),
+                _ => Beside::Nothing,
+            };
+            self.notes.totals.compare(line, time, beside);
+        }
+        self.apply(run, said, time)?;
+        Ok(Some(if matches!(what, What::Position(_)) { Said::Stay(last_move) } else { said }))
+    }
+
+    /// Takes a row whose state is unknown. Its time need not be readable.
+    fn gap(&mut self, run: usize, row: &Row) -> Result<()> {
+        let had_rows = self.part(run).has_rows;
+        self.account.gaps += u64::from(self.layout.wide.is_empty() || had_rows);
+        let (when, time) = (self.layout.when, self.read_time(row).ok());
+        let clock = &mut self.part(run).clock;
+        let time = time.filter(|&time| !clock.is_after(time) && (when.is_stamped() || !time.is_negative()));
+        let start = time.filter(|_| had_rows && matches!(when, When::Time(_) | When::Wait(_)));
+        if let Some(start) = start {
+            clock.advance(when, start);
+        }
+        self.close(run, Cut::Gap { is_stamped: start.is_some() })?;
+        match (when, time) {
+            (When::Frame(length), _) | (When::Dwell(_), Some(length)) => self.grow_older(run, length),
+            (When::Wait(_), Some(length)) if start.is_none() => self.grow_older(run, length),
+            (When::End(_), end) => self.part(run).gap_end = end,
+            (When::Time(_), Some(stamp)) if self.layout.what.is_level() => {
+                self.runs.get(run).2.origin.get_or_insert(stamp);
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    /// Takes a row whose cells are all empty, and so all gaps.
+    fn blank_gap(&mut self) -> Result<()> {
+        self.account.gaps += 1;
+        self.cut_current_runs(Cut::Gap { is_stamped: false })
+    }
+
+    /// Ends the run of the last row, or all those of a wide table.
+    fn cut_current_runs(&mut self, cut: Cut) -> Result<()> {
+        let wide_runs = self.wide_runs.as_ref().map(|(_, runs)| runs.clone());
+        for run in wide_runs.unwrap_or_else(|| self.runs.current().into_iter().collect()) {
+            self.close(run, cut)?;
+            if let (Cut::Gap { .. }, When::Frame(dt)) = (cut, self.layout.when) {
+                self.grow_older(run, dt);
+            }
+        }
+        Ok(())
+    }
+
+    /// Takes an `(end)` row.
+    fn end_row(&mut self, line: u64, run: usize, row: &Row) -> Result<()> {
+        if let when @ (When::Time(_) | When::Wait(_)) = self.layout.when {
+            let time = self.place_in_time(line, run, row)?;
+            self.part(run).clock.advance(when, time);
+        }
+        if self.options.ends && self.part(run).start_unknown {
+            bail!("a run with an {END} row needs times that count from its start; subtract the start from each stamp");
+        }
+        if self.options.ends && !self.part(run).clock.is_open_ended {
+            self.pass_end(run)?;
+        }
+        self.begin_next_part(run, Cut::NewRun);
+        Ok(())
+    }
+}

@@ -1,0 +1,63 @@
+//! Finds stamps that were saved with too few digits, so that waits are rounded or lost.
+
+use super::warnings::Warning;
+use crate::table::cell::loose_number;
+use crate::table::{Decimal, Table};
+
+/// A last digit of more than this part of the mean wait blurs the short waits, which carry most of the signal.
+const COARSE: f64 = 0.1;
+/// So many waits of zero are reported whatever their cause.
+const MANY_TIES: f64 = 0.1;
+const FEWEST_EVENTS: u64 = 100;
+
+/// What is known of a column of stamps.
+#[derive(Default)]
+pub(super) struct Stamps {
+    /// The significant digits to which the first stamps are cut, as by `%g`, unless a later one has more.
+    digits: Option<i32>,
+    /// The power of ten of the first digit of the latest stamp that ends a run.
+    top_place: Option<i32>,
+    /// The sum of the runs' ranges of stamps.
+    span: f64,
+    /// Events with the stamp of the one before.
+    pub ties: u64,
+}
+
+impl Stamps {
+    /// Stamps with a fixed last place gain a digit with each decade. Those cut to some digits have them in several.
+    pub fn new(table: &Table, column: usize) -> Self {
+        let stamps: Vec<Decimal> = table.sample(column).filter_map(loose_number).collect();
+        let most = stamps.iter().filter_map(|&stamp| significant_digits(stamp)).max();
+        let mut decades = stamps.iter().filter(|&&stamp| significant_digits(stamp) == most).map(|s| s.first_place());
+        let is_cut = decades.next().is_some_and(|first| decades.any(|decade| decade != first));
+        Self { digits: most.filter(|_| is_cut), ..Self::default() }
+    }
+
+    /// Takes the last stamp of a run, with its first.
+    pub fn end_at(&mut self, stamp: Decimal, first: Decimal) {
+        self.span += stamp.minus(first).to_f64();
+        self.top_place = self.top_place.max(stamp.first_place());
+        self.digits = self.digits.filter(|&digits| significant_digits(stamp) <= Some(digits));
+    }
+
+    pub fn warning(&self, events: u64) -> Option<Warning> {
+        let last_digit = self.digits.zip(self.top_place).map(|(digits, top)| 10_f64.powi(top - digits + 1));
+        let finding = if events < FEWEST_EVENTS || self.top_place.is_none() {
+            return None;
+        } else if let Some(last_digit) =
+            last_digit.filter(|&last_digit| last_digit > COARSE * self.span / events as f64)
+        {
+            format!("the stamps have only {} digits, so late ones are rounded to {last_digit}", self.digits?)
+        } else if self.ties as f64 > MANY_TIES * events as f64 {
+            format!("{} of {events} events have the stamp of the one before, as if it had too few digits", self.ties)
+        } else {
+            return None;
+        };
+        let text = format!("{finding}, which distorts the waits; save the times again with all their digits");
+        Some(Warning::new("stamps with too few digits", text))
+    }
+}
+
+fn significant_digits(stamp: Decimal) -> Option<i32> {
+    Some(stamp.first_place()? - stamp.last_place() + 1)
+}
