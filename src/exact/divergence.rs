@@ -38,6 +38,8 @@ const INACCURATE: &str = "a divergence cannot be computed to the stated accuracy
 type Couple = [[usize; 2]; 2];
 /// Of one couple: the divergence each way, and the two densities as a check.
 type Terms = [f64; 4];
+/// The places of the two densities among them.
+const MASSES: std::ops::Range<usize> = 2..4;
 
 /// The divergence of each couple's first pair from its second, where both can occur.
 pub fn divergences(waits: &Waits, couples: impl Iterator<Item = Couple>) -> Result<HashMap<Couple, f64>> {
@@ -99,7 +101,8 @@ impl<'a> Quadrature<'a> {
             let right = self.advance(&left, level);
             self.panel(&left, &right, level, if level < base { 1 } else { LEAST_HALVINGS })?;
             if level >= base && self.is_spent(&right) {
-                if self.totals.iter().all(|total| total[2..].iter().all(|mass| (mass - 1.0).abs() < MASS_TOLERANCE)) {
+                if self.totals.iter().all(|total| total[MASSES].iter().all(|mass| (mass - 1.0).abs() < MASS_TOLERANCE))
+                {
                     return Ok(self.totals);
                 }
                 break;
@@ -132,29 +135,32 @@ impl<'a> Quadrature<'a> {
                 }
                 self.add(&node, 2f64.powi(level - depth), &mut finer)?;
             }
-            let mut next = vec![finer];
-            for (order, coarse) in row.iter().enumerate() {
-                let gain = 1.0 / (4f64.powi(order as i32 + 1) - 1.0);
-                let improved = |(a, b): (&Terms, &Terms)| std::array::from_fn(|k| a[k] + gain * (a[k] - b[k]));
-                next.push(next[order].iter().zip(coarse).map(improved).collect());
-            }
+            let next = extrapolated(finer, &row);
             let (old, new) = (&row[row.len() - 1], &next[row.len()]);
-            let settled = |i: usize, k: usize| {
-                // The divergences are judged against their size so far, and the masses against a tenth of theirs.
-                let size = if k < 2 { (self.totals[i][k] + new[i][k]).abs() } else { 0.1 };
-                (new[i][k] - old[i][k]).abs() <= RELATIVE * size + LOG_ROUNDING * size.sqrt() + ABSOLUTE
-            };
-            if depth >= least && (0..new.len()).all(|i| (0..4).all(|k| settled(i, k))) {
-                self.totals
-                    .as_flattened_mut()
-                    .iter_mut()
-                    .zip(new.as_flattened())
-                    .for_each(|(total, part)| *total += part);
+            if depth >= least && self.has_settled(old, new) {
+                for (total, part) in self.totals.as_flattened_mut().iter_mut().zip(new.as_flattened()) {
+                    *total += part;
+                }
                 return Ok(());
             }
             row = next;
         }
         bail!("{INACCURATE}: its densities oscillate too finely near time {:.1e}", 2f64.powi(level))
+    }
+
+    /// Whether two estimates of a panel agree in every term.
+    fn has_settled(&self, old: &[Terms], new: &[Terms]) -> bool {
+        for ((total, old), new) in self.totals.iter().zip(old).zip(new) {
+            for term in 0..total.len() {
+                // The divergences are judged against their size so far, and the masses against a tenth of theirs.
+                let size = if MASSES.contains(&term) { 0.1 } else { (total[term] + new[term]).abs() };
+                let agrees = (new[term] - old[term]).abs() <= RELATIVE * size + LOG_ROUNDING * size.sqrt() + ABSOLUTE;
+                if !agrees {
+                    return false;
+                }
+            }
+        }
+        true
     }
 
     /// For each couple, the logs of its two conditional densities.
@@ -167,6 +173,7 @@ impl<'a> Quadrature<'a> {
         })
     }
 
+    /// Adds one node, with its weight, to the sums of each couple.
     fn add(&self, at: &[Occupancy], weight: f64, sums: &mut [Terms]) -> Result<()> {
         for (logs, sums) in self.log_densities(at).zip(sums) {
             let (x, [p, q]) = (logs[0] - logs[1], logs.map(|log| weight * log.exp()));
@@ -184,14 +191,31 @@ impl<'a> Quadrature<'a> {
     /// Whether what has not left yet is too little to matter.
     fn is_spent(&self, at: &[Occupancy]) -> bool {
         self.couples.iter().zip(self.log_densities(at)).zip(&self.totals).all(|((couple, logs), total)| {
-            let left = |side: usize, wait: Wait| {
-                at[side].inside.column(wait.place.1).sum() / wait.share * at[side].log_scale.exp()
-            };
-            let ratio = Some((logs[0] - logs[1]).abs()).filter(|x| x.is_finite()).unwrap_or(0.0);
-            let rest = (left(0, couple[0]) + left(at.len() - 1, couple[1])) * (1.0 + ratio);
-            rest < TAIL_MARGIN * (RELATIVE * total[0].min(total[1]).min(1.0) + ABSOLUTE)
+            let remaining = survival(&at[0], couple[0]) + survival(&at[at.len() - 1], couple[1]);
+            let log_ratio = Some((logs[0] - logs[1]).abs()).filter(|x| x.is_finite()).unwrap_or(0.0);
+            remaining * (1.0 + log_ratio) < TAIL_MARGIN * (RELATIVE * total[0].min(total[1]).min(1.0) + ABSOLUTE)
         })
     }
+}
+
+/// An upper limit on the share of a pair's waits that are not over yet.
+fn survival(occupancy: &Occupancy, wait: Wait) -> f64 {
+    let (_, start) = wait.place;
+    occupancy.inside.column(start).sum() / wait.share * occupancy.log_scale.exp()
+}
+
+/// The next row of Romberg's table, from the trapezoid rule with half the step and the row before.
+fn extrapolated(trapezoid: Vec<Terms>, coarser_row: &[Vec<Terms>]) -> Vec<Vec<Terms>> {
+    let mut row = vec![trapezoid];
+    for (order, coarser) in coarser_row.iter().enumerate() {
+        let gain = 1.0 / (4f64.powi(order as i32 + 1) - 1.0);
+        let improved = row[order]
+            .iter()
+            .zip(coarser)
+            .map(|(fine, coarse)| std::array::from_fn(|term| fine[term] + gain * (fine[term] - coarse[term])));
+        row.push(improved.collect());
+    }
+    row
 }
 
 /// p ln(p / q) − p + q, given x = ln(p / q). For a small x the three terms cancel, and `exp_m1` keeps the digits.

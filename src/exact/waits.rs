@@ -20,6 +20,7 @@ use super::spectrum;
 use super::steady::Steady;
 use crate::model::{Network, Transition};
 use crate::table::cell::quoted;
+use crate::table::rounded;
 
 /// A pair rarer than this gets a chain of its own, conditioned on its exit, so that nothing underflows.
 const RARE: f64 = 1e-100;
@@ -55,6 +56,7 @@ impl Family {
         Self { solver: chain.solver(0.0), chain, starts, exits }
     }
 
+    /// The expected time in each state, for each column of starts.
     fn occupied(&self, solver: &Solver, mut starts: DMatrix<f64>) -> DMatrix<f64> {
         starts.as_mut_slice().chunks_exact_mut(self.chain.size()).for_each(|column| solver.occupy(column));
         starts
@@ -85,6 +87,7 @@ pub(super) struct Wait {
     pub place: (usize, usize),
     /// Its probability within the family.
     pub share: f64,
+    /// ln P(b | a), with what its conditioning took away.
     log_probability: f64,
 }
 
@@ -153,19 +156,25 @@ impl Waits {
         let chain = Absorbing::new(hidden.map(|t| (t.from, t.to, t.rate)), leak);
         let mut all = Self { families: Vec::new(), waits: IndexMap::new() };
         for (states, pairs) in by_states_between(&chain, starts, &exits) {
-            let used = [0, 1].map(|end| pairs.iter().map(|pair| pair[end]).collect::<IndexSet<usize>>());
+            let used_starts: IndexSet<usize> = pairs.iter().map(|[start, _]| *start).collect();
+            let used_exits: IndexSet<usize> = pairs.iter().map(|[_, exit]| *exit).collect();
             let family = Family::new(
                 chain.restricted(&states),
-                as_columns(starts, &used[0], &states),
-                as_columns(&exits, &used[1], &states).transpose(),
+                as_columns(starts, &used_starts, &states),
+                as_columns(&exits, &used_exits, &states).transpose(),
             );
-            let place = |end: usize, pair: [usize; 2]| used[end].get_index_of(&pair[end]).expect("collected above");
-            all.add(family, pairs.iter().map(|&pair| (pair, (place(1, pair), place(0, pair)))))?;
+            let entries = pairs.iter().map(|&[start, exit]| {
+                let row = used_exits.get_index_of(&exit).expect("collected above");
+                let column = used_starts.get_index_of(&start).expect("collected above");
+                ([start, exit], (row, column))
+            });
+            all.add(family, entries)?;
         }
         all.waits.sort_unstable_keys();
         Ok(all)
     }
 
+    /// Adds a family's pairs, each with its row and column. A rare one is conditioned on its exit until it is not rare.
     fn add(&mut self, family: Family, pairs: impl Iterator<Item = ([usize; 2], (usize, usize))>) -> Result<()> {
         let (index, shares) = (self.families.len(), family.transforms(&family.solver));
         self.families.push(family);
@@ -180,6 +189,7 @@ impl Waits {
                 wait = Wait { family: self.families.len(), place: (0, 0), share, log_probability };
                 self.families.push(favoured);
             }
+            // A probability far above 1, or none at all, is what an overflow leaves.
             if !(RARE..2.0).contains(&wait.share) {
                 bail!(
                     "some waits are too long or too rare to be computed in double precision; narrow the range of rates"
@@ -210,7 +220,8 @@ impl Waits {
     pub fn moments(&self, highest: usize) -> Result<Vec<Vec<f64>>> {
         let mut times: Vec<_> =
             self.families.iter().map(|family| family.occupied(&family.solver, family.starts.clone())).collect();
-        let next = |order: usize| {
+        let mut moments = Vec::new();
+        for order in 1..=highest {
             for (family, times) in self.families.iter().zip(&mut times) {
                 *times = family.occupied(&family.solver, &*times * order as f64);
             }
@@ -220,9 +231,9 @@ impl Waits {
                     "moment {order} is beyond the range of double precision; ask for fewer, or rescale the unit of time"
                 );
             }
-            Ok(self.conditional(&joint))
-        };
-        (1..=highest).map(next).collect()
+            moments.push(self.conditional(&joint));
+        }
+        Ok(moments)
     }
 
     /// The means and standard deviations.
@@ -268,11 +279,15 @@ impl Waits {
     pub fn fitting_times(&self) -> Result<Vec<f64>> {
         let end = self.mean_and_sd()?.iter().map(|[mean, sd]| mean + REACH * sd).fold(0.0, f64::max);
         let fastest = self.families.iter().flat_map(|family| family.chain.escape()).fold(0.0, f64::max);
-        let at = |share: f64| {
-            if end * fastest < EVEN_UP_TO { end * share } else { end * (FIRST_TIME / fastest / end).powf(1.0 - share) }
-        };
-        let short = |time: f64| crate::table::rounded(time, 4).parse().unwrap_or(time);
-        Ok((0..=STEPS).map(|step| short(at(f64::from(step) / f64::from(STEPS)))).collect())
+        let mut times = Vec::new();
+        for step in 0..=STEPS {
+            let share = f64::from(step) / f64::from(STEPS);
+            let is_even = end * fastest < EVEN_UP_TO;
+            let time = if is_even { end * share } else { end * (FIRST_TIME / fastest / end).powf(1.0 - share) };
+            // Four digits keep the table readable, and the steps distinct.
+            times.push(rounded(time, 4).parse().unwrap_or(time));
+        }
+        Ok(times)
     }
 }
 
@@ -305,29 +320,35 @@ fn by_states_between(
     starts: &[Weights],
     exits: &[Weights],
 ) -> IndexMap<Vec<usize>, Vec<[usize; 2]>> {
-    let graphs = chain.graphs();
+    let [forward, backward] = chain.graphs();
+    // Most labels reach the same states, so each distinct reach is kept once, and two are intersected once.
     let mut reaches = IndexSet::new();
-    let [after, before] = [(starts, &graphs[0]), (exits, &graphs[1])].map(|(lists, graph)| {
-        let reach =
-            |list: &Weights| graph.reach(list.iter().filter(|(_, weight)| *weight > 0.0).map(|(state, _)| *state));
-        lists.iter().map(|list| reaches.insert_full(reach(list)).0).collect::<Vec<usize>>()
-    });
-    let (mut groups, mut known) = (IndexMap::<_, Vec<_>>::new(), HashMap::new());
-    for (start, &a) in after.iter().enumerate() {
-        for (exit, &b) in before.iter().enumerate() {
-            let group = *known.entry((a, b)).or_insert_with(|| {
-                let states: Vec<usize> = (0..chain.size()).filter(|&i| reaches[a][i] && reaches[b][i]).collect();
-                (!states.is_empty()).then(|| {
-                    let entry = groups.entry(states);
-                    let index = entry.index();
-                    entry.or_default();
-                    index
-                })
+    let after: Vec<usize> = starts.iter().map(|start| reaches.insert_full(forward.reach(support(start))).0).collect();
+    let before: Vec<usize> = exits.iter().map(|exit| reaches.insert_full(backward.reach(support(exit))).0).collect();
+    let mut groups: IndexMap<Vec<usize>, Vec<[usize; 2]>> = IndexMap::new();
+    let mut group_of_reaches = HashMap::new();
+    for (start, &from_start) in after.iter().enumerate() {
+        for (exit, &to_exit) in before.iter().enumerate() {
+            let group = *group_of_reaches.entry((from_start, to_exit)).or_insert_with(|| {
+                let entry = groups.entry(in_both(&reaches[from_start], &reaches[to_exit]));
+                let group = entry.index();
+                entry.or_default();
+                group
             });
-            if let Some(group) = group {
-                groups[group].push([start, exit]);
-            }
+            groups[group].push([start, exit]);
         }
     }
+    // With no state between them, an exit cannot follow a start.
+    groups.retain(|states, _| !states.is_empty());
     groups
+}
+
+/// The states that have a weight.
+fn support(weights: &Weights) -> impl Iterator<Item = usize> {
+    weights.iter().filter(|(_, weight)| *weight > 0.0).map(|(state, _)| *state)
+}
+
+/// The states that are marked in both.
+fn in_both(first: &[bool], second: &[bool]) -> Vec<usize> {
+    (0..first.len()).filter(|&state| first[state] && second[state]).collect()
 }

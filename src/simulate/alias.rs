@@ -45,15 +45,8 @@ impl Jumps {
             let jumps =
                 ways.iter().map(|way| Jump { to: way.to as u32, label: way.label.map_or(HIDDEN, |l| l as u32) });
             table.slots.extend(jumps.map(|jump| Slot { threshold: u64::MAX, jumps: [jump; 2] }));
-            let mut shares: Vec<f64> = ways.iter().map(|way| way.rate / escape * ways.len() as f64).collect();
-            let (mut small, mut large): (Vec<usize>, Vec<usize>) = (0..ways.len()).partition(|&i| shares[i] < 1.0);
-            while let (Some(taker), Some(giver)) = (small.pop(), large.pop()) {
-                table.slots[first + taker].threshold = (shares[taker] * 2f64.powi(64)) as u64;
-                table.slots[first + taker].jumps[1] = table.slots[first + giver].jumps[0];
-                shares[giver] -= 1.0 - shares[taker];
-                let side = if shares[giver] < 1.0 { &mut small } else { &mut large };
-                side.push(giver);
-            }
+            let shares = ways.iter().map(|way| way.rate / escape * ways.len() as f64);
+            even_out(&mut table.slots[first..], shares.collect());
         }
         table
     }
@@ -69,5 +62,16 @@ impl Jumps {
         let product = u128::from(random) * u128::from(state.slots);
         let slot = &self.slots[state.first_slot as usize + (product >> 64) as usize];
         (state.mean_dwell, slot.jumps[usize::from(product as u64 >= slot.threshold)])
+    }
+}
+
+/// Fills up the slots of one state whose `shares` are below 1 from those above. The shares have a mean of 1.
+fn even_out(slots: &mut [Slot], mut shares: Vec<f64>) {
+    let (mut small, mut large): (Vec<usize>, Vec<usize>) = (0..slots.len()).partition(|&slot| shares[slot] < 1.0);
+    while let (Some(taker), Some(giver)) = (small.pop(), large.pop()) {
+        slots[taker].threshold = (shares[taker] * 2f64.powi(64)) as u64;
+        slots[taker].jumps[1] = slots[giver].jumps[0];
+        shares[giver] -= 1.0 - shares[taker];
+        if shares[giver] < 1.0 { small.push(giver) } else { large.push(giver) }
     }
 }

@@ -1,6 +1,6 @@
 //! Limits on the affinities of the cycles through one edge.
 //!
-//! For any range R of waits (van der Meer, Ertel and Seifert, Phys. Rev. X 12, 031025),
+//! For any range R of waits (van der Meer, Ertel and Seifert, arXiv:2203.12020),
 //!
 //! ```text
 //! least affinity ≤ ln[P(t in R, + | +) / P(t in R, − | −)] ≤ greatest affinity.

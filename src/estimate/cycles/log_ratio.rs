@@ -2,7 +2,7 @@
 //!
 //! After a transition that is the only one of its label, the future does not depend on the past. So the events `+` are
 //! independent trials, and the events `−` too. A value of a is tested by the signed root of the likelihood ratio. Under
-//! p = q eᵃ the likeliest q solves (Miettinen and Nurminen, Stat. Med. 4, 213)
+//! p = q eᵃ the likeliest q solves
 //!
 //! ```text
 //! (N + M) eᵃ q² − [(N + l) eᵃ + M + k] q + k + l = 0.

@@ -1,7 +1,7 @@
 //! The least number of states that can give the waits.
 //!
-//! In a network of n states, the density f of any pair's waits has f(t) / tⁿ⁻¹ non-increasing (O'Cinneide, Stochastic
-//! Models 15, 731; Yao, ibid. 18, 1). That holds with shared labels and missed events too, for sums of such
+//! In a network of n states, the density f of any pair's waits has f(t) / tⁿ⁻¹ non-increasing (the steepest increase of
+//! phase-type densities, due to O'Cinneide and Yao). That holds with shared labels and missed events too, for sums of such
 //! densities, and where the ends of runs cut off long waits.
 //!
 //! The test is ours. The k waits below any time T lie no nearer to T than those of the density tⁿ⁻¹ would, for which
@@ -13,7 +13,7 @@
 //!
 //! and a small sum rules out n states.
 //!
-//! Also n ≥ mean² / variance (Aldous and Shepp, Stochastic Models 3, 467). That is the sharper limit where the steps are
+//! Also n ≥ mean² / variance (Aldous and Shepp). That is the sharper limit where the steps are
 //! about equally slow, but it fails for waits that the ends of runs often cut off.
 //!
 //! The risk of being wrong is shared out among all the tests. A dead time or a clock's tick also makes waits rise
