@@ -134,14 +134,14 @@ impl Study {
             ("ring", "--events 100 --tick 0.5".to_owned()),
             ("ring", "--events 1e4 --tick 0.01".to_owned()),
             ("chain", "--events 100 --tick 0.2".to_owned()),
-            ("chain", "--events 300 | itt-detector --dead-time 0.3 --place end".to_owned()),
+            ("chain", "--events 3000 | itt-detector --dead-time 0.1 --place end".to_owned()),
             ("three-levels --visible 0:1", "--events 1e4".to_owned()),
         ];
         let mut all: Vec<(String, Vec<Trial>)> = Vec::new();
         for (model, record) in cases {
             all.push((format!("{model} {record}"), self.trials(model, &record, 1..=RECORDS)));
         }
-        for duration in [300, 30_000] {
+        for duration in [100, 30_000] {
             let record = format!("three-levels --duration {duration} {dead_time}");
             let rows =
                 (1..=RECORDS).map(|seed| self.shell.row(&format!("itt-sim --seed {seed} {record} | itt-cycles")));

@@ -152,6 +152,18 @@ fn what_may_not_hold_is_left_empty() {
 }
 
 #[test]
+fn rounded_times_keep_the_limits_unless_events_were_lost() {
+    let shell = Shell::new();
+    shell.ok("itt-sim tur-above --events 3e4 --seed 1 --tick 0.001 > rounded");
+    let row = shell.row("itt-cycles rounded");
+    assert!(row.number("p_one_cycle") < 1e-6 && (-4.1352..-1.5).contains(&row.number("affinity_min_hi")), "{row:?}");
+    for detector in ["--frame 0.01", "--dead-time 0.005"] {
+        let row = shell.warned(&format!("itt-detector rounded {detector} | itt-cycles"), "blind");
+        assert!(are_empty(&row, &LIMITS), "{row:?}");
+    }
+}
+
+#[test]
 fn missing_directions_give_open_limits_or_none() {
     let shell = Shell::new();
     let motor = shell.warned("itt-sim dynein --events 1e4 --seed 1 | itt-cycles", "`-,-` was never seen");

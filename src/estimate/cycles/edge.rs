@@ -6,8 +6,6 @@
 //! each is set against all events of its first label, the last of each run included. `affinity` leaves those out, as
 //! `itt-epr` does, and the limits are widened to hold either way.
 
-use statrs::function::gamma::gamma_ur;
-
 use super::affinities::{Limits, Ranges};
 use super::log_ratio::{LogRatio, Share};
 use crate::estimate::binned::Binned;
@@ -93,16 +91,17 @@ impl EdgeFindings {
 /// Whether the density of the shortest repeats rises more slowly than t.
 ///
 /// One transition can repeat only after a hidden step back, so its density starts from zero. Yet that step may be too fast
-/// for the record to show, so this is a reason for doubt and no more. The test mirrors that of `states.rs`.
+/// for the record to show, so this is a reason for doubt and no more. As in `states.rs`, a density like t makes
+/// 4 Σ ln(T / t) a χ² with two degrees of freedom for each wait.
 fn starts_flat(waits: &Binned, repeats: u64) -> bool {
     let (mut count, mut sum_of_logs) = (0.0, 0.0);
     for bin in waits.bins.iter().filter(|bin| bin.value > 0.0) {
-        if count >= SHORTEST_WAITS {
-            let depth = count * bin.value.ln() - sum_of_logs;
-            return count <= SHORTEST_SHARE * repeats as f64 && gamma_ur(count, 2.0 * depth) < FLAT_ALARM;
-        }
         count += bin.pooled();
         sum_of_logs += bin.pooled() * bin.value.ln();
+        if count >= SHORTEST_WAITS {
+            let depth = count * bin.value.ln() - sum_of_logs;
+            return count <= SHORTEST_SHARE * repeats as f64 && chi_squared_tail(4.0 * depth, 2.0 * count) < FLAT_ALARM;
+        }
     }
     false
 }

@@ -3,6 +3,7 @@
 //! `affinities.rs` and `states.rs` give the two theorems, and `docs/cycles.md` the reasoning.
 
 mod affinities;
+mod blindness;
 mod caution;
 mod edge;
 mod log_ratio;
@@ -19,7 +20,7 @@ pub use edge::{Affinity, EdgeFindings};
 use super::blind::blind_time;
 use super::significance::p_memory;
 use crate::events::{Alphabet, Catalog, Reverses};
-use crate::pairs::{Summary, Waits};
+use crate::pairs::{Counts, Summary, Waits};
 use crate::table::cell::listed;
 use crate::table::{Record, rounded};
 use edge::{Direction, Starts};
@@ -46,7 +47,8 @@ impl Findings {
         let events = 1.0 + summary.pairs as f64 / summary.runs.max(1) as f64;
         let short_runs = summary.runs > 1 && events < FEW_EVENTS && !summary.unchained;
         let mut cautions = Vec::new();
-        let blind = blind_time(summary, &catalog.labels, reverses);
+        let found = blind_time(summary, &catalog.labels, reverses);
+        let blind = blindness::time_of_losses(found, &pairs.alternated(), pairs.shortest_bin());
         if let Some(time) = blind {
             let unit = if catalog.in_seconds() { " s" } else { "" };
             cautions.push(Caution::Blind { time: rounded(time, 2) + unit });
@@ -152,6 +154,23 @@ impl<'a> Pairs<'a> {
         named.map(|(at, (label, starts))| Direction { label, starts, repeats: self.get([at, at]) }).collect()
     }
 
+    /// The waits from each label to its reverse.
+    fn alternated(&self) -> Vec<&Counts> {
+        let mut alternated = Vec::new();
+        for &([first, second], waits) in &self.all {
+            if first != second && self.alphabet.reverse[first] == second {
+                alternated.push(&waits.bins);
+            }
+        }
+        alternated
+    }
+
+    /// The bin of the shortest wait above zero.
+    fn shortest_bin(&self) -> u32 {
+        let first_bins = self.all.iter().filter_map(|(_, waits)| waits.bins.iter().find(|&(bin, _)| bin > 0));
+        first_bins.map(|(bin, _)| bin).min().unwrap_or(1)
+    }
+
     fn least_states(&self, level: f64) -> u64 {
         let mut histograms = Vec::new();
         for &(pair, waits) in &self.all {
@@ -163,6 +182,6 @@ impl<'a> Pairs<'a> {
             }
         }
         let duration: f64 = self.all.iter().map(|(_, waits)| waits.total).sum();
-        states::least_states(&histograms, duration / self.summary.runs.max(1) as f64, level)
+        states::least_states(&histograms, self.shortest_bin(), duration / self.summary.runs.max(1) as f64, level)
     }
 }

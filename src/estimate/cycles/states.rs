@@ -88,10 +88,8 @@ impl Regularity {
 }
 
 /// The lower limit at `level`, from the waits of all pairs of a record whose runs last `run_duration` on average.
-pub fn least_states(histograms: &[Histogram], run_duration: f64, level: f64) -> u64 {
-    let first_bins = histograms.iter().filter_map(|histogram| histogram.iter().find(|&&(bin, _)| bin > 0));
-    let shortest = first_bins.map(|&(bin, _)| bin).min().unwrap_or(0);
-    let unresolved = bins::lower(shortest + 1);
+pub fn least_states(histograms: &[Histogram], shortest_bin: u32, run_duration: f64, level: f64) -> u64 {
+    let unresolved = bins::lower(shortest_bin + 1);
     let rises: Vec<Rise> = histograms.iter().flat_map(|histogram| rises(histogram, unresolved)).collect();
     let regularities: Vec<Regularity> =
         histograms.iter().filter_map(|histogram| Regularity::new(histogram, unresolved, run_duration)).collect();
