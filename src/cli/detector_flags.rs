@@ -4,6 +4,8 @@ use anyhow::Result;
 use clap::Args;
 
 use super::{usage, values};
+use crate::detector::Camera;
+use crate::exact::detector::Resolution;
 use crate::table::Decimal;
 use crate::table::cell::quoted;
 
@@ -34,6 +36,49 @@ impl Efficiencies {
             }
         }
         Ok(self.keep.clone())
+    }
+}
+
+/// The faults that exact values and fits can allow for.
+#[derive(Args)]
+pub struct Faults {
+    /// The detector joins each dwell shorter than T to the one before
+    #[arg(long, value_name = "T", value_parser = length_or_zero, allow_hyphen_values = true)]
+    dead_time: Option<Decimal>,
+    /// The detector reads the level once in this time
+    #[arg(long, value_name = "DT", value_parser = values::length, allow_hyphen_values = true)]
+    frame: Option<Decimal>,
+    #[command(flatten)]
+    efficiencies: Efficiencies,
+}
+
+impl Faults {
+    /// The dead time, unless there is none or it is zero.
+    pub fn dead_time(&self) -> Option<Decimal> {
+        self.dead_time.filter(|dead_time| !dead_time.is_zero())
+    }
+
+    /// The flags of the dead time and frames as they are typed, each after a space.
+    pub fn of_time(&self) -> String {
+        let flags = [("dead-time", self.dead_time()), ("frame", self.frame)];
+        flags.iter().filter_map(|(flag, length)| Some(format!(" --{flag} {}", (*length)?))).collect()
+    }
+
+    /// The labels that may be missed, and their probabilities of being seen.
+    pub fn keep(&self) -> Result<Vec<(String, f64)>> {
+        self.efficiencies.checked(self.dead_time().is_some() || self.frame.is_some())
+    }
+
+    /// The dead time and frames, if there are any. They cannot go with missed events.
+    pub fn resolution(&self) -> Result<Option<Resolution>> {
+        self.keep()?;
+        Ok(match (self.frame, self.dead_time()) {
+            (Some(frame), dead_time) => {
+                let needed = Camera::frames_in(frame, dead_time.unwrap_or(Decimal::ZERO));
+                Some(Resolution::Frames { frame: frame.to_f64(), needed })
+            }
+            (None, dead_time) => dead_time.map(|dead_time| Resolution::DeadTime(dead_time.to_f64())),
+        })
     }
 }
 

@@ -8,7 +8,7 @@ use clap::{Args, ValueEnum};
 use rayon::prelude::*;
 
 use super::console::Progress;
-use super::detector_flags::Efficiencies;
+use super::detector_flags::Faults;
 use super::models::{self, ModelChoice, Point};
 use super::options::{Directions, Inputs, Style};
 use super::{Console, Output, Run, input, usage, values};
@@ -42,7 +42,7 @@ pub struct Fitting {
     #[arg(long, value_name = "FILE")]
     save: Option<PathBuf>,
     #[command(flatten)]
-    efficiencies: Efficiencies,
+    faults: Faults,
     #[command(flatten)]
     directions: Directions,
     #[command(flatten)]
@@ -129,7 +129,14 @@ impl Fitting {
     fn detector(&self, model: &Model) -> Result<Detector> {
         let parameters: Vec<&str> = model.parameter_names().into_iter().collect();
         let fits_keep = self.free.iter().any(|free| free.is_keep(&parameters));
-        Ok(Detector { keep: self.efficiencies.checked(false)?, fits_keep })
+        let resolution = self.faults.resolution()?;
+        if fits_keep && resolution.is_some() {
+            return Err(usage(
+                "a missed change leaves the level unknown, so efficiencies cannot be fitted with frames or a dead \
+                 time; drop one or the other",
+            ));
+        }
+        Ok(Detector { keep: self.faults.keep()?, fits_keep, resolution })
     }
 
     fn solve(&self, plan: &Plan, jobs: &[Job], console: &Console) -> Result<Vec<Fit>> {
@@ -172,6 +179,15 @@ impl Fitting {
         let files: Vec<String> = files.map(|path| word(&path.display().to_string())).collect();
         let files = if files.is_empty() { "events.csv".to_owned() } else { files.join(" ") };
         let how = if self.save.is_some() { "" } else { ", add --save fitted.csv and run" };
+        if !self.faults.of_time().is_empty() {
+            let imposed = self.faults.dead_time().map(|length| format!(" --dead-time {length} --place end"));
+            return format!(
+                "To draw the fitted densities over the dwells{how}:\n  itt-detector {files}{} -o seen.csv\n  \
+                 {command}{} | itt-plot --dwells seen.csv - -o fit.svg",
+                imposed.unwrap_or_default(),
+                self.faults.of_time()
+            );
+        }
         format!("To draw the fitted densities over the histograms{how}:\n  {command} | itt-plot {files} - -o fit.svg")
     }
 }

@@ -61,7 +61,7 @@ impl<'a> Collector<'a> {
     }
 
     fn need_for_order(&self) -> &'static str {
-        if self.scheme.is_direct {
+        if self.scheme.is_direct() {
             "a label of this model covers several transitions, so the fit needs the events in their order"
         } else {
             "a fit through this detector needs the events in their order"
@@ -105,7 +105,7 @@ impl<'a> Collector<'a> {
     fn learn(&mut self, labels: &Labels) -> Result<()> {
         let Scheme { model, labels: known, .. } = self.scheme;
         for name in &labels.names()[self.numbers.len()..] {
-            let Some(number) = known.iter().position(|label| label == name) else {
+            let Some(number) = self.scheme.label(name) else {
                 bail!(
                     "the model {} has no label {}, only {}; label its transitions as in the record, or give --visible",
                     model.name,
@@ -124,12 +124,18 @@ impl<'a> Collector<'a> {
         if succession == Succession::Never || (wait == 0.0 && succession == Succession::Later) {
             return Err(self.refusal(pair, succession));
         }
-        Ok(())
+        self.scheme.rule.as_ref().map_or(Ok(()), |rule| rule.check(wait))
     }
 
     #[cold]
     fn refusal(&self, pair: [usize; 2], succession: Succession) -> anyhow::Error {
         let ([first, second], model) = (pair.map(|label| quoted(&self.scheme.labels[label])), &self.scheme.model.name);
+        if !self.scheme.is_direct() {
+            return anyhow::anyhow!(
+                "{second} does not start in the level that {first} has entered; a dead time or frames need every \
+                 change of level, so give the whole record, and end the run at each gap"
+            );
+        }
         if succession == Succession::Never {
             return anyhow::anyhow!(
                 "the model {model} cannot produce {second} next after {first}, at any rates; \
@@ -192,7 +198,9 @@ impl<'a> Collector<'a> {
                     .extend(row.into_iter().enumerate().map(|(second, waits)| ([first, second], waits.into_samples())));
             }
         }
-        let observed = if self.needs_order {
+        let observed = if let Some(rule) = &self.scheme.rule {
+            Observed::of_runs(labels, rule.impose(runs.values())?)
+        } else if self.needs_order {
             Observed::of_runs(labels, runs.into_values().collect())
         } else {
             Observed::of_samples(labels, samples, crate::estimate::p_memory(summary, names))

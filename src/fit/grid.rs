@@ -78,7 +78,6 @@ pub struct Grid {
     /// The length of a frame if waits are whole numbers of them, else 0.
     pub frame: f64,
     /// The `Demand::fineness` that it was made for, from which a kernel may choose its own accuracy.
-    #[allow(dead_code)]
     pub fineness: usize,
 }
 

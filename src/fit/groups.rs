@@ -37,9 +37,9 @@ impl Group {
         for (group, conditions) in gathered.groups("")? {
             let observed = collector.take(group, gathered).map_err(|error| conditions.blame(error))?;
             let (summary, (set, apart)) = (&gathered.summaries[group], split(&conditions, scheme)?);
-            let warning = match scheme.is_direct {
-                true => observed.tick().map(Warning::Tied).or_else(|| blind(summary, labels, reverses)),
-                false => None,
+            let warning = match &scheme.rule {
+                None => observed.tick().map(Warning::Tied).or_else(|| blind(summary, labels, reverses)),
+                Some(rule) => rule.doubt(&observed),
             };
             // Missed events fake dissipation, unless the model accounts for them.
             let bound = scheme.efficiencies.is_empty().then(|| bound(summary, labels, reverses, level)).flatten();

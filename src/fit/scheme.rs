@@ -3,12 +3,15 @@
 use anyhow::{Result, bail};
 
 use super::grid::Demand;
+use super::impose::Rule;
 use super::jets::Jets;
 use super::kernel::Kernel;
 use super::marginal::Marginals;
 use super::plain::Plain;
-use crate::events::Reverses;
-use crate::model::{Link, Model, Pairing, Topology};
+use super::resolved::Resolved;
+use crate::events::{Reverses, arrow, state_name};
+use crate::exact::detector::Resolution;
+use crate::model::{Levels, Link, Model, Pairing, Topology};
 use crate::table::cell::{listed, quoted};
 
 /// The work grows as the cube of the states, times the free parameters.
@@ -21,6 +24,8 @@ pub struct Detector {
     pub keep: Vec<(String, f64)>,
     /// Whether some efficiencies are to be fitted.
     pub fits_keep: bool,
+    /// Its dead time and frames, which cannot go with missed events.
+    pub resolution: Option<Resolution>,
 }
 
 /// A model and the detector through which it is seen.
@@ -37,8 +42,8 @@ pub struct Scheme<'a> {
     pub labels: Vec<String>,
     /// The probability that each label is seen, or nothing if all are.
     pub efficiencies: Vec<f64>,
-    /// Whether events come as they happen, under the model's labels.
-    pub is_direct: bool,
+    /// The dead time and frames, if there are any.
+    pub(super) rule: Option<Rule>,
 }
 
 /// A hidden twin of each visible link, for the events that are missed.
@@ -59,6 +64,14 @@ impl<'a> Scheme<'a> {
         let graph = topology.network(&vec![1.0; topology.links.len()]);
         graph.check_visible().and_then(|()| graph.check_connected()).map_err(|error| model.blame(error))?;
 
+        let pairings = topology.pairings(reverses)?;
+        if let Some(resolution) = detector.resolution {
+            let levels = Levels::new(&graph).map_err(|error| model.blame(error))?;
+            resolution.check_size(&levels).map_err(|error| model.blame(error))?;
+            let (labels, rule) = (levels.labels(), Some(Rule::new(&levels, resolution)));
+            let kernel = Box::new(Resolved::new(states, topology.links.clone(), levels, resolution));
+            return Ok(Self { model, topology, pairings, kernel, labels, efficiencies: Vec::new(), rule });
+        }
         let labels: Vec<String> = topology.labels.iter().map(|&label| label.to_owned()).collect();
         let (mut links, mut efficiencies) = (topology.links.clone(), Vec::new());
         if detector.fits_keep || !detector.keep.is_empty() {
@@ -72,20 +85,36 @@ impl<'a> Scheme<'a> {
             efficiencies[label] = *efficiency;
         }
         let kernel = Box::new(Plain::new(states, links, labels.len()));
-        let pairings = topology.pairings(reverses)?;
-        Ok(Self { model, topology, pairings, kernel, labels, efficiencies, is_direct: true })
+        Ok(Self { model, topology, pairings, kernel, labels, efficiencies, rule: None })
+    }
+
+    /// Whether events come as they happen, under the model's labels.
+    pub(super) fn is_direct(&self) -> bool {
+        self.rule.is_none()
+    }
+
+    /// The number of a record's label. A change of level may be written with any arrow.
+    pub(super) fn label(&self, name: &str) -> Option<usize> {
+        let change = arrow(name).filter(|_| !self.is_direct());
+        let name = change.map_or(name.to_owned(), |(from, _, to)| format!("{}>{}", state_name(from), state_name(to)));
+        self.labels.iter().position(|label| *label == name)
     }
 
     /// Whether the likelihood needs the events in their order, and not just the waits of each pair.
     pub fn needs_order(&self) -> bool {
-        !self.is_direct || !self.kernel.entries().are_single()
+        !self.is_direct() || !self.kernel.entries().are_single()
     }
 
     /// For each first and second label, whether some rates let one follow the other: at once, and at all.
     pub(super) fn successions(&self) -> Vec<Vec<Succession>> {
         let (labels, links) = (self.labels.len(), &self.topology.links);
         let mut all = vec![vec![Succession::AtOnce; labels]; labels];
-        if !self.is_direct {
+        if let Some(rule) = &self.rule {
+            for (first, row) in all.iter_mut().enumerate() {
+                (0..labels)
+                    .filter(|&second| !rule.can_follow([first, second]))
+                    .for_each(|second| row[second] = Succession::Never);
+            }
             return all;
         }
         let twins = if self.efficiencies.is_empty() { 0 } else { missed_links(links).count() };

@@ -68,7 +68,7 @@ fn pace(problem: &Problem) -> Option<f64> {
 /// A visible link's rate is the density, at t = 0, of its label after one that has just entered its source.
 fn visible_rate(problem: &Problem, link: usize) -> Option<f64> {
     let (scheme, links) = (problem.scheme, &problem.scheme.topology.links);
-    let (source, label) = (links[link].from, links[link].label.filter(|_| scheme.is_direct)?);
+    let (source, label) = (links[link].from, links[link].label.filter(|_| scheme.is_direct())?);
     let only_way = links.iter().filter(|other| other.from == source && other.label == Some(label)).count() == 1;
     let before = scheme.kernel.entries().of_label.iter().position(|states| states[..] == [source])?;
     problem.conditions[0].observed.density_at_zero([before, label]).filter(|_| only_way)

@@ -7,7 +7,7 @@ mod compiled;
 mod definition;
 mod dot;
 mod expression;
-pub mod levels;
+mod levels;
 mod network;
 mod pairing;
 mod parameters;
@@ -22,6 +22,7 @@ mod write;
 
 pub use definition::Model;
 pub use expression::Expression;
+pub use levels::Levels;
 pub use network::{Graph, Network, Transition};
 pub use pairing::Pairing;
 pub use read::{BUILT_IN, is_known};

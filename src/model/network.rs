@@ -46,6 +46,28 @@ impl Network<'_> {
         self.transitions.iter().filter_map(|transition| Some((transition, transition.label?)))
     }
 
+    /// The same network where some labels are seen only with a probability. What is missed is a hidden transition.
+    pub fn with_efficiencies(mut self, efficiencies: &[(String, f64)]) -> Result<Self> {
+        for (name, efficiency) in efficiencies {
+            let Some(label) = self.labels.iter().position(|label| label == name) else {
+                bail!("--keep names {}, but the labels are {}", quoted(name), listed(&self.labels));
+            };
+            if *efficiency == 0.0 {
+                bail!(
+                    "--keep leaves no event with the label {}; remove the label from the model instead",
+                    quoted(name)
+                );
+            }
+            let mut missed = Vec::new();
+            for transition in self.transitions.iter_mut().filter(|transition| transition.label == Some(label)) {
+                missed.push(Transition { rate: (1.0 - efficiency) * transition.rate, label: None, ..*transition });
+                transition.rate *= efficiency;
+            }
+            self.transitions.extend(missed.into_iter().filter(|transition| transition.rate > 0.0));
+        }
+        Ok(self)
+    }
+
     /// Refuses a network in which nothing is seen.
     pub fn check_visible(&self) -> Result<()> {
         if self.labels.is_empty() {

@@ -1,5 +1,6 @@
 //! `itt-exact`: its subcommands, and their sweep through a model's parameters.
 
+mod detected;
 mod place;
 mod production;
 mod waits;

@@ -3,10 +3,13 @@
 use anyhow::Result;
 use clap::{Args, ValueEnum};
 
+use super::detected;
 use super::place::{Place, Quantity};
+use crate::cli::detector_flags::Faults;
 use crate::cli::options::Directions;
 use crate::cli::usage;
 use crate::cli::values::{self, Grid};
+use crate::exact::detector::Resolution;
 use crate::exact::{self, Distribution, Ring, Steady, Waits, representable};
 use crate::pairs::named;
 use crate::table::{Record, rounded};
@@ -18,11 +21,40 @@ pub struct Pairs {
     moments: Option<u16>,
     #[command(flatten)]
     directions: Directions,
+    #[command(flatten)]
+    faults: Faults,
+}
+
+impl Pairs {
+    fn detected(&self, place: &mut Place, resolution: Resolution) -> Result<Vec<Record>> {
+        detected::with_waits(place, resolution, |waits, labels, _| {
+            let mut rows = Vec::new();
+            for pair in waits.statistics(self.moments.map_or(0, usize::from))? {
+                let record = named(pair.changes.map(|change| labels[change].as_str()))
+                    .with("probability", pair.probability)
+                    .with("frequency", pair.frequency)
+                    .with("mean", pair.mean)
+                    .with("sd", pair.sd)
+                    .with("kld", pair.kld)
+                    .with("kld_alternated", pair.kld_alternated)
+                    .with("tail_rate", pair.tail_rate);
+                rows.push(with_moments(record, pair.moments.into_iter()));
+            }
+            Ok(rows)
+        })
+    }
+}
+
+fn with_moments(record: Record, moments: impl Iterator<Item = f64>) -> Record {
+    (1..).zip(moments).fold(record, |record, (order, moment)| record.with(format!("moment_{order}"), moment))
 }
 
 impl Quantity for Pairs {
     fn rows(&self, place: &mut Place) -> Result<Vec<Record>> {
-        let network = place.network()?;
+        if let Some(resolution) = self.faults.resolution()? {
+            return self.detected(place, resolution);
+        }
+        let network = place.network()?.with_efficiencies(&self.faults.keep()?)?;
         let steady = Steady::new(&network)?;
         let (rates, waits) = (steady.label_rates()?, Waits::between_labels(&steady)?);
         let reverses = self.directions.reverses()?.each(&network.labels)?;
@@ -48,9 +80,7 @@ impl Quantity for Pairs {
                 .with("kld", reversed(pair).and_then(|couple| klds.get(&couple).copied()))
                 .with("kld_alternated", alternated(pair).and_then(|couple| klds.get(&couple).copied()))
                 .with("tail_rate", tails.as_ref().map(|tails| tails[at]));
-            (1..)
-                .zip(&moments)
-                .fold(record, |record, (order, values)| record.with(format!("moment_{order}"), values[at]))
+            with_moments(record, moments.iter().map(|values| values[at]))
         });
         Ok(rows.collect())
     }
@@ -67,16 +97,21 @@ pub struct Times {
 }
 
 impl Times {
+    /// The times that are asked for, or else the `fitting` ones.
+    fn or(&self, fitting: impl FnOnce() -> Result<Vec<f64>>) -> Result<Vec<f64>> {
+        match &self.grid {
+            Some(Grid(times)) if times.iter().any(|&time| time < 0.0) => {
+                Err(usage("--grid cannot hold negative times"))
+            }
+            Some(Grid(times)) => Ok(times.clone()),
+            None if self.times.is_empty() => fitting(),
+            None => Ok(self.times.clone()),
+        }
+    }
+
     /// A row for each pair and time.
     fn rows(&self, waits: &Waits, row: impl Fn([usize; 2], f64, Distribution) -> Record) -> Result<Vec<Record>> {
-        let times = match &self.grid {
-            Some(Grid(times)) if times.iter().any(|&time| time < 0.0) => {
-                return Err(usage("--grid cannot hold negative times"));
-            }
-            Some(Grid(times)) => times.clone(),
-            None if self.times.is_empty() => waits.fitting_times()?,
-            None => self.times.clone(),
-        };
+        let times = self.or(|| waits.fitting_times())?;
         let mut rows = Vec::new();
         for (pair, curve) in waits.pairs().zip(waits.curves(&times)) {
             rows.extend(times.iter().zip(curve).map(|(&time, point)| row(pair, time, point)));
@@ -97,13 +132,42 @@ pub struct Density {
     #[arg(long)]
     joint: bool,
     /// Describe the first visible transition after starting in this state, which `first` then names
-    #[arg(long, value_name = "STATE", allow_hyphen_values = true)]
+    #[arg(long, value_name = "STATE", allow_hyphen_values = true, conflicts_with_all = ["dead_time", "frame"])]
     start: Option<String>,
+    #[command(flatten)]
+    faults: Faults,
+}
+
+impl Density {
+    fn detected(&self, place: &mut Place, resolution: Resolution) -> Result<Vec<Record>> {
+        detected::with_waits(place, resolution, |waits, labels, warnings| {
+            let times = self.times.or(|| waits.fitting_times())?;
+            if times.iter().any(|&time| waits.is_between_frames(time)) {
+                warnings.push("some times are no whole number of frames, and get the values of the nearest".to_owned());
+            }
+            let mut rows = Vec::new();
+            for ((pair, probability), curve) in waits.pairs().zip(waits.curves(&times)?) {
+                let weight = if self.joint { probability } else { 1.0 };
+                for (&time, point) in times.iter().zip(curve) {
+                    rows.push(with_distribution(
+                        named(pair.map(|change| labels[change].as_str())),
+                        time,
+                        point,
+                        weight,
+                    ));
+                }
+            }
+            Ok(rows)
+        })
+    }
 }
 
 impl Quantity for Density {
     fn rows(&self, place: &mut Place) -> Result<Vec<Record>> {
-        let network = place.network()?;
+        if let Some(resolution) = self.faults.resolution()? {
+            return self.detected(place, resolution);
+        }
+        let network = place.network()?.with_efficiencies(&self.faults.keep()?)?;
         let start = self.start.as_deref().map(|name| network.state(name)).transpose()?;
         let waits = match start {
             Some(state) => Waits::from_state(&network, state)?,

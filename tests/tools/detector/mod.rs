@@ -1,5 +1,7 @@
 //! `itt-detector`, and exact values and fits through a detector.
 
+mod exact;
+mod fits;
 mod records;
 
 /// Commands that hold the arguments of a reference table run where its models and samples are.
