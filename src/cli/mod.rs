@@ -21,6 +21,7 @@ mod plot;
 mod rows;
 mod sim;
 mod start;
+mod target;
 mod track;
 mod usage;
 mod values;

@@ -1,41 +1,60 @@
 //! Standard output, or a file that is replaced only on success.
 
-use std::fs::{self, File};
-use std::io::{self, IsTerminal, Seek, Write};
-use std::path::{Path, PathBuf};
+use std::fs::File;
+use std::io::{self, IsTerminal, Write};
+use std::path::Path;
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result};
+use flate2::Compression;
+use flate2::write::GzEncoder;
 
 use super::console::Console;
+use super::input;
+use super::target::{Staged, Target};
+use crate::table::{ERROR_MARK, extension};
+
+/// What a file holds shows in so many of its first bytes.
+const START_SIZE: usize = 1024;
 
 /// Where a tool's table goes.
 pub struct Output {
     sink: Sink,
+    /// The file that the sink writes to, if that is not yet in its place.
+    staged: Option<Staged>,
     name: String,
-    /// Set where the progress line shares the screen with the output.
-    screen: Option<Console>,
+    /// The first bytes that were written.
+    start: Vec<u8>,
+    console: Console,
+    is_standard: bool,
+    /// Whether the progress line shares the screen with the output.
+    is_terminal: bool,
 }
 
 enum Sink {
     Standard(io::Stdout),
-    /// A device or a named pipe, which cannot be replaced.
-    Special(File),
-    /// A file with no name yet, so that an interrupted tool leaves nothing behind.
-    Staged(File, PathBuf),
+    Errors(io::Stderr),
+    Plain(File),
+    Packed(Box<GzEncoder<File>>),
 }
 
 impl Output {
     /// Opens `path`, or standard output for none or `-`.
     pub fn open(path: Option<&Path>, console: &Console) -> Result<Self> {
-        let Some(path) = path.filter(|path| *path != Path::new("-")) else {
-            #[cfg(target_os = "linux")]
-            widen_pipe();
-            let screen = io::stdout().is_terminal().then(|| console.clone());
-            return Ok(Self { sink: Sink::Standard(io::stdout()), name: "standard output".to_owned(), screen });
+        let path = path.filter(|path| *path != Path::new("-"));
+        let name = path.map_or("standard output".to_owned(), |path| path.display().to_string());
+        let (sink, staged) = match path {
+            Some(path) => {
+                Sink::open(path).with_context(|| format!("{name}: cannot write there; choose another place with -o"))?
+            }
+            None => (Sink::Standard(io::stdout()), None),
         };
-        let name = path.display().to_string();
-        let sink = stage(path).with_context(|| format!("{name}: cannot write there; choose another place with -o"))?;
-        Ok(Self { sink, name, screen: None })
+        let (is_standard, is_terminal) =
+            (matches!(sink, Sink::Standard(_)), path.is_none() && io::stdout().is_terminal());
+        #[cfg(target_os = "linux")]
+        if is_standard {
+            widen_pipe();
+        }
+        Ok(Self { sink, staged, name, start: Vec::new(), console: console.clone(), is_standard, is_terminal })
     }
 
     /// What messages call it.
@@ -45,36 +64,82 @@ impl Output {
 
     /// Whether a person is reading it.
     pub fn is_terminal(&self) -> bool {
-        self.screen.is_some()
+        self.is_terminal
     }
 
     /// Puts the file in its place.
     pub fn commit(mut self) -> Result<()> {
         self.flush()?;
-        if let Sink::Staged(file, path) = self.sink {
-            replace(&path, file).with_context(|| format!("{}: cannot be replaced", self.name))?;
+        if let Sink::Packed(packer) = &mut self.sink {
+            packer.try_finish().map_err(|error| unwritable(&self.name, &error))?;
+        }
+        let Some(staged) = self.staged else { return Ok(()) };
+        if input::was_read(staged.path()) {
+            let kept = staged.keep_original().with_context(|| {
+                format!("{}: is an input, and no copy of it can be kept; choose another name with -o", self.name)
+            })?;
+            self.console.note(format_args!("{} was an input too; the original is kept as {kept}", self.name));
+        }
+        staged.replace().with_context(|| format!("{}: cannot be replaced", self.name))?;
+        if let Some(warning) = extension::mismatch(&self.name, &self.start) {
+            self.console.warn(warning);
         }
         Ok(())
     }
 
-    fn attempt<T>(&mut self, action: impl FnOnce(&mut dyn Write) -> io::Result<T>) -> io::Result<T> {
-        self.screen.iter().for_each(Console::end_progress);
-        let outcome = match &mut self.sink {
-            Sink::Standard(stdout) => action(stdout),
-            Sink::Special(file) | Sink::Staged(file, _) => action(file),
+    /// Leaves a file as it was, and makes the reader of a named pipe or another descriptor fail too.
+    pub fn abandon(mut self, message: &str) {
+        if self.staged.is_none() && !self.is_standard && !matches!(self.sink, Sink::Errors(_)) {
+            writeln!(self, "{ERROR_MARK} {message}").ok();
+        }
+    }
+
+    fn stream(&mut self) -> &mut dyn Write {
+        if self.is_terminal {
+            self.console.end_progress();
+        }
+        match &mut self.sink {
+            Sink::Standard(stdout) => stdout,
+            Sink::Errors(stderr) => stderr,
+            Sink::Plain(file) => file,
+            Sink::Packed(packer) => packer,
+        }
+    }
+}
+
+impl Sink {
+    fn open(path: &Path) -> Result<(Self, Option<Staged>)> {
+        let (file, staged) = match Target::of(path)? {
+            Target::StandardOutput => return Ok((Self::Standard(io::stdout()), None)),
+            Target::StandardError => return Ok((Self::Errors(io::stderr()), None)),
+            Target::Stream => (File::options().append(true).open(path)?, None),
+            Target::File(path) => {
+                let staged = Staged::new(path)?;
+                (staged.file()?, Some(staged))
+            }
         };
-        outcome.map_err(|error| io::Error::new(error.kind(), format!("cannot write to {}: {error}", self.name)))
+        let sink = match extension::means_gzip(path) {
+            true => Self::Packed(Box::new(GzEncoder::new(file, Compression::default()))),
+            false => Self::Plain(file),
+        };
+        Ok((sink, staged))
     }
 }
 
 impl Write for Output {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.attempt(|sink| sink.write(bytes))
+        let written = self.stream().write(bytes).map_err(|error| unwritable(&self.name, &error))?;
+        self.start.extend(bytes[..written].iter().take(START_SIZE - self.start.len()));
+        Ok(written)
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        self.attempt(|sink| sink.flush())
+        self.stream().flush().map_err(|error| unwritable(&self.name, &error))
     }
+}
+
+fn unwritable(name: &str, error: &io::Error) -> io::Error {
+    io::Error::new(error.kind(), format!("cannot write to {name}: {error}"))
 }
 
 /// Lets a tool run two of the reader's blocks ahead. Without a pipe, or the right to widen it, nothing changes.
@@ -84,32 +149,4 @@ fn widen_pipe() {
     if rustix::pipe::fcntl_getpipe_size(io::stdout()).is_ok_and(|size| size < SIZE) {
         rustix::pipe::fcntl_setpipe_size(io::stdout(), SIZE).ok();
     }
-}
-
-/// Links are followed, so that the file behind one is replaced and not the link.
-fn stage(path: &Path) -> Result<Sink> {
-    let old = fs::metadata(path).ok();
-    match &old {
-        Some(old) if old.is_dir() => bail!("it is a folder"),
-        Some(old) if !old.is_file() || path.starts_with("/dev/stdout") || path.starts_with("/dev/fd") => {
-            return Ok(Sink::Special(File::options().append(true).open(path)?));
-        }
-        Some(old) if old.permissions().readonly() => bail!("it is read-only"),
-        _ => {}
-    }
-    let target = if old.is_some() { fs::canonicalize(path)? } else { std::path::absolute(path)? };
-    let folder = target.parent().filter(|folder| folder.is_dir()).context("there is no such folder")?;
-    Ok(Sink::Staged(tempfile::tempfile_in(folder)?, target))
-}
-
-/// Gives the target this content in one step, and keeps its permissions.
-fn replace(target: &Path, mut content: File) -> io::Result<()> {
-    let folder = target.parent().unwrap_or(target);
-    let mut new = tempfile::Builder::new().prefix(".itt-").make_in(folder, |path| File::create_new(path))?;
-    if let Ok(old) = fs::metadata(target) {
-        new.as_file().set_permissions(old.permissions())?;
-    }
-    content.rewind()?;
-    io::copy(&mut content, new.as_file_mut())?;
-    Ok(new.persist(target).map(drop)?)
 }

@@ -2,6 +2,7 @@
 
 use std::io::{self, IsTerminal, Write};
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::{Result, anyhow};
@@ -11,6 +12,7 @@ use clap_complete::Shell;
 use super::console::Console;
 use super::options::Common;
 use super::output::Output;
+use super::target::Target;
 use super::usage::Usage;
 use crate::table::{ERROR_MARK, Upstream};
 
@@ -39,11 +41,11 @@ pub fn start<A: Run>(mut command: Command) -> ExitCode {
         Err(error) => return refuse(&name, &error),
     };
     let console = Console::new(&name, common.quiet);
+    let mut output = None;
     let outcome = catch_unwind(AssertUnwindSafe(|| {
         rayon::ThreadPoolBuilder::new().num_threads(common.threads.map_or(0, usize::from)).build_global().ok();
-        let mut output = Output::open(common.output.as_deref(), &console)?;
-        arguments.run(&console, &mut output)?;
-        output.commit()
+        arguments.run(&console, output.insert(Output::open(common.output.as_deref(), &console)?))?;
+        output.take().map_or(Ok(()), Output::commit)
     }));
     console.end_progress();
     match outcome.unwrap_or_else(|_| Err(anyhow!("an internal error occurred; please report it with the input"))) {
@@ -56,7 +58,7 @@ pub fn start<A: Run>(mut command: Command) -> ExitCode {
         Err(error) => {
             let message = format!("{name}: {error:#}");
             writeln!(io::stderr(), "{message}").ok();
-            pass_on(error.downcast_ref::<Upstream>().map_or(&message, |first| &first.0));
+            pass_on(error.downcast_ref::<Upstream>().map_or(&message, |first| &first.0), output);
             ExitCode::from(if error.is::<Usage>() { 2 } else { 1 })
         }
     }
@@ -71,13 +73,34 @@ fn refuse(name: &str, error: &clap::Error) -> ExitCode {
     let text = error.to_string();
     let message = format!("{name}: {}", text.trim_start_matches("error: "));
     write!(io::stderr(), "{message}").ok();
-    pass_on(message.split("\n\n").next().unwrap_or(name));
+    // The reader of a named pipe would wait for ever if that were not opened.
+    let stream = output_argument().filter(|path| matches!(Target::of(path), Ok(Target::Stream)));
+    let output = stream.and_then(|path| Output::open(Some(&path), &Console::new(name, true)).ok());
+    pass_on(message.split("\n\n").next().unwrap_or(name), output);
     ExitCode::from(2)
 }
 
+/// The value of `-o`, among arguments that cannot be parsed as a whole.
+fn output_argument() -> Option<PathBuf> {
+    let mut arguments = std::env::args_os();
+    while let Some(argument) = arguments.next() {
+        if argument == "-o" || argument == "--output" {
+            return arguments.next().map(PathBuf::from);
+        }
+        if let Some(path) = argument.to_str().and_then(|text| text.strip_prefix("--output=")) {
+            return Some(path.into());
+        }
+    }
+    None
+}
+
 /// Makes the next tool in the pipe fail too.
-fn pass_on(message: &str) {
+fn pass_on(message: &str, output: Option<Output>) {
+    let message = message.replace(char::is_control, " ");
     if !io::stdout().is_terminal() {
-        writeln!(io::stdout(), "{ERROR_MARK} {}", message.replace(char::is_control, " ")).ok();
+        writeln!(io::stdout(), "{ERROR_MARK} {message}").ok();
+    }
+    if let Some(output) = output {
+        output.abandon(&message);
     }
 }

@@ -6,6 +6,7 @@ use std::sync::mpsc;
 use anyhow::{Result, anyhow};
 
 use super::Bytes;
+use super::origin::Warnings;
 use super::plain::{PADDING, Pattern};
 use super::scan::{Block, Cutter};
 
@@ -23,12 +24,14 @@ pub(super) struct Scanner {
     /// Where the fast path finds its number, if it is wanted.
     pattern: Option<Pattern>,
     finished: bool,
+    /// Where to tell of a last line without its ending, if that is suspect.
+    pub unended: Option<Warnings>,
 }
 
 impl Scanner {
     /// For the text `head`, and then `bytes`.
     pub fn new(bytes: Bytes, head: Vec<u8>, cutter: Cutter, pattern: Option<Pattern>) -> Self {
-        Self { bytes, carry: head, cutter, pattern, finished: false }
+        Self { bytes, carry: head, cutter, pattern, finished: false, unended: None }
     }
 
     /// Refills `block`; false when the stream has ended.
@@ -63,7 +66,23 @@ impl Scanner {
             self.cutter.cut(block, PADDING, self.finished)?
         };
         block.text[rest].clone_into(&mut self.carry);
+        if self.finished {
+            self.check_last_line(block, block.text[filled - 1]);
+        }
         Ok(true)
+    }
+
+    /// A program that is killed stops anywhere, and `12.3` may be the start of `12.375`.
+    fn check_last_line(&self, block: &Block, last_byte: u8) {
+        if let (Some(warnings), Some(last)) = (&self.unended, block.records.last())
+            && !last.comment
+            && !matches!(last_byte, b'\n' | b'\r' | 0x1A)
+        {
+            warnings.add(format!(
+                "the pipe ends within line {}, so that row may be cut short; check that the program before finished",
+                last.line
+            ));
+        }
     }
 }
 

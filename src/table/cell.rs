@@ -2,7 +2,6 @@
 
 use std::borrow::Cow;
 
-use anyhow::{Result, bail};
 use jiff::{Timestamp, civil::DateTime, tz::Offset};
 
 use super::Decimal;
@@ -114,64 +113,55 @@ pub fn date(text: &str) -> Option<Decimal> {
     Some(Decimal::new(stamp.as_nanosecond(), -9))
 }
 
-/// What a comma means in a column's numbers.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Comma {
-    /// The column has decimal points.
-    Foreign,
-    /// It is the decimal mark, and points are foreign.
-    Decimal,
-    /// Nothing has shown yet whether `1,234` is near one or near a thousand.
-    Unsettled,
+/// Whether a cell holds a number or a time, as no column's name does.
+pub(super) fn is_value(text: &str) -> bool {
+    let starts_like_one = text.starts_with(|first: char| first.is_ascii_digit() || "+-.,".contains(first));
+    starts_like_one && (loose_number(text).is_some() || ungrouped(text).is_some() || looks_like_time(text))
 }
 
-impl Comma {
-    /// Judges from a column's first cells. Semicolons between cells imply decimal commas.
-    pub(super) fn judge<'a>(cells: impl Iterator<Item = &'a str> + Clone, semicolons: bool) -> Self {
-        let numbers = cells.filter(|text| loose_number(text).is_some());
-        if numbers.clone().any(|text| text.contains(',') && (semicolons || !may_be_grouped(text))) {
-            Self::Decimal
-        } else if numbers.clone().any(|text| text.contains('.')) {
-            Self::Foreign
-        } else {
-            Self::Unsettled
-        }
-    }
-
-    /// The decimal mark of the numbers that need no closer look.
-    pub(super) fn mark(self) -> u8 {
-        if self == Self::Decimal { b',' } else { b'.' }
-    }
-
-    /// The text with a point for its decimal mark.
-    pub(super) fn to_point(self, text: Cow<'_, str>, semicolons: bool) -> Result<Cow<'_, str>> {
-        let foreign = if self == Self::Decimal { '.' } else { ',' };
-        if text.contains(foreign) && loose_number(&text).is_some() {
-            if self != Self::Unsettled {
-                bail!(
-                    "{} is in a column that mixes decimal points and commas; \
-                     save it with one decimal mark and no thousands separators",
-                    quoted(&text)
-                );
-            }
-            if !semicolons && may_be_grouped(&text) {
-                bail!(
-                    "the comma in {} may be a decimal comma or a thousands separator; \
-                     save the file with decimal points and no thousands separators",
-                    quoted(&text)
-                );
-            }
-        }
-        Ok(if text.contains(',') { Cow::Owned(text.replace(',', ".")) } else { text })
-    }
+/// A clock time or a date in any spelling, or a duration such as `1.5 sec`. Whether it is a valid one shows later.
+fn looks_like_time(text: &str) -> bool {
+    let has_clock =
+        text.as_bytes().windows(4).any(|four| matches!(four, [b'0'..=b'9', b':', b'0'..=b'5', b'0'..=b'9']));
+    let number = text.trim_end_matches(char::is_alphabetic);
+    has_clock || unit_in_seconds(&text[number.len()..]).is_some() && loose_number(number.trim_end()).is_some()
 }
 
-/// Whether the comma could group thousands, as in `1,234`.
-fn may_be_grouped(text: &str) -> bool {
-    text.trim_start_matches(['+', '-']).split_once(',').is_some_and(|(whole, rest)| {
-        (1..=3).contains(&whole.len())
-            && !whole.starts_with('0')
-            && rest.len() == 3
-            && rest.bytes().all(|byte| byte.is_ascii_digit())
-    })
+/// A number without the marks between its thousands, if those cannot be decimal marks: `1,000.5`, `1'000`, `1.000.000`.
+/// Also returns the decimal mark that they imply, if any.
+pub(super) fn ungrouped(text: &str) -> Option<(String, Option<char>)> {
+    let unsigned = text.strip_prefix(['+', '-']).unwrap_or(text);
+    let (first_size, grouping) = unsigned.char_indices().find(|(_, letter)| !letter.is_ascii_digit())?;
+    let implied = match grouping {
+        ',' => Some('.'),
+        '.' => Some(','),
+        // Unlike a plain space, which may part two cells, these stand only within a number.
+        '\'' | '\u{2019}' | '\u{A0}' | '\u{202F}' => None,
+        _ => return None,
+    };
+    let (whole, fraction) = unsigned.split_once(|letter| letter != grouping && ".,".contains(letter)).unzip();
+    let groups: Vec<&str> = whole.unwrap_or(unsigned).split(grouping).collect();
+    let is_digits = |part: &str| part.bytes().all(|byte| byte.is_ascii_digit());
+    let is_grouped = (1..=3).contains(&first_size)
+        && !unsigned.starts_with('0')
+        && groups[1..].iter().all(|group| group.len() == 3 && is_digits(group))
+        && fraction.is_none_or(is_digits);
+    let is_certain = implied.is_none() || fraction.is_some() || groups.len() > 2;
+    (is_grouped && is_certain).then(|| (text.replace(grouping, ""), implied))
+}
+
+/// The length of a named unit of time.
+pub fn unit_in_seconds(name: &str) -> Option<Decimal> {
+    let (digits, exponent) = match name {
+        "s" | "sec" | "secs" | "second" | "seconds" => (1, 0),
+        "ms" | "msec" | "millisecond" | "milliseconds" => (1, -3),
+        "us" | "µs" | "μs" | "usec" | "µsec" | "μsec" | "microsecond" | "microseconds" => (1, -6),
+        "ns" | "nsec" | "nanosecond" | "nanoseconds" => (1, -9),
+        "ps" | "picoseconds" => (1, -12),
+        "fs" | "femtoseconds" => (1, -15),
+        "min" | "mins" | "minute" | "minutes" => (60, 0),
+        "h" | "hr" | "hour" | "hours" => (3600, 0),
+        _ => return None,
+    };
+    Some(Decimal::new(digits, exponent))
 }

@@ -1,6 +1,12 @@
 //! Column names, compared without regard to case, punctuation or a unit.
 
+use anyhow::{Result, bail};
+
 use super::Decimal;
+use super::cell::{quoted, unit_in_seconds};
+
+/// The units of a position, which are no part of its column's name.
+const LENGTHS: [&str; 8] = ["nm", "um", "µm", "μm", "bp", "nt", "px", "deg"];
 
 /// One column of a table.
 #[derive(Clone, Debug)]
@@ -31,10 +37,23 @@ impl Column {
             name.pop();
             name.pop_if(|word| *word == "in");
         }
-        if let [_, .., "nm" | "um" | "µm" | "μm" | "bp" | "nt" | "px" | "deg"] = name[..] {
+        if matches!(name[..], [_, .., last] if LENGTHS.contains(&last)) {
             name.pop();
         }
         Self { title: title.to_owned(), key: name.concat(), unit }
+    }
+
+    /// Takes the unit of time, if it is one, from a cell below the name.
+    pub(super) fn take_unit(&mut self, text: &str) -> Result<()> {
+        let Some(unit) = Self::new(&format!("({text})")).unit else { return Ok(()) };
+        if self.unit.replace(unit).is_some_and(|named| !named.minus(unit).is_zero()) {
+            bail!(
+                "column {} has the unit {} below its name; correct one of the two",
+                quoted(&self.title),
+                quoted(text)
+            );
+        }
+        Ok(())
     }
 
     /// How well it fits a name that a user gives, if at all.
@@ -62,18 +81,10 @@ fn words(text: &str) -> Vec<&str> {
     text.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).collect()
 }
 
-/// The length of a named unit of time.
-pub fn unit_in_seconds(name: &str) -> Option<Decimal> {
-    let (digits, exponent) = match name {
-        "s" | "sec" | "secs" | "second" | "seconds" => (1, 0),
-        "ms" | "msec" | "millisecond" | "milliseconds" => (1, -3),
-        "us" | "µs" | "μs" | "usec" | "µsec" | "μsec" | "microsecond" | "microseconds" => (1, -6),
-        "ns" | "nsec" | "nanosecond" | "nanoseconds" => (1, -9),
-        "ps" | "picoseconds" => (1, -12),
-        "fs" | "femtoseconds" => (1, -15),
-        "min" | "mins" | "minute" | "minutes" => (60, 0),
-        "h" | "hr" | "hour" | "hours" => (3600, 0),
-        _ => return None,
-    };
-    Some(Decimal::new(digits, exponent))
+/// Whether a cell below a column's name can only be its unit: a common one, or anything in brackets.
+pub(super) fn is_unit(text: &str) -> bool {
+    const OTHERS: [&str; 10] = ["frame", "frames", "pixel", "pixels", "rad", "pa", "pn", "mv", "a.u.", "counts"];
+    let lower = text.to_lowercase();
+    let in_brackets = text.starts_with(['(', '[']) && text.ends_with([')', ']']);
+    in_brackets || unit_in_seconds(&lower).is_some() || LENGTHS.contains(&&*lower) || OTHERS.contains(&&*lower)
 }

@@ -9,6 +9,7 @@ pub mod cell;
 mod decimal;
 mod dialect;
 mod digits;
+pub mod extension;
 mod fill;
 mod foreign;
 mod formats;
@@ -17,6 +18,7 @@ mod grid;
 mod gzip;
 mod header;
 mod margins;
+mod marks;
 mod origin;
 mod pass;
 mod plain;
@@ -33,9 +35,10 @@ mod writer;
 #[cfg(test)]
 mod tests;
 
+pub use cell::unit_in_seconds;
 pub use decimal::Decimal;
 pub use frame::{Format, Frame, Record, Value, aligned, rounded};
-pub use header::{Column, unit_in_seconds};
+pub use header::Column;
 pub use origin::{Origin, Request};
 pub use reader::Table;
 pub use row::Row;

@@ -22,8 +22,10 @@ pub(super) struct Pass<'a, V: Visitor> {
     filler: Option<Filler>,
     pub skipped: Skipped,
     has_rows: bool,
-    /// The first break and comment after a row.
-    pending: [Option<u64>; 2],
+    has_notes: bool,
+    /// The first break and comment after a row. They count once another row follows.
+    pending_break: Option<u64>,
+    pending_comment: Option<u64>,
 }
 
 impl<'a, V: Visitor> Pass<'a, V> {
@@ -41,7 +43,9 @@ impl<'a, V: Visitor> Pass<'a, V> {
             filler: Filler::new(&shape.filled),
             skipped: Skipped { row_like: row_like.map(|title| title.line), ..Skipped::default() },
             has_rows: false,
-            pending: [None; 2],
+            has_notes: false,
+            pending_break: None,
+            pending_comment: None,
         }
     }
 
@@ -133,10 +137,15 @@ impl<'a, V: Visitor> Pass<'a, V> {
         if record.comment {
             return self.comment(&row, record.line).map(|()| None);
         }
-        if !row.is_surely_data() && (row.is_blank() || row.is_header()) {
-            return self.blank(record.line).map(|()| None);
+        if !row.is_surely_data() {
+            if row.is_blank() || row.repeats_heading() {
+                return self.blank(record.line).map(|()| None);
+            }
+            row.check_is_no_header()?;
         }
-        row.check_width()?;
+        if row.is_too_wide() {
+            self.notes(&row, record.line)?;
+        }
         self.note_row();
         if let Some(filler) = &mut self.filler {
             let filled = filler.fill(block, record);
@@ -148,34 +157,43 @@ impl<'a, V: Visitor> Pass<'a, V> {
     #[inline(always)]
     fn note_row(&mut self) {
         self.has_rows = true;
-        if self.pending != [None; 2] {
-            [self.skipped.first_break, self.skipped.first_comment] = self.pending;
+        if self.pending_break.is_some() || self.pending_comment.is_some() {
+            (self.skipped.first_break, self.skipped.first_comment) = (self.pending_break, self.pending_comment);
         }
     }
 
-    fn skip(&mut self, kind: usize, number: u64) {
-        self.skipped.lines += 1;
-        self.pending[kind] = self.pending[kind].or(self.has_rows.then_some(number));
+    #[cold]
+    fn notes(&mut self, row: &Row, number: u64) -> Result<()> {
+        row.check_notes()?;
+        if !std::mem::replace(&mut self.has_notes, true) {
+            self.shape.origin.warnings.add(format!(
+                "cells to the right of the table, first on line {number}, are taken for notes and not read; \
+                 if they are data, name their column in the header"
+            ));
+        }
+        Ok(())
     }
 
     #[cold]
     fn blank(&mut self, number: u64) -> Result<()> {
-        if !self.shape.is_dwell_list {
-            self.skip(0, number);
+        // The format of a dwell list writes its own blank lines and comments.
+        if !self.shape.origin.is_dwell_list {
+            self.skipped.lines += 1;
+            self.pending_break = self.pending_break.or(self.has_rows.then_some(number));
         }
         self.visitor.line(number, &Line::Blank).map(drop)
     }
 
     #[cold]
     fn comment(&mut self, row: &Row, number: u64) -> Result<()> {
-        if self.shape.is_dwell_list {
-            self.skipped.lines += 1;
+        self.skipped.lines += 1;
+        if self.shape.origin.is_dwell_list {
             return Ok(());
         }
         let text = comment_text(row.raw(0)).unwrap_or_default();
         check_upstream(format!("#{text}").as_bytes())?;
-        self.skip(1, number);
-        let mut cells = text.split(char::from(self.shape.dialect.separator));
+        self.pending_comment = self.pending_comment.or(self.has_rows.then_some(number));
+        let mut cells = text.split(char::from(self.shape.dialect.syntax.separator));
         if cells.clone().count() == self.shape.columns.len() && cells.any(|cell| cell::loose_number(cell).is_some()) {
             self.skipped.row_like.get_or_insert(number);
         }

@@ -5,8 +5,9 @@ use std::io::Read;
 use anyhow::{Context, Result, anyhow, bail};
 
 use super::blocks::{Scanner, for_each_block, unreadable};
-use super::cell::{self, Comma, listed, quoted};
-use super::dialect::{self, Dialect};
+use super::cell::{self, listed, quoted};
+use super::dialect::{self, Dialect, Head};
+use super::marks::Comma;
 use super::pass::Pass;
 use super::plain::Pattern;
 use super::row::{Row, Shape, title_of};
@@ -39,21 +40,17 @@ impl Table {
     /// Reads as far as the header, which `known` helps to tell from title lines.
     pub fn open(source: Source, known: &dyn Fn(&Column) -> bool) -> Result<Self> {
         let Source { name, mut bytes, origin } = source;
-        let (mut head, mut wanted) = (Vec::new(), FIRST_HEAD);
-        let dialect = loop {
-            let read = bytes.by_ref().take(wanted).read_to_end(&mut head);
-            let at_end = read.map_err(|error| anyhow!("{name}: {}", unreadable(&error)))? < wanted as usize;
-            head.drain(..head.len() - cell::without_mark(&head).len());
-            let dialect = dialect::sniff(&head, at_end, &origin, known);
-            if at_end || dialect.rows.len() >= FEWEST_SAMPLES || head.len() > HEAD_LIMIT {
-                break dialect;
-            }
-            wanted *= 4;
-        };
-        let columns = match dialect.header.as_ref().or(origin.titles.as_ref()) {
+        let (head, dialect) = read_head(&mut bytes, &origin, known).with_context(|| name.clone())?;
+        dialect.doubts.iter().for_each(|doubt| origin.warnings.add(doubt));
+        let mut columns: Vec<Column> = match dialect.header.as_ref().or(origin.titles.as_ref()) {
             Some(titles) => titles.iter().map(|title| Column::new(title)).collect(),
             None => vec![Column::new(""); dialect.usual_width()],
         };
+        for units in &dialect.units {
+            for (column, unit) in columns.iter_mut().zip(units) {
+                column.take_unit(unit).with_context(|| name.clone())?;
+            }
+        }
         let mut table = Self { name, columns, origin, dialect, filled: Vec::new(), head, rest: bytes };
         // An earlier tool's failure explains more than anything that is missing here.
         check_upstream(&table.head).with_context(|| table.name.clone())?;
@@ -194,20 +191,40 @@ impl Table {
             (start, cutter.line) = (start + with_ending, cutter.line + 1);
         }
         let pattern = number.and_then(|column| pattern(&shape, column));
-        let scanner = Scanner::new(rest, head[start..].to_vec(), cutter, pattern);
+        let mut scanner = Scanner::new(rest, head[start..].to_vec(), cutter, pattern);
+        scanner.unended = shape.origin.is_pipe.then(|| shape.origin.warnings.clone());
         for_each_block(scanner, &name, &mut |block| pass.block(block))?;
         Ok(pass.skipped)
     }
 
     fn into_body(self) -> Body {
-        let (semicolons, all) = (self.dialect.separator == b';', 0..self.columns.len());
+        let (semicolons, all) = (self.dialect.syntax.separator == b';', 0..self.columns.len());
         let commas = all.clone().map(|i| Comma::judge(self.sample(i), semicolons)).collect();
         let digits_column = all.into_iter().find(|&i| {
             self.sample(i).next().is_some_and(starts_with_digit) && !starts_with_digit(&self.columns[i].title)
         });
         let Self { name, columns, origin, dialect, filled, head, rest } = self;
-        let shape = Shape { columns, commas, dialect, filled, digits_column, is_dwell_list: origin.is_dwell_list };
+        let shape = Shape { columns, commas, dialect, filled, digits_column, origin };
         Body { name, shape, head, rest }
+    }
+}
+
+/// Reads until the header and some rows are in view.
+fn read_head(bytes: &mut Bytes, origin: &Origin, known: &dyn Fn(&Column) -> bool) -> Result<(Vec<u8>, Dialect)> {
+    let (mut text, mut wanted) = (Vec::new(), FIRST_HEAD);
+    loop {
+        let read = bytes.by_ref().take(wanted).read_to_end(&mut text).map_err(|error| anyhow!(unreadable(&error)))?;
+        text.drain(..text.len() - cell::without_mark(&text).len());
+        let head = Head { text: &text, at_end: read < wanted as usize, hash_starts_cell: false };
+        let mut dialect = dialect::sniff(&head, origin, known);
+        if head.at_end || dialect.rows.len() >= FEWEST_SAMPLES || text.len() > HEAD_LIMIT {
+            if dialect.rows.is_empty() && dialect.header.is_some() {
+                // Where every row would be a comment, the `#` is part of a name.
+                dialect = dialect::sniff(&Head { hash_starts_cell: true, ..head }, origin, known);
+            }
+            return Ok((text, dialect));
+        }
+        wanted *= 4;
     }
 }
 
@@ -225,7 +242,7 @@ fn starts_with_digit(text: &str) -> bool {
 
 /// Where the fast path finds a column's number, if it can be used. The meaning of a filled row depends on those above.
 fn pattern(shape: &Shape, column: usize) -> Option<Pattern> {
-    let (separator, decimal_mark) = (shape.dialect.separator, shape.commas[column].mark());
+    let (separator, decimal_mark) = (shape.dialect.syntax.separator, shape.commas[column].mark());
     let is_last = column + 1 == shape.columns.len();
     (separator != decimal_mark && shape.filled.is_empty()).then_some(Pattern {
         separator,

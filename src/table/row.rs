@@ -5,10 +5,15 @@ use std::ops::Range;
 
 use anyhow::{Result, anyhow, bail};
 
-use super::cell::{self, Comma, quoted};
+use super::cell::{self, quoted};
 use super::dialect::Dialect;
-use super::scan::{Block, Cutter};
-use super::{Column, Decimal};
+use super::marks::Comma;
+use super::scan::{Block, Cutter, SPACES};
+use super::{Column, Decimal, Origin};
+
+/// A second header shows within so many columns. The work on a row grows with the square of this.
+const TITLES_TO_COMPARE: usize = 16;
+const SPLIT: &str = "save each table as a file of its own";
 
 /// What all rows of a table share.
 pub(super) struct Shape {
@@ -19,14 +24,13 @@ pub(super) struct Shape {
     pub filled: Vec<usize>,
     /// A column whose first cell starts with a digit, and whose title does not.
     pub digits_column: Option<usize>,
-    /// Whether blank lines and comments are those that the format of a dwell list wrote.
-    pub is_dwell_list: bool,
+    pub origin: Origin,
 }
 
 impl Shape {
     /// What cuts its lines into cells.
     pub fn cutter(&self) -> Cutter {
-        let mut cutter = Cutter::new(self.dialect.separator);
+        let mut cutter = Cutter::new(self.dialect.syntax);
         cutter.width = self.columns.len();
         cutter
     }
@@ -78,17 +82,21 @@ impl<'a> Row<'a> {
             return Ok(plain);
         }
         let text = self.text(column);
-        let pointed = comma.to_point(text.clone(), self.shape.dialect.separator == b';')?;
-        Decimal::parse(&pointed).ok_or_else(|| match &*text {
-            "" => {
-                anyhow!("column {} is empty where a number is needed; fill it in or remove the row", self.title(column))
-            }
-            _ => anyhow!(
-                "{} in column {} is not a finite number; write it like 1234.5, or remove the row",
-                quoted(&text),
-                self.title(column)
-            ),
-        })
+        let pointed = comma.to_point(text.clone(), self.shape.dialect.syntax.separator == b';')?;
+        Decimal::parse(&pointed).ok_or_else(|| self.no_number(&text, column))
+    }
+
+    /// Removing the row is no remedy: that would join the rows around it.
+    #[cold]
+    fn no_number(&self, text: &str, column: usize) -> anyhow::Error {
+        let title = self.title(column);
+        if text.is_empty() {
+            return anyhow!("column {title} is empty where a number is needed; fill it in");
+        }
+        let may_be_header = self.width() > 1 && self.is_all_words();
+        let or_split =
+            if may_be_header { format!(", or if this line heads a second table, {SPLIT}") } else { String::new() };
+        anyhow!("{} in column {title} is not a finite number; write it like 1234.5{or_split}", quoted(text))
     }
 
     /// The same as a double.
@@ -96,10 +104,10 @@ impl<'a> Row<'a> {
         Ok(self.decimal(column)?.to_f64())
     }
 
-    /// A cell of our own tables, which may be empty or infinite.
+    /// A cell of our own tables, which may be empty or infinite. R writes an empty one back as `NA`.
     pub fn optional(&self, column: usize) -> Result<Option<f64>> {
         Ok(match &*self.text(column) {
-            "" => None,
+            "" | "NA" => None,
             "inf" | "Inf" => Some(f64::INFINITY),
             "-inf" | "-Inf" => Some(f64::NEG_INFINITY),
             _ => Some(self.number(column)?),
@@ -118,27 +126,77 @@ impl<'a> Row<'a> {
     /// A quick test that most rows pass, and no blank line or header.
     #[inline]
     pub(super) fn is_surely_data(&self) -> bool {
-        self.shape.digits_column.is_some_and(|column| self.raw(column).first().is_some_and(u8::is_ascii_digit))
+        let cell = self.shape.digits_column.map(|column| self.raw(column));
+        matches!(cell, Some([b'0'..=b'9', ..] | [b'-', b'0'..=b'9', ..]))
     }
 
+    /// Whether the table's own cells are empty, whatever stands beside them.
     pub(super) fn is_blank(&self) -> bool {
-        (0..self.width()).all(|i| self.text(i).is_empty())
+        let columns = self.shape.columns.len();
+        (0..columns).all(|i| self.text(i).is_empty()) && (self.is_empty_from(columns) || self.has_notes())
     }
 
-    pub(super) fn is_header(&self) -> bool {
-        let mut columns = self.shape.columns.iter().enumerate();
-        self.shape.dialect.header.is_some()
-            && columns.all(|(i, column)| self.text(i).eq_ignore_ascii_case(&column.title))
+    fn is_empty_from(&self, column: usize) -> bool {
+        (column..self.width()).all(|i| self.text(i).is_empty())
     }
 
+    /// Whether it is the header again, or its row of units.
+    pub(super) fn repeats_heading(&self) -> bool {
+        self.shape.dialect.heading.iter().any(|line| {
+            line.iter().enumerate().all(|(i, text)| self.text(i).eq_ignore_ascii_case(text))
+                && (self.is_empty_from(line.len()) || self.has_notes())
+        })
+    }
+
+    fn is_all_words(&self) -> bool {
+        (0..self.width())
+            .map(|i| self.text(i))
+            .all(|text| !cell::is_value(&text) && (text.is_empty() || !cell::is_missing(&text)))
+    }
+
+    /// Refuses a header that differs from the first, below which the columns would be misread.
+    pub(super) fn check_is_no_header(&self) -> Result<()> {
+        let shape = self.shape;
+        let mut names = 0;
+        for i in 0..self.width().min(TITLES_TO_COMPARE) {
+            let text = self.raw(i).trim_ascii();
+            let is_title = |column: &Column| !text.is_empty() && text.eq_ignore_ascii_case(column.title.as_bytes());
+            names += usize::from(shape.columns.iter().take(TITLES_TO_COMPARE).any(is_title));
+        }
+        // One name may be chance, as with a model's parameter `rate`, unless another word stands where numbers do.
+        let lacks_number = shape.digits_column.is_some_and(|column| {
+            !self.text(column).is_empty() && !self.text(column).eq_ignore_ascii_case(&shape.columns[column].title)
+        });
+        if (names > 1 || names == 1 && lacks_number) && self.is_all_words() {
+            bail!("this is a second header, which differs from the first; {SPLIT}");
+        }
+        Ok(())
+    }
+
+    /// Whether there are cells to the right of the table.
     #[inline]
-    pub(super) fn check_width(&self) -> Result<()> {
-        let width = self.shape.columns.len();
-        if width > 0 && (width..self.width()).any(|i| !self.text(i).is_empty()) {
+    pub(super) fn is_too_wide(&self) -> bool {
+        let columns = self.shape.columns.len();
+        columns > 0 && !self.is_empty_from(columns)
+    }
+
+    /// Whether those are notes. Otherwise a separator within a cell has pushed them there.
+    fn has_notes(&self) -> bool {
+        let Shape { columns, dialect, origin, .. } = self.shape;
+        let beside = self.text(columns.len());
+        // A spreadsheet pads every line, the header too, to the width of its widest.
+        let is_padded = self.width() == dialect.full_width && !beside.starts_with(|first: char| first.is_ascii_digit());
+        dialect.syntax.separator != SPACES && (origin.format.is_some() || beside.is_empty() || is_padded)
+    }
+
+    /// Refuses cells to the right of the table, unless they are notes.
+    pub(super) fn check_notes(&self) -> Result<()> {
+        if !self.has_notes() {
             bail!(
-                "the row has {} cells, but the table has {width} columns; \
-                 look for a decimal comma, or a separator in text that is not quoted",
-                self.width()
+                "the row has {} cells, but the table has {} columns; look for a decimal comma, \
+                 a separator in text that is not quoted, or a column that the header does not name",
+                self.width(),
+                self.shape.columns.len()
             );
         }
         Ok(())

@@ -10,11 +10,26 @@ use memchr::{memchr, memchr_iter, memchr2};
 
 use super::cell;
 use super::plain::Lines;
+use super::upstream::ERROR_MARK;
 
 /// The longest line that is read.
 pub(super) const LINE_LIMIT: usize = 1 << 20;
 /// Stands for any run of spaces and tabs as a separator.
 pub(super) const SPACES: u8 = b' ';
+
+/// What parts a table's cells, and marks its comments.
+#[derive(Clone, Copy)]
+pub(super) struct Syntax {
+    pub separator: u8,
+    /// Whether a `#` may start a cell, such as the name `#1`. It starts a comment only before a space, then.
+    pub hash_starts_cell: bool,
+}
+
+impl From<u8> for Syntax {
+    fn from(separator: u8) -> Self {
+        Self { separator, hash_starts_cell: false }
+    }
+}
 
 /// One row or comment, which a quoted cell may spread over several lines.
 pub(super) struct Record {
@@ -54,6 +69,7 @@ impl Block {
 /// Cuts lines into cells.
 pub(super) struct Cutter {
     separator: u8,
+    hash_starts_cell: bool,
     quoted: csv_core::Reader,
     /// Whether a quote that never closes is taken as text, as it must be in title lines.
     pub lenient: bool,
@@ -66,9 +82,9 @@ pub(super) struct Cutter {
 }
 
 impl Cutter {
-    pub fn new(separator: u8) -> Self {
+    pub fn new(Syntax { separator, hash_starts_cell }: Syntax) -> Self {
         let quoted = csv_core::ReaderBuilder::new().delimiter(separator).build();
-        Self { separator, quoted, lenient: false, width: 0, line_limit: LINE_LIMIT, line: 1 }
+        Self { separator, hash_starts_cell, quoted, lenient: false, width: 0, line_limit: LINE_LIMIT, line: 1 }
     }
 
     /// Cuts the whole lines of `block.text` from `start` on, and returns what is left over.
@@ -78,7 +94,7 @@ impl Cutter {
         while start < length {
             let rest = &block.text[start..length];
             let mut end = memchr2(b'\n', b'\r', rest).unwrap_or(rest.len());
-            let comment = is_comment(&rest[..end], self.separator);
+            let comment = self.is_comment(&rest[..end]);
             let mut quotes = any_quotes && !comment && memchr(b'"', &rest[..end]).is_some();
             let mut inner_lines = 0;
             if quotes {
@@ -93,7 +109,8 @@ impl Cutter {
             }
             let ending = match rest[end..] {
                 [b'\r', b'\n', ..] => 2,
-                [] | [b'\r'] if !at_end => break,
+                [b'\r', b'\r', b'\n', ..] => 3,
+                [] | [b'\r'] | [b'\r', b'\r'] if !at_end => break,
                 [] => 0,
                 _ => 1,
             };
@@ -112,6 +129,23 @@ impl Cutter {
 
     pub fn error(&self, cause: &str) -> anyhow::Error {
         anyhow!("line {}: {cause}", self.line)
+    }
+
+    /// A `#` starts a comment, in a spreadsheet's quotes too, unless it starts a value like `#N/A`.
+    #[inline]
+    fn is_comment(&self, line: &[u8]) -> bool {
+        // The last begins a byte order mark.
+        if line.first().is_none_or(|byte| !matches!(byte, b'#' | b'"' | b' ' | b'\t' | 0xEF)) {
+            return false;
+        }
+        let line = cell::without_mark(line);
+        let padding =
+            line.iter().take_while(|&&byte| byte == b' ' || (byte == b'\t' && self.separator != b'\t')).count();
+        let text = line[padding..].strip_prefix(b"\"").unwrap_or(&line[padding..]);
+        let is_name = self.hash_starts_cell
+            && text.get(1).is_some_and(u8::is_ascii_alphanumeric)
+            && !text.starts_with(ERROR_MARK.as_bytes());
+        text.starts_with(b"#") && !is_name && !cell::is_spreadsheet_error(&cell::decode(text))
     }
 
     fn cut_line(&mut self, block: &mut Block, line: Range<usize>, quotes: bool) {
@@ -192,11 +226,16 @@ impl Cutter {
 }
 
 /// The length of the first line of a text, without its ending and with it.
+/// Python on Windows ends lines in CR CR LF, unless it is told not to.
 pub(super) fn first_line(text: &[u8]) -> (usize, usize) {
-    match memchr2(b'\n', b'\r', text) {
-        Some(length) => (length, length + if text[length..].starts_with(b"\r\n") { 2 } else { 1 }),
-        None => (text.len(), text.len()),
-    }
+    let length = memchr2(b'\n', b'\r', text).unwrap_or(text.len());
+    let ending = match text[length..] {
+        [] => 0,
+        [b'\r', b'\n', ..] => 2,
+        [b'\r', b'\r', b'\n', ..] => 3,
+        _ => 1,
+    };
+    (length, length + ending)
 }
 
 /// Where the line with this number starts, or else the end of the text.
@@ -206,18 +245,6 @@ pub(super) fn start_of_line(text: &[u8], number: u64) -> usize {
         (start, line) = (start + first_line(&text[start..]).1, line + 1);
     }
     start
-}
-
-/// A `#` starts a comment, in a spreadsheet's quotes too, unless it starts a value like `#N/A`.
-#[inline]
-fn is_comment(line: &[u8], separator: u8) -> bool {
-    if line.first().is_none_or(|byte| !matches!(byte, b'#' | b'"' | b' ' | b'\t' | 0xEF)) {
-        return false;
-    }
-    let line = cell::without_mark(line);
-    let padding = line.iter().take_while(|&&byte| byte == b' ' || (byte == b'\t' && separator != b'\t')).count();
-    let text = line[padding..].strip_prefix(b"\"").unwrap_or(&line[padding..]);
-    text.starts_with(b"#") && !cell::is_spreadsheet_error(&cell::decode(text))
 }
 
 fn closing_quote(text: &[u8]) -> Option<usize> {

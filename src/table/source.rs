@@ -48,7 +48,9 @@ impl Source {
         let bytes = std::mem::replace(&mut self.bytes, Box::new(std::io::empty()));
         let head;
         (head, self.bytes) = peek(bytes, size).with_context(|| self.name.clone())?;
-        Ok(self.with_text(head))
+        let mut preview = self.with_text(head);
+        preview.origin.is_pipe = false;
+        Ok(preview)
     }
 
     /// A source of the same name and origin, with other text.

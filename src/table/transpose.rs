@@ -30,7 +30,7 @@ pub(super) fn transposed(bytes: Bytes, origin: &mut Origin) -> Result<Bytes> {
         bail!("--transpose would make more than 100,000 columns; drop it");
     }
     let separator = origin.separator.unwrap_or_else(|| dialect::separator_of(&starts_of_lines(&block.text)));
-    let mut cutter = Cutter::new(separator);
+    let mut cutter = Cutter::new(separator.into());
     cutter.line_limit = usize::MAX;
     cutter.cut(&mut block, 0, true)?;
 

@@ -1,44 +1,60 @@
 //! Finds a table's separator, header and first row in the start of its text.
 
+mod habits;
 mod sample;
 mod search;
 
 use std::cmp::Reverse;
 
-use super::header::Column;
 use super::origin::Origin;
-use super::scan::{self, SPACES};
+use super::scan::{self, SPACES, Syntax};
+use habits::RowNames;
 use sample::{Sample, sample};
-use search::Start;
+use search::{Known, Start};
 
 /// In order of preference: a comma may be a decimal mark, and a space part of any text.
 const SEPARATORS: [u8; 5] = [b'\t', b';', b',', b'|', SPACES];
 
 /// How a table is laid out.
 pub(super) struct Dialect {
-    pub separator: u8,
+    pub syntax: Syntax,
     /// The columns' names, if they have any.
     pub header: Option<Vec<String>>,
+    /// The lines below the header that give units.
+    pub units: Vec<Vec<String>>,
+    /// The lines above the rows that come again where files were joined: the header as written, and those of units.
+    pub heading: Vec<Vec<String>>,
+    /// The number of the header's cells, with the empty ones at its end.
+    pub full_width: usize,
     /// The number of the line where the rows begin.
     pub first_line: u64,
     /// The lines above the header that are no comments.
     pub titles: Vec<Sample>,
     /// The first rows.
     pub rows: Vec<Sample>,
+    /// What had to be decided on little evidence.
+    pub doubts: Vec<String>,
 }
 
 /// The first lines as one separator cuts them.
 struct Reading {
-    separator: u8,
+    syntax: Syntax,
     lines: Vec<Sample>,
 }
 
+/// The start of a table's text.
+pub(super) struct Head<'a> {
+    pub text: &'a [u8],
+    /// Whether that is all of it.
+    pub at_end: bool,
+    /// Whether a `#` may start a cell, such as the name `#1`, and not only a comment.
+    pub hash_starts_cell: bool,
+}
+
 /// Takes what the format or the user says, then looks for a header of `known` names, then at the shape of the rows.
-pub(super) fn sniff(head: &[u8], at_end: bool, origin: &Origin, known: &dyn Fn(&Column) -> bool) -> Dialect {
-    let given_line = origin.request.header_line;
-    let first_line = given_line.unwrap_or(1).max(1);
-    let text = &head[scan::start_of_line(head, first_line)..];
-    let readings = readings(text, first_line, at_end, origin.separator);
+pub(super) fn sniff(head: &Head, origin: &Origin, known: Known) -> Dialect {
+    let given_line = origin.request.header_line.filter(|_| origin.titles.is_none());
+    let readings = readings(head, given_line.unwrap_or(1).max(1), origin.separator);
     if let Some(titles) = &origin.titles {
         let mut dialect = Dialect::new(&readings[0], Start { header: None, rows: 0 });
         dialect.header = titles.iter().any(|title| !title.is_empty()).then(|| titles.clone());
@@ -49,56 +65,143 @@ pub(super) fn sniff(head: &[u8], at_end: bool, origin: &Origin, known: &dyn Fn(&
         Some((reading, header)) => (reading, Some(Start::under(header))),
         None => (by_shape(&readings), None),
     };
-    let start = match given_line {
-        Some(1..) if !reading.lines.is_empty() => Start::under(0),
-        Some(_) => Start { header: None, rows: 0 },
-        None => start.unwrap_or_else(|| search::by_shape(&reading.lines)),
-    };
-    Dialect::new(reading, start)
+    match given_line {
+        Some(1..) if !reading.lines.is_empty() => Dialect::new(reading, Start::under(0)),
+        Some(_) => Dialect::new(reading, Start { header: None, rows: 0 }),
+        None => {
+            let start = start.unwrap_or_else(|| above_units(&reading.lines, search::by_shape(&reading.lines, known)));
+            let mut dialect = Dialect::new(reading, start);
+            dialect.doubt_the_start(known);
+            dialect
+        }
+    }
 }
 
 /// The separator of a text whose header, if it has one, is of no help.
 pub(super) fn separator_of(text: &[u8]) -> u8 {
-    by_shape(&readings(text, 1, true, None)).separator
+    by_shape(&readings(&Head { text, at_end: true, hash_starts_cell: false }, 1, None)).syntax.separator
 }
 
-fn readings(text: &[u8], first_line: u64, at_end: bool, given: Option<u8>) -> Vec<Reading> {
-    let separators = SEPARATORS.into_iter().filter(|&separator| given.is_none_or(|given| given == separator));
-    separators.map(|separator| Reading { separator, lines: sample(text, first_line, at_end, separator) }).collect()
+fn readings(head: &Head, first_line: u64, given: Option<u8>) -> Vec<Reading> {
+    let text = &head.text[scan::start_of_line(head.text, first_line)..];
+    let mut readings = Vec::new();
+    for separator in SEPARATORS.into_iter().filter(|&separator| given.is_none_or(|given| given == separator)) {
+        let syntax = Syntax { separator, hash_starts_cell: head.hash_starts_cell };
+        readings.push(Reading { syntax, lines: sample(text, first_line, head.at_end, syntax) });
+    }
+    readings
 }
 
-fn named_header<'a>(readings: &'a [Reading], known: &dyn Fn(&Column) -> bool) -> Option<(&'a Reading, usize)> {
+fn named_header<'a>(readings: &'a [Reading], known: Known) -> Option<(&'a Reading, usize)> {
     let found = readings.iter().enumerate().filter_map(|(preference, reading)| {
-        let (evidence, header) = search::named_header(&reading.lines, reading.separator, known)?;
+        let (evidence, header) = search::named_header(&reading.lines, reading.syntax.separator, known)?;
         Some((evidence, Reverse(preference), header))
     });
     found.max().map(|(_, Reverse(preference), header)| (&readings[preference], header))
 }
 
 fn by_shape(readings: &[Reading]) -> &Reading {
-    readings.iter().find(|reading| search::separates(&reading.lines)).unwrap_or(&readings[readings.len() - 1])
+    let [by_tabs, .., by_spaces] = readings else { return &readings[0] };
+    let by_marks = &readings[..readings.len() - 1];
+    let with_numbers = readings.iter().find(|reading| search::separates(&reading.lines));
+    let of_text = by_marks.iter().find(|reading| search::separates_evenly(&reading.lines));
+    match with_numbers.or(of_text) {
+        Some(reading) if reading.syntax.separator != SPACES => reading,
+        // With no tab in them, the lines stay whole.
+        _ if search::are_phrases(&by_spaces.lines) => by_tabs,
+        _ => by_spaces,
+    }
+}
+
+/// By its shape, a row of units would be taken for the header, or hide the one above it.
+fn above_units(lines: &[Sample], start: Start) -> Start {
+    let Some(first_row) = lines.get(start.rows) else { return start };
+    let heads_units = |&at: &usize| {
+        let names_all = !lines[at].comment && !lines[at].has_number() && lines[at].cells.len() >= first_row.cells.len();
+        names_all && at + 1 + habits::lines_of_units(&lines[at], &lines[at + 1..]) == start.rows
+    };
+    (0..start.rows.saturating_sub(1)).rfind(heads_units).map_or(start, Start::under)
 }
 
 impl Dialect {
-    fn new(Reading { separator, lines }: &Reading, start: Start) -> Self {
-        let header = start.header.map(|at| &lines[at]);
-        Self {
-            separator: *separator,
-            header: header.map(|header| header.cells.clone()),
-            first_line: match header {
-                Some(header) => header.line + 1 + header.cells.concat().matches('\n').count() as u64,
-                None => lines.get(start.rows).map_or(1, |first| first.line),
-            },
+    fn new(Reading { syntax, lines }: &Reading, start: Start) -> Self {
+        let mut dialect = Self {
+            syntax: *syntax,
+            header: None,
+            units: Vec::new(),
+            heading: Vec::new(),
+            full_width: 0,
+            first_line: lines.get(start.rows).map_or(1, |first| first.line),
             titles: without_comments(&lines[..start.header.unwrap_or(start.rows)]),
             rows: without_comments(&lines[start.rows..]),
+            doubts: Vec::new(),
+        };
+        if let Some(header) = start.header {
+            dialect.take_header(&lines[header]);
+        } else if let Some(numbers) = dialect.titles.pop_if(|title| habits::counts_columns(title)) {
+            dialect.take_header(&numbers);
+        }
+        dialect
+    }
+
+    /// Names the columns, and moves the start of the rows below the names and their units.
+    fn take_header(&mut self, header: &Sample) {
+        let units: Vec<Sample> = self.rows.drain(..habits::lines_of_units(header, &self.rows)).collect();
+        let last = units.last().unwrap_or(header);
+        self.first_line = last.line + 1 + last.cells.concat().matches('\n').count() as u64;
+        self.full_width = header.full_width;
+        self.units = units.into_iter().map(|line| line.cells).collect();
+        if habits::counts_columns(header) {
+            // Flags count columns from 1, so names that count from 0 would mislead. Without the index's empty cell, a
+            // later `0,1` may well be a row.
+            self.heading.extend(header.cell(0).is_empty().then(|| header.cells.clone()));
+            return;
+        }
+        self.heading = [std::slice::from_ref(&header.cells), &self.units].concat();
+        let mut names = header.cells.clone();
+        let row_names = habits::row_names(header, &self.rows, self.syntax.separator);
+        if row_names != RowNames::None {
+            names.insert(0, String::new());
+        }
+        if row_names == RowNames::Likely {
+            self.doubts.push(format!(
+                "the header on line {} has one name too few, so each row's first cell is taken for its name, as R \
+                 writes it; if another column lacks its name, add that",
+                header.line
+            ));
+        }
+        self.header = Some(names);
+    }
+
+    /// Notes a first row that may be a header, and titles that may be a table.
+    fn doubt_the_start(&mut self, known: Known) {
+        if let Some(first) = self.rows.first().filter(|_| self.full_width == 0 && self.syntax.separator != SPACES)
+            && first.cells.len() > 1
+            && habits::counts_columns(first)
+        {
+            self.doubts.push(format!(
+                "line {0} is read as a row, but may be pandas' numbers for the columns; \
+                 give itt-events --header-line {0} if it is, or --header-line 0 if not",
+                first.line
+            ));
+        }
+        for (at, title) in self.titles.iter().enumerate() {
+            if search::known_keys(title, known).len() > 1 && search::has_row_below(title, &self.titles[at + 1..]) {
+                self.doubts.push(format!(
+                    "line {} seems to head another table, which is skipped; if that holds data, save it as a file of its own",
+                    title.line
+                ));
+                break;
+            }
         }
     }
 
-    /// The median number of cells in the first rows.
+    /// The number of columns where no header names them: the median of the first rows' cells.
     pub fn usual_width(&self) -> usize {
         let mut widths: Vec<usize> = self.rows.iter().map(|row| row.cells.len()).collect();
         widths.sort_unstable();
-        widths.get(widths.len() / 2).copied().unwrap_or(0)
+        let numbered = self.full_width.min(widths.last().copied().unwrap_or(0));
+        widths.get(widths.len() / 2).copied().unwrap_or(0).max(numbered)
     }
 }
 

@@ -1,10 +1,14 @@
 //! The first lines of a text, as one separator cuts them.
 
-use crate::table::cell;
-use crate::table::scan::{Block, Cutter};
+use std::ops::Range;
+
+use crate::table::cell::{self, is_value};
+use crate::table::scan::{self, Block, Cutter, Record, Syntax};
 
 /// Enough rows to outweigh titles and notes, and few enough to cut five times over in a millisecond or two.
-pub(super) const SAMPLE_ROWS: usize = 1000;
+const SAMPLE_ROWS: usize = 1000;
+/// A header in a comment stands just above the rows, so only the end of a longer stretch of comments is sampled.
+const SAMPLE_COMMENTS: usize = 200;
 
 /// One line that is not blank.
 #[derive(Clone)]
@@ -13,6 +17,9 @@ pub(in crate::table) struct Sample {
     pub comment: bool,
     /// Without the empty ones at its end. A comment's cells are those after its `#`.
     pub cells: Vec<String>,
+    /// The number of cells with those empty ones.
+    pub full_width: usize,
+    pub starts_with_quote: bool,
 }
 
 impl Sample {
@@ -30,28 +37,36 @@ impl Sample {
     pub fn cell(&self, column: usize) -> &str {
         self.cells.get(column).map_or("", String::as_str)
     }
-}
 
-/// Whether a cell holds a number or a time, as no column's name does.
-pub(in crate::table) fn is_value(text: &str) -> bool {
-    cell::loose_number(text).is_some() || cell::date(text).is_some()
+    /// The number of cells before the empty one that parts a table from notes beside it.
+    pub fn width_before_gap(&self) -> usize {
+        let indent = self.cells.iter().take_while(|text| text.is_empty()).count();
+        indent + self.cells[indent..].iter().take_while(|text| !text.is_empty()).count()
+    }
 }
 
 /// The first lines of `head`, whose first has the number `first_line`.
-pub(super) fn sample(head: &[u8], first_line: u64, at_end: bool, separator: u8) -> Vec<Sample> {
-    let block = cut(head, first_line, at_end, separator);
+pub(super) fn sample(head: &[u8], first_line: u64, at_end: bool, syntax: Syntax) -> Vec<Sample> {
+    let mut cutter = Cutter::new(syntax);
+    (cutter.lenient, cutter.line) = (true, first_line);
+    let block = cut(&mut cutter, head.to_vec(), at_end);
     let (mut lines, mut rows) = (Vec::new(), 0);
-    for record in &block.records {
+    let (mut rest, mut line) = (head, first_line);
+    for record in without_distant_comments(&block.records) {
+        rest = &rest[scan::start_of_line(rest, 1 + record.line - line)..];
+        line = record.line;
         let ranges = block.cells_of(record);
         let mut cells = if record.comment {
-            let inner = cut(&without_hashes(block.bytes(&ranges[0])), 1, true, separator);
+            let inner = cut(&mut cutter, without_hashes(block.bytes(&ranges[0])), true);
             texts(&inner, &inner.cells)
         } else {
             texts(&block, ranges)
         };
+        let full_width = cells.len();
         while cells.pop_if(|last| last.is_empty()).is_some() {}
         if !cells.is_empty() {
-            lines.push(Sample { line: record.line, comment: record.comment, cells });
+            let starts_with_quote = rest.starts_with(b"\"");
+            lines.push(Sample { line, comment: record.comment, cells, full_width, starts_with_quote });
             rows += usize::from(!record.comment);
         }
         if rows == SAMPLE_ROWS {
@@ -61,16 +76,19 @@ pub(super) fn sample(head: &[u8], first_line: u64, at_end: bool, separator: u8) 
     lines
 }
 
-fn cut(text: &[u8], first_line: u64, at_end: bool, separator: u8) -> Block {
-    let mut cutter = Cutter::new(separator);
-    (cutter.lenient, cutter.line) = (true, first_line);
-    let mut block = Block { text: text.to_vec(), ..Block::default() };
+fn without_distant_comments(records: &[Record]) -> impl Iterator<Item = &Record> {
+    let stretches = records.chunk_by(|above, below| above.comment && below.comment);
+    stretches.flat_map(|stretch| &stretch[stretch.len().saturating_sub(SAMPLE_COMMENTS)..])
+}
+
+fn cut(cutter: &mut Cutter, text: Vec<u8>, at_end: bool) -> Block {
+    let mut block = Block { text, ..Block::default() };
     // A line past the limit ends the sample here, and is reported when the rows are read.
     cutter.cut(&mut block, 0, at_end).ok();
     block
 }
 
-fn texts(block: &Block, cells: &[std::ops::Range<u32>]) -> Vec<String> {
+fn texts(block: &Block, cells: &[Range<u32>]) -> Vec<String> {
     cells.iter().map(|range| cell::clean(block.bytes(range)).into_owned()).collect()
 }
 

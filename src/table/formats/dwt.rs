@@ -34,7 +34,7 @@ impl FileFormat for Reader {
         (grid.origin.is_dwell_list, grid.origin.gap) = (true, Some("-1"));
         // The text is no longer than the file.
         grid.limit = u64::MAX;
-        let mut scanner = Scanner::new(bytes, Vec::new(), Cutter::new(SPACES), None);
+        let mut scanner = Scanner::new(bytes, Vec::new(), Cutter::new(SPACES.into()), None);
         let (mut block, mut segment) = (Block::default(), None);
         while scanner.fill(&mut block)? {
             for record in &block.records {
