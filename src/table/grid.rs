@@ -3,6 +3,7 @@
 use std::io::{Seek, Write};
 
 use anyhow::{Result, bail};
+use memchr::memchr2;
 use tempfile::SpooledTempFile;
 
 use super::origin::Origin;
@@ -45,15 +46,15 @@ impl<'a> Grid<'a> {
     /// Adds a cell as a person typed it: a `#` at the start of a row makes it a comment.
     pub fn typed(&mut self, text: &str) -> Result<()> {
         self.start_cell()?;
-        // Line n of the text is row n of the file, which messages rely on.
-        let on_one_line = text.bytes().map(|byte| if byte < b' ' { b' ' } else { byte });
-        if text.contains(['"', char::from(self.separator)]) {
-            self.buffer.push(b'"');
-            on_one_line.for_each(|byte| self.buffer.extend(std::iter::repeat_n(byte, 1 + usize::from(byte == b'"'))));
-            self.buffer.push(b'"');
+        let needs_quotes = memchr2(b'"', self.separator, text.as_bytes()).is_some();
+        let start = self.buffer.len();
+        if needs_quotes {
+            self.buffer.extend_from_slice(format!("\"{}\"", text.replace('"', "\"\"")).as_bytes());
         } else {
-            self.buffer.extend(on_one_line);
+            self.buffer.extend_from_slice(text.as_bytes());
         }
+        // Control characters become spaces. So line n of the text is row n of the file, which messages rely on.
+        self.buffer[start..].iter_mut().for_each(|byte| *byte = b' '.max(*byte));
         Ok(())
     }
 

@@ -37,3 +37,10 @@ fn the_channel_has_only_two_levels() {
 fn the_case_study_prints_what_it_shows() {
     check_page("docs/quantum-dot.md", &with_data());
 }
+
+#[test]
+fn the_glycine_record_of_scan_has_its_counted_pairs() {
+    let row = Shell::new().row("itt-events \"${DATA:?run make check-data}\"/glycine-30uM.scn | itt-epr");
+    assert_eq!((row.number("pairs"), row.text("unit")), (15_561.0, "s"));
+    assert_near(row.number("duration"), 453.36506, 5e-6);
+}

@@ -14,7 +14,7 @@ use quick_xml::escape::resolve_xml_entity;
 use quick_xml::events::{BytesStart, Event};
 
 use super::archive::{self, Archive, damaged};
-use super::{FileFormat, choice, sheet, whole};
+use super::{FileFormat, check_size, choice, sheet, whole};
 use crate::table::Bytes;
 use crate::table::grid::Grid;
 use crate::table::scan::LINE_LIMIT;
@@ -40,10 +40,11 @@ impl FileFormat for Reader {
         let bytes = whole(bytes)?;
         let mut archive = archive::open(&bytes)?;
         archive::true_sizes(&mut archive)?;
-        let mut filled = Vec::new();
+        let (mut filled, mut size) = (Vec::new(), 0_u64);
         let sheets = walk(&mut archive, &mut |row| {
             filled.extend((filled.last() != Some(&row.sheet)).then_some(row.sheet));
-            Ok(())
+            size = size.saturating_add(row.size());
+            check_size(size)
         })?;
         filled.retain(|&place| !sheets[place].hidden);
         let names: Vec<String> = sheets.into_iter().map(|sheet| sheet.name).collect();
@@ -74,6 +75,13 @@ struct Rows {
 }
 
 impl Rows {
+    /// Their bytes as text, with a separator for each cell.
+    fn size(&self) -> u64 {
+        let texts = self.cells.iter().map(|cells| (cells.columns.end - cells.columns.start) * cells.text.len() as u64);
+        let separators = self.cells.last().map_or(0, |last| last.columns.end);
+        (texts.sum::<u64>() + separators).saturating_mul(self.rows.end - self.rows.start)
+    }
+
     fn write(&self, grid: &mut Grid) -> Result<()> {
         if self.rows.end > MOST_ROWS {
             bail!("the sheet is past the limit of 16 million rows; save it as CSV, which has none");
