@@ -1,8 +1,6 @@
-//! What one cell means: text as people type it, numbers in either decimal mark, dates.
+//! What one cell means: text as people type it, and numbers in any spelling.
 
 use std::borrow::Cow;
-
-use jiff::{Timestamp, civil::DateTime, tz::Offset};
 
 use super::Decimal;
 
@@ -101,16 +99,6 @@ pub fn listed<T: AsRef<str>>(names: impl IntoIterator<Item = T>) -> String {
         0 => shown.join(", "),
         more => format!("{} and {more} more", shown.join(", ")),
     }
-}
-
-/// Seconds since 1970 of an ISO 8601 date and time. One without an offset counts as UTC.
-pub fn date(text: &str) -> Option<Decimal> {
-    if text.len() < 16 || text.as_bytes()[4] != b'-' {
-        return None;
-    }
-    let civil = || Offset::UTC.to_timestamp(text.parse::<DateTime>().ok()?).ok();
-    let stamp = text.parse::<Timestamp>().ok().or_else(civil)?;
-    Some(Decimal::new(stamp.as_nanosecond(), -9))
 }
 
 /// Whether a cell holds a number or a time, as no column's name does.
