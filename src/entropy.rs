@@ -10,14 +10,14 @@
 //! ν(a) is the rate of label a, and ā its reverse. The first two are the main result of Harunari, Dutta, Polettini and
 //! Roldán (arXiv:2203.07427), and the last is from Harunari (arXiv:2402.00837).
 
-use indexmap::IndexMap;
-
 use crate::events::Alphabet;
 
 /// How often each ordered pair of labels occurs: as rates, or as counts for totals over a record.
 pub struct Flows<'a> {
     alphabet: &'a Alphabet,
-    pairs: IndexMap<[usize; 2], f64>,
+    pairs: Vec<([usize; 2], f64)>,
+    /// For each first and second label, one more than the pair's place in `pairs`, or zero.
+    places: Vec<Vec<u32>>,
     /// The sum over the pairs that start with each label.
     pub labels: Vec<f64>,
 }
@@ -25,26 +25,38 @@ pub struct Flows<'a> {
 impl<'a> Flows<'a> {
     /// From the pairs that occur.
     pub fn new(alphabet: &'a Alphabet, pairs: impl IntoIterator<Item = ([usize; 2], f64)>) -> Self {
-        let pairs: IndexMap<_, _> = pairs.into_iter().collect();
-        let mut labels = vec![0.0; alphabet.names.len()];
-        pairs.iter().for_each(|([first, _], flow)| labels[*first] += flow);
-        Self { alphabet, pairs, labels }
+        let (pairs, size): (Vec<_>, usize) = (pairs.into_iter().collect(), alphabet.names.len());
+        let (mut labels, mut places) = (vec![0.0; size], vec![Vec::new(); size]);
+        for (place, &([first, second], flow)) in pairs.iter().enumerate() {
+            labels[first] += flow;
+            places[first].resize(size, 0);
+            places[first][second] = place as u32 + 1;
+        }
+        Self { alphabet, pairs, places, labels }
     }
 
     /// These counts, with each reverse that never occurs counted once.
     pub fn filled(&self) -> Self {
-        let unseen = self.iter().filter(|&(pair, _)| self.of_reverse(pair) == 0.0);
-        Self::new(self.alphabet, self.iter().chain(unseen.map(|(pair, _)| (self.alphabet.reversed(pair), 1.0))))
+        Self::new(self.alphabet, self.iter().chain(self.unseen().map(|pair| (self.alphabet.reversed(pair), 1.0))))
     }
 
     /// The pairs that occur, and how often.
     pub fn iter(&self) -> impl Iterator<Item = ([usize; 2], f64)> + Clone {
-        self.pairs.iter().map(|(pair, flow)| (*pair, *flow))
+        self.pairs.iter().copied()
+    }
+
+    /// The pairs whose reverse never occurs.
+    pub fn unseen(&self) -> impl Iterator<Item = [usize; 2]> {
+        self.iter().map(|(pair, _)| pair).filter(|&pair| self.of_reverse(pair) == 0.0)
+    }
+
+    fn find(&self, [first, second]: [usize; 2]) -> Option<f64> {
+        Some(self.pairs[(*self.places[first].get(second)? as usize).checked_sub(1)?].1)
     }
 
     /// How often a pair occurs.
     pub fn of(&self, pair: [usize; 2]) -> f64 {
-        self.pairs.get(&pair).copied().unwrap_or(0.0)
+        self.find(pair).unwrap_or(0.0)
     }
 
     /// How often its reverse does.
@@ -54,7 +66,7 @@ impl<'a> Flows<'a> {
 
     /// ln[P(b | a) / P(ā | b̄)].
     pub fn log_ratio(&self, pair: [usize; 2]) -> f64 {
-        let probability = |pair: [usize; 2]| self.pairs.get(&pair).map_or(0.0, |flow| flow / self.labels[pair[0]]);
+        let probability = |pair: [usize; 2]| self.find(pair).map_or(0.0, |flow| flow / self.labels[pair[0]]);
         (probability(pair) / probability(self.alphabet.reversed(pair))).ln()
     }
 

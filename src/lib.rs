@@ -11,14 +11,12 @@
 mod cli;
 mod detector;
 mod entropy;
-#[allow(dead_code, unused_imports)]
 mod estimate;
 mod events;
 mod exact;
 mod fit;
 mod gather;
 mod model;
-#[allow(dead_code, unused_imports)]
 mod pairs;
 mod plot;
 mod report;

@@ -8,11 +8,15 @@ use std::time::Duration;
 use indexmap::IndexMap;
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
+use crate::estimate::Warning;
 use crate::gather::Listener;
 use crate::table::Record;
 
 /// Shorter work shows no progress.
 const PATIENCE: Duration = Duration::from_secs(1);
+
+/// So many conditions are named one by one.
+const FEW_CONDITIONS: usize = 3;
 
 /// Standard error, for one tool.
 #[derive(Clone)]
@@ -73,9 +77,19 @@ impl Console {
         for (text, places) in places {
             match &places[..] {
                 [nowhere, ..] if nowhere.is_empty() => self.warn(text),
-                [_] | [_, _] | [_, _, _] => self.warn(format_args!("at {}: {text}", places.join("; "))),
+                few if few.len() <= FEW_CONDITIONS => self.warn(format_args!("at {}: {text}", places.join("; "))),
                 _ => self.warn(format_args!("at {} and {} more: {text}", places[0], places.len() - 1)),
             }
+        }
+    }
+
+    /// Gives one line for each kind of warning. Where many conditions have it, the figures are those of the first.
+    pub fn warn_by_kind(&self, warnings: &[(&Record, &Warning)]) {
+        let mut kinds = IndexMap::<_, Vec<_>>::new();
+        warnings.iter().for_each(|found| kinds.entry(found.1.kind()).or_default().push(found));
+        for alike in kinds.values() {
+            let shown = |warning: &Warning| if alike.len() > FEW_CONDITIONS { alike[0].1 } else { warning }.to_string();
+            self.warn_each(alike.iter().map(|(conditions, warning)| (*conditions, shown(warning))));
         }
     }
 

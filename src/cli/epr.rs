@@ -1,5 +1,6 @@
 //! `itt-epr`.
 
+use std::borrow::Borrow;
 use std::collections::BTreeMap;
 use std::io::Write;
 
@@ -11,14 +12,14 @@ use super::estimator::Estimator;
 use super::options::{Directions, Inputs, Style};
 use super::{Console, Output, Run, input, values};
 use crate::entropy::efficiency_warning;
-use crate::estimate::{Divergences, Estimate, Settings, cells, stored};
+use crate::estimate::{self, Estimate, Settings, cells, stored};
 use crate::events::{Catalog, Reverses};
 use crate::gather::{self, Gathered};
 use crate::pairs::Summary;
 use crate::report;
 use crate::table::{Format, Frame, Record};
 
-/// Estimate the entropy production that a record shows, with intervals and tests
+/// Tell whether a record shows dissipation, and how much at least
 #[derive(Args)]
 pub struct Epr {
     #[command(flatten)]
@@ -42,18 +43,20 @@ impl Run for Epr {
         let job = Job { settings: self.estimator.settings()?, reverses: self.directions.reverses()? };
         let (catalog, groups) = self.estimate(&job, console)?;
         let mut rows = Vec::new();
-        let mut warnings = Vec::new();
+        let (mut warnings, mut of_work) = (Vec::new(), Vec::new());
         for (conditions, estimates) in &groups {
             rows.extend(estimates.iter().map(|estimate| (conditions, estimate)));
             let Some(whole) = estimates.last() else { continue };
-            warnings.extend(whole.warnings.iter().map(|warning| (conditions, warning.to_string())));
+            warnings.extend(whole.warnings.iter().map(|warning| (conditions, warning)));
             if let Some(work) = self.work {
-                warnings.extend(efficiency_warning(work, whole.current).map(|text| (conditions, text.to_owned())));
+                let current = whole.rates.current.map(|current| current.value);
+                of_work.extend(efficiency_warning(work, current).map(|text| (conditions, text.to_owned())));
             }
         }
-        console.warn_each(warnings);
+        console.warn_by_kind(&warnings);
+        console.warn_each(of_work);
         let record = |(conditions, estimate): &(&Record, &Estimate)| {
-            conditions.before(cells(estimate, self.work).with("unit", catalog.unit()))
+            conditions.before(cells(estimate, self.work, catalog.unit()))
         };
         let frame = Frame(rows.iter().map(record).collect());
         match self.style.format(output) {
@@ -74,8 +77,10 @@ struct Job {
 }
 
 impl Job {
-    fn estimate(&self, summary: &Summary, catalog: &Catalog) -> Result<Estimate> {
-        let (table, warnings) = Divergences::new(summary, &catalog.labels, &self.reverses, self.settings)?;
+    /// A summary that is handed over is freed as soon as its table is made, which halves the memory for many labels.
+    fn estimate(&self, summary: impl Borrow<Summary>, catalog: &Catalog) -> Result<Estimate> {
+        let (table, warnings) = estimate::reversed(summary.borrow(), &catalog.labels, &self.reverses, self.settings)?;
+        drop(summary);
         let mut estimate = Estimate::new(&table, self.settings.level)?;
         estimate.warnings.extend(warnings);
         Ok(estimate)
@@ -109,7 +114,7 @@ impl Epr {
                 let summary = Summary::of(summaries, pair.group);
                 // A prefix that allows no estimate is passed over; the whole record gives the reason if it lasts.
                 if is_round(summary.pairs) {
-                    prefixes.entry(pair.group).or_default().extend(job.estimate(summary, catalog));
+                    prefixes.entry(pair.group).or_default().extend(job.estimate(&*summary, catalog));
                 }
                 summary.add(&pair.step, keep);
                 Ok(())
@@ -118,9 +123,11 @@ impl Epr {
         let mut labels: Vec<String> = gathered.catalog.labels.names().into_iter().map(str::to_owned).collect();
         let mut estimates: Vec<(usize, Result<Estimate>)> = Vec::new();
         if stored.is_empty() {
-            let of_group =
-                |(group, _): &(usize, Record)| (*group, job.estimate(&gathered.summaries[*group], &gathered.catalog));
-            estimates = gathered.groups("")?.par_iter().map(of_group).collect();
+            let groups = gathered.groups("")?.into_iter().map(|(group, _)| group);
+            let summaries: Vec<_> =
+                groups.map(|group| (group, std::mem::take(&mut gathered.summaries[group]))).collect();
+            let of_group = |(group, summary): (usize, Summary)| (group, job.estimate(summary, &gathered.catalog));
+            estimates = summaries.into_par_iter().map(of_group).collect();
         }
         for (group, rows) in stored {
             let table = rows.restore(&job.reverses).inspect(|table| labels.extend_from_slice(&table.alphabet.names));

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use super::estimator::Estimator;
 use super::options::{Directions, Inputs, Style};
 use super::{Console, Output, Run, input};
-use crate::estimate::{self, Divergences, Settings, Warning, stored, with_errors};
+use crate::estimate::{self, Settings, Warning, stored, with_errors};
 use crate::gather::{self, Gathered};
 use crate::table::{Format, Frame, Record, Table};
 
@@ -45,7 +45,7 @@ impl Run for Kld {
         input::each_table(&self.inputs.files, &gather::is_known, console, |table| gathered.sum_up(table, keep))?;
         let (groups, Gathered { catalog, summaries, .. }) = (gathered.groups("by_")?, &gathered);
         reverses.check_forward(&catalog.labels.names())?;
-        let compare = if self.alternated { estimate::alternated } else { Divergences::new };
+        let compare = if self.alternated { estimate::alternated } else { estimate::reversed };
         let tables: Vec<_> = groups
             .par_iter()
             .map(|(group, _)| compare(&summaries[*group], &catalog.labels, &reverses, settings))
@@ -61,12 +61,12 @@ impl Run for Kld {
             };
             frame.0.extend(rows.into_iter().map(|row| conditions.before(row)));
             cautions.extend(table.is_unbounded().then_some(Warning::Disjoint));
-            warnings.extend(cautions.iter().map(|warning| (conditions, warning.to_string())));
+            warnings.extend(cautions.into_iter().map(|warning| (conditions, warning)));
         }
         if frame.0.is_empty() {
             bail!("no event is followed by its own reverse, so there is no alternated pair; record more events");
         }
-        console.warn_each(warnings);
+        console.warn_by_kind(&warnings.iter().map(|(conditions, warning)| (*conditions, warning)).collect::<Vec<_>>());
         self.style.write(&frame, UNITS, output)
     }
 }

@@ -12,7 +12,7 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use super::Divergences;
+use super::table::Divergences;
 
 /// A single run is still cut with this chance, so that 1 − sP has an inverse.
 const LEAST_CUT: f64 = 1e-9;
@@ -24,6 +24,8 @@ pub(super) struct Link {
     pub mean: f64,
     /// The second, third and fourth central moments of its waits.
     pub moments: [f64; 3],
+    /// How many times its count varies more than a plain one, where it makes up for cut-off waits.
+    pub inflation: f64,
 }
 
 pub(super) struct Chain {
@@ -34,24 +36,26 @@ pub(super) struct Chain {
     pub pairs: f64,
     runs: f64,
     /// The chance that a run goes on after a pair.
-    survival: f64,
+    pub survival: f64,
     /// The expected later visits to each label, from each.
     pub visits: DMatrix<f64>,
 }
 
 impl Chain {
     /// The chain of a table's pairs, cut at random into so many runs.
-    pub fn new(table: &Divergences, mean_wait: f64, runs: u64) -> Self {
+    pub fn new(table: &Divergences, runs: u64) -> Self {
+        let (pairs, runs) = (table.pairs(), runs as f64);
+        let mean_wait = table.duration() / pairs;
         let size = table.alphabet.names.len();
         let mut starts = vec![0.0; size];
-        let mut links = Vec::new();
+        let mut links = Vec::with_capacity(table.rows.len());
         for row in &table.rows {
-            let (count, sd) = (row.count as f64, row.sd / mean_wait);
+            let (count, sd) = (row.count, row.sd / mean_wait);
             let moments = [sd.powi(2), row.skewness * sd.powi(3), row.kurtosis * sd.powi(4)];
-            links.push(Link { pair: row.pair, count, mean: row.total / count / mean_wait, moments });
+            let inflation = row.uncut().map_or(1.0, |uncut| uncut.inflation);
+            links.push(Link { pair: row.pair, count, mean: row.total / count / mean_wait, moments, inflation });
             starts[row.pair[0]] += count;
         }
-        let (pairs, runs) = (table.pairs() as f64, runs as f64);
         let survival = (1.0 - runs / pairs).clamp(0.0, 1.0 - LEAST_CUT);
         let mut matrix = DMatrix::identity(size, size);
         for Link { pair: [first, second], count, .. } in &links {
@@ -62,7 +66,7 @@ impl Chain {
     }
 
     /// The expected sum of all later rewards after each label.
-    pub fn future(&self, rewards: impl Iterator<Item = f64>) -> DVector<f64> {
+    fn future(&self, rewards: impl Iterator<Item = f64>) -> DVector<f64> {
         let mut next = DVector::zeros(self.starts.len());
         for (link, reward) in self.links.iter().zip(rewards) {
             next[link.pair[0]] += reward * link.count / self.starts[link.pair[0]];
@@ -71,7 +75,7 @@ impl Chain {
     }
 
     /// How much of a surprise a pair and its reward are to that expectation.
-    pub fn surprise(&self, link: &Link, reward: f64, future: &DVector<f64>) -> f64 {
+    fn surprise(&self, link: &Link, reward: f64, future: &DVector<f64>) -> f64 {
         reward + self.survival * future[link.pair[1]] - future[link.pair[0]]
     }
 
@@ -88,7 +92,7 @@ impl Chain {
         let (future, surprises) = self.surprises(rewards);
         let mut along_runs = 0.0;
         for ((link, surprise), within) in self.links.iter().zip(surprises).zip(within) {
-            along_runs += link.count * (surprise * surprise + within.max(0.0));
+            along_runs += link.count * link.inflation * (surprise * surprise + within.max(0.0));
         }
         let futures = self.starts.iter().zip(&future);
         let mean = futures.clone().map(|(count, g)| count * g).sum::<f64>() / self.pairs;

@@ -38,11 +38,11 @@ pub(super) fn without_ends(flows: &Flows, alphabet: &Alphabet) -> [f64; 2] {
     [entropy::stationary_sigma_l(logs, counts), counts]
 }
 
-/// The share of a rate that is left after allowing for the waits that the ends of runs cut off.
+/// The time that the ends of runs cut off, over that of the complete waits, to first order.
 ///
-/// Each end loses half a length-biased wait on average. The cut also hides the longest waits from the moments,
-/// so the correction is taken to first order, which errs on the safe side, and for waits at least exponential.
-pub(super) fn share_kept(chain: &Chain, runs: u64) -> f64 {
+/// Each end loses half a length-biased wait on average. The cut also hides the longest waits from the moments, so they
+/// are taken to vary at least as much as exponential ones.
+pub(super) fn time_cut_off(chain: &Chain, runs: u64) -> f64 {
     let square: f64 = chain.links.iter().map(|link| link.count * (link.mean.powi(2) + link.moments[0])).sum();
-    (1.0 - (square / chain.pairs).max(2.0) * runs as f64 / chain.pairs).max(0.0)
+    (square / chain.pairs).max(2.0) * runs as f64 / chain.pairs
 }

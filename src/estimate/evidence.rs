@@ -3,7 +3,7 @@
 use super::interval::{Interval, Statistic};
 
 /// An estimated divergence.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Divergence {
     /// The estimate, which may be slightly negative.
     pub value: f64,
@@ -17,10 +17,38 @@ impl Divergence {
     /// The divergence of a density from itself.
     pub(super) const ZERO: Self =
         Self { value: 0.0, interval: Some(Interval { se: 0.0, lo: 0.0, hi: 0.0 }), evidence: None };
+
+    /// The same, counted `factor` times.
+    pub(super) fn scaled(self, factor: f64) -> Self {
+        let evidence = self.evidence.map(|evidence| Evidence {
+            bias: factor * evidence.bias,
+            rich: factor * evidence.rich,
+            rich_bias: factor * evidence.rich_bias,
+            rich_pull: factor * evidence.rich_pull,
+            // A share of the waits has that share of the variance; a weight above 1 multiplies every influence.
+            influence_variance: factor * factor.max(1.0) * evidence.influence_variance,
+            ..evidence
+        });
+        Self { value: factor * self.value, interval: self.interval.map(|limits| limits.scaled(factor)), evidence }
+    }
+
+    /// What is left if a log-ratio of the root mean square `distortion` has another cause. `sizes` are the samples'.
+    ///
+    /// Near equal densities a log-ratio r gives kld = ⟨r²⟩ / 2 and χ² = ⟨r²⟩ nm / (n + m), and their roots subtract at worst.
+    pub(super) fn beyond(self, distortion: f64, [n, m]: [f64; 2]) -> Self {
+        let less = |square: f64, root: f64| (square.max(0.0).sqrt() - root).max(0.0).powi(2).min(square);
+        let of_kld = distortion / std::f64::consts::SQRT_2;
+        let evidence = self.evidence.map(|evidence| Evidence {
+            rich: less(evidence.rich, of_kld),
+            chi2: less(evidence.chi2, distortion * (n * m / (n + m)).sqrt()),
+            ..evidence
+        });
+        Self { value: less(self.value, of_kld), interval: None, evidence }
+    }
 }
 
 /// What intervals and tests need to know about one pair's divergence, beyond its value.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Evidence {
     /// What was subtracted from the estimate: its mean when the densities are equal.
     pub bias: f64,

@@ -16,11 +16,11 @@ use statrs::distribution::{ContinuousCDF, Normal};
 use crate::table::Record;
 
 /// A standard error and confidence limits.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Interval {
     /// The standard error.
     pub se: f64,
-    /// The lower limit, zero or more.
+    /// The lower limit.
     pub lo: f64,
     /// The upper limit, perhaps infinite.
     pub hi: f64,

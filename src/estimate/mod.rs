@@ -1,7 +1,11 @@
-//! Divergences, intervals and tests from data. `docs/method.md` gives the reasoning.
+//! Divergences, intervals, tests and the verdict from data. `docs/method.md` gives the reasoning.
+//!
+//! A summary becomes a `table` of `divergences`, which can be `stored`. The `result` is computed from that table alone.
 
 mod binned;
 mod blind;
+mod cautions;
+mod censored;
 mod chain;
 mod columns;
 pub mod cycles;
@@ -9,24 +13,34 @@ mod divergences;
 mod ends;
 mod evidence;
 mod interval;
+mod levels;
 mod logistic;
+mod memory;
 mod method;
 mod partition;
 mod parts;
 mod places;
+mod rates;
 mod ratio;
 mod result;
+mod runs;
+mod sigmas;
 mod significance;
 pub mod stored;
+mod table;
+mod tails;
+mod trusted;
 mod uncertainty;
+mod verdict;
 mod warning;
 
 pub use blind::blind_time;
 pub use columns::cells;
-pub use divergences::{Divergences, PairRow, Settings, alternated, of_samples};
-pub use evidence::{Divergence, Evidence};
-pub use interval::{Interval, with_errors};
+pub use divergences::{Settings, alternated, of_samples, reversed};
+pub use interval::with_errors;
+pub use memory::p_memory;
 pub use method::{METHODS, Method};
-pub use result::{Estimate, Sigma};
-pub use significance::p_memory;
-pub use warning::Warning;
+pub use parts::Measured;
+pub use result::Estimate;
+pub use verdict::{Bound, Doubt, Verdict};
+pub use warning::{Warning, advice};

@@ -13,6 +13,7 @@
 use nalgebra::DVector;
 
 use super::binned::{Bin, Binned};
+use super::censored::Weights;
 use super::evidence::{Divergence, Evidence};
 use super::interval::Statistic;
 use super::logistic::{Fit, shares};
@@ -38,12 +39,15 @@ const TEST_TERMS: usize = 3;
 const SHARP_COST: f64 = 10.0;
 const SHARP_BELOW: f64 = 0.01;
 
-/// The divergence of each sample from the other.
-pub(super) fn estimate(binned: &Binned, level: f64) -> [Divergence; 2] {
+/// A cut-off record's longest waits stand for no more than so many each, or a few of them would decide the divergence.
+const HEAVIEST_WAIT: f64 = 20.0;
+
+/// The divergence of each sample from the other, and the factors by which `weights` for cut-off waits change them.
+pub(super) fn estimate(binned: &Binned, level: f64, weights: Option<&Weights>) -> ([Divergence; 2], [f64; 2]) {
     let sizes = binned.sizes();
     let (bins, places) = coarsened(binned);
     if bins.len() == 1 {
-        return [Divergence::ZERO; 2];
+        return ([Divergence::ZERO; 2], [1.0; 2]);
     }
     let null = Fit::new(&bins, &places[0], 0, None);
     let most = 1 + (sizes[0].min(sizes[1]) / VALUES_PER_TERM) as usize;
@@ -58,7 +62,8 @@ pub(super) fn estimate(binned: &Binned, level: f64) -> [Divergence; 2] {
     let loose = rich.loosened(&bins);
     let [chosen, rich, loose] = [chosen, &rich, &loose].map(|fit| Fitted::new(&bins, fit, sizes));
     let influences = [0, 1].map(|direction| rich.influence(direction));
-    [0, 1].map(|side| {
+    let factors = [0, 1].map(|side| weights.map_or(1.0, |weights| chosen.weighted_over_plain(side, weights)));
+    let divergences = [0, 1].map(|side| {
         let joint: Vec<f64> = influences[0][side].iter().zip(&influences[1][side]).map(|(a, b)| a + b).collect();
         let (influence_variance, influence_correlation) = rich.variance_and_correlation(side, &joint);
         // No polynomial follows a density that ends abruptly, but its range alone implies this much.
@@ -86,7 +91,8 @@ pub(super) fn estimate(binned: &Binned, level: f64) -> [Divergence; 2] {
             interval.hi = f64::INFINITY;
         }
         Divergence { value, interval: Some(interval), evidence: Some(evidence) }
-    })
+    });
+    (divergences, factors)
 }
 
 fn criterion(fit: &Fit) -> f64 {
@@ -150,6 +156,17 @@ impl<'a> Fitted<'a> {
 
     fn divergence(&self, side: usize) -> f64 {
         self.mean(side, |bin| self.log_ratio(side, bin)) - self.bias
+    }
+
+    /// The divergence of the fitted densities times `weights`, over their own.
+    fn weighted_over_plain(&self, side: usize, weights: &Weights) -> f64 {
+        let weights: Vec<f64> = self.bins.iter().map(|bin| weights.at(bin.value).min(HEAVIEST_WAIT)).collect();
+        let [mass, other_mass] = [side, 1 - side].map(|side| self.mean(side, |bin| weights[bin]));
+        let weighted =
+            self.mean(side, |bin| weights[bin] * self.log_ratio(side, bin)) / mass - (mass / other_mass).ln();
+        let plain = self.mean(side, |bin| self.log_ratio(side, bin));
+        // Far below its own bias a divergence is rounding, and so would the factor be.
+        if plain > 1e-3 * self.bias { (weighted / plain).clamp(0.0, HEAVIEST_WAIT) } else { 1.0 }
     }
 
     /// How size × divergence of `side` moves with one more value of each sample in each bin, up to a constant.

@@ -7,7 +7,7 @@ use super::collect::Collector;
 use super::record::Observed;
 use super::scheme::Scheme;
 use super::warning::Warning;
-use crate::estimate::{Divergences, Estimate, Method, Settings, blind_time};
+use crate::estimate::{self, Estimate, Method, Settings, blind_time};
 use crate::events::{Labels, Reverses};
 use crate::gather::Gathered;
 use crate::pairs::Summary;
@@ -89,6 +89,6 @@ fn blind(summary: &Summary, labels: &Labels, reverses: &Reverses) -> Option<Warn
 /// What `itt-epr` would quote.
 fn bound(summary: &Summary, labels: &Labels, reverses: &Reverses, level: f64) -> Option<f64> {
     let settings = Settings { method: Method::DEFAULT, resolution: 0.0, level };
-    let (table, _) = Divergences::new(summary, labels, reverses, settings).ok()?;
-    Some(Estimate::new(&table, level).ok()?.sigma_lumped?.interval?.lo)
+    let (table, _) = estimate::reversed(summary, labels, reverses, settings).ok()?;
+    Some(Estimate::new(&table, level).ok()?.bound?.value)
 }

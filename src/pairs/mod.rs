@@ -14,5 +14,5 @@ pub use histogram::Histogram;
 pub use read::{Before, Item, Pair, RunEnd, START, Step, is_pairs, read};
 pub use runs::{BLOCK, DETAILED_PAIRS, RunSums};
 pub use stored::{is_summary, read_summary, run_totals, write_summary};
-pub use summary::{Ends, Summary, Waits};
+pub use summary::{Summary, Waits};
 pub use tables::{histogram_rows, named, statistics};

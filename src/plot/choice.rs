@@ -82,6 +82,8 @@ pub(super) fn usual_y(sheet: &Sheet) -> Vec<&str> {
 fn main_estimate(sheet: &Sheet) -> &str {
     let mut uses: IndexMap<&str, usize> = IndexMap::new();
     for source in sheet.rows.iter().map(|row| sheet.text_in(row, "bound_from")).filter(|name| sheet.has(&[name])) {
+        // Where these are bounds, `sigma_visible` is one too, and no smaller.
+        let source = if ["sigma_l", "sigma_t", "sigma_tur"].contains(&source) { "sigma_visible" } else { source };
         *uses.entry(source).or_default() += 1;
     }
     let most_used = uses.into_iter().max_by_key(|&(name, uses)| (uses, name == "sigma_visible"));

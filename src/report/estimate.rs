@@ -1,11 +1,14 @@
-//! The report on an estimate from data.
+//! The report on an estimate from data: the verdict and the bound first, and then what they rest on.
 
 use anyhow::Result;
 
 use super::words::{MEANINGS, chance, meaning};
 use crate::entropy::efficiency;
-use crate::estimate::{Estimate, Sigma, Warning};
+use crate::estimate::{Bound, Doubt, Estimate, Measured, Verdict, advice};
 use crate::table::{Format, Frame, Record, Value, aligned, rounded};
+
+/// Above this p-value, a detection is one that chance gives now and then to a lab with many records.
+const WEAK_EVIDENCE: f64 = 0.005;
 
 /// What a report needs besides the estimates.
 #[derive(Clone, Copy)]
@@ -23,6 +26,10 @@ impl Terms {
         if self.seconds { "per second" } else { "per unit time" }
     }
 
+    fn unit(self) -> &'static str {
+        if self.seconds { "seconds" } else { "units of time" }
+    }
+
     fn percent(self) -> String {
         format!("{}%", rounded(100.0 * self.level, 10))
     }
@@ -37,134 +44,170 @@ pub fn of_estimates(rows: &[(&Record, &Estimate)], terms: Terms) -> Result<Strin
         };
         return Ok(rows.iter().map(titled).collect::<Vec<_>>().join("\n"));
     }
-    let line = |(conditions, estimate): &(&Record, &Estimate)| {
-        let (name, bound) = headline(estimate);
-        let record = Record::default()
-            .with("pairs", estimate.pairs)
-            .with("bound", name)
-            .with("estimate", &*rounded(bound.value, 4));
-        let record = record.with(format!("{} interval", terms.percent()), &*interval(bound));
-        let record =
-            record.with("p_reversible", &*chance(estimate.p_reversible)).with("dissipation", finding(estimate, terms));
-        conditions.before(
-            terms
-                .work
-                .into_iter()
-                .fold(record, |record, work| record.with("efficiency_max", most_efficient(estimate, work))),
-        )
-    };
     let mut text = Vec::new();
-    Frame(rows.iter().map(line).collect()).write(Format::Table, &mut text)?;
-    let legend = format!(
-        "Estimates are lower bounds on the entropy production, in k_B {}.\n--format csv gives every column.",
-        terms.per()
-    );
-    Ok(format!("{}\n{legend}\n", String::from_utf8_lossy(&text)))
+    let lines = rows.iter().map(|(conditions, estimate)| conditions.before(line(estimate, terms)));
+    Frame(lines.collect()).write(Format::Table, &mut text)?;
+    Ok(format!(
+        "{}\nThe entropy production is at least `bound`, in k_B {}, with {} confidence.\n--format csv gives every column.\n",
+        String::from_utf8_lossy(&text),
+        terms.per(),
+        terms.percent()
+    ))
 }
 
-fn has_memory(estimate: &Estimate) -> bool {
-    estimate.warnings.iter().any(|warning| matches!(warning, Warning::Memory { .. }))
-}
-
-/// The bound to quote.
-fn headline(estimate: &Estimate) -> (&'static str, Sigma) {
-    match (estimate.sigma_visible, estimate.sigma_lumped) {
-        (_, Some(lumped)) if has_memory(estimate) => ("sigma_lumped", lumped),
-        (Some(visible), _) => ("sigma_visible", visible),
-        _ => ("sigma_counts", estimate.sigma_counts),
-    }
+fn line(estimate: &Estimate, terms: Terms) -> Record {
+    let record = Record::default()
+        .with("pairs", estimate.pairs)
+        .with("verdict", &*estimate.verdict.map_or("unknown".to_owned(), |verdict| verdict.to_string()))
+        .with("bound", estimate.bound.map(|bound| rounded(bound.value, 4)).as_deref())
+        .with("bound_from", estimate.bound.and_then(|bound| bound.from))
+        .with("sigma_visible", estimate.sigmas.visible.map(|sigma| rounded(sigma.value, 4)).as_deref())
+        .with(format!("{} interval", terms.percent()), estimate.sigmas.visible.map(interval).as_deref())
+        .with("p_reversible", &*chance(estimate.p_reversible));
+    terms.work.into_iter().fold(record, |record, work| record.with("efficiency_max", most_efficient(estimate, work)))
 }
 
 fn most_efficient(estimate: &Estimate, work: f64) -> Option<f64> {
-    efficiency(estimate.sigma_visible?.value, work, estimate.current?)
+    efficiency(estimate.sigmas.visible?.value, work, estimate.rates.current?.value)
 }
 
-fn finding(estimate: &Estimate, terms: Terms) -> &'static str {
-    match estimate.p_reversible < 1.0 - terms.level {
-        _ if estimate.warnings.contains(&Warning::TwoLevels) => "cannot be seen",
-        true => "detected",
-        false => "not detected",
+fn interval(measured: Measured) -> String {
+    let Some(limits) = measured.interval else { return "none by this method".to_owned() };
+    match (limits.lo.is_finite(), limits.hi.is_finite()) {
+        (true, true) => format!("{} to {}", rounded(limits.lo, 4), rounded(limits.hi, 4)),
+        (true, false) => format!("{} or more", rounded(limits.lo, 4)),
+        (false, true) => format!("{} or less", rounded(limits.hi, 4)),
+        (false, false) => "any value".to_owned(),
     }
 }
 
-fn interval(sigma: Sigma) -> String {
-    match sigma.interval {
-        None => "none by this method".to_owned(),
-        Some(limits) if limits.hi.is_infinite() => format!("{} or more", rounded(limits.lo, 4)),
-        Some(limits) => format!("{} to {}", rounded(limits.lo, 4), rounded(limits.hi, 4)),
-    }
+/// `p = 0.03` or `p < 1e-300`.
+fn p_is(p: f64) -> String {
+    let text = chance(p);
+    if text.starts_with('<') { format!("p {text}") } else { format!("p = {text}") }
 }
 
-fn verdict(estimate: &Estimate, terms: Terms) -> String {
-    let ((name, bound), per) = (headline(estimate), terms.per());
-    let test = match finding(estimate, terms) {
-        "detected" => "Dissipation is detected: the record differs from its time reverse.",
-        "not detected" => {
-            "No dissipation is detected: the record may well be time-reversible.\n\
-             That does not prove equilibrium: hidden transitions may still dissipate."
-        }
-        _ => return "This record cannot show dissipation: it only alternates between two levels.".to_owned(),
-    };
-    let size = match bound.interval {
-        Some(limits) if limits.lo > 0.0 => {
-            format!(
-                "The entropy production is at least {} k_B {per}\n({name}_lo, with {} confidence).",
-                rounded(limits.lo, 4),
-                terms.percent()
-            )
-        }
-        Some(_) => format!("The estimate is consistent with zero: {name} = {} k_B {per}.", rounded(bound.value, 4)),
-        None => format!(
-            "The estimate is {name} = {} k_B {per}.\nUse --method ratio for an interval.",
-            rounded(bound.value, 4)
+fn headline(estimate: &Estimate, terms: Terms) -> String {
+    let p = p_is(estimate.p_reversible);
+    match (estimate.verdict, estimate.bound) {
+        (Some(Verdict::Detected), Some(bound)) => detected(estimate, bound, terms),
+        (Some(Verdict::Doubtful(Doubt::Blind(time))), _) => format!(
+            "Doubtful: the record differs from its time reverse ({p}), but its detector is\n\
+             blind below about {} {}, and that could explain it ({} for the rest).\n\
+             The bound is 0. Pipe the events through one of these next:\n\n    {}\n    {}\n\n\
+             A real signal keeps a small p_reversible as the dead time grows; a false one fades.",
+            rounded(time, 2),
+            terms.unit(),
+            p_is(estimate.p_trusted),
+            advice::symmetric_dead_times(time),
+            advice::fit(Some(time))
         ),
-    };
-    let memory = "\nThe record has memory, so sigma_visible and sigma_tur may be no bounds.";
-    format!("{test}\n{size}{}", if has_memory(estimate) { memory } else { "" })
+        (Some(Verdict::Doubtful(Doubt::Ends)), _) => format!(
+            "Doubtful: the runs end otherwise than they begin, and that could explain how the\n\
+             record differs from its time reverse ({} for the rest). The bound is 0.\n\
+             Leave out a dark last level with itt-events --gap LEVEL, or a triggered start with\n\
+             itt-events --window START:.",
+            p_is(estimate.p_trusted)
+        ),
+        (Some(Verdict::CannotShow), _) => format!(
+            "This record cannot show dissipation: it only alternates between two levels.\n\
+             A kinetic scheme can; pipe the events through\n\n    {}",
+            advice::fit(estimate.blind_time)
+        ),
+        (Some(_), _) => format!(
+            "No dissipation is detected: the record may well be time-reversible ({p}).\n\
+             The estimate is consistent with zero, and the bound is 0.\n\
+             That does not prove equilibrium: hidden transitions may still dissipate."
+        ),
+        (None, _) => format!(
+            "There is no verdict: divergences of version 1 do not tell whether the detector was\n\
+             blind. Compute them again with itt-kld. The test of time reversal gives {p}."
+        ),
+    }
+}
+
+fn detected(estimate: &Estimate, bound: Bound, terms: Terms) -> String {
+    let mut text = format!(
+        "Dissipation is detected: the record differs from its time reverse ({}).\n\
+         The entropy production is at least {} k_B {}\n(bound, from {}, with {} confidence).",
+        p_is(estimate.p_trusted),
+        rounded(bound.value, 4),
+        terms.per(),
+        bound.from.unwrap_or_default(),
+        terms.percent()
+    );
+    if estimate.p_trusted > WEAK_EVIDENCE {
+        text += "\nThe evidence is weak: a longer record would settle it.";
+    }
+    if estimate.has_memory() {
+        text += "\nThe record has memory, so sigma_visible and sigma_tur may be no bounds.";
+    }
+    text
 }
 
 fn full(estimate: &Estimate, terms: Terms) -> String {
-    let per = terms.per();
-    let mut sigmas = vec![vec![format!("k_B {per}"), "estimate".to_owned(), format!("{} interval", terms.percent())]];
+    format!(
+        "{}\n\n{}\n{}\n{}",
+        headline(estimate, terms),
+        sigmas(estimate, terms),
+        rates(estimate, terms),
+        facts(estimate, terms)
+    )
+}
+
+fn sigmas(estimate: &Estimate, terms: Terms) -> String {
+    let header = [format!("k_B {}", terms.per()), "estimate".to_owned(), format!("{} interval", terms.percent())];
+    let mut lines = vec![header.to_vec()];
     for (name, meaning) in MEANINGS {
-        let Some((_, sigma)) = estimate.sigmas().into_iter().find(|(own, _)| *own == name) else { continue };
-        let zero = sigma.and_then(|sigma| sigma.interval).is_some_and(|limits| limits.lo == 0.0);
-        let mark = if zero { " *" } else { "" };
+        let Some((_, sigma)) = estimate.sigmas.named().into_iter().find(|(known, _)| *known == name) else { continue };
         let value = sigma.map_or("unknown".to_owned(), |sigma| rounded(sigma.value, 4));
-        sigmas.push(vec![name.to_owned(), value, sigma.map(interval).unwrap_or_default() + mark, meaning.to_owned()]);
+        lines.push(vec![name.to_owned(), value, sigma.map(interval).unwrap_or_default(), meaning.to_owned()]);
     }
+    let is_faulty = estimate.blind_time.is_some() || matches!(estimate.verdict, Some(Verdict::Doubtful(_)));
+    let caution = if is_faulty {
+        "These are of the record as it stands, with its faults. Quote only the bound above.\n"
+    } else {
+        ""
+    };
+    format!("{}{caution}", aligned(&lines))
+}
+
+fn rates(estimate: &Estimate, terms: Terms) -> String {
+    let rates = &estimate.rates;
+    let named = [("traffic", Some(rates.traffic)), ("current", rates.current), ("affinity", rates.affinity)];
+    let line = |(name, measured): (&str, Option<Measured>)| {
+        let measured = measured?;
+        let limits = measured.interval.map(|_| interval(measured)).unwrap_or_default();
+        Some(vec![name.to_owned(), rounded(measured.value, 4), limits, meaning(name, terms.per())])
+    };
+    aligned(&named.into_iter().filter_map(line).collect::<Vec<_>>())
+}
+
+fn facts(estimate: &Estimate, terms: Terms) -> String {
+    let (per, unit) = (terms.per(), terms.unit());
     let runs = format!("in {} run{}", estimate.runs, if estimate.runs == 1 { "" } else { "s" });
     let short = |value: Option<f64>| value.map(|value| rounded(value, 4));
+    let efficiency = terms.work.and_then(|work| most_efficient(estimate, work));
     let facts = [
         ("pairs", Some(estimate.pairs.to_string()), format!("of successive events, {runs}")),
-        (
-            "duration",
-            short(Some(estimate.duration)),
-            if terms.seconds { "seconds" } else { "units of time" }.to_owned(),
-        ),
-        ("traffic", short(Some(estimate.traffic)), meaning("traffic", per)),
+        ("duration", short(Some(estimate.duration)), unit.to_owned()),
+        ("observed", short(estimate.observed), format!("{unit}, with the waits that the runs' ends cut off")),
+        ("blind_time", short(estimate.blind_time), format!("{unit}; shorter dwells are lost or moved")),
         ("forward", estimate.forward.as_deref().map(|label| Value::from(label).readable()), meaning("forward", per)),
-        ("current", short(estimate.current), meaning("current", per)),
-        ("affinity", short(estimate.affinity), meaning("affinity", per)),
         (
             "p_reversible",
             Some(chance(estimate.p_reversible)),
-            "small if the record differs from its time reverse".to_owned(),
+            "small if the record differs from its time reverse".into(),
         ),
-        ("p_memory", estimate.p_memory.map(chance), "small if events depend on more than the last one".to_owned()),
+        ("p_memory", estimate.p_memory.map(chance), "small if events depend on more than the last one".into()),
+        ("p_runs", estimate.p_runs.map(chance), "small if the runs differ from each other".into()),
         (
             "unseen",
-            Some(estimate.unseen.to_string()).filter(|_| estimate.unseen > 0),
-            "pairs whose reverse never occurred".to_owned(),
+            (estimate.unseen > 0).then(|| estimate.unseen.to_string()),
+            "pairs whose reverse never occurred".into(),
         ),
-        (
-            "efficiency_max",
-            short(terms.work.and_then(|work| most_efficient(estimate, work))),
-            meaning("efficiency_max", per),
-        ),
+        ("efficiency_max", short(efficiency), meaning("efficiency_max", per)),
     ];
-    let facts: Vec<Vec<String>> =
-        facts.into_iter().filter_map(|(name, value, text)| Some(vec![name.to_owned(), value?, text])).collect();
-    let footnote = if sigmas.iter().any(|line| line[2].ends_with('*')) { "* consistent with zero\n" } else { "" };
-    format!("{}\n\n{}{footnote}\n{}", verdict(estimate, terms), aligned(&sigmas), aligned(&facts))
+    let line = |(name, value, text): (&str, Option<String>, String)| Some(vec![name.to_owned(), value?, text]);
+    aligned(&facts.into_iter().filter_map(line).collect::<Vec<_>>())
 }

@@ -99,7 +99,7 @@ fn shared_labels_show_as_memory() {
     let row = shell.warned("itt-sim double-dot --events 1e6 --seed 1 | tee log | itt-epr", "quote sigma_lumped");
     assert!(row.number("p_memory") < 1e-6);
     assert_near(row.number("sigma_lumped"), 15.2455, 0.02 * 15.2455);
-    assert!(shell.ok("itt-epr log --format table").stdout.contains("(sigma_lumped_lo,"));
+    assert!(shell.ok("itt-epr log --format table").stdout.contains("(bound, from sigma_lumped,"));
 }
 
 #[test]

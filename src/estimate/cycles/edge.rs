@@ -133,6 +133,6 @@ fn slack_for_ends([forward, backward]: [Starts; 2]) -> [f64; 2] {
 
 /// The test of `itt-epr` for whether the waits of `+,+` and `−,−` have one density, as they do with one cycle.
 fn p_same_waits(waits: &Binned, level: f64) -> f64 {
-    let [divergence, _] = ratio::estimate(waits, level);
+    let ([divergence, _], _) = ratio::estimate(waits, level, None);
     divergence.evidence.map_or(1.0, |evidence| chi_squared_tail(evidence.chi2, evidence.chi2_df))
 }

@@ -18,7 +18,7 @@ pub use caution::Caution;
 pub use edge::{Affinity, EdgeFindings};
 
 use super::blind::blind_time;
-use super::significance::p_memory;
+use super::memory::p_memory;
 use crate::events::{Alphabet, Catalog, Reverses};
 use crate::pairs::{Counts, Summary, Waits};
 use crate::table::cell::listed;

@@ -1,0 +1,69 @@
+//! The part of a record's irreversibility that neither its detector nor its runs' ends can explain.
+//!
+//! It is a table like the record's own, in which each pair and its reverse are moved as close to each other as those faults
+//! could have moved them apart. The verdict and the bound come from it. The reasoning is ours. These may be false:
+//!
+//! - the last pair of any run, where runs end in other levels than they begin in, as in a dark one after bleaching;
+//! - a filter's brief passages through a middle level, where one direction has more, and the pairs on either side of them;
+//! - a small current among the levels, which a filter makes where two brief dwells meet;
+//! - the differences among the waits that `tails.rs` leaves out.
+
+use std::sync::Arc;
+
+use super::levels::Levels;
+use super::table::{Divergences, PairRow};
+use super::tails::Blind;
+use crate::entropy::Flows;
+
+/// The false current as a share of all pairs, and as a log-ratio of counts, each over the share of dwells that is altered.
+/// They cover filters of up to a dwell's length on random networks at equilibrium, which `make accuracy` tries.
+const FALSE_CURRENT: f64 = 0.022;
+const FALSE_LOG_RATIO: f64 = 0.55;
+/// Beyond this share the brief level is simply gone, and the false current grows no more.
+const MOST_ALTERED: f64 = 0.5;
+
+/// The table to believe, or none if that is the record's own.
+pub(super) fn trusted(table: &Divergences, levels: &Levels) -> Option<Divergences> {
+    let (blind, has_odd_ends) = (table.blind(), levels.has_odd_ends());
+    if blind.is_none() && !has_odd_ends {
+        return None;
+    }
+    let (counts, pairs) = (table.counts(), table.pairs());
+    let doubted = doubted(table, &counts, has_odd_ends);
+    let believed = |row: &PairRow| {
+        let sizes = [row.count, counts.of_reverse(row.pair)];
+        let mut count = row.count - doubted.of(row.pair);
+        if let Some(Blind { altered, .. }) = blind {
+            let by_current = count - FALSE_CURRENT * altered.min(MOST_ALTERED) * pairs;
+            count = by_current.max(count / (FALSE_LOG_RATIO * altered).exp());
+        }
+        count = count.max(sizes[1]).min(row.count);
+        let mut kld = row.more.as_ref().and_then(|more| more.believed).map(Arc::new).or_else(|| row.kld.clone());
+        if let Some(kld) = kld.as_mut().filter(|kld| kld.evidence.is_some()) {
+            // A share of false waits changes a density by about that share.
+            let shares = doubted.of(row.pair) / sizes[0] + doubted.of_reverse(row.pair) / sizes[1];
+            *kld = Arc::new(kld.beyond(shares, sizes));
+        }
+        let total = row.total * count / row.count;
+        (count > 0.0).then(|| PairRow { count, total, kld, more: row.more.clone(), ..*row })
+    };
+    Some(table.with_rows(table.rows.iter().filter_map(believed).collect()))
+}
+
+/// How many of each pair may be false, by the first two items above.
+fn doubted<'a>(table: &'a Divergences, counts: &Flows, has_odd_ends: bool) -> Flows<'a> {
+    let passages = |row: &PairRow| row.more.as_ref().map_or(0.0, |more| more.passages);
+    let passages = Flows::new(&table.alphabet, table.rows.iter().map(|row| (row.pair, passages(row))));
+    let one_way = |pair: [usize; 2]| (passages.of(pair) - passages.of_reverse(pair)).max(0.0);
+    // The share of each label's events that begin such a passage, and that end one.
+    let (mut begins, mut ends) = (vec![0.0; counts.labels.len()], vec![0.0; counts.labels.len()]);
+    for &PairRow { pair: [first, second], .. } in &table.rows {
+        begins[first] += one_way([first, second]) / counts.labels[first];
+        ends[second] += one_way([first, second]) / counts.labels[second].max(1.0);
+    }
+    let of_row = |row: &PairRow| {
+        let beside_passages = row.count * (ends[row.pair[0]] + begins[row.pair[1]]);
+        (row.pair, (one_way(row.pair) + beside_passages + row.last * f64::from(has_odd_ends)).min(row.count))
+    };
+    Flows::new(&table.alphabet, table.rows.iter().map(of_row))
+}
