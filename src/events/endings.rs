@@ -67,9 +67,12 @@ impl Endings {
             0 => "is entered and never left".to_owned(),
             _ => format!("ends {} of {runs} runs, and starts {}", visits.last, visits.first),
         };
+        let is_shared = visits.first > 0;
+        let otherwise =
+            if is_shared { ". If a real state has that level too, cut each trace where it bleaches" } else { "" };
         Some(format!(
             "level {} {finding}, which looks like dissipation; if it is no state of the system, \
-             as after bleaching or in a row of totals, give itt-events --gap '{name}'",
+             as after bleaching or in a row of totals, give itt-events --gap '{name}'{otherwise}",
             quoted(name)
         ))
     }
@@ -80,6 +83,9 @@ impl Endings {
             return visits.entered > 0 && (self.events >= FEWEST_EVENTS || visits.entered >= 3);
         }
         let is_mostly_last = last > entered / 2.0 || last > NEARLY_ALL * runs as f64;
-        is_mostly_last && last - first > STANDARD_ERRORS * (last + first).sqrt()
+        let binomial_variance = |count: f64| count * (1.0 - count / runs as f64);
+        // The one keeps a few runs that all agree from counting as certain.
+        let variance = binomial_variance(last) + binomial_variance(first) + 1.0;
+        is_mostly_last && last - first > STANDARD_ERRORS * variance.sqrt()
     }
 }

@@ -78,11 +78,13 @@ pub(super) fn mostly_rises(pairs: &[[Span; 2]]) -> bool {
     5 * pairs.iter().filter(|pair| advance(pair) < 0.0).count() <= pairs.len()
 }
 
-/// A table that was sorted by another column shows its rule only so.
-pub(super) fn in_order_of_time(spans: &[Option<Span>]) -> Vec<[Span; 2]> {
+/// A table that was sorted by another column shows its rule only so. Positions, which recur, have no such order.
+pub(super) fn in_order_of_time(spans: &[Option<Span>]) -> Option<Vec<[Span; 2]>> {
     let mut spans: Vec<Span> = spans.iter().flatten().copied().filter(|span| span.length.is_finite()).collect();
     spans.sort_by(|a, b| a.stamp.to_f64().total_cmp(&b.stamp.to_f64()));
-    spans.windows(2).map(|pair| [pair[0], pair[1]]).collect()
+    let pairs: Vec<[Span; 2]> = spans.windows(2).map(|pair| [pair[0], pair[1]]).collect();
+    let ties = pairs.iter().filter(|pair| advance(pair) == 0.0).count();
+    (2 * ties < pairs.len()).then_some(pairs)
 }
 
 pub(super) fn median(values: impl Iterator<Item = f64>) -> Option<f64> {

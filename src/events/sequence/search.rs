@@ -115,7 +115,7 @@ impl Search<'_> {
             || matches!(self.layout.when, When::End(_) | When::Wait(_));
         let resolution = self.finest_resolution(lengths);
         let rule = best_rule(&pairs, are_ends, scale, resolution)
-            .or_else(|| best_rule(&in_order_of_time(&spans), are_ends, scale, resolution));
+            .or_else(|| best_rule(&in_order_of_time(&spans)?, are_ends, scale, resolution));
         let flag_value = typed(&self.table.title(stamps));
         let (stamps, lengths) = (quoted(&self.table.title(stamps)), quoted(&self.table.title(lengths)));
         let Some(rule) = rule else {
@@ -125,7 +125,7 @@ impl Search<'_> {
                  name molecules with itt-events --run, or give --ignore {witness} if that column means something else"
             );
             self.warnings.push(Warning::new("stamps that do not match the dwells", text));
-            return Some(sequence).filter(|_| mostly_rises(&pairs) && !is_stamped);
+            return Some(sequence).filter(|_| mostly_rises(&pairs) && !is_stamped && self.layout.what.is_level());
         };
         if is_stamped && rule.stamps_are_ends != matches!(self.layout.when, When::End(_)) {
             let (meaning, flag) = if rule.stamps_are_ends { ("ends", "--end") } else { ("starts", "--time") };
