@@ -11,6 +11,7 @@ use super::{Endings, Labels, PathTag};
 use crate::table::cell::{self, listed};
 use crate::table::{Decimal, Record, Row, Table, unit_in_seconds};
 
+/// No experiment has more conditions, and each costs a summary's memory.
 const GROUP_LIMIT: usize = 100_000;
 
 /// The names behind the numbers in a stream of events or pairs.
@@ -93,10 +94,7 @@ impl Catalog {
             }
         }
         let names = self.conditions.get_or_insert_with(|| found.keys().cloned().collect());
-        let place = |name: &String| {
-            found.get(name).or_else(|| Some(found.iter().find(|(own, _)| own.eq_ignore_ascii_case(name))?.1)).copied()
-        };
-        match names.iter().map(place).collect::<Option<Vec<usize>>>() {
+        match names.iter().map(|name| column_of(&found, name)).collect::<Option<Vec<usize>>>() {
             Some(columns) if columns.len() == found.len() => Ok(GroupColumns(columns)),
             _ => bail!(
                 "{}: its conditions ({}) are not those of the files before it ({}); give each file the same by_ columns",
@@ -181,6 +179,12 @@ impl Catalog {
     pub fn unit(&self) -> Option<&'static str> {
         self.in_seconds().then_some("s")
     }
+}
+
+/// The column of a condition. Case counts only where it must.
+fn column_of(conditions: &IndexMap<String, usize>, name: &str) -> Option<usize> {
+    let but_for_case = conditions.iter().find(|(other, _)| other.eq_ignore_ascii_case(name));
+    conditions.get(name).or(but_for_case.map(|(_, column)| column)).copied()
 }
 
 fn condition_name(title: &str) -> Option<&str> {

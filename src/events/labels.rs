@@ -8,16 +8,21 @@ use crate::table::{Row, cell};
 /// The most distinct labels that a log or model may have.
 pub const LABEL_LIMIT: usize = 1024;
 
+/// The size of the table of recent cells. One that takes another's slot only costs time.
+const SLOTS: usize = 1 << 8;
+/// 2⁶⁴ divided by the golden ratio, whose multiples scatter best (Knuth's multiplicative hashing).
+const SCATTER: u64 = 0x9E37_79B9_7F4A_7C15;
+
 /// Distinct names, numbered in the order they were met.
 pub struct Labels {
     names: IndexSet<String>,
     /// Recent cells of one to eight bytes, packed into a word, and their numbers.
-    recent: Box<[(u64, usize); 256]>,
+    recent: Box<[(u64, usize); SLOTS]>,
 }
 
 impl Default for Labels {
     fn default() -> Self {
-        Self { names: IndexSet::new(), recent: Box::new([(0, 0); 256]) }
+        Self { names: IndexSet::new(), recent: Box::new([(0, 0); SLOTS]) }
     }
 }
 
@@ -57,7 +62,7 @@ impl Labels {
     pub fn read(&mut self, row: &Row, column: usize, spell: fn(&str) -> String) -> Result<usize> {
         let raw = row.raw(column);
         let word = if raw.len() > 8 { 0 } else { raw.iter().fold(0, |word, &byte| word << 8 | u64::from(byte)) };
-        let slot = (word.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 56) as usize;
+        let slot = (word.wrapping_mul(SCATTER) >> (64 - SLOTS.ilog2())) as usize;
         match self.recent[slot] {
             (known, label) if known == word && word != 0 => Ok(label),
             _ => {

@@ -8,6 +8,7 @@ mod account;
 mod catalog;
 mod clock;
 mod convert;
+mod counters;
 mod dates;
 mod durations;
 mod endings;

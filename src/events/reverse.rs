@@ -89,22 +89,10 @@ impl Reverses {
         labels.iter().enumerate().for_each(|(i, label)| spellings.entry(fold(label)).or_default().push(i));
         let mut found = Vec::new();
         for label in labels {
-            let mut reverse = self.declared_for(label, labels);
-            if reverse.is_none() {
-                let guesses = guesses(label);
-                let present = guesses
-                    .iter()
-                    .flat_map(|(name, sign)| spellings.get(&fold(name)).into_iter().flatten().map(|&i| (i, *sign)));
-                reverse = match present.collect::<Vec<_>>()[..] {
-                    [] => guesses.into_iter().next().map(|(name, sign)| Reverse { name, index: None, sign }),
-                    [(i, sign)] => Some(Reverse { name: labels[i].to_owned(), index: Some(i), sign }),
-                    ref several => bail!(
-                        "the reverse of {} could be any of {}; spell each label one way, or pair them with --reverse A=B",
-                        quoted(label),
-                        listed(several.iter().map(|&(i, _)| labels[i]))
-                    ),
-                };
-            }
+            let mut reverse = match self.declared_for(label, labels) {
+                None => by_the_rules(label, labels, &spellings)?,
+                declared => declared,
+            };
             if let Some(reverse) = reverse.as_mut().filter(|reverse| reverse.sign != 0) {
                 let named = self.forward.iter().find(|name| name == label || **name == reverse.name);
                 reverse.sign = named.map_or(reverse.sign, |name| if name == label { 1 } else { -1 });
@@ -155,13 +143,11 @@ impl Reverses {
 
     /// Refuses a `--forward` that names none of these labels or their reverses.
     pub fn check_forward(&self, labels: &[&str]) -> Result<()> {
-        let known = |name: &str| {
-            let undoes = |label: &&str| {
-                self.each(&[label]).is_ok_and(|found| found[0].as_ref().is_some_and(|reverse| reverse.name == name))
-            };
-            labels.contains(&name) || labels.iter().any(undoes)
-        };
-        match self.forward.iter().find(|name| !known(name)) {
+        let mut known: Vec<String> = labels.iter().map(|&label| label.to_owned()).collect();
+        for label in labels {
+            known.extend(self.each(&[label]).into_iter().flatten().flatten().map(|reverse| reverse.name));
+        }
+        match self.forward.iter().find(|name| !known.contains(name)) {
             Some(name) => bail!("--forward {} is none of the labels; choose from {}", quoted(name), listed(labels)),
             None => Ok(()),
         }
@@ -172,6 +158,26 @@ impl Reverses {
         let (name, sign) = if forward == label { (backward, i8::from(backward != label)) } else { (forward, -1) };
         Some(Reverse { name: name.clone(), index: labels.iter().position(|other| other == name), sign })
     }
+}
+
+/// The reverse that the built-in rules give. `spellings` holds the places of the labels, by their folded names.
+fn by_the_rules(label: &str, labels: &[&str], spellings: &HashMap<String, Vec<usize>>) -> Result<Option<Reverse>> {
+    let guesses = guesses(label);
+    let mut present = Vec::new();
+    for (name, sign) in &guesses {
+        for &i in spellings.get(&fold(name)).into_iter().flatten() {
+            present.push(Reverse { name: labels[i].to_owned(), index: Some(i), sign: *sign });
+        }
+    }
+    if present.len() > 1 {
+        bail!(
+            "the reverse of {} could be any of {}; spell each label one way, or pair them with --reverse A=B",
+            quoted(label),
+            listed(present.iter().map(|reverse| &reverse.name))
+        );
+    }
+    let absent = guesses.into_iter().next().map(|(name, sign)| Reverse { name, index: None, sign });
+    Ok(present.pop().or(absent))
 }
 
 /// The same text for every spelling of a word or an arrow.

@@ -1,6 +1,7 @@
 //! What the converter notices on its way through a table, and the warnings that follow once all is read.
 
 use super::account::counted;
+use super::counters::Counter;
 use super::layout::{Layout, What, When};
 use super::namer::Namer;
 use super::sequence::Sequence;
@@ -10,6 +11,13 @@ use super::unused::Unused;
 use super::warnings::{Warning, typed};
 use super::{Account, END, Labels, Options, Split, spellings};
 use crate::table::cell::{listed, quoted};
+
+/// With fewer events, a sound record may have a new label or level in every row.
+const FEWEST_EVENTS: u64 = 50;
+/// So many runs that each start after the last are in that order by chance less than once in a hundred times.
+const RUNS_IN_A_ROW: u64 = 5;
+/// The kind of all warnings about flags that have no effect.
+pub(super) const IGNORED: &str = "ignored flags";
 
 /// Lines of one kind.
 #[derive(Clone, Copy, Default)]
@@ -37,10 +45,12 @@ impl Lines {
 }
 
 /// What was noticed.
+#[derive(Default)]
 pub(super) struct Notes {
     /// What the first rows showed.
     pub warnings: Vec<Warning>,
     pub unused: Unused,
+    pub counter: Option<Counter>,
     pub totals: Totals,
     pub stamps: Stamps,
     /// Rows that come later than the one before them ends.
@@ -67,6 +77,8 @@ pub(super) struct Review<'a> {
     pub namer: &'a Namer<'a>,
     pub sequence: Option<&'a Sequence>,
     pub labels: &'a Labels,
+    /// How many of them this table was the first to have.
+    pub labels_added: usize,
     pub account: &'a Account,
 }
 
@@ -81,7 +93,7 @@ impl Review<'_> {
         warnings
     }
 
-    fn of_runs(&self, notes: &Notes) -> [Option<Warning>; 4] {
+    fn of_runs(&self, notes: &Notes) -> [Option<Warning>; 5] {
         let discontinuous = format!(
             "{} jumps do not start where the one before ended; unless the log lists only some edges, \
              events were missed or a new run began",
@@ -89,6 +101,7 @@ impl Review<'_> {
         );
         [
             self.holes(notes.holes),
+            notes.counter.as_ref().and_then(Counter::warning),
             self.joined(notes.joined_blanks, "blank rows or repeated headers", "blank"),
             self.joined(notes.joined_comments, "comments", "comment"),
             (self.namer.discontinuous > 0).then(|| Warning::new("jumps that do not join", discontinuous)),
@@ -142,7 +155,7 @@ impl Review<'_> {
         );
         let shared_clock = "the stamps run on from each run to the next, but a run's time counts from zero; \
                             subtract each run's start from its stamps";
-        let shares_clock = notes.after_the_last >= 5 && notes.after_the_last + 1 == notes.from_zero;
+        let shares_clock = notes.after_the_last >= RUNS_IN_A_ROW && notes.after_the_last + 1 == notes.from_zero;
         let counts_start = self.options.ends || self.options.window.is_some();
         [
             notes.midnights.places().map(|places| Warning::new("times past midnight", midnight(places))),
@@ -154,7 +167,7 @@ impl Review<'_> {
     }
 
     fn of_names(&self, notes: &Notes) -> [Option<Warning>; 5] {
-        let Self { layout, namer, account, .. } = self;
+        let Self { layout, namer, .. } = self;
         let states = namer.states.names();
         let names = if states.is_empty() { self.labels.names() } else { states.clone() };
         let is_lone = |name: &str| {
@@ -168,21 +181,23 @@ impl Review<'_> {
             notes.totals.warning(is_lone).or_else(|| spellings::footer(&names)),
             spellings::twins(&names),
             spellings::unknown(&states),
-            spellings::signals(&states).or_else(|| self.restless_states()),
-            namer.steps.warning(has_positions, are_frames, self.options.step_size).or_else(|| {
-                let text = "nearly every event has a label of its own; if the column holds signals or step sizes, \
-                            give itt-events --state with --thresholds, or --step";
-                let is_continuous = account.events > 20 && 2 * names.len() as u64 > account.events;
-                is_continuous.then(|| Warning::new("signals read as states", text))
-            }),
+            spellings::signals(&states).or_else(|| self.countless_labels()).or_else(|| self.restless_states()),
+            namer.steps.warning(has_positions, are_frames, self.options.step_size),
         ]
+    }
+
+    fn countless_labels(&self) -> Option<Warning> {
+        let text = "nearly every event has a label of its own; if the column holds signals or step sizes, \
+                    give itt-events --state with --thresholds, or --step";
+        (self.account.events > FEWEST_EVENTS && 2 * self.labels_added as u64 > self.account.events)
+            .then(|| Warning::new("signals read as states", text))
     }
 
     /// Frames that are fast enough to resolve the dwells repeat a level far more often than in one row of ten.
     fn restless_states(&self) -> Option<Warning> {
         let has_frames = matches!((self.layout.what, self.layout.when), (What::State(_), When::Frame(_)));
         let text = "the state changes in nearly every row; if the rows are dwells and not frames, give --dwell COL";
-        (has_frames && self.account.events > 50 + 10 * self.account.merged)
+        (has_frames && self.account.events > FEWEST_EVENTS + 10 * self.account.merged)
             .then(|| Warning::new("dwells read as frames", text))
     }
 
@@ -213,6 +228,3 @@ impl Review<'_> {
         ]
     }
 }
-
-/// The kind of all warnings about flags that have no effect.
-pub(super) const IGNORED: &str = "ignored flags";

@@ -139,21 +139,8 @@ impl<S: Default> Runs<S> {
         for (column, last) in &mut self.last_cells {
             row.raw(*column).clone_into(last);
         }
-        let part = |&column: &usize| {
-            let id = row.text(column);
-            if cell::is_missing(&id) {
-                bail!(
-                    "column {} has no value here ({}); name the run in every row, \
-                     or give itt-events --fill {} if an empty cell repeats the one above",
-                    row.title(column),
-                    cell::quoted(&id),
-                    typed(&self.titles[column])
-                );
-            }
-            // `1` and `1.0` are one run, but `1.1` and `1.10` are two.
-            Ok(Some(cell::canonical(&id)).filter(|whole| !whole.contains('.')).unwrap_or(id.clone()).into_owned())
-        };
-        let id: Box<str> = self.columns.iter().map(part).collect::<Result<Vec<String>>>()?.join(":").into();
+        let ids = self.columns.iter().map(|&column| self.id_in(row, column));
+        let id: Box<str> = ids.collect::<Result<Vec<String>>>()?.join(":").into();
         let group = catalog.group(&self.groups, row)?;
         let left = !self.groups.0.is_empty() && self.last_group_of.insert(id.clone(), group) != Some(group);
         let entry = self.states.entry((group, id));
@@ -162,5 +149,21 @@ impl<S: Default> Runs<S> {
         entry.or_default();
         self.current = Some(index);
         Ok(index)
+    }
+
+    /// A run's name in one column. `1` and `1.0` are one run, but `1.1` and `1.10` are two.
+    fn id_in(&self, row: &Row, column: usize) -> Result<String> {
+        let id = row.text(column);
+        if cell::is_missing(&id) {
+            bail!(
+                "column {} has no value here ({}); name the run in every row, \
+                 or give itt-events --fill {} if an empty cell repeats the one above",
+                row.title(column),
+                cell::quoted(&id),
+                typed(&self.titles[column])
+            );
+        }
+        let canonical = cell::canonical(&id);
+        Ok(if canonical.contains('.') { id.to_string() } else { canonical.into_owned() })
     }
 }

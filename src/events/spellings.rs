@@ -40,16 +40,24 @@ pub(super) fn footer(names: &[&str]) -> Option<Warning> {
     Some(Warning::new("a row of sums or means", text))
 }
 
-/// Warns of two names that differ only in case.
+/// Warns of two names that differ only in case, spaces or the like.
 pub(super) fn twins(names: &[&str]) -> Option<Warning> {
     let mut spellings = HashMap::new();
-    let (first, second) = names.iter().find_map(|name| Some((spellings.insert(name.to_lowercase(), name)?, name)))?;
+    let (first, second) = names.iter().find_map(|name| Some((spellings.insert(bare(name), name)?, name)))?;
     let text = format!(
-        "{} and {} differ only in case, and are read as two; if they are one, spell it one way",
+        "{} and {} differ only in case or spelling, and are read as two; if they are one, spell it one way",
         quoted(first),
         quoted(second)
     );
     Some(Warning::new("names that differ only in case", text))
+}
+
+/// A name in lower case and ASCII's own letters, without spaces, a full stop or leading zeros.
+fn bare(name: &str) -> String {
+    const FULL_WIDTH: u32 = 'Ａ' as u32 - 'A' as u32;
+    let narrow = |c: char| char::from_u32(u32::from(c).wrapping_sub(FULL_WIDTH)).filter(char::is_ascii).unwrap_or(c);
+    let letters: String = name.trim_end_matches('.').chars().filter(|c| !matches!(c, ' ' | '_')).map(narrow).collect();
+    letters.trim_start_matches('0').to_lowercase()
 }
 
 /// Warns of a state that may mean "unknown": such a word, or a lone negative number beside states from zero up.

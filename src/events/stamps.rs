@@ -1,4 +1,4 @@
-//! Finds stamps that were saved with too few digits, so that waits are rounded or lost.
+//! Finds stamps that were saved with too few digits, so that waits are rounded or lost, or as a spreadsheet's days.
 
 use super::warnings::Warning;
 use crate::table::cell::loose_number;
@@ -8,7 +8,10 @@ use crate::table::{Decimal, Table};
 const COARSE: f64 = 0.1;
 /// So many waits of zero are reported whatever their cause.
 const MANY_TIES: f64 = 0.1;
+/// With fewer, a few ties may be chance.
 const FEWEST_EVENTS: u64 = 100;
+/// A spreadsheet's numbers for the first days of 2000 and 2050.
+const SERIAL_DAYS: std::ops::Range<f64> = 36_526.0..54_789.0;
 
 /// What is known of a column of stamps.
 #[derive(Default)]
@@ -56,6 +59,15 @@ impl Stamps {
         let text = format!("{finding}, which distorts the waits; save the times again with all their digits");
         Some(Warning::new("stamps with too few digits", text))
     }
+}
+
+/// Warns of stamps without a unit that look like dates which lost their format. A second is 10⁻⁵ days.
+pub(super) fn serial_dates(table: &Table, column: usize) -> Option<Warning> {
+    let stamps: Vec<Decimal> = table.sample(column).filter_map(loose_number).collect();
+    let are_days = stamps.iter().all(|stamp| SERIAL_DAYS.contains(&stamp.to_f64()));
+    let text =
+        "the stamps look like a spreadsheet's dates, which count days; if they are, give itt-events --unit 86400";
+    (are_days && stamps.iter().any(|stamp| stamp.last_place() <= -5)).then(|| Warning::new("dates as days", text))
 }
 
 fn significant_digits(stamp: Decimal) -> Option<i32> {

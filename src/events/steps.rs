@@ -32,7 +32,9 @@ impl Steps {
     pub fn add(&mut self, size: f32) {
         self.sum += f64::from(size);
         if self.first.len() == KEPT {
-        } else if size == 0.0 {
+            return;
+        }
+        if size == 0.0 {
             self.still += 1;
         } else {
             self.first.push(size);

@@ -12,6 +12,7 @@ const MANY_ROWS: u64 = 20;
 const SHARP: f64 = 1e-5;
 
 /// The sum of a column of times.
+#[derive(Default)]
 pub(super) struct Totals {
     /// The mean of stamps lies before the last one, and is refused as such.
     are_stamps: bool,
@@ -43,7 +44,7 @@ pub(super) enum Beside {
 
 impl Totals {
     pub fn new(are_stamps: bool) -> Self {
-        Self { are_stamps, last: 0.0, sum: 0.0, rows: 0, found: None }
+        Self { are_stamps, ..Self::default() }
     }
 
     #[inline(always)]

@@ -12,6 +12,7 @@ use crate::table::{Row, Table};
 const ROWS_PER_NAME: usize = 3;
 
 /// The unused columns of one table.
+#[derive(Default)]
 pub(super) struct Unused {
     /// Those whose first rows never change within a run, each with its title and its cell in the last row seen.
     steady: Vec<(usize, String, Vec<u8>)>,
@@ -21,7 +22,7 @@ pub(super) struct Unused {
 impl Unused {
     /// Judges the table's first rows. `successive` is from `Layout::successive_rows`.
     pub fn new(table: &Table, layout: &Layout, successive: &[[usize; 2]]) -> Self {
-        let mut unused = Self { steady: Vec::new(), warnings: Vec::new() };
+        let mut unused = Self::default();
         let [first, second] = layout.what.columns().map(|column| table.sample(column));
         let happened: Vec<(&str, &str)> = first.zip(second).collect();
         let has_changes = successive.iter().any(|&[before, row]| happened[before] != happened[row]);

@@ -9,11 +9,12 @@ mod timing;
 use anyhow::Result;
 
 use super::clock::Clock;
+use super::counters::Counter;
 use super::layout::{Layout, When};
 use super::namer::{Level, Namer};
-use super::review::{IGNORED, Lines, Notes, Review};
+use super::review::{IGNORED, Notes, Review};
 use super::sequence::{Search, Sequence, Span};
-use super::stamps::Stamps;
+use super::stamps::{Stamps, serial_dates};
 use super::totals::Totals;
 use super::unused::Unused;
 use super::warnings::Warning;
@@ -88,6 +89,8 @@ pub(super) struct Converter<'a, F> {
     wide_runs: Option<(usize, Vec<usize>)>,
     /// The stamp of the row before, if that was of another run.
     last_stamp: Option<Decimal>,
+    /// The labels that earlier tables had.
+    labels_before: usize,
     notes: Notes,
     account: Account,
     sink: F,
@@ -104,20 +107,14 @@ fn survey(table: &Table, layout: &Layout, options: &Options, conditions: &[usize
         warnings.push(Warning::new(IGNORED, format!("{format} have a fixed layout, so this is ignored: {ignored}")));
     }
     let stamps = layout.when.column().filter(|_| layout.when.is_stamped() && layout.has_plain_times());
+    warnings.extend(stamps.filter(|_| layout.unit.is_none()).and_then(|column| serial_dates(table, column)));
     let notes = Notes {
         warnings,
         unused: Unused::new(table, layout, &successive),
         totals: Totals::new(layout.when.is_stamped()),
         stamps: stamps.map(|column| Stamps::new(table, column)).unwrap_or_default(),
-        holes: Lines::default(),
-        midnights: Lines::default(),
-        joined_blanks: Lines::default(),
-        joined_comments: Lines::default(),
-        unknown_ends: 0,
-        from_zero: 0,
-        after_the_last: 0,
-        between: 0.0,
-        cut_off: 0.0,
+        counter: Counter::find(table, layout).filter(|_| sequence.is_none() && !layout.when.is_stamped()),
+        ..Notes::default()
     };
     (sequence, notes)
 }
@@ -144,6 +141,7 @@ impl<'a, F: FnMut(&Catalog, &Event) -> Result<()>> Converter<'a, F> {
             last_comment: None,
             wide_runs: None,
             last_stamp: None,
+            labels_before: catalog.labels.count(),
             notes,
             account: Account { layout: layout.describe(table), unit: layout.unit, ..Account::default() },
             namer,
@@ -272,12 +270,14 @@ impl<'a, F: FnMut(&Catalog, &Event) -> Result<()>> Converter<'a, F> {
             self.close(run, Cut::NewRun)?;
         }
         self.note_endings();
-        let Self { layout, options, catalog, runs, namer, sequence, notes, mut account, .. } = self;
+        let Self { layout, options, catalog, runs, namer, sequence, notes, mut account, labels_before, .. } = self;
         account.skipped = skipped.lines;
         (account.merged, account.hidden) = (namer.merged, namer.hidden);
         account.idle_runs = runs.states().filter(|run| run.had_rows && !run.had_events).count() as u64;
         let (sequence, labels) = (sequence.as_ref(), &catalog.labels);
-        let review = Review { layout: &layout, options, namer: &namer, sequence, labels, account: &account };
+        let labels_added = labels.count() - labels_before;
+        let review =
+            Review { layout: &layout, options, namer: &namer, sequence, labels, labels_added, account: &account };
         let mut warnings = review.warnings(notes);
         warnings.extend(runs.doubts(skipped));
         account.warnings = catalog.warnings.first_of_each(name, warnings);

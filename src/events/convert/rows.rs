@@ -56,7 +56,7 @@ impl<F: FnMut(&Catalog, &Event) -> Result<()>> Converter<'_, F> {
             (None, times) => times,
             (Some(sequence), times) => sequence.frame_column().filter(|&frames| times.is_none_or(|t| t == frames)),
         };
-        column.filter(|_| self.layout.has_plain_times() && self.layout.wide.is_empty())
+        column.filter(|_| self.layout.has_plain_times() && self.layout.wide.is_empty() && self.notes.counter.is_none())
     }
 
     /// A list of events as the tools write it has the shortest way.
@@ -122,6 +122,9 @@ impl<F: FnMut(&Catalog, &Event) -> Result<()>> Converter<'_, F> {
         }
         let continues_run = continues_run && !self.goes_back_to_new_run(run, row);
         self.notes.unused.watch(line, row, continues_run);
+        if let Some(counter) = &mut self.notes.counter {
+            counter.watch(line, row, continues_run);
+        }
         self.open_run = Some(run);
         if self.layout.wide.is_empty() {
             let said = self.cell(line, run, self.layout.what, row)?;

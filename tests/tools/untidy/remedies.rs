@@ -61,6 +61,35 @@ fn one_lost_frame_is_found() {
 }
 
 #[test]
+fn a_filtered_or_stacked_data_frame_is_known_by_its_index() {
+    for (numbers, jump) in
+        [([0, 1, 2, 7, 8, 9], "from 2 to 7 at line 5"), ([0, 1, 2, 0, 1, 2], "from 2 to 0 at line 5")]
+    {
+        let rows = numbers.iter().zip("ABCABC".chars()).map(|(number, state)| format!("{number},{state},1\n"));
+        let log = format!(",state,dwell\n{}", String::from_iter(rows));
+        assert_eq!(remedied(&log, "", "--ignore 1"), [1.0, 4.0]);
+        let shell = Shell::new();
+        shell.with("log", log).warned("itt-events log", jump);
+        assert_quiet(&shell.ok("sed 4G log | itt-events --split blank"));
+    }
+}
+
+#[test]
+fn doubtful_values_are_named() {
+    let shell = Shell::new();
+    for twin in ["deep sleep.", "Deep_Sleep", "ｄｅｅｐ sleep"] {
+        shell
+            .with("log", format!("state,dwell\ndeep sleep,1\nwake,2\n{twin},1\n"))
+            .warned("itt-events log", "read as two");
+    }
+    assert_quiet(&shell.with("log", "state,dwell\n-1,1\n1,2\n-1,1\n").ok("itt-events log"));
+    assert_eq!(remedied("state,dwell\nA,1\nB,2\nA,1\nunknown,1\nB,5\n", "", "--gap 'unknown'"), [1.0, 1.0]);
+    assert_eq!(remedied("time,state\n45720.5,A\n45720.51389,B\n45721.25,C\n", "", "--unit 86400"), [1.0, 1.0]);
+    shell.with("log", "time,state\n23:59:58,A\n23:59:59,B\n00:00:01,C\n");
+    assert_eq!(shell.warned("itt-events log | itt-pairs", "midnight").number("wait"), 2.0);
+}
+
+#[test]
 fn rounded_starts_are_no_holes() {
     let (shell, dwells) = (Shell::new(), record(3, 5000));
     let seconds = |frames: u32| f64::from(frames) / 29.97;
