@@ -123,7 +123,7 @@ pub(super) fn read(sheet: &Sheet) -> Result<Vec<Curve>> {
     for row in &sheet.rows {
         let (pair, sample) = (sheet.pair(row), sample(sheet, row)?);
         let Some((pair, sample)) = pair.zip(sample) else {
-            bail!("{}: a row lacks its time or density; write the table again", sheet.name);
+            bail!("{}: a row lacks its time, bin or density; remove it, or write the table again", sheet.name);
         };
         let condition = sheet.describe(row, &conditions);
         match copies.get(&(pair.clone(), condition.clone())).map(|&at| &mut curves[at]) {

@@ -50,6 +50,8 @@ const FIRST_COLUMNS: [[&str; 2]; 10] = [
     ["edge", "repeats"],
     ["edge", "length"],
 ];
+/// The own columns of histograms and densities, which are no conditions wherever a spreadsheet has moved them.
+const OF_WAITS: [&str; 7] = ["second", "lo", "hi", "count", "time", "density", "cdf"];
 /// A fit with a smaller `p_fit` is marked. At this level a sweep of good fits seldom has a marked one.
 const POOR_FIT: f64 = 0.01;
 
@@ -66,9 +68,10 @@ impl Sheet {
     /// The conditions and swept parameters.
     pub(super) fn conditions(&self) -> Vec<usize> {
         let first = FIRST_COLUMNS.iter().find(|names| self.has(&names[..])).and_then(|[first, _]| self.column(first));
-        let is_condition = |&column: &usize| {
-            bare(&self.titles[column]) != self.titles[column]
-                || first.map_or(self.is_result() && !is_of_result(&self.keys[column]), |first| column < first)
+        let is_condition = |&column: &usize| match first {
+            _ if bare(&self.titles[column]) != self.titles[column] => true,
+            Some(first) => column < first && !(self.is_of_waits() && OF_WAITS.contains(&self.keys[column].as_str())),
+            None => self.is_result() && !is_of_result(&self.keys[column]),
         };
         (0..self.titles.len()).filter(is_condition).collect()
     }

@@ -51,6 +51,9 @@ pub fn charts(mut sheets: Vec<Sheet>, request: &Request) -> Result<(Vec<Chart>, 
         drawing.warnings.extend(chart.warning());
         panels.extend(split::panels(chart)?);
     }
+    // The panels of one condition stand together.
+    let titles: IndexSet<String> = panels.iter().map(|panel| panel.title.clone()).collect();
+    panels.sort_by_cached_key(|panel| titles.get_index_of(&panel.title));
     let first = &mut panels[0];
     if let Some(title) = &request.title {
         first.title = if first.title.is_empty() { title.clone() } else { format!("{title}: {}", first.title) };

@@ -205,6 +205,11 @@ fn each_condition_has_one_panel_and_each_pair_one_colour() {
         drawn.iter().flat_map(|panel| panel.texts("title")).collect::<Vec<_>>(),
         ["bias = 0", "bias = 1", "bias = 2"]
     );
+    let drawn = panels(
+        &shell,
+        "itt-sim two-edges --events 1e4 --seed 1 > log; for c in 1 2 3; do itt-pairs log --summary --tag c=$c -o $c; done; itt-plot --ratio 1 2 3",
+    );
+    assert!(drawn.iter().map(|panel| panel.texts("title")[0]).is_sorted());
     // The first condition lacks a pair, which leaves the others' colours as they are.
     shell.with("pairs", "by_c,first,second,wait\na,+,+,1\na,-,+,2\nb,+,+,1\nb,+,-,2\nb,-,+,3\n");
     let ink = |panel: &Panel| panel.all("steps").last().unwrap().ink.clone();
@@ -319,6 +324,14 @@ fn the_ratio_resolves_the_first_frame_and_shows_the_cycles() {
     assert_near(joint.heights("level")[1], 0.4, 0.01);
     assert!(joint.heights("arrow-up")[0] > 0.9 && joint.heights("arrow-down")[0] < 0.4);
     shell.refuses("itt-plot pairs cycles", 1, &["add --ratio"]);
+}
+
+#[test]
+fn the_order_of_columns_does_not_matter() {
+    let shell = Shell::new();
+    shell.with("usual", "first,second,lo,hi,count,density\n+,+,0,1,3,0.75\n+,+,1,2,1,0.25\n");
+    shell.with("turned", "density,count,hi,lo,second,first\n0.75,3,1,0,+,+\n0.25,1,2,1,+,+\n");
+    assert_eq!(shell.ok("itt-plot turned").stdout, shell.ok("itt-plot usual").stdout);
 }
 
 #[test]
