@@ -65,7 +65,8 @@ pub(super) fn subject_columns(sheet: &Sheet) -> &'static [&'static str] {
 /// The columns that suit a table. Those of a record's result start with its bound and its main estimate.
 pub(super) fn usual_y(sheet: &Sheet) -> Vec<&str> {
     if sheet.is_fit() {
-        return vec!["sigma"];
+        let has_bound = sheet.rows.iter().any(|row| !sheet.text_in(row, "bound").is_empty());
+        return if has_bound { vec!["bound", "sigma"] } else { vec!["sigma"] };
     }
     if sheet.has(&["bound", "sigma_visible"]) {
         return match main_estimate(sheet) {
@@ -158,10 +159,11 @@ pub(super) fn upwards<'a>(sheets: &'a [Sheet], across: &Across, request: &'a Req
     } else if *across == Across::Quantities && leading.is_fit() && sheets.len() == 1 && !leading.parameters().is_empty()
     {
         columns = leading.parameters();
-    } else if sheets.iter().any(Sheet::is_fit) {
+    } else if sheets.iter().any(Sheet::is_fit)
+        && let Some(of_record) = sheets.iter().find(|sheet| sheet.is_result() && sheet.is_estimate())
+    {
         // A fit's whole dissipation goes beside what the record shows without a model.
-        let of_record = sheets.iter().find(|sheet| sheet.is_result() && sheet.is_estimate()).map(usual_y);
-        columns = of_record.unwrap_or_default().into_iter().take(2).chain(["sigma"]).collect();
+        columns = usual_y(of_record).into_iter().take(2).chain(["sigma"]).collect();
     }
     if columns.is_empty() {
         bail!("{}: choose what to draw with -y COL; the columns are {}", sheets[0].name, listed(&sheets[0].titles));

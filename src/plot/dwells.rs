@@ -126,7 +126,7 @@ fn panel(title: String, counted: &[&Curve], exact: &[&Curve], drawing: &mut Draw
     let uneven = widths.iter().any(|width| (width / typical - 1.0).abs() > UNEVEN);
     Some(Chart {
         title,
-        note: if uneven { "counts are scaled to bins of equal width" } else { "" }.to_owned(),
+        note: if uneven { "counts scaled to equal bins" } else { "" }.to_owned(),
         x: Axis::new(names::of_time("dwell", drawing.time_unit), Spacing::Log),
         y: Axis::new("dwells per bin (square-root scale)", Spacing::SquareRoot),
         series,

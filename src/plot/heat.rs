@@ -51,7 +51,9 @@ fn columns<'a>(sheet: &'a Sheet, request: &'a Request) -> Result<Option<[&'a str
             bail!("{}: a heat map needs two swept parameters; name them with -x COL -y COL", sheet.name)
         }
         (None, [z], None, &[x, y]) => Some([x, y, z]),
-        (None, [], None, &[x, y]) => choice::usual_y(sheet).first().map(|z| [x, y, z]),
+        (None, [], None, &[x, y]) => {
+            choice::usual_y(sheet).into_iter().find(|&z| z != "bound" || !sheet.is_fit()).map(|z| [x, y, z])
+        }
         _ => None,
     })
 }

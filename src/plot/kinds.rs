@@ -127,7 +127,8 @@ impl Sheet {
 
     /// Why a row's value in this column must not be read as a finding, if there is a reason.
     pub(super) fn doubt(&self, row: &Cells, column: &str) -> Option<&'static str> {
-        if self.is_fit() {
+        // The bound beside a fit holds whatever the model.
+        if self.is_fit() && column != "bound" {
             let fails = self.number_in(row, "p_fit").unwrap_or(None).is_some_and(|p| p < POOR_FIT);
             return match self.text_in(row, "converged") {
                 text if text.eq_ignore_ascii_case("false") => Some("the fit did not converge"),

@@ -242,6 +242,7 @@ impl Builder<'_, '_> {
         let label = names::of_transition;
         match (column, &labels[..]) {
             _ if *self.across == Across::Quantities => match roles.conditions[..] {
+                [] if sheet.is_fit() && !self.columns.contains(&"sigma") => Text::default(),
                 [] if sheet.is_fit() => "fit".into(),
                 [] => (if sheet.is_estimate() { "estimate" } else { "exact" }).into(),
                 _ => Text::default(),

@@ -187,6 +187,35 @@ fn what_is_in_doubt_does_not_look_like_a_finding() {
 }
 
 #[test]
+fn a_fit_stands_beside_the_bound_which_outlasts_its_failure() {
+    let shell = Shell::new();
+    let header = "ATP,pairs,loglik,converged,p_fit,sigma,sigma_lo,sigma_hi,k,k_lo,k_hi,bound";
+    shell.with("fits", format!("{header}\n1,90,-9,true,0.5,3,2,4,7,6,8,1\n2,90,-9,true,1e-9,5,4,6,7,0,inf,2\n"));
+    let picture = panel(&shell, "itt-plot fits");
+    assert_eq!(picture.texts("legend"), ["bound", "σ of the fit", "the model does not fit"]);
+    assert_near(picture.heights("point")[0], 3.0, 0.02);
+    assert_near(picture.heights("doubted")[0], 5.0, 0.02);
+    assert_eq!(picture.all("limit")[0].ink, picture.all("limit")[1].ink);
+    let command = "itt-sim ring --events 2000 --seed 1 | itt-fit ring --free bias --starts 1 | itt-plot";
+    assert_eq!(panel(&shell, command).texts("x-tick"), ["bias"]);
+}
+
+#[test]
+fn a_reverse_that_was_never_seen_leaves_the_affinity_open_above() {
+    let shell = Shell::new();
+    shell.ok("itt-sim dynein --sweep ATP=100,1000 --events 300 --seed 1 | itt-epr > results");
+    let rows = shell.rows("cat results");
+    for column in ["traffic", "current", "affinity"] {
+        let picture = panel(&shell, &format!("itt-plot results -y {column}"));
+        assert_eq!(picture.all("arrow-up").len(), if column == "affinity" { 2 } else { 0 });
+        assert_eq!(picture.all("bar").len(), 2);
+        for (start, row) in picture.heights("bar").into_iter().zip(&rows) {
+            assert_near(start / row.number(&format!("{column}_lo")), 1.0, 0.02);
+        }
+    }
+}
+
+#[test]
 fn no_column_of_a_result_is_taken_for_a_condition() {
     let shell = Shell::new();
     // Two unlike records, whose one condition starts like a column of the result.
