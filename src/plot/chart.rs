@@ -219,6 +219,11 @@ impl Chart {
     }
 }
 
+/// Whether a bar has no end on one side.
+pub(super) fn is_open_ended(limits: Option<[f64; 2]>) -> bool {
+    limits.is_some_and(|limits| limits.into_iter().any(f64::is_infinite))
+}
+
 /// The finite values in rising order, each once.
 pub(super) fn distinct(values: impl Iterator<Item = f64>) -> Vec<f64> {
     let mut values: Vec<f64> = values.filter(|value| value.is_finite()).collect();

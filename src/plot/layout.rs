@@ -3,7 +3,7 @@
 use anyhow::Result;
 use indexmap::{IndexMap, IndexSet};
 
-use super::chart::{Chart, Point, Series, Side, Spacing, Stroke, distinct};
+use super::chart::{Chart, Point, Series, Side, Spacing, Stroke, distinct, is_open_ended};
 use super::clip::{Spot, clipped};
 use super::scale::{Scale, extent, is_inside};
 use super::text::Text;
@@ -84,7 +84,11 @@ impl Layout {
             };
             let x = Scale::new(&chart.x, leading_points(chart).map(|point| point.x), spare, parts[0])?;
             // Arrows need room too.
-            let spare = if chart.points(|_| true).any(is_open_ended) || has_limits(chart) { 0.14 } else { 0.05 };
+            let spare = if chart.points(|_| true).any(|point| is_open_ended(point.limits)) || has_limits(chart) {
+                0.14
+            } else {
+                0.05
+            };
             let y = Scale::new(&chart.y, heights(chart, &x).into_iter(), spare, parts[1])?;
             Self { x, y, z: None, tiles: Vec::new(), traces: Vec::new(), doubts }
         } else {
@@ -203,10 +207,6 @@ impl Trace {
             self.markers.push(Marker { spot, arrow, doubted: point.doubt.is_some() });
         }
     }
-}
-
-fn is_open_ended(point: &Point) -> bool {
-    point.limits.is_some_and(|limits| limits.into_iter().any(f64::is_infinite))
 }
 
 fn has_limits(chart: &Chart) -> bool {

@@ -3,7 +3,7 @@
 use anyhow::{Result, bail};
 use indexmap::{IndexMap, IndexSet};
 
-use super::chart::{Axis, Chart, Point, Series, Spacing, Stroke, spacing_for};
+use super::chart::{Axis, Chart, Point, Series, Spacing, Stroke, is_open_ended, spacing_for};
 use super::choice::{self, Across};
 use super::kinds::side_of;
 use super::names;
@@ -149,6 +149,8 @@ impl Builder<'_, '_> {
                     continue;
                 }
                 let (x, limits) = (self.place(row, name, &roles), self.limits(y, [lo, hi], se));
+                // Where a reverse was never seen, the affinity only measures the record's length. Its limit stays.
+                let y = if name == "affinity" && is_open_ended(limits) { f64::NAN } else { y };
                 let series = (self.subject(sheet, row, name, &roles), sheet.describe(row, &roles.conditions), stroke);
                 found.entry(series).or_default().push(Point { x, y, limits, doubt: sheet.doubt(row, name) });
             }
@@ -299,7 +301,8 @@ impl Builder<'_, '_> {
         if has(|stroke| stroke == Stroke::Points) {
             parts.extend(bars.into_iter().map(|bars| format!("bars: {}", bars.words())));
         }
-        if has(|stroke| matches!(stroke, Stroke::Limits(_))) {
+        let mut points = self.series.iter().flat_map(|series| &series.points);
+        if has(|stroke| matches!(stroke, Stroke::Limits(_))) || points.any(|point| is_open_ended(point.limits)) {
             parts.push("arrows: one-sided limits".to_owned());
         }
         parts.join("; ")

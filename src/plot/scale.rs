@@ -44,9 +44,9 @@ impl Scale {
         let mut scale = Self { spacing: axis.spacing, ends, ticks: Vec::new(), label: axis.label.clone() };
         let ticks = match axis.spacing {
             _ if !axis.categories.is_empty() => (0..).map(f64::from).zip(axis.categories.iter().cloned()).collect(),
-            Spacing::Linear => numbered(even_steps(ends, parts)),
-            Spacing::Log => log_ticks(ends, parts),
-            Spacing::SquareRoot => numbered(scale.root_values(parts)),
+            Spacing::Linear => scale.numbered(even_steps(ends, parts)),
+            Spacing::Log => scale.log_ticks(parts),
+            Spacing::SquareRoot => scale.numbered(scale.root_values(parts)),
         };
         for (value, label) in ticks {
             let place = scale.place(value);
@@ -69,6 +69,29 @@ impl Scale {
         }
         let values = powers(self.ends).flat_map(|power| (1..10).map(move |digit| f64::from(digit) * 10f64.powi(power)));
         values.map(|value| self.place(value)).filter(|&place| is_inside(place)).collect()
+    }
+
+    /// Ticks at these values. If one of them is shorter with a power of ten, all get one.
+    fn numbered(&self, mut values: Vec<f64>) -> Vec<(f64, Text)> {
+        values.retain(|&value| is_inside(self.place(value)));
+        let with_powers = values.iter().any(|&value| value != 0.0 && !(0.99e-4..1e6).contains(&value.abs()));
+        values.into_iter().map(|value| (value, written(value, with_powers))).collect()
+    }
+
+    fn log_ticks(&self, parts: u32) -> Vec<(f64, Text)> {
+        let ends = self.ends;
+        let decades = ends[1] - ends[0];
+        let holds_two_powers = ends[1].floor() > ends[0].ceil();
+        if decades > 2.0 || holds_two_powers && 3.0 * decades > f64::from(parts) {
+            let stride = (decades / f64::from(parts + 1)).ceil() as i32;
+            let shown = powers(ends).filter(|power| power % stride == 0);
+            shown.map(|power| (10f64.powi(power), power_of_ten(power))).collect()
+        } else if decades > 0.8 {
+            // That is wide enough to hold two of 1, 2 and 5.
+            self.numbered(powers(ends).flat_map(|power| ROUND.map(|digit| digit * 10f64.powi(power))).collect())
+        } else {
+            self.numbered(even_steps(ends.map(|end| 10f64.powf(end)), parts))
+        }
     }
 
     /// The ticks of a square-root axis: zero, one near the top, the roundest values, and others where a gap is left.
@@ -123,21 +146,6 @@ fn powers([low, high]: [f64; 2]) -> std::ops::RangeInclusive<i32> {
     low.floor() as i32..=high.ceil() as i32
 }
 
-fn log_ticks(ends: [f64; 2], parts: u32) -> Vec<(f64, Text)> {
-    let decades = ends[1] - ends[0];
-    let holds_two_powers = ends[1].floor() > ends[0].ceil();
-    if decades > 2.0 || holds_two_powers && 3.0 * decades > f64::from(parts) {
-        let stride = (decades / f64::from(parts + 1)).ceil() as i32;
-        let shown = powers(ends).filter(|power| power % stride == 0);
-        shown.map(|power| (10f64.powi(power), power_of_ten(power))).collect()
-    } else if decades > 0.8 {
-        // That is wide enough to hold two of 1, 2 and 5.
-        numbered(powers(ends).flat_map(|power| ROUND.map(|digit| digit * 10f64.powi(power))).collect())
-    } else {
-        numbered(even_steps(ends.map(|end| 10f64.powf(end)), parts))
-    }
-}
-
 /// The multiples of a round step, from just below one end to beyond the other.
 fn even_steps([low, high]: [f64; 2], parts: u32) -> Vec<f64> {
     let least = (high - low) / f64::from(parts);
@@ -146,15 +154,10 @@ fn even_steps([low, high]: [f64; 2], parts: u32) -> Vec<f64> {
     (0..parts + 3).map(|at| ((low / step).floor() + f64::from(at)) * step).collect()
 }
 
-fn numbered(values: Vec<f64>) -> Vec<(f64, Text)> {
-    values.into_iter().map(|value| (value, written(value))).collect()
-}
-
-/// A tick's number, with a power of ten where that is shorter.
-fn written(value: f64) -> Text {
+fn written(value: f64, with_power: bool) -> Text {
     let plain = rounded(value, 12);
-    if value != 0.0
-        && !(0.99e-4..1e6).contains(&value.abs())
+    if with_power
+        && value != 0.0
         && let Some((digits, power)) = format!("{:e}", plain.parse().unwrap_or(value)).split_once('e')
         && let Ok(power) = power.parse()
     {
@@ -184,6 +187,7 @@ mod tests {
         assert_eq!(labels(Spacing::Linear, [-0.1, 0.31]), ["−0.1", "0", "0.1", "0.2", "0.3"]);
         assert_eq!(labels(Spacing::Log, [0.01, 20.0]), ["10⁻²", "10⁻¹", "10⁰", "10¹"]);
         assert_eq!(labels(Spacing::Log, [1.5, 30.0]), ["2", "5", "10", "20"]);
+        assert_eq!(labels(Spacing::Log, [3e-5, 3e-4]), ["5×10⁻⁵", "1×10⁻⁴", "2×10⁻⁴"]);
         assert_eq!(labels(Spacing::SquareRoot, [3.0, 900.0]), ["0", "10", "50", "100", "200", "300", "500", "800"]);
     }
 }

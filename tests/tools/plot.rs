@@ -193,8 +193,10 @@ fn a_fit_stands_beside_the_bound_which_outlasts_its_failure() {
     shell.with("fits", format!("{header}\n1,90,-9,true,0.5,3,2,4,7,6,8,1\n2,90,-9,true,1e-9,5,4,6,7,0,inf,2\n"));
     let picture = panel(&shell, "itt-plot fits");
     assert_eq!(picture.texts("legend"), ["bound", "σ of the fit", "the model does not fit"]);
-    assert_near(picture.heights("point")[0], 3.0, 0.02);
-    assert_near(picture.heights("doubted")[0], 5.0, 0.02);
+    for (class, height) in [("point", 3.0), ("doubted", 5.0)] {
+        let square = &picture.all(class)[0].places;
+        assert_near(picture.value(1, [0.0, 0.5 * (square[0][1] + square[2][1])], LINEAR), height, 0.02);
+    }
     assert_eq!(picture.all("limit")[0].ink, picture.all("limit")[1].ink);
     let command = "itt-sim ring --events 2000 --seed 1 | itt-fit ring --free bias --starts 1 | itt-plot";
     assert_eq!(panel(&shell, command).texts("x-tick"), ["bias"]);
@@ -207,7 +209,8 @@ fn a_reverse_that_was_never_seen_leaves_the_affinity_open_above() {
     let rows = shell.rows("cat results");
     for column in ["traffic", "current", "affinity"] {
         let picture = panel(&shell, &format!("itt-plot results -y {column}"));
-        assert_eq!(picture.all("arrow-up").len(), if column == "affinity" { 2 } else { 0 });
+        let marks = [picture.all("arrow-up").len(), picture.all("point").len()];
+        assert_eq!(marks, if column == "affinity" { [2, 0] } else { [0, 2] });
         assert_eq!(picture.all("bar").len(), 2);
         for (start, row) in picture.heights("bar").into_iter().zip(&rows) {
             assert_near(start / row.number(&format!("{column}_lo")), 1.0, 0.02);
@@ -353,6 +356,18 @@ fn the_ratio_resolves_the_first_frame_and_shows_the_cycles() {
     assert_near(joint.heights("level")[1], 0.4, 0.01);
     assert!(joint.heights("arrow-up")[0] > 0.9 && joint.heights("arrow-down")[0] < 0.4);
     shell.refuses("itt-plot pairs cycles", 1, &["add --ratio"]);
+}
+
+#[test]
+fn tables_may_follow_each_other_with_commas_or_tabs() {
+    let shell = Shell::new();
+    let drawn = |format: &str| {
+        let tables = format!("itt-exact epr ring --sweep bias=0:2:5 --format {format}; itt-epr log --format {format}");
+        shell.ok(&format!("({tables}) | itt-plot")).stdout
+    };
+    shell.ok("itt-sim ring --sweep bias=1,2 --events 500 --seed 1 > log");
+    assert!(drawn("csv").contains("lines: exact; points: estimates"));
+    assert_eq!(drawn("tsv"), drawn("csv"));
 }
 
 #[test]
