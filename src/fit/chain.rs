@@ -14,7 +14,7 @@ use std::ops::Range;
 
 use nalgebra::DMatrix;
 
-use super::grid::{Grid, STENCIL};
+use super::grid::{Grid, STENCIL, Stencils};
 use super::jets::{self, Jets};
 use super::kernel::{Entries, Table};
 use super::marginal::Marginals;
@@ -59,11 +59,11 @@ impl Chain {
     pub fn new(entries: &Entries, grid: &Grid, runs: &[Run]) -> Self {
         let nodes = grid.nodes();
         let mut chain = Self { blocks: vec![], nodes, stride: nodes + STENCIL, factors: vec![], runs: vec![] };
-        let mut places = BTreeMap::new();
+        let (stencils, mut places) = (Stencils::new(grid), BTreeMap::new());
         for run in runs {
             let start = chain.factors.len();
             for (pair @ [first, second], wait) in run.waits(entries.of_label.len()) {
-                let Some(stencil) = grid.stencil(wait) else { continue };
+                let Some(stencil) = stencils.at(wait) else { continue };
                 let block = *places.entry(pair).or_insert_with(|| {
                     let (rows, columns, start) =
                         (entries.rows_of(first), entries.columns(second), entries.columns(first));

@@ -92,7 +92,11 @@ pub fn balance(surface: Surface, condition: usize, summits: &[Summit], starts: O
     let Some(nearest) = project(problem, condition, best.point.x.clone()) else { return Balance::Never };
 
     let residuals = |x: &DVector<f64>| problem.affinities(condition, x);
-    let [soft, stiff] = SPRINGS.map(|spring| Goal { penalty: Some((spring * problem.pairs(), &residuals)), ..ROUGH });
+    let [soft, stiff] = SPRINGS.map(|spring| Goal {
+        penalty: Some((spring * problem.pairs(), &residuals)),
+        below: Some(best.height),
+        ..ROUGH
+    });
     let pairs = surface.to_depth(Depth::Pairs);
     let roughly = |x: DVector<f64>| climb(pairs, pairs.at(x)?, soft);
     let finish = |rough: &Summit| climb(surface, surface.at(rough.point.x.clone())?, Goal { cold: false, ..stiff });

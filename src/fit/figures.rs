@@ -8,7 +8,7 @@ use super::equilibrium::Balance;
 use super::intervals::{self, Limit, Side};
 use super::parameters::{Role, Scale};
 use super::problem::{Point, Problem, Surface};
-use super::profile::Quantity;
+use super::profile::{LEAST_SLOPE, Quantity};
 use super::rank::Rank;
 use super::result::{Figure, Stage};
 use super::warning::Warning;
@@ -152,7 +152,7 @@ impl Errors<'_> {
         let gradient = DVector::from_column_slice(&jet[1..]);
         let se = covariance.map_or(f64::INFINITY, |covariance| gradient.dot(&(covariance * &gradient)).max(0.0).sqrt());
         let is_open = self.rank.leaves_open(self.surface, quantity);
-        let leans_on_edge = (0..held.len()).any(|at| held[at] && gradient[at].abs() > intervals::LEAST_SLOPE);
+        let leans_on_edge = (0..held.len()).any(|at| held[at] && gradient[at].abs() > LEAST_SLOPE);
         let is_linear =
             matches!(quantity, Quantity::Coordinate(at) if matches!(problem.parameters[at].scale, Scale::Linear(_)));
         let reach = self.border * se;

@@ -12,7 +12,7 @@ use std::collections::BTreeMap;
 
 use statrs::distribution::{ChiSquared, ContinuousCDF};
 
-use super::marginal::log_of_mixture;
+use super::marginal::Mixture;
 use super::precise::{Precise, log_sum};
 use super::record::{Observed, Sample};
 use crate::pairs::bins;
@@ -78,7 +78,8 @@ fn sort_by_past(model: &Precise, observed: &Observed) -> Vec<Class> {
         let mut sort = |logs: &[f64]| {
             let Some((pair @ [first, second], wait)) = waits.next() else { return };
             let class = classes.entry((first, past)).or_insert_with(|| Class::new(model, first));
-            class.state.iter_mut().zip(logs).for_each(|(sum, log)| *sum += log.exp());
+            let total: f64 = logs.iter().map(|log| log.exp()).sum();
+            class.state.iter_mut().zip(logs).for_each(|(sum, log)| *sum += log.exp() / total);
             class.waits[second].push(Sample { wait, weight: 1.0 });
             past = Some((first, wait > medians[&pair]));
         };
@@ -151,11 +152,11 @@ fn life_table(model: &Precise, class: &Class) -> Vec<Vec<Cell>> {
             cells[passed.clamp(1, times.len() - 1) - 1].observed += sample.weight;
         }
     }
-    let mixture: Vec<(usize, &[f64])> =
-        model.entries.rows_of(class.label).into_iter().zip(class.state.chunks(1)).collect();
-    let log_density = |second: usize, node: usize| {
+    let rows = model.entries.rows_of(class.label).into_iter();
+    let mut mixture = Mixture::new(&model.table, rows.zip(class.state.chunks(1)));
+    let mut log_density = |second: usize, node: usize| {
         let mut log = [0.0];
-        log_of_mixture(&mut log, &model.table, node, &mixture, model.entries.columns(second));
+        mixture.set_log(&mut log, node, model.entries.columns(second));
         log[0]
     };
     let mut log_survival = log_density(end, times.len() - 1);

@@ -100,35 +100,64 @@ impl Grid {
     pub fn nodes(&self) -> usize {
         self.pieces.iter().map(|piece| piece.offsets.len()).sum()
     }
+}
+
+/// A grid, prepared to give the stencils of many waits.
+pub struct Stencils(Vec<Prepared>);
+
+struct Prepared {
+    origin: f64,
+    offsets: Vec<f64>,
+    /// The number of its first node.
+    first_node: usize,
+    /// ln offset, and for each stencil's first node the inverses of Lagrange's denominators.
+    logs: Vec<f64>,
+    inverses: Vec<[f64; STENCIL]>,
+}
+
+impl Stencils {
+    /// Those of a grid.
+    pub fn new(grid: &Grid) -> Self {
+        let (mut pieces, mut first_node) = (Vec::new(), 0);
+        for Piece { origin, offsets } in &grid.pieces {
+            let logs: Vec<f64> = offsets.iter().map(|offset| offset.ln()).collect();
+            let size = STENCIL.min(offsets.len() - usize::from(offsets[0] == 0.0)).max(1);
+            let inverses = logs.windows(size).map(|nodes| {
+                let denominator =
+                    |i: usize| (0..size).filter(|&j| j != i).map(|j| nodes[j] - nodes[i]).product::<f64>();
+                std::array::from_fn(|i| if i < size { 1.0 / denominator(i) } else { 0.0 })
+            });
+            let inverses = inverses.collect();
+            pieces.push(Prepared { origin: *origin, offsets: offsets.clone(), first_node, logs, inverses });
+            first_node += offsets.len();
+        }
+        Self(pieces)
+    }
 
     /// The stencil at a wait, or none before the first node.
-    pub fn stencil(&self, wait: f64) -> Option<Stencil> {
+    pub fn at(&self, wait: f64) -> Option<Stencil> {
         let slack = SAME_TIME * wait;
-        let place = self.pieces.iter().rposition(|piece| piece.origin + piece.offsets[0] <= wait + slack)?;
-        let before: usize = self.pieces[..place].iter().map(|piece| piece.offsets.len()).sum();
-        let Piece { origin, offsets } = &self.pieces[place];
-        let offset = wait - origin;
+        let piece = self.0.iter().rfind(|piece| piece.origin + piece.offsets[0] <= wait + slack)?;
+        let (offsets, offset) = (&piece.offsets, wait - piece.origin);
         let above = offsets.partition_point(|&node| node <= offset + slack).max(1);
-        let mut weights = [0.0; STENCIL];
         if offset - offsets[above - 1] <= slack {
+            let mut weights = [0.0; STENCIL];
             weights[0] = 1.0;
-            return Some(Stencil { first: before + above - 1, weights });
+            return Some(Stencil { first: piece.first_node + above - 1, weights });
         }
-        let lowest = usize::from(offsets[0] == 0.0);
-        let size = STENCIL.min(offsets.len() - lowest);
-        let first = above.saturating_sub(STENCIL / 2).clamp(lowest, offsets.len() - size);
-        let mut distances = [0.0; STENCIL];
-        for (distance, node) in distances.iter_mut().zip(&offsets[first..]) {
-            *distance = (node / offset).ln();
+        let first = above.saturating_sub(STENCIL / 2).max(usize::from(offsets[0] == 0.0)).min(piece.inverses.len() - 1);
+        let (log, mut distances, mut weights) = (offset.ln(), [1.0; STENCIL], piece.inverses[first]);
+        let nodes = &piece.logs[first..];
+        for i in 0..STENCIL.min(nodes.len()) {
+            distances[i] = nodes[i] - log;
         }
-        for i in 0..size {
-            let (mut numerator, mut denominator) = (1.0, 1.0);
-            for j in (0..size).filter(|&j| j != i) {
-                numerator *= distances[j];
-                denominator *= distances[j] - distances[i];
-            }
-            weights[i] = numerator / denominator;
+        // Each numerator is the product of the distances before its node and of those after it.
+        let (mut before, mut after) = (1.0, 1.0);
+        for i in 0..STENCIL {
+            weights[i] *= before;
+            weights[STENCIL - 1 - i] *= after;
+            (before, after) = (before * distances[i], after * distances[STENCIL - 1 - i]);
         }
-        Some(Stencil { first: before + first, weights })
+        Some(Stencil { first: piece.first_node + first, weights })
     }
 }

@@ -3,10 +3,11 @@
 //! A profile followed from one maximum may miss a branch. But every point that any walk finds inside the allowed
 //! region is a witness for all quantities, so a walk starts again from each witness that lies beyond its limit.
 
-use nalgebra::{DMatrix, DVector};
+use nalgebra::DMatrix;
 use rayon::prelude::*;
 
-use super::problem::{Point, Problem, Surface};
+use super::likelihood::Depth;
+use super::problem::{Point, Surface};
 use super::profile::{Quantity, Region};
 
 /// Later rounds of walks rarely move a limit.
@@ -15,10 +16,6 @@ const ROUNDS: usize = 4;
 const BEYOND: f64 = 0.02;
 /// The step of the differences that give the Hessian. It is far above the gradient's noise, and its error is of that order.
 const DIFFERENCE: f64 = 1e-6;
-/// Below this slope of its logarithm, a quantity no longer follows a coordinate that runs to 0 or infinity.
-pub const LEAST_SLOPE: f64 = 1e-3;
-/// Nearer than this to a bound that stands for 0 or infinity, a coordinate counts as there.
-const AT_BOUND: f64 = 1.0;
 
 /// One limit of one quantity.
 #[derive(Clone, Copy, PartialEq)]
@@ -53,11 +50,20 @@ pub fn profiles(
         let jet = region(side).holds(point).then(|| side.quantity.at(problem, &point.x))??;
         Some(side.direction * jet[0])
     };
+    let runs_off = |side: &Side, point: &Point| {
+        region(side).holds(point) && side.quantity.runs_off(problem, &point.x, side.direction)
+    };
     let unknown = |side: &Side| Limit { value: -side.direction * f64::INFINITY, settled: false };
     let mut limits: Vec<Limit> = sides.iter().map(unknown).collect();
     let mut examined = 0;
     for _ in 0..ROUNDS {
         let extend = |(side, limit): (&Side, &mut Limit)| {
+            if inside[examined..].iter().any(|point| runs_off(side, point)) {
+                *limit = Limit { value: side.direction * f64::INFINITY, settled: true };
+            }
+            if limit.settled && limit.value.is_infinite() {
+                return None;
+            }
             let (centre, known) = (outward(side, &inside[0])?, side.direction * limit.value);
             let witnesses = inside[examined..].iter().filter_map(|point| Some((outward(side, point)?, point)));
             let (furthest, witness) = witnesses.max_by(|a, b| a.0.total_cmp(&b.0))?;
@@ -82,23 +88,12 @@ pub fn profiles(
     }
     for (side, limit) in sides.iter().zip(&mut limits) {
         let is_unknown = limit.value == unknown(side).value;
-        if is_unknown || inside.iter().any(|point| region(side).holds(point) && runs_off(problem, *side, &point.x)) {
-            *limit = Limit { value: side.direction * f64::INFINITY, settled: !is_unknown };
+        let is_endless = inside[examined..].iter().any(|point| runs_off(side, point));
+        if is_unknown || is_endless {
+            *limit = Limit { value: side.direction * f64::INFINITY, settled: is_endless };
         }
     }
     (limits, inside)
-}
-
-/// Whether only a bound that stands for 0 or infinity keeps a quantity from going on.
-///
-/// `sigma` grows as the logarithm of a reverse rate that vanishes: slowly, but without end.
-fn runs_off(problem: &Problem, side: Side, x: &DVector<f64>) -> bool {
-    let Some(jet) = side.quantity.at(problem, x) else { return false };
-    problem.parameters.iter().enumerate().any(|(at, parameter)| {
-        let slope = side.direction * jet[1 + at];
-        let end = usize::from(slope > 0.0);
-        slope.abs() > LEAST_SLOPE && parameter.is_open(end) && (x[at] - parameter.bounds[end]).abs() < AT_BOUND
-    })
 }
 
 /// The inverse of minus the Hessian at a maximum, with the `held` coordinates fixed.
@@ -110,7 +105,7 @@ pub fn covariance(surface: Surface, best: &Point, held: &[bool], singular: bool)
         let mut x = best.x.clone();
         let step = if x[at] + DIFFERENCE > surface.problem.parameters[at].bounds[1] { -DIFFERENCE } else { DIFFERENCE };
         x[at] += step;
-        Some((&best.shape.gradient - surface.at(x)?.shape.gradient) / step)
+        Some((&best.shape.gradient - surface.to_depth(Depth::Whole(0)).at(x)?.shape.gradient) / step)
     };
     let invert = |mut curvature: DMatrix<f64>| {
         for at in 0..size {

@@ -1,6 +1,7 @@
 //! Numbers that carry their derivatives: a jet is the slice [value, ∂/∂x₁, …, ∂/∂xₚ].
 //!
 //! `num-dual` would allocate each number of a width known only at run time; here all lie in one buffer.
+//! The loops count places, as `zip` is several times slower in the build that the tests use.
 
 use std::ops::{Index, IndexMut};
 
@@ -54,8 +55,8 @@ impl IndexMut<usize> for Jets {
 /// sum += factor · term, for a constant factor.
 #[inline]
 pub fn add_scaled(sum: &mut [f64], factor: f64, term: &[f64]) {
-    for (sum, term) in sum.iter_mut().zip(term) {
-        *sum += factor * term;
+    for at in 0..sum.len().min(term.len()) {
+        sum[at] += factor * term[at];
     }
 }
 
@@ -64,10 +65,46 @@ pub fn add_scaled(sum: &mut [f64], factor: f64, term: &[f64]) {
 pub fn add_product(sum: &mut [f64], factor: f64, a: &[f64], b: &[f64]) {
     let (of_b, of_a) = (factor * a[0], factor * b[0]);
     let value = sum[0] + of_b * b[0];
-    for ((sum, a), b) in sum.iter_mut().zip(a).zip(b) {
-        *sum += of_a * a + of_b * b;
+    for at in 0..sum.len().min(a.len()).min(b.len()) {
+        sum[at] += of_a * a[at] + of_b * b[at];
     }
     sum[0] = value;
+}
+
+/// One term of a sum of products: two jets, and a constant factor.
+pub type Product<'a> = (f64, &'a [f64], &'a [f64]);
+
+/// sum = Σ factor · a · b. This is where a fit spends its time, so a few places at once are summed in registers.
+#[inline]
+pub fn set_sum_of_products(sum: &mut [f64], terms: &[Product]) {
+    match sum.len() {
+        1 => {}
+        2 | 3 => set_in_lanes::<2>(sum, terms),
+        4..=12 => set_in_lanes::<4>(sum, terms),
+        _ => set_in_lanes::<8>(sum, terms),
+    }
+    sum[0] = 0.0;
+    for (factor, a, b) in terms {
+        sum[0] += factor * a[0] * b[0];
+    }
+}
+
+#[inline]
+fn set_in_lanes<const LANES: usize>(sum: &mut [f64], terms: &[Product]) {
+    let mut next = 1;
+    while next < sum.len() {
+        // The last lanes may overlap those before them.
+        let (start, mut lanes) = (next.min(sum.len() - LANES), [0.0; LANES]);
+        for (factor, a, b) in terms {
+            let (of_b, of_a) = (factor * a[0], factor * b[0]);
+            let (a, b) = (&a[start..start + LANES], &b[start..start + LANES]);
+            for lane in 0..LANES {
+                lanes[lane] += of_a * a[lane] + of_b * b[lane];
+            }
+        }
+        sum[start..start + LANES].copy_from_slice(&lanes);
+        next += LANES;
+    }
 }
 
 /// a /= b, by the quotient rule.
@@ -75,8 +112,8 @@ pub fn add_product(sum: &mut [f64], factor: f64, a: &[f64], b: &[f64]) {
 pub fn divide(a: &mut [f64], b: &[f64]) {
     let inverse = 1.0 / b[0];
     let quotient = a[0] * inverse;
-    for (a, b) in a.iter_mut().zip(b) {
-        *a = (*a - quotient * b) * inverse;
+    for at in 0..a.len().min(b.len()) {
+        a[at] = (a[at] - quotient * b[at]) * inverse;
     }
     a[0] = quotient;
 }
@@ -84,7 +121,9 @@ pub fn divide(a: &mut [f64], b: &[f64]) {
 /// a *= factor, for a constant factor.
 #[inline]
 pub fn scale(a: &mut [f64], factor: f64) {
-    a.iter_mut().for_each(|a| *a *= factor);
+    for a in a {
+        *a *= factor;
+    }
 }
 
 /// Replaces a by ln a.

@@ -17,7 +17,7 @@ use std::collections::BTreeMap;
 use nalgebra::{DMatrix, DVector};
 
 use super::chain::Chain;
-use super::grid::{Demand, Grid};
+use super::grid::{Demand, Grid, Stencils};
 use super::jets::{self, Jets};
 use super::kernel::Kernel;
 use super::marginal::Marginals;
@@ -31,7 +31,7 @@ const SHARE_OF_PAIRS: f64 = 0.15;
 pub enum Depth {
     /// The pairs alone, as if they were independent: a cheap stand-in with nearly the same maximum.
     Pairs,
-    /// All of it, with the information estimated from about so many events.
+    /// All of it, with the information estimated from about so many events, or for 0 from the pairs.
     Whole(usize),
 }
 
@@ -61,11 +61,11 @@ impl<'a> Likelihood<'a> {
     /// On a grid of this fineness.
     pub fn new(kernel: &'a dyn Kernel, observed: &Observed, fineness: usize) -> Self {
         let grid = kernel.grid(&Demand { waits: observed.ranked(), fineness });
-        let mut weights = BTreeMap::new();
+        let (stencils, mut weights) = (Stencils::new(&grid), BTreeMap::new());
         for (pair, samples) in &observed.waits {
             let mut of_pair = vec![0.0; grid.nodes()];
             for sample in samples {
-                if let Some(stencil) = grid.stencil(sample.wait) {
+                if let Some(stencil) = stencils.at(sample.wait) {
                     jets::add_scaled(&mut of_pair[stencil.first..], sample.weight, &stencil.weights);
                 }
             }
@@ -90,8 +90,10 @@ impl<'a> Likelihood<'a> {
         if let (Some(chain), Depth::Whole(events)) = (&self.chain, depth) {
             let blocks = chain.blocks(&table, &marginals);
             jets::add_scaled(&mut total, 1.0, &chain.memory(&blocks, &marginals));
-            information *= SHARE_OF_PAIRS;
-            information += chain.information(&blocks, &marginals, events) * (1.0 - SHARE_OF_PAIRS);
+            if events > 0 {
+                information *= SHARE_OF_PAIRS;
+                information += chain.information(&blocks, &marginals, events) * (1.0 - SHARE_OF_PAIRS);
+            }
         }
         let finite = total.iter().chain(information.iter()).all(|number| number.is_finite());
         finite.then(|| Shape { value: total[0], gradient: DVector::from_column_slice(&total[1..]), information })
@@ -108,7 +110,10 @@ impl<'a> Likelihood<'a> {
                     let log_hazard = density[0] - survival[0];
                     if log_hazard.is_finite() {
                         let root = (exposure * log_hazard.exp()).sqrt();
-                        scores.extend(density[1..].iter().zip(&survival[1..]).map(|(a, b)| root * (a - b)));
+                        let known = scores.len();
+                        scores.resize(known + free, 0.0);
+                        jets::add_scaled(&mut scores[known..], root, &density[1..]);
+                        jets::add_scaled(&mut scores[known..], -root, &survival[1..]);
                     }
                 }
             }

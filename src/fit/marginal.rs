@@ -1,6 +1,6 @@
 //! The densities of single pairs, f(t, b | a) = φ(a) G(t, b) · 1, as logarithms with their derivatives.
 
-use super::jets::{self, Jets};
+use super::jets::{self, Jets, Product};
 use super::kernel::{Entries, Table};
 
 /// ln f at each node, for each first label and each second label or end.
@@ -24,13 +24,12 @@ impl Marginals {
             if total[0] > 0.0 {
                 entries.columns(first).for_each(|column| jets::divide(&mut start[column], &total));
             }
-            let rows = entries.rows_of(first);
-            let mixture: Vec<(usize, &[f64])> =
-                rows.into_iter().zip(entries.columns(first).map(|column| &start[column])).collect();
+            let weights = entries.columns(first).map(|column| &start[column]);
+            let mut mixture = Mixture::new(table, entries.rows_of(first).into_iter().zip(weights));
             for second in 0..=labels {
                 for node in 0..nodes {
                     let log = &mut logs[(first * (labels + 1) + second) * nodes + node];
-                    log_of_mixture(log, table, node, &mixture, entries.columns(second));
+                    mixture.set_log(log, node, entries.columns(second));
                 }
             }
         }
@@ -44,35 +43,42 @@ impl Marginals {
     }
 }
 
-/// Turns a jet of zeros into ln Σ weight · G, over some rows with their weights and some columns.
-pub fn log_of_mixture(
-    log: &mut [f64],
-    table: &Table,
-    node: usize,
-    mixture: &[(usize, &[f64])],
-    columns: std::ops::Range<usize>,
-) {
-    let mut top = f64::NEG_INFINITY;
-    for &(row, weight) in mixture.iter().filter(|(_, weight)| weight[0] > 0.0) {
-        for column in columns.clone() {
-            let (log_scale, cell) = table.cell(node, row, column);
-            if cell[0] <= 0.0 {
-                continue;
-            }
-            if log_scale > top {
-                if log[0] > 0.0 {
-                    jets::scale(log, (top - log_scale).exp());
-                }
-                top = log_scale;
-            }
-            jets::add_product(log, if log_scale == top { 1.0 } else { (log_scale - top).exp() }, weight, cell);
-        }
+/// The rows of a table, each with the jet of its weight.
+pub struct Mixture<'a> {
+    table: &'a Table,
+    rows: Vec<(usize, &'a [f64])>,
+    terms: Vec<Product<'a>>,
+}
+
+impl<'a> Mixture<'a> {
+    /// Of these rows and weights.
+    pub fn new(table: &'a Table, rows: impl Iterator<Item = (usize, &'a [f64])>) -> Self {
+        Self { table, rows: rows.filter(|(_, weight)| weight[0] > 0.0).collect(), terms: Vec::new() }
     }
-    if log[0] > 0.0 {
-        jets::take_log(log);
-        log[0] += top;
-    } else {
-        log.fill(0.0);
-        log[0] = f64::NEG_INFINITY;
+
+    /// Sets a jet to ln Σ weight · G, over the rows and some columns.
+    pub fn set_log(&mut self, log: &mut [f64], node: usize, columns: std::ops::Range<usize>) {
+        let mut top = f64::NEG_INFINITY;
+        self.terms.clear();
+        for &(row, weight) in &self.rows {
+            for column in columns.clone() {
+                let (log_scale, cell) = self.table.cell(node, row, column);
+                if cell[0] > 0.0 {
+                    top = if log_scale > top { log_scale } else { top };
+                    self.terms.push((log_scale, weight, cell));
+                }
+            }
+        }
+        for term in &mut self.terms {
+            term.0 = if term.0 == top { 1.0 } else { (term.0 - top).exp() };
+        }
+        jets::set_sum_of_products(log, &self.terms);
+        if log[0] > 0.0 {
+            jets::take_log(log);
+            log[0] += top;
+        } else {
+            log.fill(0.0);
+            log[0] = f64::NEG_INFINITY;
+        }
     }
 }

@@ -23,8 +23,14 @@ const NEAR: f64 = 0.06;
 const LONGEST_STEPS: [f64; 2] = [0.5, 6.0];
 /// Enough to cross the whole range of a coordinate twice, and to close in.
 const MOST_STEPS: usize = 40;
+/// Where climbs do not converge, so many that end near the border settle it.
+const MOST_NEAR_MISSES: usize = 3;
 /// An error in ln L that moves a limit by a quarter of a percent of its distance.
 const TOLERANCE: f64 = 0.005;
+/// Below this slope of its logarithm, a quantity no longer follows a coordinate that runs to 0 or infinity.
+pub const LEAST_SLOPE: f64 = 1e-3;
+/// Nearer than this to a bound that stands for 0 or infinity, a coordinate counts as there.
+const AT_BOUND: f64 = 1.0;
 
 /// Something whose interval is wanted, on a scale on which it is about logarithmic.
 #[derive(Clone, Copy, PartialEq)]
@@ -56,6 +62,24 @@ impl Quantity {
         };
         jets::take_log(&mut jet);
         jet.iter().all(|number| number.is_finite()).then_some(jet)
+    }
+
+    /// Whether only the end of a coordinate keeps it from going on in a direction.
+    ///
+    /// `sigma` grows as the logarithm of a reverse rate that vanishes: slowly, but without end. It vanishes itself only
+    /// in detailed balance, which has a test of its own.
+    pub fn runs_off(self, problem: &Problem, x: &DVector<f64>, direction: f64) -> bool {
+        let jet = match self {
+            Self::Coordinate(at) if x[at] == problem.parameters[at].bounds[usize::from(direction > 0.0)] => {
+                return true;
+            }
+            Self::Sigma(_) if direction < 0.0 => return false,
+            _ => self.at(problem, x).unwrap_or_default(),
+        };
+        problem.parameters.iter().zip(x).zip(jet.iter().skip(1)).any(|((parameter, x), slope)| {
+            let end = usize::from(direction * slope > 0.0);
+            slope.abs() > LEAST_SLOPE && parameter.is_open(end) && (x - parameter.bounds[end]).abs() < AT_BOUND
+        })
     }
 }
 
@@ -98,44 +122,63 @@ impl Region<'_> {
         let (mut here, mut value, mut depth) = (from.clone(), jet[0], self.depth(from.shape.value));
         let mut step = ((self.border - depth).max(NEAR) * standard_error(from, &jet)).min(LONGEST_STEPS[0]);
         let mut walked = Walked { limit: direction * f64::INFINITY, settled: false, inside: Vec::new() };
-        // The longest step so far sets the spring, as a stiffer one would only narrow the valley.
-        let mut scale = step;
+        // The recent steps set the spring, as a stiffer one would only narrow the valley.
+        let (mut scale, mut near_misses) = (step, 0);
         for _ in 0..MOST_STEPS {
-            scale = (0.5 * scale).max(step);
+            scale = (0.5 * scale).clamp(step, 5.0 * step);
             let (target, weight) = (value + direction * step, STIFFNESS / (scale * scale));
             let residuals = |x: &DVector<f64>| {
                 let mut jet = quantity.at(problem, x)?;
                 jet[0] -= target;
                 Some(vec![jet])
             };
-            let goal = Goal { penalty: Some((weight, &residuals)), tolerance: TOLERANCE, most_steps: 40, cold: false };
+            let goal = Goal {
+                penalty: Some((weight, &residuals)),
+                below: None,
+                tolerance: TOLERANCE,
+                most_steps: 40,
+                cold: false,
+            };
             let summit = climb(self.surface, here.clone(), goal)?;
             let (reached, z) = (quantity.at(problem, &summit.point.x)?[0], self.depth(summit.point.shape.value));
             let (moved, force) = (direction * (reached - value), direction * weight * (target - reached));
-            // Where z is straight, which it nearly is, the border lies this much further on.
+            // Where z is straight, which it nearly is, the border lies this much further on: by its slope here, and by
+            // its rise over the step.
             let further = if force > 0.0 { (self.border - z) * z / force } else { f64::INFINITY };
-            let is_near = summit.converged && (z - self.border).abs() < NEAR && further.abs() < 0.3 * scale;
-            if z > self.border && !is_near {
-                let secant = moved * (self.border - depth) / (z - depth);
-                let estimate = if summit.converged { secant.max(moved + further) } else { 0.0 };
+            let by_rise = if z > depth { moved * (self.border - z) / (z - depth) } else { f64::INFINITY };
+            let is_close = (z - self.border).abs() < NEAR;
+            near_misses += usize::from(is_close && walked.limit.is_finite());
+            let is_near = is_close && summit.converged && further.abs() < 0.3 * scale;
+            if is_near || near_misses == MOST_NEAR_MISSES {
+                (walked.limit, walked.settled) = (reached + if is_near { direction * further } else { 0.0 }, true);
+                walked.inside.extend((z <= self.border).then_some(summit.point));
+                break;
+            }
+            if z > self.border {
+                let back = if further.is_finite() && -further < moved { further.max(by_rise) } else { by_rise };
+                let estimate = if summit.converged && back.is_finite() { moved + back } else { 0.0 };
                 (walked.limit, step) = (reached, estimate.clamp(0.25 * step, 0.95 * step));
                 continue;
             }
-            let is_walled = summit.converged && moved < 0.01 * step && force * step > 0.5 * weight * step * step;
             (here, value, depth) = (summit.point, reached, z);
-            if z <= self.border {
-                walked.inside.push(here.clone());
-            }
-            if direction * (value - walked.limit) > 0.0 || is_walled {
+            walked.inside.push(here.clone());
+            if direction * (value - walked.limit) > 0.0 {
                 walked.limit = direction * f64::INFINITY;
             }
-            if is_near || is_walled {
-                walked.limit = if is_walled { walked.limit } else { reached + direction * further };
-                walked.settled = true;
+            if quantity.runs_off(problem, &here.x, direction) {
+                (walked.limit, walked.settled) = (direction * f64::INFINITY, true);
                 break;
             }
-            let growth = if summit.converged { 2.5 } else { 0.7 };
-            step = (1.02 * further).min(growth * step).min(LONGEST_STEPS[1]).max(0.05 * step);
+            if summit.converged && moved < 0.01 * step {
+                // It has its extreme here, or the ranges of the parameters allow no more.
+                (walked.limit, walked.settled) = (reached, true);
+                break;
+            }
+            let growth = if summit.converged || by_rise > 5.0 * step { 2.5 } else { 0.7 };
+            // On a plateau the slope is noise, and the rise is the better guide.
+            let wanted =
+                if z < 0.5 * self.border { further.max(0.3 * by_rise) } else { 1.02 * further.min(2.0 * by_rise) };
+            step = wanted.min(growth * step).min(LONGEST_STEPS[1]).max(0.05 * step);
         }
         Some(walked)
     }

@@ -34,9 +34,9 @@ const SAME_PLACE: f64 = 0.05;
 const HOPEFUL: [f64; 2] = [20.0, 0.002];
 
 /// A climb from far away, to be finished later if it matters.
-pub const ROUGH: Goal = Goal { penalty: None, tolerance: 1e-3, most_steps: 100, cold: true };
+pub const ROUGH: Goal = Goal { penalty: None, below: None, tolerance: 1e-3, most_steps: 100, cold: true };
 /// A climb to the very top. A tolerance of 1e-6 leaves the parameters a thousandth of a standard error away.
-const FINE: Goal = Goal { penalty: None, tolerance: 1e-6, most_steps: 300, cold: false };
+const FINE: Goal = Goal { penalty: None, below: None, tolerance: 1e-6, most_steps: 300, cold: false };
 
 /// What the search found.
 pub struct Found {

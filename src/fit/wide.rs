@@ -47,25 +47,29 @@ impl WideMatrix {
 
     /// Becomes `factor` · a · b.
     pub fn set_product(&mut self, factor: f64, a: &Self, b: &Self) {
-        self.entries.clear();
+        let is_level = |matrix: &Self| matrix.exponents.iter().all(|&exponent| exponent == 0.0);
+        let (are_level, mut terms) = (is_level(a) && is_level(b), Vec::with_capacity(a.columns));
         for row in 0..self.rows {
-            for inner in 0..a.columns {
-                let left = row * a.columns + inner;
-                if a.entries[left][0] == 0.0 {
-                    continue;
-                }
-                for column in 0..self.columns {
-                    let (right, place) = (inner * b.columns + column, row * self.columns + column);
-                    if b.entries[right][0] != 0.0 {
-                        let share = self.align(place, a.exponents[left] + b.exponents[right]);
-                        jets::add_product(
-                            &mut self.entries[place],
-                            factor * share,
-                            &a.entries[left],
-                            &b.entries[right],
-                        );
+            for column in 0..self.columns {
+                let places = |inner: usize| (row * a.columns + inner, inner * b.columns + column);
+                let mut top = if are_level { 0.0 } else { f64::NEG_INFINITY };
+                terms.clear();
+                for inner in 0..a.columns {
+                    let (left, right) = places(inner);
+                    let (first, second) = (&a.entries[left], &b.entries[right]);
+                    if first[0] != 0.0 && second[0] != 0.0 {
+                        // The term's exponent holds the place of its factor until the greatest is known.
+                        let exponent = if are_level { 0.0 } else { a.exponents[left] + b.exponents[right] };
+                        top = if exponent > top { exponent } else { top };
+                        terms.push((exponent, first, second));
                     }
                 }
+                for term in &mut terms {
+                    term.0 = factor * share(top - term.0);
+                }
+                let place = row * self.columns + column;
+                jets::set_sum_of_products(&mut self.entries[place], &terms);
+                self.exponents[place] = if terms.is_empty() { 0.0 } else { top };
             }
         }
         self.tidy();
@@ -97,8 +101,8 @@ impl WideMatrix {
 
     /// Brings each value back into its range.
     pub fn tidy(&mut self) {
-        for (place, exponent) in self.exponents.iter_mut().enumerate() {
-            let entry = &mut self.entries[place];
+        for place in 0..self.exponents.len() {
+            let (entry, exponent) = (&mut self.entries[place], &mut self.exponents[place]);
             while entry[0] > 0.0 && entry[0] < LEAST {
                 jets::scale(entry, UNIT);
                 *exponent -= 1.0;
@@ -117,8 +121,7 @@ impl WideMatrix {
         if lead == 0.0 {
             return 1.0;
         }
-        // Four units down, a term is beyond the digits of the other whatever their values.
-        let share = if lead.abs() > 3.0 { 0.0 } else { UNIT.powi(-(lead.abs() as i32)) };
+        let share = share(lead.abs());
         if lead < 0.0 && self.entries[place][0] != 0.0 {
             return share;
         }
@@ -126,4 +129,11 @@ impl WideMatrix {
         self.exponents[place] = exponent;
         1.0
     }
+}
+
+/// The factor of a term whose exponent is this far below another's. Four down, it is beyond that one's digits.
+#[inline]
+fn share(lag: f64) -> f64 {
+    const SHARES: [f64; 4] = [1.0, 1.0 / UNIT, 1.0 / (UNIT * UNIT), 1.0 / (UNIT * UNIT * UNIT)];
+    if lag == 0.0 { 1.0 } else { SHARES.get(lag as usize).copied().unwrap_or(0.0) }
 }
