@@ -17,6 +17,8 @@ use super::warning::Warning;
 const NEGLIGIBLE: f64 = 1e-3;
 /// Wald's limits are not believed if they lie further than a factor e³ from the value.
 const WALD_REACH: f64 = 3.0;
+/// A standard error is withheld if a limit lies this many times further than it suggests, as a second maximum may.
+const MISLEADING: f64 = 4.0;
 
 /// The figures of all conditions.
 pub struct Figures {
@@ -208,7 +210,16 @@ impl Errors<'_> {
 
     /// The standard error on a quantity's own scale, if it deserves one.
     fn se(&self, measured: &Measured) -> Option<f64> {
-        Some(measured.se).filter(|se| se.is_finite() && !measured.is_open && self.is_limited(measured))
+        let centre = measured.quantity.at(self.surface.problem, &self.summits[0].point.x)?[0];
+        let [below, above] = measured.limits.map(|limit| (limit.value - centre).abs());
+        // The lower limit of sigma is far off in its logarithm wherever sigma is small.
+        let furthest = if below.is_infinite() || matches!(measured.quantity, Quantity::Sigma(_)) {
+            above
+        } else {
+            below.max(above)
+        };
+        let is_tidy = furthest.is_infinite() || furthest < MISLEADING * self.border * measured.se;
+        Some(measured.se).filter(|se| se.is_finite() && !measured.is_open && self.is_limited(measured) && is_tidy)
     }
 
     fn of_parameter(&self, at: usize, condition: usize, measured: Option<&Measured>) -> Figure {

@@ -21,6 +21,7 @@ mod likelihood;
 mod marginal;
 mod moments;
 mod parameters;
+mod passes;
 mod plain;
 mod plan;
 mod precise;

@@ -154,6 +154,11 @@ impl Region<'_> {
                 walked.inside.extend((z <= self.border).then_some(summit.point));
                 break;
             }
+            if z > self.border && depth > self.border - 2.0 * NEAR && moved < 0.01 * (value - jet[0]).abs() {
+                // The border lies between two points that are as good as one.
+                (walked.limit, walked.settled) = (reached, true);
+                break;
+            }
             if z > self.border {
                 let back = if further.is_finite() && -further < moved { further.max(by_rise) } else { by_rise };
                 let estimate = if summit.converged && back.is_finite() { moved + back } else { 0.0 };

@@ -10,7 +10,7 @@ use rayon::prelude::*;
 use super::climb::{Goal, Summit, climb};
 use super::goodness::p_fit;
 use super::likelihood::Depth;
-use super::problem::{Problem, Surface};
+use super::problem::{Point, Problem, Surface};
 use super::profile::Quantity;
 use super::rank::Rank;
 use super::starts::Starts;
@@ -53,7 +53,8 @@ impl Found {
     pub fn climb_again(&mut self, surface: Surface) {
         let least = self.summits[0].height - HOPEFUL[0];
         let hopeful = self.summits.par_iter().filter(|summit| summit.height > least);
-        let summits: Vec<Summit> = hopeful.filter_map(|summit| finish(surface, &summit.point.x)).collect();
+        let summits: Vec<Summit> =
+            hopeful.filter_map(|summit| finish(surface, surface.at(summit.point.x.clone())?)).collect();
         if !summits.is_empty() {
             self.summits = distinct(surface.problem, summits);
         }
@@ -96,7 +97,8 @@ pub fn search(surface: Surface, starts: &Starts, count: Option<usize>, advance: 
             }
         }
         let finish_one = |(summit, height): &mut (Summit, f64)| {
-            finish(surface, &summit.point.x).inspect(|finished| *height = finished.height)
+            let warm = Goal { cold: false, ..ROUGH };
+            climb(surface, surface.at(summit.point.x.clone())?, warm).inspect(|finished| *height = finished.height)
         };
         found.summits.extend(followed[known..].par_iter_mut().filter_map(finish_one).collect::<Vec<_>>());
         found.summits = distinct(problem, std::mem::take(&mut found.summits));
@@ -111,6 +113,11 @@ pub fn search(surface: Surface, starts: &Starts, count: Option<usize>, advance: 
             judged = best.height;
         }
     }
+    if let Some(best) = found.summits.first_mut()
+        && let Some(finished) = finish(surface, best.point.clone())
+    {
+        *best = finished;
+    }
     Found { starts: made, ..found }
 }
 
@@ -120,8 +127,8 @@ pub fn least_starts(problem: &Problem) -> usize {
 }
 
 /// Climbs to the very top from a place near it.
-pub fn finish(surface: Surface, x: &DVector<f64>) -> Option<Summit> {
-    let summit = climb(surface, surface.at(x.clone())?, FINE)?;
+pub fn finish(surface: Surface, from: Point) -> Option<Summit> {
+    let summit = climb(surface, from, FINE)?;
     if summit.converged {
         return Some(summit);
     }

@@ -23,8 +23,9 @@ use crate::table::rounded;
 
 /// Where the order matters, the information for each step comes from so many events, and is then good to some percent.
 const DEPTH: Depth = Depth::Whole(2_000);
-/// The grid is refined until its ln L is this near the precise one. The error's changes, which alone matter, are far less.
-const GRID_ERROR: f64 = 0.2;
+/// The grid is refined until its ln L is this near the precise one, times √pairs. That moves a fit by about a hundredth
+/// of a standard error.
+const GRID_ERROR: f64 = 0.003;
 const FINEST: usize = 8;
 /// A profile or a test may come upon a higher maximum. All begins again from there, at most so often.
 const RESTARTS: usize = 3;
@@ -62,7 +63,9 @@ pub fn solve(problem: &Problem, settings: Settings, progress: &(dyn Fn(Stage) + 
         bail!("the likelihood cannot be computed at any start; give the model rates nearer to the record's pace");
     };
     let mut exact = precise(problem, &best.point.x)?;
-    while (found.summits[0].height - exact.loglik).abs() > GRID_ERROR && fineness < FINEST {
+    while (found.summits[0].height - exact.loglik).abs() > GRID_ERROR * problem.pairs().sqrt().max(10.0)
+        && fineness < FINEST
+    {
         fineness *= 2;
         tables = Tables::new(problem, fineness);
         found.climb_again(tables.surface(DEPTH));
@@ -90,7 +93,7 @@ pub fn solve(problem: &Problem, settings: Settings, progress: &(dyn Fn(Stage) + 
         let is_surpassed = highest.shape.value > best.height + SAME_HEIGHT;
         if is_surpassed
             && restarts < RESTARTS
-            && let Some(higher) = search::finish(surface, &highest.x)
+            && let Some(higher) = search::finish(surface, highest)
         {
             found.add(problem, higher);
             (exact, restarts) = (precise(problem, &found.summits[0].point.x)?, restarts + 1);
