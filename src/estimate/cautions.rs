@@ -38,11 +38,12 @@ impl Findings<'_> {
         let dark = self.dark_level();
         let blind_time = table.blind().map(|blind| blind.time);
         let opposed = self.scatter.is_some_and(|scatter| scatter.has_opposed_runs(&self.recorded.endless));
-        let memory = table.p_memory.filter(|&p| p < ALARM && !opposed).map(|p| Warning::Memory {
-            p,
-            has_lumped: self.sigmas.lumped.is_some(),
-            short_runs: table.runs > 1 && events < SHORT_RUN,
-        });
+        let memory =
+            table.p_memory.filter(|&p| p < ALARM && !opposed && blind_time.is_none()).map(|p| Warning::Memory {
+                p,
+                has_lumped: self.sigmas.lumped.is_some(),
+                short_runs: table.runs > 1 && events < SHORT_RUN,
+            });
         let of_detector = match verdict {
             Verdict::CannotShow => Some(Warning::TwoLevels { blind_time }),
             _ => blind_time.map(|time| Warning::Blind { time, is_doubtful: matches!(verdict, Verdict::Doubtful(_)) }),
@@ -85,7 +86,7 @@ impl Findings<'_> {
             other_edges.map(|edge| arrow(&alphabet.names[edge]).map(|(from, _, to)| format!("{from}:{to}"))).collect();
         Some(if jumps <= (STRAY.0 * table.pairs()).min(STRAY.1) {
             let labels = listed(one_way.iter().map(|&label| &alphabet.names[label]));
-            Warning::Stray { labels, count: jumps as u64, visible: visible.map(|edges| edges.join(",")) }
+            Warning::Stray { labels, count: jumps as u64, visible: visible.filter(|edges| !edges.is_empty()).map(|edges| edges.join(" --visible ")) }
         } else {
             Warning::AbsentReverse { labels: listed(alphabet.absent()) }
         })

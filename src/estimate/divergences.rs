@@ -102,17 +102,11 @@ fn compare(
     let (blind_time, p_memory) =
         rayon::join(|| blind::blind_time(summary, labels, reverses), || memory::p_memory(summary, labels));
     let after_each_label = numbered.by_first().map(|pairs| Cumulative::new(pairs.iter().map(|(_, waits)| &waits.bins)));
-    let blind = blind_time.map(|time| Blind::new(time, after_each_label));
+    let onward = numbered.pairs.iter().filter(|([first, second], _)| numbered.alphabet.reverse[*first] != *second);
+    let blind = blind_time.map(|time| Blind::new(time, after_each_label, onward.map(|(_, waits)| &waits.bins)));
 
     let mut rows: Vec<PairRow> = numbered.pairs.par_iter().map(|&(pair, waits)| row(pair, waits)).collect();
     count_last(&mut rows, &numbered);
-    if let Some(blind) = blind {
-        let passages = numbered.pairs.iter().map(|(_, waits)| blind.passages(&waits.bins));
-        rows.iter_mut()
-            .zip(passages)
-            .filter(|(_, count)| *count > 0.0)
-            .for_each(|(row, count)| more(row).passages = count);
-    }
     let watched = summary.has_all_ends().then(|| make_up_for_ends(&mut rows, &numbered));
     let run_sums = Some(summary.run_sums()).filter(|sums| sums.runs == summary.runs);
     let run_sums = run_sums.map(|sums| share_out(sums, &mut rows, &numbered));

@@ -47,6 +47,11 @@ impl Levels {
         Self(levels)
     }
 
+    /// How many levels are both entered and left.
+    pub fn count(&self) -> usize {
+        self.0.iter().filter(|level| level.is_left && level.entered > 0.0).count()
+    }
+
     /// Whether the runs end in other levels than they begin in, or in one that nothing leaves.
     pub fn has_odd_ends(&self) -> bool {
         let imbalance = |level: &Level| {

@@ -126,7 +126,7 @@ fn test_of(table: &Divergences) -> Test {
         return Test { p: 1.0, df: 1.0 };
     }
     let analysis = Analysis::new(table);
-    analysis.test(analysis.test_as_counted())
+    if table.blind().is_some() { analysis.test_favouring_counts() } else { analysis.test(analysis.test_as_counted()) }
 }
 
 /// Whether every pair is its own reverse.

@@ -119,9 +119,15 @@ impl<'a> Analysis<'a> {
         self.settled.iter().map(|flows| self.test_of(flows)).fold(as_counted, Test::weaker)
     }
 
+    /// The test for a table whose waits are mostly left out, and so would only dilute what its counts show.
+    pub fn test_favouring_counts(&self) -> Test {
+        let of = |counts: &Flows| self.test_of(counts).either(significance::reversal(self.table, counts)[1]);
+        self.settled.iter().map(of).fold(of(&self.counts), Test::weaker)
+    }
+
     fn test_of(&self, counts: &Flows) -> Test {
         let Self { table, currents, .. } = self;
-        let by_pairs = significance::reversal(table, counts);
+        let [by_pairs, _] = significance::reversal(table, counts);
         // A chain that only ever repeats one label could be a reversible one that has not turned yet. Its current is the
         // evidence that is left, if there are enough pairs of each kind to tell how that varies.
         if table.has_all_reverses() || table.pairs() < PAIRS_FOR_CURRENT * table.rows.len() as f64 {
@@ -129,7 +135,6 @@ impl<'a> Analysis<'a> {
         }
         let df = currents.edges.len() as f64;
         let by_current = Test { p: chi_squared_tail(0.5 * currents.bound_at(&ends::centred(counts)), df), df };
-        let stronger = if by_current.p < by_pairs.p { by_current } else { by_pairs };
-        Test { p: (2.0 * stronger.p).min(1.0), ..stronger }
+        by_pairs.either(by_current)
     }
 }

@@ -79,6 +79,12 @@ impl Test {
         if other.p > self.p { other } else { self }
     }
 
+    /// The one that finds more, with its p-value doubled for having been chosen.
+    pub fn either(self, other: Self) -> Self {
+        let stronger = if other.p < self.p { other } else { self };
+        Self { p: (2.0 * stronger.p).min(1.0), ..stronger }
+    }
+
     /// The lower limit λ on how far the χ²'s mean exceeds its freedom. It is positive just where the test rejects.
     ///
     /// A non-central χ² is taken as a scaled central one with the same two moments (Patnaik, Biometrika 36, 202).
@@ -92,8 +98,8 @@ impl Test {
     }
 }
 
-/// Tests whether the record and its time reverse have one distribution, in counts and in waits.
-pub(super) fn reversal(table: &Divergences, counts: &Flows) -> Test {
+/// Tests whether the record and its time reverse have one distribution, in counts and waits; and in counts alone.
+pub(super) fn reversal(table: &Divergences, counts: &Flows) -> [Test; 2] {
     let labels = centred(counts);
     let mut chi2: f64 = counts.iter().map(|(pair, count)| imbalance(count, counts.of_reverse(pair))).sum();
     chi2 -= labels
@@ -104,9 +110,10 @@ pub(super) fn reversal(table: &Divergences, counts: &Flows) -> Test {
     let excesses: Vec<f64> = (0..LARGE as u32).map(|total| small_count_excess(f64::from(total))).collect();
     let mut df = count_freedom(table, counts)
         + couples(table, counts).filter_map(|total| excesses.get(total.round() as usize)).sum::<f64>();
+    let of_counts = Test { p: chi_squared_tail(chi2, df), df };
     for evidence in table.rows.iter().filter_map(|row| row.kld.as_ref()?.evidence) {
         chi2 += 0.5 * evidence.chi2;
         df += 0.5 * evidence.chi2_df;
     }
-    Test { p: chi_squared_tail(chi2, df), df }
+    [Test { p: chi_squared_tail(chi2, df), df }, of_counts]
 }

@@ -38,7 +38,6 @@ const OTHERS: [&str; 11] =
 
 /// The columns of version 2: a row's own, and then those that every row of a group repeats.
 const OF_RUNS: [&str; 2] = ["last", "run_products"];
-const PASSAGES: [&str; 1] = ["passages"];
 const BELIEVED: [&str; 10] = [
     "tail_kld",
     "tail_bias",
@@ -52,7 +51,7 @@ const BELIEVED: [&str; 10] = [
     "tail_chi2_df",
 ];
 const UNCUT: [&str; 5] = ["uncut_count", "uncut_mean", "uncut_sd", "uncut_inflation", "uncut_kld_factor"];
-const BLIND: [&str; 2] = ["blind_time", "altered"];
+const BLIND: [&str; 3] = ["blind_time", "altered", "passages"];
 const WATCHED: [&str; 2] = ["events", "observed"];
 const RUN_SUMS: [&str; 5] = ["pairs_squared", "pairs_by_time", "time_squared", "block_changes", "block_squares"];
 
@@ -93,12 +92,11 @@ pub fn full(table: &Divergences, unit: Option<&str>) -> Vec<Record> {
 }
 
 fn with_more(record: Record, row: &PairRow) -> Record {
-    let More { believed, passages, uncut, run_products } = row.more.as_deref().cloned().unwrap_or_default();
+    let More { believed, uncut, run_products } = row.more.as_deref().cloned().unwrap_or_default();
     // One cell holds them all, as their number follows the row's place.
     let products = run_products.iter().map(f64::to_string).collect::<Vec<_>>().join(" ");
     let mut record = record.with(OF_RUNS[0], row.last as u64);
     record = record.with(OF_RUNS[1], Some(products.as_str()).filter(|text| !text.is_empty()));
-    record = with_numbers(record, &PASSAGES, (passages > 0.0).then_some([passages]));
     record = with_numbers(record, &BELIEVED[..1], believed.map(|kld| [kld.value]));
     record = with_numbers(record, &BELIEVED[1..], believed.and_then(|kld| kld.evidence).map(Evidence::to_array));
     let uncut = uncut.map(|Uncut { count, mean, sd, inflation, kld_factor }| [count, mean, sd, inflation, kld_factor]);
@@ -106,7 +104,8 @@ fn with_more(record: Record, row: &PairRow) -> Record {
 }
 
 fn with_circumstances(mut record: Record, Circumstances { blind, run_sums, watched }: Circumstances) -> Record {
-    record = with_numbers(record, &BLIND, blind.map(|blind| [blind.time, blind.altered]));
+    record =
+        with_numbers(record, &BLIND, blind.map(|blind| [blind.time, blind.altered, f64::from(blind.has_passages)]));
     record = with_numbers(record, &WATCHED, watched.map(|watched| [watched.events, watched.time]));
     with_numbers(record, &RUN_SUMS, run_sums.map(|mut sums| run_totals(&mut sums).map(|(_, value)| *value)))
 }
@@ -142,7 +141,7 @@ pub fn read(table: Table, catalog: &mut Catalog, groups: &mut BTreeMap<usize, St
         ))
     };
     let mut columns = names.map(place).collect::<Result<BTreeMap<&str, usize>>>()?;
-    let later = [&OF_RUNS[..], &PASSAGES, &BELIEVED, &UNCUT, &BLIND, &WATCHED, &RUN_SUMS].concat();
+    let later = [&OF_RUNS[..], &BELIEVED, &UNCUT, &BLIND, &WATCHED, &RUN_SUMS].concat();
     // Their lack is an error only once a row says that it is of version 2.
     let later = later.iter().map(place).collect::<Result<Vec<_>>>().map(|found| columns.extend(found));
     let lack = later.err().map(|error| error.to_string());
@@ -232,7 +231,11 @@ impl Cells<'_> {
         {
             bail!("no runs have these sums; {REMEDY}");
         }
-        let blind = self.optional_sizes(BLIND)?.map(|[time, altered]| Blind { time, altered: altered.min(1.0) });
+        let blind = self.optional_sizes(BLIND)?.map(|[time, altered, passages]| Blind {
+            time,
+            altered: altered.min(1.0),
+            has_passages: passages > 0.0,
+        });
         Ok(Circumstances { blind, run_sums, watched })
     }
 
@@ -245,7 +248,6 @@ impl Cells<'_> {
         let product = |text: &str| text.parse().ok().filter(|sum: &f64| sum.is_finite());
         Ok(More {
             believed,
-            passages: self.optional_sizes(PASSAGES)?.map_or(0.0, |[passages]| passages),
             uncut: uncut.map(|[count, mean, sd, inflation, kld_factor]| Uncut {
                 count,
                 mean,

@@ -41,8 +41,6 @@ pub struct PairRow {
 pub struct More {
     /// The part of the divergence that a blind detector does not explain.
     pub believed: Option<Divergence>,
-    /// How many of the waits look like a filter's passages.
-    pub passages: f64,
     /// The waits with those made up for that the ends of runs cut off.
     pub uncut: Option<Uncut>,
     /// The sums over runs of its count times the run's duration, and then times the count of each row up to its own.

@@ -25,6 +25,8 @@ const DISTORTION: f64 = 1.0;
 const FEWEST: f64 = 25.0;
 /// Brief waits count as passages if they are so many times more than expected. A fast state of the level gives fewer.
 const PASSAGE_EXCESS: f64 = 1.5;
+/// Passages are sought below so many blind times: on a camera they take one frame or two.
+const PASSAGE_TIMES: [f64; 2] = [1.5, 2.5];
 /// The hazard is measured on so many ranges of waits with equal numbers.
 const RANGES: usize = 8;
 
@@ -35,11 +37,18 @@ pub struct Blind {
     pub time: f64,
     /// The share of the briefest kind of dwell that it loses.
     pub altered: f64,
+    /// Whether it shows brief passages through levels, as a filter does on the way between two others.
+    pub has_passages: bool,
 }
 
 impl Blind {
-    /// From the waits after each label. Their hazard between 2b and 4b is taken to hold below b too.
-    pub(super) fn new(time: f64, after_each_label: impl Iterator<Item = Cumulative>) -> Self {
+    /// From the waits after each label, whose hazard between 2b and 4b is taken to hold below b too, and those of the
+    /// pairs that go `onward` and not back.
+    pub(super) fn new<'a>(
+        time: f64,
+        after_each_label: impl Iterator<Item = Cumulative>,
+        onward: impl Iterator<Item = &'a Counts>,
+    ) -> Self {
         let mut altered: Option<f64> = None;
         for waits in after_each_label {
             let [near, far] = [2.0, 4.0].map(|times| waits.total() - waits.below(bins::of(times * time)));
@@ -47,17 +56,9 @@ impl Blind {
                 altered = Some(altered.unwrap_or(0.0).max(1.0 - (far / near).sqrt()));
             }
         }
-        Self { time, altered: altered.unwrap_or(1.0) }
-    }
-
-    /// How many of a pair's waits below 2b are more than the longer ones lead one to expect, if they clearly are.
-    ///
-    /// Those are a filter's passages through a level. A hazard that holds from 0 to 4b is taken for the expectation.
-    pub(super) fn passages(self, waits: &Counts) -> f64 {
-        let waits = Cumulative::new([waits]);
-        let [near, far] = [2.0, 4.0].map(|times| waits.total() - waits.below(bins::of(times * self.time)));
-        let (brief, expected) = (waits.total() - near, (near - far) * near / far.max(1.0));
-        if brief > PASSAGE_EXCESS * expected + FEWEST { brief - expected } else { 0.0 }
+        let mut onward = onward.filter(|waits| waits.total() as f64 > FEWEST).map(|waits| Cumulative::new([waits]));
+        let has_passages = onward.any(|waits| PASSAGE_TIMES.iter().any(|times| has_spike(&waits, times * time)));
+        Self { time, altered: altered.unwrap_or(1.0), has_passages }
     }
 
     /// The part of a couple's two divergences that the detector does not explain.
@@ -74,6 +75,13 @@ impl Blind {
         let (tails, _) = ratio::estimate(&binned, level, None);
         [0, 1].map(|side| tails[side].beyond(distortion, sizes).scaled(sizes[side] / all[side]))
     }
+}
+
+/// Whether far more waits lie below `time` than the hazard from there to twice that would give.
+fn has_spike(waits: &Cumulative, time: f64) -> bool {
+    let [near, far] = [time, 2.0 * time].map(|time| waits.total() - waits.below(bins::of(time)));
+    let expected = (near - far + 1.0) * (near + 1.0) / (far + 1.0);
+    waits.total() - near > PASSAGE_EXCESS * expected + FEWEST
 }
 
 /// How far the pooled waits are from one exponential: 0 if they are one, and about 1 for two that differ tenfold.

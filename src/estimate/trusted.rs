@@ -4,8 +4,9 @@
 //! could have moved them apart. The verdict and the bound come from it. The reasoning is ours. These may be false:
 //!
 //! - the last pair of any run, where runs end in other levels than they begin in, as in a dark one after bleaching;
-//! - a filter's brief passages through a middle level, where one direction has more, and the pairs on either side of them;
 //! - a small current among the levels, which a filter makes where two brief dwells meet;
+//! - any current at all, where a filter passes through the middle of four levels or more. It moves fastest at first, so that
+//!   frames catch it on one level on the way up and on another on the way down;
 //! - the differences among the waits that `tails.rs` leaves out.
 
 use std::sync::Arc;
@@ -29,13 +30,18 @@ pub(super) fn trusted(table: &Divergences, levels: &Levels) -> Option<Divergence
         return None;
     }
     let (counts, pairs) = (table.counts(), table.pairs());
-    let doubted = doubted(table, &counts, has_odd_ends);
+    let last = |row: &PairRow| (row.pair, if has_odd_ends { row.last } else { 0.0 });
+    let doubted = Flows::new(&table.alphabet, table.rows.iter().map(last));
     let believed = |row: &PairRow| {
         let sizes = [row.count, counts.of_reverse(row.pair)];
         let mut count = row.count - doubted.of(row.pair);
-        if let Some(Blind { altered, .. }) = blind {
-            let by_current = count - FALSE_CURRENT * altered.min(MOST_ALTERED) * pairs;
-            count = by_current.max(count / (FALSE_LOG_RATIO * altered).exp());
+        match blind {
+            Some(Blind { has_passages: true, .. }) if levels.count() > 3 => count = 0.0,
+            Some(Blind { altered, .. }) => {
+                let by_current = count - FALSE_CURRENT * altered.min(MOST_ALTERED) * pairs;
+                count = by_current.max(count / (FALSE_LOG_RATIO * altered).exp());
+            }
+            None => {}
         }
         count = count.max(sizes[1]).min(row.count);
         let mut kld = row.more.as_ref().and_then(|more| more.believed).map(Arc::new).or_else(|| row.kld.clone());
@@ -48,22 +54,4 @@ pub(super) fn trusted(table: &Divergences, levels: &Levels) -> Option<Divergence
         (count > 0.0).then(|| PairRow { count, total, kld, more: row.more.clone(), ..*row })
     };
     Some(table.with_rows(table.rows.iter().filter_map(believed).collect()))
-}
-
-/// How many of each pair may be false, by the first two items above.
-fn doubted<'a>(table: &'a Divergences, counts: &Flows, has_odd_ends: bool) -> Flows<'a> {
-    let passages = |row: &PairRow| row.more.as_ref().map_or(0.0, |more| more.passages);
-    let passages = Flows::new(&table.alphabet, table.rows.iter().map(|row| (row.pair, passages(row))));
-    let one_way = |pair: [usize; 2]| (passages.of(pair) - passages.of_reverse(pair)).max(0.0);
-    // The share of each label's events that begin such a passage, and that end one.
-    let (mut begins, mut ends) = (vec![0.0; counts.labels.len()], vec![0.0; counts.labels.len()]);
-    for &PairRow { pair: [first, second], .. } in &table.rows {
-        begins[first] += one_way([first, second]) / counts.labels[first];
-        ends[second] += one_way([first, second]) / counts.labels[second].max(1.0);
-    }
-    let of_row = |row: &PairRow| {
-        let beside_passages = row.count * (ends[row.pair[0]] + begins[row.pair[1]]);
-        (row.pair, (one_way(row.pair) + beside_passages + row.last * f64::from(has_odd_ends)).min(row.count))
-    };
-    Flows::new(&table.alphabet, table.rows.iter().map(of_row))
 }

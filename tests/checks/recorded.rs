@@ -44,3 +44,12 @@ fn the_glycine_record_of_scan_has_its_counted_pairs() {
     assert_eq!((row.number("pairs"), row.text("unit")), (15_561.0, "s"));
     assert_near(row.number("duration"), 453.36506, 5e-6);
 }
+
+#[test]
+fn only_the_driven_dot_is_detected_with_all_edges() {
+    let shell = with_data();
+    for (file, is_driven) in [("0mV", false), ("0mV-5200", false), ("0.855mV", true)] {
+        let row = shell.row(&format!("itt-events dot-{file}.csv | itt-epr"));
+        assert_eq!(row.text("verdict") == "detected", is_driven, "{row:?}");
+    }
+}

@@ -1,5 +1,7 @@
 //! Runs the tools in a shell, as a user would, and reads the tables that they print.
 
+pub mod molecules;
+
 use std::collections::HashMap;
 use std::path::Path;
 use std::time::Duration;

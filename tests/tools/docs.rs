@@ -21,7 +21,7 @@ fn the_pages_commands_run() {
 
 #[test]
 fn the_helps_examples_run() {
-    for tool in ["sim", "events", "pairs", "kld", "epr", "exact", "track", "plot", "cycles"] {
+    for tool in ["sim", "events", "pairs", "kld", "epr", "exact", "track", "plot", "cycles", "detector", "fit"] {
         let shell = Shell::new();
         let help = shell.ok(&format!("itt-{tool} --help")).stdout;
         let examples: Vec<&str> = help.lines().filter_map(|line| line.strip_prefix("  $ ")).collect();
