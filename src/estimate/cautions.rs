@@ -86,7 +86,11 @@ impl Findings<'_> {
             other_edges.map(|edge| arrow(&alphabet.names[edge]).map(|(from, _, to)| format!("{from}:{to}"))).collect();
         Some(if jumps <= (STRAY.0 * table.pairs()).min(STRAY.1) {
             let labels = listed(one_way.iter().map(|&label| &alphabet.names[label]));
-            Warning::Stray { labels, count: jumps as u64, visible: visible.filter(|edges| !edges.is_empty()).map(|edges| edges.join(" --visible ")) }
+            Warning::Stray {
+                labels,
+                count: jumps as u64,
+                visible: visible.filter(|edges| !edges.is_empty()).map(|edges| edges.join(" --visible ")),
+            }
         } else {
             Warning::AbsentReverse { labels: listed(alphabet.absent()) }
         })

@@ -152,8 +152,7 @@ impl PerTime<'_> {
             let through_wait = rate * link.moments[0].sqrt();
             (mean - rate * link.mean, variance - 2.0 * through_wait * covariance + through_wait * through_wait)
         };
-        let (rewards, within): (Vec<f64>, Vec<f64>) = rows().map(net).unzip();
-        let of_events = self.chain.variance(&rewards, &within);
+        let of_events = self.chain.variance(rows().map(net));
         let among_waits = rows().map(|(link, influence)| link.count * influence[1]).sum();
         self.over_runs(influence.iter().map(|influence| influence[0]), of_events, among_waits)
     }

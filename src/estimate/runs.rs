@@ -71,9 +71,7 @@ impl<'a> Scatter<'a> {
         let (pairs, sums) = (chain.pairs, self.sums);
         let mean = self.table.duration() / pairs;
         let found = sums.time_squared / mean.powi(2) - 2.0 * sums.pairs_by_time / mean + sums.pairs_squared;
-        let rewards: Vec<f64> = chain.links.iter().map(|link| link.mean - 1.0).collect();
-        let within: Vec<f64> = chain.links.iter().map(|link| link.moments[0]).collect();
-        let mut per_wait = chain.variance(&rewards, &within) / pairs;
+        let mut per_wait = chain.variance(chain.links.iter().map(|link| (link.mean - 1.0, link.moments[0]))) / pairs;
         let mut blocks_df = f64::INFINITY;
         // Shared labels correlate the waits beyond what the chain knows, but not beyond a block.
         let of_blocks = sums.block_squares / (2.0 * BLOCK as f64 * sums.block_changes * mean.powi(2));
@@ -154,7 +152,7 @@ impl<'a> Scatter<'a> {
         let rewards: Vec<f64> = chain.links.iter().map(|link| step(link.pair) - drift).collect();
         let found = self.squares(&rewards.iter().copied().enumerate().collect::<Vec<_>>());
         // Each end of a run is worth a step.
-        let by_chance = chain.variance(&rewards, &vec![0.0; rewards.len()]) + 2.0 * self.sums.runs as f64;
+        let by_chance = chain.variance(rewards.iter().map(|&reward| (reward, 0.0))) + 2.0 * self.sums.runs as f64;
         found > BEYOND_CHANCE * by_chance && found > OPPOSED * drift.powi(2) * self.sums.pairs_squared
     }
 }

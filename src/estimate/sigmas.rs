@@ -4,7 +4,7 @@
 
 use super::chain::Chain;
 use super::ends;
-use super::parts::{Measured, Part, PerTime, count_part, sequence_part, time_part};
+use super::parts::{Measured, PerTime, count_part, sequence_part, time_part};
 use super::runs::Scatter;
 use super::significance::{self, Test, chi_squared_tail};
 use super::table::Divergences;
@@ -83,25 +83,30 @@ impl<'a> Analysis<'a> {
     /// The estimates. The lower limits hold too for the counts without the terms of their ends, unless they are `one_chain`.
     pub fn sigmas(&self, per_time: &PerTime, one_chain: bool) -> Sigmas {
         let Self { table, counts, currents, .. } = self;
-        let mut sequence = sequence_part(table, counts, &counts.filled(), per_time.level);
-        let mut singles = count_part(table, counts, currents, per_time.level);
         let mut tur = currents.bound(&self.endless);
         if per_time.scatter.is_some() {
             tur.variance = per_time.over_runs(currents.influence(&self.endless).into_iter(), tur.variance, 0.0);
         }
+        // The least that the counts give for sigma_l and sigma_counts without the terms of their ends.
+        let mut least = [f64::INFINITY; 2];
         for flows in self.settled.iter().chain((!one_chain).then_some(counts)) {
-            let [sigma_l, sigma_counts] = ends::without_ends(flows, &table.alphabet);
-            sequence.statistic.allow_for(sigma_l);
-            singles.statistic.allow_for(sigma_counts);
+            let without_ends = ends::without_ends(flows, &table.alphabet);
+            least = [0, 1].map(|k| least[k].min(without_ends[k]));
             tur.allow_for(currents.bound_at(&ends::centred(flows)));
         }
+        // Each part is as large as the table, so no more than two are held at a time.
+        let ordered = table.has_all_reverses().then(|| {
+            let mut sequence = sequence_part(table, counts, &counts.filled(), per_time.level);
+            sequence.statistic.allow_for(least[0]);
+            let times = time_part(table, counts, counts.unseen().next().is_some());
+            (per_time.sigma(&sequence), per_time.sigma(&times), sequence.plus(&times))
+        });
+        let mut singles = count_part(table, counts, currents, per_time.level);
+        singles.statistic.allow_for(least[1]);
         let (of_counts, tur) = (per_time.sigma(&singles), per_time.rate(&tur, true));
-        if !table.has_all_reverses() {
+        let Some((l, t, visible)) = ordered else {
             return Sigmas { l: None, t: None, visible: None, counts: of_counts, lumped: None, tur };
-        }
-        let times = time_part(table, counts, counts.unseen().next().is_some());
-        let (l, t) = (per_time.sigma(&sequence), per_time.sigma(&times));
-        let visible: Part = sequence.plus(&times);
+        };
         let value = entropy::sigma_lumped(singles.statistic.value, visible.statistic.value) / per_time.duration;
         let of_visible = per_time.sigma(&visible);
         let interval = per_time.sigma(&visible.plus(&singles)).interval.map(|twice| twice.scaled(0.5));

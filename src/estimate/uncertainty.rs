@@ -103,7 +103,7 @@ impl Currents {
         let steps = self.steps(chain, weights);
         let current = net / pairs;
         let rewards: Vec<f64> = links.iter().map(|link| steps[link.pair[0]] - current * link.mean).collect();
-        let (_, surprises) = chain.surprises(&rewards);
+        let surprises = chain.surprises(&rewards);
         let mut arriving = DVector::zeros(starts.len());
         for (link, surprise) in links.iter().zip(&surprises) {
             arriving[link.pair[1]] += link.count * surprise;
@@ -125,7 +125,7 @@ impl Currents {
             means.push(a + c * m2);
             within.push(b * b * m2 + 2.0 * b * c * m3 + c * c * (m4 - m2 * m2));
         }
-        chain.variance(&means, &within)
+        chain.variance(means.into_iter().zip(within))
     }
 }
 

@@ -49,7 +49,7 @@ impl Counts {
 
     /// The sum of all counts.
     pub fn total(&self) -> u64 {
-        self.iter().map(|(_, count)| count).sum()
+        self.table.as_ref().map_or(u64::from(self.single_count), |table| table.iter().map(|(_, count)| count).sum())
     }
 }
 
