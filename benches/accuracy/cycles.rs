@@ -61,6 +61,7 @@ impl Study {
             seeds.flat_map(|seed| self.shell.rows(&format!("itt-sim {model} --seed {seed} {record} | itt-cycles")))
         {
             let own = cycles.iter().filter(|cycle| cycle.text("edge") == row.text("edge"));
+            let own = own.filter(|cycle| !cycle.text("affinity").is_empty());
             let all = own.map(|cycle| cycle.number("affinity"));
             if let (Some(least), Some(greatest)) = (all.clone().reduce(f64::min), all.reduce(f64::max)) {
                 trials.push(Trial { row, affinities: [least, greatest], states });

@@ -70,6 +70,9 @@ impl Copier {
         if let Some(end) = cells[..2].iter().position(|state| state.is_empty()) {
             bail!("column {} is empty; name a state there", row.title(self.columns[end]));
         }
+        if cells[2].is_empty() {
+            bail!("column {} is empty; give a rate there, or 0 for no transition", row.title(self.columns[2]));
+        }
         self.check_decimal_mark(&cells[2], row)?;
         if self.rows.is_multiple_of(BATCH_ROWS) {
             self.batches.push(Batch::default());

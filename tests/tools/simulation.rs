@@ -52,6 +52,7 @@ fn networks_without_a_stationary_stream_of_events_are_refused() {
     refuses("A,B,1,+\nB,A,1,-\nC,D,1,\nD,C,1,\n", &["`C`, `D`", "disconnected"]);
     refuses("A,B,1,\nB,A,1,\n", &["`A`, `B`", "visible"]);
     refuses("A,B,1,+\nB,A,-1,-\n", &["line 3", "negative"]);
+    refuses("A,B,1,+\nB,A,,-\n", &["line 3", "give a rate"]);
     refuses("A,B,1e-20,+\nB,A,1,-\nA,C,1,\nC,A,1,\n", &["would not end"]);
 }
 
