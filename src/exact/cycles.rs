@@ -71,7 +71,7 @@ pub fn cycles(network: &Network, reverses: &Reverses) -> Result<Vec<EdgeCycles>>
         let mut cycles = Vec::new();
         for &edge in &visible[label] {
             for direction in [0, 1] {
-                cycles.extend(Search::run(&hidden, edge, direction, room - cycles.len())?);
+                cycles.extend(CycleSearch::run(&hidden, edge, direction, room - cycles.len())?);
             }
         }
         room -= cycles.len();
@@ -85,7 +85,7 @@ pub fn cycles(network: &Network, reverses: &Reverses) -> Result<Vec<EdgeCycles>>
 }
 
 /// The search for the cycles of one edge that can be passed forward (`direction` 0), or else only backward (1).
-struct Search<'a> {
+struct CycleSearch<'a> {
     hidden: &'a [Vec<Arc>],
     direction: usize,
     /// The visible edge, and the hidden ones after it so far.
@@ -98,7 +98,7 @@ struct Search<'a> {
     room: usize,
 }
 
-impl<'a> Search<'a> {
+impl<'a> CycleSearch<'a> {
     fn run(hidden: &'a [Vec<Arc>], edge: Arc, direction: usize, room: usize) -> Result<Vec<Cycle>> {
         let (blocked, waiting) = (vec![false; hidden.len()], vec![Vec::new(); hidden.len()]);
         let mut search = Self { hidden, direction, path: vec![edge], blocked, waiting, found: Vec::new(), room };

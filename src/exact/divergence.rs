@@ -12,7 +12,7 @@ use indexmap::IndexMap;
 use nalgebra::DMatrix;
 
 use super::propagator::{Occupancy, Propagator, WINDOW};
-use super::waits::{Family, Wait, Waits};
+use super::waits::{ExactWaits, Family, Wait};
 
 /// The first panel starts this many halvings below the shortest time scale, so that 1e-12 of the mass lies before it.
 const HEAD: i32 = 40;
@@ -42,7 +42,7 @@ type Terms = [f64; 4];
 const MASSES: std::ops::Range<usize> = 2..4;
 
 /// The divergence of each couple's first pair from its second, where both can occur.
-pub fn divergences(waits: &Waits, couples: impl Iterator<Item = Couple>) -> Result<HashMap<Couple, f64>> {
+pub fn divergences(waits: &ExactWaits, couples: impl Iterator<Item = Couple>) -> Result<HashMap<Couple, f64>> {
     let mut found = HashMap::new();
     let mut groups: IndexMap<[usize; 2], IndexMap<Couple, [Wait; 2]>> = IndexMap::new();
     for mut couple in couples.filter(|couple| couple.iter().all(|pair| waits.waits.contains_key(pair))) {

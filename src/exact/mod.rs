@@ -23,4 +23,4 @@ pub use result::{Production, edge_current, stall};
 pub use ring::Ring;
 pub use spectrum::scgf;
 pub use steady::Steady;
-pub use waits::{Distribution, Waits};
+pub use waits::{Distribution, ExactWaits};

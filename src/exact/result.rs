@@ -14,7 +14,7 @@ use super::divergence::divergences;
 use super::fluctuations;
 use super::limits::SQUARED_ROUNDING;
 use super::steady::Steady;
-use super::waits::Waits;
+use super::waits::ExactWaits;
 use crate::entropy;
 use crate::events::{Alphabet, Reverses};
 use crate::table::cell::{listed, quoted};
@@ -56,12 +56,12 @@ impl Production {
             result.warnings.push("sigma_tur cannot be computed to the stated accuracy, and is left empty".to_owned());
         }
         if alphabet.absent().is_empty() {
-            result.add_visible(&Waits::between_labels(steady)?, &alphabet, &rates);
+            result.add_visible(&ExactWaits::between_labels(steady)?, &alphabet, &rates);
         }
         Ok(result)
     }
 
-    fn add_visible(&mut self, waits: &Waits, alphabet: &Alphabet, rates: &[f64]) {
+    fn add_visible(&mut self, waits: &ExactWaits, alphabet: &Alphabet, rates: &[f64]) {
         let log_flow = |pair: [usize; 2]| rates[pair[0]].ln() + waits.log_probability(pair);
         let above_rounding = |sigma: f64| if sigma > SQUARED_ROUNDING * self.traffic { sigma } else { 0.0 };
         let counts = above_rounding(entropy::sigma_counts(alphabet, rates));

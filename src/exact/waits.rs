@@ -103,12 +103,12 @@ pub struct Distribution {
 }
 
 /// The pairs of a start and an exit that can occur. Every list of results follows `pairs`.
-pub struct Waits {
+pub struct ExactWaits {
     pub(super) families: Vec<Family>,
     pub(super) waits: IndexMap<[usize; 2], Wait>,
 }
 
-impl Waits {
+impl ExactWaits {
     /// From each label to the next.
     pub fn between_labels(steady: &Steady) -> Result<Self> {
         let network = steady.network;

@@ -41,7 +41,7 @@ pub fn is_known(column: &Column) -> bool {
 /// Numbering millions of states takes many times as long as reading them, so it waits until the model is known to be
 /// within the limit.
 #[derive(Default)]
-struct Batch {
+struct CopiedRows {
     /// The four cells of each row, one after the other.
     text: String,
     rows: Vec<CopiedRow>,
@@ -55,7 +55,7 @@ struct CopiedRow {
 /// The first pass over a model's rows.
 struct Copier {
     columns: [usize; 4],
-    batches: Vec<Batch>,
+    batches: Vec<CopiedRows>,
     rows: usize,
     /// Whether the column of rates has been seen to allow a decimal point.
     allows_points: bool,
@@ -75,7 +75,7 @@ impl Copier {
         }
         self.check_decimal_mark(&cells[2], row)?;
         if self.rows.is_multiple_of(BATCH_ROWS) {
-            self.batches.push(Batch::default());
+            self.batches.push(CopiedRows::default());
         }
         let batch = &mut self.batches[self.rows / BATCH_ROWS];
         cells.iter().for_each(|cell| batch.text.push_str(cell));

@@ -10,7 +10,7 @@ use crate::cli::options::Directions;
 use crate::cli::usage;
 use crate::cli::values::{self, Grid};
 use crate::exact::detector::Resolution;
-use crate::exact::{self, Distribution, Ring, Steady, Waits, representable};
+use crate::exact::{self, Distribution, ExactWaits, Ring, Steady, representable};
 use crate::pairs::named;
 use crate::table::{Record, rounded};
 
@@ -56,7 +56,7 @@ impl Quantity for Pairs {
         }
         let network = place.network()?.with_efficiencies(&self.faults.keep()?)?;
         let steady = Steady::new(&network)?;
-        let (rates, waits) = (steady.label_rates()?, Waits::between_labels(&steady)?);
+        let (rates, waits) = (steady.label_rates()?, ExactWaits::between_labels(&steady)?);
         let reverses = self.directions.reverses()?.each(&network.labels)?;
         let reverse = |label: usize| reverses[label].as_ref()?.index;
         let reversed = |[a, b]: [usize; 2]| Some([[a, b], [reverse(b)?, reverse(a)?]]);
@@ -70,13 +70,13 @@ impl Quantity for Pairs {
             .tail_rates()
             .inspect_err(|cause| place.warnings.push(format!("{cause}. tail_rate is left empty")))
             .ok();
-        let (spreads, moments) = (waits.mean_and_sd()?, waits.moments(self.moments.map_or(0, usize::from))?);
+        let (means_and_sds, moments) = (waits.mean_and_sd()?, waits.moments(self.moments.map_or(0, usize::from))?);
         let rows = waits.pairs().enumerate().map(|(at, pair)| {
             let record = named(pair.map(|label| network.labels[label]))
                 .with("probability", representable(waits.log_probability(pair).exp(), &mut place.warnings))
                 .with("frequency", rates[pair[0]] / rates.iter().sum::<f64>())
-                .with("mean", spreads[at][0])
-                .with("sd", spreads[at][1])
+                .with("mean", means_and_sds[at][0])
+                .with("sd", means_and_sds[at][1])
                 .with("kld", reversed(pair).and_then(|couple| klds.get(&couple).copied()))
                 .with("kld_alternated", alternated(pair).and_then(|couple| klds.get(&couple).copied()))
                 .with("tail_rate", tails.as_ref().map(|tails| tails[at]));
@@ -110,7 +110,7 @@ impl Times {
     }
 
     /// A row for each pair and time.
-    fn rows(&self, waits: &Waits, row: impl Fn([usize; 2], f64, Distribution) -> Record) -> Result<Vec<Record>> {
+    fn rows(&self, waits: &ExactWaits, row: impl Fn([usize; 2], f64, Distribution) -> Record) -> Result<Vec<Record>> {
         let times = self.or(|| waits.fitting_times())?;
         let mut rows = Vec::new();
         for (pair, curve) in waits.pairs().zip(waits.curves(&times)) {
@@ -170,8 +170,8 @@ impl Quantity for Density {
         let network = place.network()?.with_efficiencies(&self.faults.keep()?)?;
         let start = self.start.as_deref().map(|name| network.state(name)).transpose()?;
         let waits = match start {
-            Some(state) => Waits::from_state(&network, state)?,
-            None => Waits::between_labels(&Steady::new(&network)?)?,
+            Some(state) => ExactWaits::from_state(&network, state)?,
+            None => ExactWaits::between_labels(&Steady::new(&network)?)?,
         };
         self.times.rows(&waits, |pair, time, point| {
             let first = start.map_or(network.labels[pair[0]], |state| network.states[state]);
@@ -196,7 +196,7 @@ pub struct Passage {
 impl Quantity for Passage {
     fn rows(&self, place: &mut Place) -> Result<Vec<Record>> {
         let network = place.network()?;
-        let waits = Waits::passage(&network, network.state(&self.from)?, network.state(&self.to)?)?;
+        let waits = ExactWaits::passage(&network, network.state(&self.from)?, network.state(&self.to)?)?;
         let reached = waits.log_probability([0, 0]).exp();
         if reached < 1.0 - 1e-9 {
             place.warnings.push(format!(
@@ -217,7 +217,7 @@ pub struct Survival {
 impl Quantity for Survival {
     fn rows(&self, place: &mut Place) -> Result<Vec<Record>> {
         let network = place.network()?;
-        self.times.rows(&Waits::until_any(&Steady::new(&network)?)?, |[first, _], time, point| {
+        self.times.rows(&ExactWaits::until_any(&Steady::new(&network)?)?, |[first, _], time, point| {
             Record::default().with("first", network.labels[first]).with("time", time).with("survival", point.survival)
         })
     }
@@ -244,7 +244,7 @@ pub struct Laplace {
 impl Quantity for Laplace {
     fn rows(&self, place: &mut Place) -> Result<Vec<Record>> {
         let network = place.network()?;
-        let waits = Waits::between_labels(&Steady::new(&network)?)?;
+        let waits = ExactWaits::between_labels(&Steady::new(&network)?)?;
         let transforms: Vec<Vec<f64>> = match self.method {
             Route::Matrix => self.at.iter().map(|&s| waits.laplace(s)).collect(),
             Route::Ring => {

@@ -43,7 +43,7 @@ pub struct Findings {
 impl Findings {
     /// The findings whose limits hold at `level`.
     pub fn new(summary: &Summary, catalog: &Catalog, reverses: &Reverses, level: f64) -> Result<Self> {
-        let pairs = Pairs::new(summary, catalog, reverses)?;
+        let pairs = NumberedPairs::new(summary, catalog, reverses)?;
         let events = 1.0 + summary.pairs as f64 / summary.runs.max(1) as f64;
         let short_runs = summary.runs > 1 && events < FEW_EVENTS && !summary.unchained;
         let mut cautions = Vec::new();
@@ -111,7 +111,7 @@ fn gaps(couples: &[[&Direction; 2]]) -> Vec<Caution> {
 }
 
 /// A summary's pairs, with their labels numbered as in an alphabet.
-struct Pairs<'a> {
+struct NumberedPairs<'a> {
     summary: &'a Summary,
     alphabet: Alphabet,
     /// The summary's number of each label that occurs.
@@ -119,7 +119,7 @@ struct Pairs<'a> {
     all: Vec<([usize; 2], &'a Waits)>,
 }
 
-impl<'a> Pairs<'a> {
+impl<'a> NumberedPairs<'a> {
     fn new(summary: &'a Summary, catalog: &Catalog, reverses: &Reverses) -> Result<Self> {
         let mut all = summary.sorted(&catalog.labels);
         let mut numbers: IndexSet<usize> = all.iter().flat_map(|(pair, _)| *pair).collect();
