@@ -6,6 +6,7 @@ use crate::support::{Row, model_file, random_edges};
 const RECORDS: u64 = 100;
 const STALL: &str = "four-state --set bias=8.364667207";
 const ANY: [f64; 2] = [f64::NEG_INFINITY, f64::INFINITY];
+const SOUNDNESS: [&str; 3] = ["both limits hold, %", "too many states, %", "limits left empty, %"];
 /// Three levels in a ring of affinity 2, of which only the edge 0:1 is kept.
 const THREE_LEVELS: &str =
     "from,to,rate,label\n0,1,2,0>1\n1,0,4,1>0\n1,2,6*exp(1),1>2\n2,1,18*exp(-1),2>1\n2,0,6,2>0\n0,2,1,0>2\n";
@@ -124,23 +125,24 @@ impl Study {
     }
 
     fn imperfect_records(&mut self) {
-        heading("Imperfect records of one cycle", &[&["record", "`p_one_cycle` alarms, %"][..], &SOUNDNESS].concat());
+        let columns = ["record", "`p_one_cycle` alarms, %"];
+        heading("Imperfect records of one cycle", &[&columns[..], &SOUNDNESS].concat());
         self.shell.with("three-levels", THREE_LEVELS);
         self.shell.with("chain", "from,to,rate,label\n1,2,5,+\n2,1,.02,-\n2,3,5,\n3,2,.02,\n3,1,5,\n1,3,.02,\n");
         let dead_time = "| itt-detector --dead-time 0.05 --place end --visible 0:1";
         let cases = [
-            ("ring --set bias=-3", "--duration 32 --runs 5000".to_owned()),
-            ("ring --set bias=-3", "--duration 8 --runs 20000".to_owned()),
-            ("ring --set bias=-3", "--duration 8 --runs 20000 --ends".to_owned()),
-            ("ring", "--events 100 --tick 0.5".to_owned()),
-            ("ring", "--events 1e4 --tick 0.01".to_owned()),
-            ("chain", "--events 100 --tick 0.2".to_owned()),
-            ("chain", "--events 3000 | itt-detector --dead-time 0.1 --place end".to_owned()),
-            ("three-levels --visible 0:1", "--events 1e4".to_owned()),
+            ("ring --set bias=-3", "--duration 32 --runs 2000"),
+            ("ring --set bias=-3", "--duration 6 --runs 5000"),
+            ("ring --set bias=-3", "--duration 6 --runs 5000 --ends"),
+            ("ring", "--events 100 --tick 0.5"),
+            ("ring", "--events 1e4 --tick 0.01"),
+            ("chain", "--events 100 --tick 0.2"),
+            ("chain", "--events 3000 | itt-detector --dead-time 0.1 --place end"),
+            ("three-levels --visible 0:1", "--events 1e4"),
         ];
         let mut all: Vec<(String, Vec<Trial>)> = Vec::new();
         for (model, record) in cases {
-            all.push((format!("{model} {record}"), self.trials(model, &record, 1..=RECORDS)));
+            all.push((format!("{model} {record}"), self.trials(model, record, 1..=RECORDS)));
         }
         for duration in [100, 30_000] {
             let record = format!("three-levels --duration {duration} {dead_time}");
@@ -168,8 +170,6 @@ impl Study {
         }
     }
 }
-
-const SOUNDNESS: [&str; 3] = ["both limits hold, %", "too many states, %", "limits left empty, %"];
 
 pub fn run(study: &mut Study) {
     study.sharpness();

@@ -118,17 +118,20 @@ fn equal_steps_in_a_row_are_counted() {
 fn short_runs_do_not_move_the_limits_off_the_truth() {
     let shell = Shell::new();
     // After `+`, the system falls back at once or is gone for long. Each run holds about one such absence.
-    shell.with("m", "from,to,rate,label\n1,2,5,+\n2,1,5,-\n2,3,5,\n3,2,0.1,\n3,1,0.1,\n1,3,0.1,\n");
-    let truth = 50f64.ln();
+    shell.with("m", "from,to,rate,label\n1,2,5,+\n2,1,1,-\n2,3,2,\n3,2,0.1,\n3,1,0.1,\n1,3,2,\n");
+    let truth = 5f64.ln();
     // Runs whose lengths are exponential, as with bleaching, have no memory of how long they have lasted.
     let bleach = "awk -F, -v OFS=, 'NR == 1 { print; next } { end = -6 * log(($1 * 0.6180339887) % 1) }
                   $2 == \"(end)\" { print $1, $2, end; next } $3 < end'";
     shell.ok(&format!(
-        "itt-sim m --duration 70 --runs 5000 --seed 1 --ends | {bleach} > ended; grep -v end ended > open"
+        "itt-sim m --duration 70 --runs 10000 --seed 1 --ends | {bleach} > ended; grep -v end ended > open"
     ));
-    for row in [shell.row("itt-cycles ended"), shell.warned("itt-cycles open", "--ends")] {
+    assert_near(shell.row("itt-cycles ended").number("affinity"), shell.row("itt-epr ended").number("affinity"), 1e-9);
+    let open = shell.warned("itt-cycles open --level 0.999", "--ends");
+    assert!(open.number("affinity") > truth + 3.5 * open.number("affinity_se"), "the ends must matter here");
+    for row in [shell.row("itt-cycles ended --level 0.999"), open] {
         assert!(
-            (2.0..truth).contains(&row.number("affinity_max_lo")) && row.number("affinity_min_hi") > truth,
+            (1.0..truth).contains(&row.number("affinity_max_lo")) && row.number("affinity_min_hi") > truth,
             "{row:?}"
         );
         assert!((row.number("affinity_lo")..row.number("affinity_hi")).contains(&truth), "{row:?}");

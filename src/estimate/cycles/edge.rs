@@ -3,8 +3,8 @@
 //! # The ends of runs
 //!
 //! An end cuts off a wait of a given length as often after `+` as after `−`. So the theorem holds for the counted pairs if
-//! each is set against all events of its first label, the last of each run included. `affinity` leaves those out, as
-//! `itt-epr` does, and the limits are widened to hold either way.
+//! each is set against all events of its first label, the last of each run included. The shares here leave those out, and
+//! the limits are widened to hold either way. Where the ends are known, `affinity` makes up for the cut waits as `itt-epr` does.
 
 use super::affinities::{Limits, Ranges};
 use super::log_ratio::{LogRatio, Share};
@@ -37,6 +37,8 @@ pub struct Direction<'a> {
     pub starts: Starts,
     /// The waits after which it followed itself, if it ever did.
     pub repeats: Option<&'a Waits>,
+    /// Its share of repeats with the cut waits made up for, as a plain count of the same precision. It needs the ends.
+    pub uncut: Option<Share>,
 }
 
 /// An edge's affinity and its errors.
@@ -83,7 +85,10 @@ impl EdgeFindings {
             let p_same_waits = if counts.contains(&0) { 1.0 } else { p_same_waits(&waits, level) };
             Ranges::new(&waits, trials, slack).limits(level, p_same_waits)
         });
-        let affinity = Some(affinity(LogRatio { forward, backward }, slack, level));
+        let affinity = Some(match directions.map(|direction| direction.uncut) {
+            [Some(forward), Some(backward)] => affinity(LogRatio { forward, backward }, [0.0; 2], level),
+            _ => affinity(LogRatio { forward, backward }, slack, level),
+        });
         Self { labels, repeats, affinity, limits, repeats_at_once: with_limits && starts_flat(&waits, repeats) }
     }
 }

@@ -18,12 +18,14 @@ pub use caution::Caution;
 pub use edge::{Affinity, EdgeFindings};
 
 use super::blind::blind_time;
+use super::censored::Weights;
 use super::memory::p_memory;
 use crate::events::{Alphabet, Catalog, Reverses};
 use crate::pairs::{Counts, Summary, Waits};
 use crate::table::cell::listed;
 use crate::table::{Record, rounded};
 use edge::{Direction, Starts};
+use log_ratio::Share;
 
 /// The level of the test for shared labels. At the usual 5%, every twentieth sound record would lose its limits.
 const MEMORY_ALARM: f64 = 0.01;
@@ -150,8 +152,19 @@ impl<'a> NumberedPairs<'a> {
                 starts.events = starts.pairs + self.summary.ends.cut.get(number).map_or(0, |cut| cut.total());
             }
         }
-        let named = self.alphabet.names.iter().zip(starts).enumerate();
-        named.map(|(at, (label, starts))| Direction { label, starts, repeats: self.get([at, at]) }).collect()
+        let mut directions = Vec::new();
+        for (at, (label, starts)) in self.alphabet.names.iter().zip(starts).enumerate() {
+            directions.push(Direction { label, starts, repeats: self.get([at, at]), uncut: self.uncut(at, starts) });
+        }
+        directions
+    }
+
+    fn uncut(&self, label: usize, starts: Starts) -> Option<Share> {
+        let repeats = self.get([label, label]).filter(|_| self.summary.has_all_ends())?;
+        let complete = (0..self.numbers.len()).filter_map(|second| self.get([label, second])).map(|waits| &waits.bins);
+        let uncut = Weights::new(complete, self.summary.ends.cut.get(&self.numbers[label])).uncut(&repeats.bins);
+        let events = starts.events as f64;
+        Some(Share { count: uncut.count.min(events) / uncut.inflation, trials: events / uncut.inflation })
     }
 
     /// The waits from each label to its reverse.
