@@ -65,8 +65,17 @@ pub(super) fn refuse(head: &[u8]) -> Result<()> {
         ("a web page", RESAVE)
     } else if start.starts_with(b"<?xml") && (head.contains_str(":spreadsheet") || head.contains_str(".spreadsheet")) {
         ("a workbook in plain XML", RESAVE)
+    } else if is_json_under_remarks(head) {
+        ("JSON below a comment or code fence", "remove all that stands around the outer brackets")
     } else {
         return Ok(());
     };
     bail!("this is {kind}, which is not read; {remedy}")
+}
+
+fn is_json_under_remarks(head: &[u8]) -> bool {
+    let is_remark = |line: &[u8]| line.starts_with(b"//") || line.starts_with(b"/*") || line.starts_with(b"```");
+    let first_other = head.lines().map(<[u8]>::trim_ascii).find(|line| !line.is_empty() && !is_remark(line));
+    let opens = |line: &[u8]| matches!(line, [b'[' | b'{'] | [b'[' | b'{', b'[' | b'{' | b'"' | b'0'..=b'9', ..]);
+    is_remark(head) && first_other.is_some_and(opens)
 }

@@ -167,7 +167,9 @@ impl Table {
             return format!("the columns are {}", listed(self.columns.iter().map(|column| &column.title)));
         }
         let first = (0..self.columns.len()).filter_map(|i| self.sample(i).next());
-        format!("it has no header, and its columns 1 to {} start with {}", self.columns.len(), listed(first))
+        let may_have_header = self.origin.titles.is_none() && self.dialect.may_be_preamble();
+        let hint = if may_have_header { " (if a header comes far down, give itt-events --header-line N)" } else { "" };
+        format!("it has no header, and its columns 1 to {} start with {}{hint}", self.columns.len(), listed(first))
     }
 
     /// Hands each row to `visit`, and adds file and line to its errors.

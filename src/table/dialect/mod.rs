@@ -196,6 +196,11 @@ impl Dialect {
         }
     }
 
+    /// Whether the first rows look more like settings than like data.
+    pub fn may_be_preamble(&self) -> bool {
+        self.rows.len() > 1 && search::is_preamble(&self.rows)
+    }
+
     /// The number of columns where no header names them: the median of the first rows' cells.
     pub fn usual_width(&self) -> usize {
         let mut widths: Vec<usize> = self.rows.iter().map(|row| row.cells.len()).collect();

@@ -153,7 +153,7 @@ pub(super) fn by_shape(lines: &[Sample], known: Known) -> Start {
 }
 
 /// Settings each have a name of their own, while the rows of a table begin with numbers or repeat their names.
-fn is_preamble(lines: &[Sample]) -> bool {
+pub(super) fn is_preamble(lines: &[Sample]) -> bool {
     let mut names: Vec<&str> = lines.iter().filter(|line| !line.comment).map(|line| line.cell(0)).collect();
     names.sort_unstable();
     names.iter().all(|name| !is_value(name)) && names.windows(2).all(|pair| pair[0] != pair[1])

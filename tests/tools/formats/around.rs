@@ -8,7 +8,7 @@ const ROWS: &str = "0,1\n1,2.5\n2,4\n0,1\n";
 #[test]
 fn a_preamble_of_any_shape_is_passed_over() {
     let shell = Shell::new();
-    let settings: String = (0..6).map(|number| format!("setting {number},{number}.5\n")).collect();
+    let settings: String = (0..300).map(|number| format!("setting {number},{number}.5\n")).collect();
     let preambles =
         [&settings, "Trial,demo\n\nDay,2000-01-02 03:04:05\nname,value\nroom,7\n\n", &"# remark\n".repeat(9000)];
     for preamble in preambles {
@@ -16,6 +16,9 @@ fn a_preamble_of_any_shape_is_passed_over() {
         shell.with("b", format!("{preamble}Time,Cage,Act\n0,x,0\n1,x,1\n3.5,x,2\n7.5,x,0\n"));
         assert_reads(&shell, "b --state Act --time Time");
     }
+    let longer: String = (0..3000).map(|number| format!("setting {number},1\n")).collect();
+    shell.with("long", format!("{longer}state,dwell\n{ROWS}")).refuses("itt-events long", 1, &["--header-line"]);
+    assert_reads(&shell, "long --header-line 3001");
     assert_reads(shell.with("c", format!("7,7\n8,8\nu,v\n{ROWS}")), "c --header-line 3 --state u --dwell v --quiet");
 }
 

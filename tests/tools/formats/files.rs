@@ -114,7 +114,8 @@ fn no_declared_size_is_trusted() {
 
 #[test]
 fn other_files_are_named_with_a_remedy() {
-    let files: [(&[u8], [&str; 2]); 6] = [
+    let files: [(&[u8], [&str; 2]); 7] = [
+        (b"// day 2\n[{\"a\":1}]", ["JSON", "remove"]),
         (b"\x89HDF\r\n\x1A\n", ["HDF5", "h5py"]),
         (b"MATLAB 7.3 MAT-file", ["7.3", "-v7"]),
         (b"PAR1\x15\0", ["Parquet", "to_csv"]),
