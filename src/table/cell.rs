@@ -101,10 +101,30 @@ pub fn listed<T: AsRef<str>>(names: impl IntoIterator<Item = T>) -> String {
     }
 }
 
+/// What a cell seems to hold.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Content {
+    /// Perhaps none.
+    Text,
+    Number,
+    Time,
+}
+
+pub(super) fn content(text: &str) -> Content {
+    if !text.starts_with(|first: char| first.is_ascii_digit() || "+-.,".contains(first)) {
+        Content::Text
+    } else if loose_number(text).is_some() || ungrouped(text).is_some() {
+        Content::Number
+    } else if looks_like_time(text) {
+        Content::Time
+    } else {
+        Content::Text
+    }
+}
+
 /// Whether a cell holds a number or a time, as no column's name does.
 pub(super) fn is_value(text: &str) -> bool {
-    let starts_like_one = text.starts_with(|first: char| first.is_ascii_digit() || "+-.,".contains(first));
-    starts_like_one && (loose_number(text).is_some() || ungrouped(text).is_some() || looks_like_time(text))
+    content(text) != Content::Text
 }
 
 /// A clock time or a date in any spelling, or a duration such as `1.5 sec`. Whether it is a valid one shows later.

@@ -90,10 +90,13 @@ impl<'a> Grid<'a> {
         while self.rows < row {
             self.end_row()?;
         }
-        while self.cells_in_row < column {
-            self.start_cell()?;
+        if self.cells_in_row < column {
+            // A row's first cell has no separator before it.
+            let separators = column - self.cells_in_row.max(1);
+            self.buffer.extend_from_slice(&[self.separator].repeat(separators));
+            self.cells_in_row = column;
         }
-        Ok(())
+        self.spool_if_full()
     }
 
     /// The text of all rows.

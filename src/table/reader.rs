@@ -44,7 +44,7 @@ impl Table {
         dialect.doubts.iter().for_each(|doubt| origin.warnings.add(doubt));
         let mut columns: Vec<Column> = match dialect.header.as_ref().or(origin.titles.as_ref()) {
             Some(titles) => titles.iter().map(|title| Column::new(title)).collect(),
-            None => vec![Column::new(""); dialect.usual_width()],
+            None => vec![Column::new(""); dialect.usual_width(origin.format.is_none())],
         };
         for units in &dialect.units {
             for (column, unit) in columns.iter_mut().zip(units) {

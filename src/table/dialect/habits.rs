@@ -56,21 +56,20 @@ pub(super) fn row_names(header: &Sample, rows: &[Sample], separator: u8) -> RowN
 }
 
 /// How many of the lines just below a header give units, or remarks that go with them.
-pub(super) fn lines_of_units(header: &Sample, below: &[Sample]) -> usize {
+pub(super) fn lines_of_units(below: &[Sample]) -> usize {
     let count = below.iter().take_while(|line| !line.comment && !line.has_number()).count();
     let (candidates, rows) = below.split_at(count);
-    let Some(first_row) = rows.iter().find(|row| !row.comment) else { return 0 };
+    if !(1..=MOST_LINES_OF_UNITS).contains(&count) {
+        return 0;
+    }
+    let rows: Vec<Sample> = rows.iter().filter(|row| !row.comment && row.has_number()).cloned().collect();
+    let Some(first_row) = rows.first() else { return 0 };
     let numeric: Vec<usize> = (0..first_row.cells.len()).filter(|&column| is_value(first_row.cell(column))).collect();
     let has_unit = candidates.iter().any(|line| numeric.iter().any(|&column| is_unit(line.cell(column))));
     // A damaged row has a missing number, or names a state that the other rows know.
     let may_be_row = candidates.iter().any(|line| {
         numeric.iter().map(|&column| line.cell(column)).any(|text| !text.is_empty() && cell::is_missing(text))
-            || line.cells != header.cells && shares_a_name(line, rows)
+            || line.recurs_in(&rows)
     });
-    if has_unit && !may_be_row && count <= MOST_LINES_OF_UNITS { count } else { 0 }
-}
-
-fn shares_a_name(line: &Sample, rows: &[Sample]) -> bool {
-    let mut names = line.cells.iter().enumerate().filter(|(_, text)| !text.is_empty() && *text != "-");
-    names.any(|(column, text)| rows.iter().any(|row| row.has_number() && row.cell(column) == text))
+    if has_unit && !may_be_row { count } else { 0 }
 }

@@ -6,6 +6,7 @@ mod search;
 
 use std::cmp::Reverse;
 
+use super::Column;
 use super::origin::Origin;
 use super::scan::{self, SPACES, Syntax};
 use habits::RowNames;
@@ -103,14 +104,10 @@ fn named_header<'a>(readings: &'a [Reading], known: Known) -> Option<(&'a Readin
 fn by_shape(readings: &[Reading]) -> &Reading {
     let [by_tabs, .., by_spaces] = readings else { return &readings[0] };
     let by_marks = &readings[..readings.len() - 1];
-    let with_numbers = readings.iter().find(|reading| search::separates(&reading.lines));
-    let of_text = by_marks.iter().find(|reading| search::separates_evenly(&reading.lines));
-    match with_numbers.or(of_text) {
-        Some(reading) if reading.syntax.separator != SPACES => reading,
-        // With no tab in them, the lines stay whole.
-        _ if search::are_phrases(&by_spaces.lines) => by_tabs,
-        _ => by_spaces,
-    }
+    let with_numbers = by_marks.iter().find(|reading| search::separates(&reading.lines));
+    let marked = with_numbers.or_else(|| by_marks.iter().find(|reading| search::separates_words(&reading.lines)));
+    // With no tab in them, phrases stay whole.
+    marked.unwrap_or_else(|| if search::are_phrases(&by_spaces.lines) { by_tabs } else { by_spaces })
 }
 
 /// By its shape, a row of units would be taken for the header, or hide the one above it.
@@ -118,7 +115,7 @@ fn above_units(lines: &[Sample], start: Start) -> Start {
     let Some(first_row) = lines.get(start.rows) else { return start };
     let heads_units = |&at: &usize| {
         let names_all = !lines[at].comment && !lines[at].has_number() && lines[at].cells.len() >= first_row.cells.len();
-        names_all && at + 1 + habits::lines_of_units(&lines[at], &lines[at + 1..]) == start.rows
+        names_all && at + 1 + habits::lines_of_units(&lines[at + 1..]) == start.rows
     };
     (0..start.rows.saturating_sub(1)).rfind(heads_units).map_or(start, Start::under)
 }
@@ -146,7 +143,7 @@ impl Dialect {
 
     /// Names the columns, and moves the start of the rows below the names and their units.
     fn take_header(&mut self, header: &Sample) {
-        let units: Vec<Sample> = self.rows.drain(..habits::lines_of_units(header, &self.rows)).collect();
+        let units: Vec<Sample> = self.rows.drain(..habits::lines_of_units(&self.rows)).collect();
         let last = units.last().unwrap_or(header);
         self.first_line = last.line + 1 + last.cells.concat().matches('\n').count() as u64;
         self.full_width = header.full_width;
@@ -185,6 +182,15 @@ impl Dialect {
                 first.line
             ));
         }
+        if let (Some(header), [first, rest @ ..]) = (&self.header, &self.rows[..])
+            && !header.iter().any(|title| known(&Column::new(title)))
+            && search::stands_out(first, rest)
+        {
+            self.doubts.push(format!(
+                "line {0} is read as a row, but is like no other; if it is the header, give itt-events --header-line {0}",
+                first.line
+            ));
+        }
         for (at, title) in self.titles.iter().enumerate() {
             if search::known_keys(title, known).len() > 1 && search::has_row_below(title, &self.titles[at + 1..]) {
                 self.doubts.push(format!(
@@ -201,12 +207,14 @@ impl Dialect {
         self.rows.len() > 1 && search::is_preamble(&self.rows)
     }
 
-    /// The number of columns where no header names them: the median of the first rows' cells.
-    pub fn usual_width(&self) -> usize {
-        let mut widths: Vec<usize> = self.rows.iter().map(|row| row.cells.len()).collect();
+    /// The number of columns where no header names them. Rows may end in empty cells, but in text, one with more
+    /// separators than usual is at fault.
+    pub fn usual_width(&self, is_text: bool) -> usize {
+        let mut widths: Vec<usize> = self.rows.iter().map(|row| row.full_width).collect();
         widths.sort_unstable();
-        let numbered = self.full_width.min(widths.last().copied().unwrap_or(0));
-        widths.get(widths.len() / 2).copied().unwrap_or(0).max(numbered)
+        let usual = widths.get(widths.len() / 2).copied().unwrap_or(0);
+        let sound = self.rows.iter().filter(|row| !is_text || row.full_width <= usual);
+        sound.map(|row| row.cells.len()).max().unwrap_or(0)
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::table::cell::{self, is_value};
+use crate::table::cell::{self, Content, is_value};
 use crate::table::scan::{self, Block, Cutter, Record, Syntax};
 
 /// Enough rows to outweigh titles and notes, and few enough to cut five times over in a millisecond or two.
@@ -28,9 +28,16 @@ impl Sample {
         self.cells.iter().any(|text| is_value(text))
     }
 
-    /// For each of the first `width` cells, whether it is one.
-    pub fn pattern(&self, width: usize) -> Vec<bool> {
-        (0..width).map(|column| is_value(self.cell(column))).collect()
+    /// What each of the first `width` cells holds.
+    pub fn pattern(&self, width: usize) -> Vec<Content> {
+        (0..width).map(|column| cell::content(self.cell(column))).collect()
+    }
+
+    /// Whether one of its words stands in the same column of one of the `rows`, as a state does and no title.
+    pub fn recurs_in(&self, rows: &[Sample]) -> bool {
+        let mut words =
+            self.cells.iter().enumerate().filter(|(_, text)| !text.is_empty() && *text != "-" && !is_value(text));
+        words.any(|(column, word)| rows.iter().any(|row| !row.comment && row.cell(column) == word))
     }
 
     /// A cell, which is empty past the line's end.

@@ -7,7 +7,7 @@ use indexmap::IndexMap;
 use super::habits::{counts_columns, is_unlike_rows};
 use super::sample::Sample;
 use crate::table::Column;
-use crate::table::cell::is_value;
+use crate::table::cell::{self, Content, is_value};
 use crate::table::scan::SPACES;
 
 /// One known name may be a word of a title.
@@ -84,8 +84,9 @@ fn heads_rows(line: &Sample, known_names: usize, below: &[Sample]) -> bool {
 
 /// Whether a row is as wide as a header, apart from notes beside them and R's quoted name of the row.
 fn fits(header: &Sample, row: &Sample) -> bool {
-    let has_row_name = header.starts_with_quote && row.starts_with_quote && row.cells.len() == header.cells.len() + 1;
-    row.cells.len() == header.cells.len() || row.cells.len() == header.width_before_gap().max(2) || has_row_name
+    let has_row_name = header.starts_with_quote && row.starts_with_quote && row.cells.len() == header.full_width + 1;
+    let has_notes = row.cells.len() > 1 && row.cells.len() == header.width_before_gap();
+    row.cells.len() == header.cells.len() || has_notes || has_row_name
 }
 
 /// Whether most lines fall into several cells, one of them a number.
@@ -95,21 +96,24 @@ pub(super) fn separates(lines: &[Sample]) -> bool {
     let separated = rows.iter().filter(|line| line.full_width > 1 && line.has_number()).count();
     // Under a header of one name, `0,25` is one number.
     let has_one_name = titles.last().is_some_and(|header| header.cells.len() == 1);
-    let are_decimals = has_one_name && rows.iter().all(|line| is_value(&line.cells.join(",")));
+    let are_decimals = has_one_name && rows.iter().all(|line| cell::content(&line.cells.join(",")) == Content::Number);
     2 * separated > rows.len() && !are_decimals
 }
 
-/// Whether nearly all lines fall into the same number of cells, as a table of text alone does.
-pub(super) fn separates_evenly(lines: &[Sample]) -> bool {
-    let widths: Vec<usize> = lines.iter().filter(|line| !line.comment).map(|line| line.full_width).collect();
-    let Some(&usual) = widths.get(widths.len() / 2) else { return false };
-    usual > 1 && 10 * widths.iter().filter(|&&width| width == usual).count() >= 9 * widths.len()
+/// Whether the later lines all fall into the same number of cells, as a table of text alone does.
+pub(super) fn separates_words(lines: &[Sample]) -> bool {
+    let lines: Vec<&Sample> = lines.iter().filter(|line| !line.comment).collect();
+    let later = &lines[lines.len().saturating_sub(1) / 2..];
+    later.iter().any(|line| !line.has_number())
+        && later.iter().all(|line| line.full_width > 1 && line.full_width == later[0].full_width)
 }
 
 /// Whether the lines, cut at spaces, are names of one word or several, such as `wake` and `deep sleep`.
 pub(super) fn are_phrases(lines: &[Sample]) -> bool {
     let lines: Vec<&Sample> = lines.iter().filter(|line| !line.comment).collect();
-    let have_one_width = lines.iter().all(|line| line.cells.len() == lines[0].cells.len());
+    let widest = lines[lines.len() / 2..].iter().map(|line| line.cells.len()).max().unwrap_or(0);
+    let mut below_titles = lines.iter().skip_while(|line| line.cells.len() > widest + 1);
+    let have_one_width = below_titles.all(|line| line.cells.len() == widest);
     let numbered = lines.iter().filter(|line| line.has_number()).count();
     // Under `state`, the rows `state 1` and `state 2` are names too.
     let are_numbered_names = matches!(&lines[..], [header, rows @ ..] if header.cells.len() == 1
@@ -127,29 +131,64 @@ pub(super) fn by_shape(lines: &[Sample], known: Known) -> Start {
     let width = typical.cells.len();
     let pattern = typical.pattern(width);
     let is_typical = |line: &Sample| !line.comment && line.pattern(width) == pattern;
-    let first = lines.iter().position(is_typical).unwrap_or(0);
     if !typical.has_number() {
-        // Rows of text alone, such as a trace of named states: only the first line can name them.
-        let recurs = rows.iter().filter(|line| line.cells == lines[first].cells).count() > 1;
-        let is_header = !recurs || !known_keys(&lines[first], known).is_empty();
-        return if is_header { Start::under(first) } else { Start { header: None, rows: first } };
+        return above_words(lines, typical, known);
     }
-    // Settings in a preamble can look like rows, and the runs of a wide table can have numbers for names.
-    let names_a_number = |line: &Sample| {
-        let is_known = |column: usize| pattern[column] && known(&Column::new(line.cell(column)));
-        !line.comment && line.cells.len() >= width && (0..width).any(is_known)
-    };
-    if let Some(header) = lines.windows(2).position(|pair| names_a_number(&pair[0]) && is_typical(&pair[1]))
-        && (header < first || is_preamble(&lines[..header]))
-    {
+    if let Some(header) = header_below_settings(lines, &pattern, known) {
         return Start::under(header);
     }
+    let first = lines.iter().position(is_typical).unwrap_or(0);
     if counts_columns(&lines[first]) && is_unlike_rows(&lines[first], &lines[first + 1..]) {
         return Start { header: None, rows: first + 1 };
     }
     // Damaged rows just above the first sound one are rows too, so that they are reported.
-    let start = first - lines[..first].iter().rev().take_while(|line| is_damaged_row(line, width)).count();
-    Start { header: names_above(&lines[..start], typical), rows: start }
+    let sound: Vec<Sample> = lines.iter().filter(|line| is_typical(line)).cloned().collect();
+    let lacks_number = |line: &Sample| !line.comment && line.full_width == typical.full_width && line.recurs_in(&sound);
+    let start = first
+        - lines[..first].iter().rev().take_while(|line| is_damaged_row(line, &pattern) || lacks_number(line)).count();
+    Start { header: names_above(&lines[..start], typical, &lines[start..]), rows: start }
+}
+
+/// Rows of text alone, such as a trace of named states, begin below a known name, or else on their first line or the
+/// next: a header's words do not come again.
+fn above_words(lines: &[Sample], typical: &Sample, known: Known) -> Start {
+    let is_wide_enough = |line: &Sample| !line.comment && line.full_width >= typical.cells.len() && !line.has_number();
+    let candidates: Vec<usize> = (0..lines.len()).filter(|&at| is_wide_enough(&lines[at])).collect();
+    let unique = candidates.iter().take(ROWS_TO_COMPARE).take_while(|&&at| !lines[at].recurs_in(&lines[at + 1..]));
+    let is_named =
+        |&&at: &&usize| lines[at].cells.len() <= typical.full_width && !known_keys(&lines[at], known).is_empty();
+    let first = candidates.first().copied().unwrap_or(0);
+    match unique.filter(is_named).last() {
+        Some(&header) => Start::under(header),
+        None if is_named(&&first) || !lines[first].recurs_in(&lines[first + 1..]) => Start::under(first),
+        None => Start { header: None, rows: first },
+    }
+}
+
+/// Whether a row of words is the only one whose words come just once.
+pub(super) fn stands_out(row: &Sample, others: &[Sample]) -> bool {
+    let recurs = |at: usize| others[at].recurs_in(&others[..at]) || others[at].recurs_in(&others[at + 1..]);
+    !row.has_number()
+        && others.len() > 1
+        && !row.recurs_in(others)
+        && (0..others.len().min(ROWS_TO_COMPARE)).all(recurs)
+}
+
+/// A line with a word where the rows below it have numbers. Settings above it may look like rows, and so may the line
+/// itself if it numbers the runs of a wide table.
+fn header_below_settings(lines: &[Sample], pattern: &[Content], known: Known) -> Option<usize> {
+    let is_typical = |line: &Sample| !line.comment && line.pattern(pattern.len()) == pattern;
+    let numeric: Vec<usize> = (0..pattern.len()).filter(|&column| pattern[column] != Content::Text).collect();
+    let names_numbers = |line: &Sample| {
+        let has_known_name = numeric.iter().any(|&column| known(&Column::new(line.cell(column))));
+        let has_only_words = !line.has_number() && numeric.iter().all(|&column| !cell::is_missing(line.cell(column)));
+        !line.comment && line.cells.len() >= pattern.len() && (has_known_name || has_only_words)
+    };
+    let header = lines.windows(2).position(|pair| names_numbers(&pair[0]) && is_typical(&pair[1]))?;
+    let (above, rows) = (&lines[..header], &lines[header + 1..]);
+    let are_no_rows =
+        is_preamble(above) && !lines[..=header].iter().any(|line| is_typical(line) && line.recurs_in(rows));
+    (!above.iter().any(is_typical) || are_no_rows).then_some(header)
 }
 
 /// Settings each have a name of their own, while the rows of a table begin with numbers or repeat their names.
@@ -161,7 +200,7 @@ pub(super) fn is_preamble(lines: &[Sample]) -> bool {
 
 /// A row of the kind that holds the most cells, among those with a number if there are any.
 fn typical<'a>(rows: &[&'a Sample]) -> Option<&'a Sample> {
-    let mut kinds: IndexMap<Vec<bool>, (&Sample, usize)> = IndexMap::new();
+    let mut kinds: IndexMap<Vec<Content>, (&Sample, usize)> = IndexMap::new();
     for &row in rows.iter().filter(|row| row.has_number()) {
         let (_, cells) = kinds.entry(row.pattern(row.cells.len())).or_insert((row, 0));
         *cells += row.cells.iter().filter(|text| !text.is_empty()).count();
@@ -170,15 +209,25 @@ fn typical<'a>(rows: &[&'a Sample]) -> Option<&'a Sample> {
     commonest.map(|(row, _)| row).or(rows.first().copied())
 }
 
-fn is_damaged_row(line: &Sample, width: usize) -> bool {
+fn is_damaged_row(line: &Sample, pattern: &[Content]) -> bool {
+    let width = pattern.len();
     let is_like_row = line.cells.len() == width || is_value(&line.cells[0]) || line.width_before_gap() == width;
-    !line.comment && line.has_number() && is_like_row && !counts_columns(line)
+    // A title may give the time of day.
+    let is_like_data =
+        |content: Content| content == Content::Number || content == Content::Time && pattern.contains(&content);
+    !line.comment
+        && is_like_row
+        && line.pattern(line.cells.len()).into_iter().any(is_like_data)
+        && !counts_columns(line)
 }
 
 /// The last of the titles if it has a name for each column, or else such a comment just above the rows.
-fn names_above(titles: &[Sample], row: &Sample) -> Option<usize> {
+fn names_above(titles: &[Sample], row: &Sample, rows: &[Sample]) -> Option<usize> {
     let names_all = |title: &Sample| title.cells.len() >= row.cells.len() || fits(title, row);
     let plain = titles.iter().rposition(|line| !line.comment).filter(|&at| names_all(&titles[at]));
-    let last = titles.len().checked_sub(1).filter(|&at| titles[at].cells.len() == row.cells.len());
+    let last = titles
+        .len()
+        .checked_sub(1)
+        .filter(|&at| names_all(&titles[at]) && rows.iter().any(|row| row.cells.len() == titles[at].cells.len()));
     [plain, last].into_iter().flatten().find(|&at| !titles[at].has_number())
 }

@@ -23,6 +23,24 @@ fn a_preamble_of_any_shape_is_passed_over() {
 }
 
 #[test]
+fn titles_are_told_from_rows_without_known_names() {
+    let shell = Shell::new();
+    for titles in ["My experiment\n", "Time,10:30:00\n", "Time,10:30:00\nu,v\n"] {
+        assert_reads(shell.with("a", format!("{titles}0,9\n1,2.5\n2,4\n0,1\n")), "a --state 1 --dwell 2");
+    }
+    shell.with("b", "gain,2\nrate,10\nu,v\nA,7\nB,7\nC,7\nA,7\n");
+    assert_eq!(read(&shell, "b --state 1 --dt 1").0, "A>B B>C 1; B>C C>A 1");
+    shell.with("c", "A,1\nB,oops\nC,7\nA,7\nB,7\n").refuses("itt-events c --state 1 --dwell 2", 1, &["line 2"]);
+    shell.with("unused", "u;v\nNA;A\n2;B\n2;A\n2;B\n").with("decimals", "x\n0,5\n1,5\n0,5\n1,5\n");
+    assert_eq!(read(&shell, "unused --state 2 --dt 1").0, "A>B B>A 1; B>A A>B 1");
+    assert_eq!(read(&shell, "decimals --state 1 --dt 1").0, "0.5>1.5 1.5>0.5 1; 1.5>0.5 0.5>1.5 1");
+    shell.with("d", "My experiment\nstate\nA\nB\nA\nB\n");
+    assert_eq!(read(&shell, "d --state 1 --dt 1").0, "A>B B>A 1; B>A A>B 1");
+    shell.with("e", "Monday\nwhere\nA\nB\nA\nB\n");
+    assert!(read(&shell, "e --state 1 --dt 1").1.contains("--header-line 2"));
+}
+
+#[test]
 fn a_row_of_units_gives_the_unit() {
     let shell = Shell::new();
     let rows = "0,1000\n1,2500\n2,4000\n0,1000\n";
