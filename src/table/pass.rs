@@ -30,8 +30,11 @@ pub(super) struct Pass<'a, V: Visitor> {
 
 impl<'a, V: Visitor> Pass<'a, V> {
     pub fn new(name: &'a str, shape: &'a Shape, number_column: Option<usize>, visitor: &'a mut V) -> Self {
-        let row_like =
-            shape.dialect.titles.iter().find(|title| title.cells.len() == shape.columns.len() && title.has_number());
+        let row_like = shape
+            .dialect
+            .titles
+            .iter()
+            .find(|title| title.cells.len() == shape.columns.len() && title.has(cell::Content::Number));
         Self {
             name,
             shape,

@@ -28,6 +28,11 @@ impl Sample {
         self.cells.iter().any(|text| is_value(text))
     }
 
+    /// Whether any cell holds this.
+    pub fn has(&self, content: Content) -> bool {
+        self.cells.iter().any(|text| cell::content(text) == content)
+    }
+
     /// What each of the first `width` cells holds.
     pub fn pattern(&self, width: usize) -> Vec<Content> {
         (0..width).map(|column| cell::content(self.cell(column))).collect()

@@ -96,7 +96,9 @@ pub(super) fn separates(lines: &[Sample]) -> bool {
     let separated = rows.iter().filter(|line| line.full_width > 1 && line.has_number()).count();
     // Under a header of one name, `0,25` is one number.
     let has_one_name = titles.last().is_some_and(|header| header.cells.len() == 1);
-    let are_decimals = has_one_name && rows.iter().all(|line| cell::content(&line.cells.join(",")) == Content::Number);
+    let is_decimal =
+        |line: &&Sample| line.cells.len() == line.full_width && cell::content(&line.cells.join(",")) == Content::Number;
+    let are_decimals = has_one_name && rows.iter().all(is_decimal);
     2 * separated > rows.len() && !are_decimals
 }
 
@@ -112,14 +114,17 @@ pub(super) fn separates_words(lines: &[Sample]) -> bool {
 pub(super) fn are_phrases(lines: &[Sample]) -> bool {
     let lines: Vec<&Sample> = lines.iter().filter(|line| !line.comment).collect();
     let widest = lines[lines.len() / 2..].iter().map(|line| line.cells.len()).max().unwrap_or(0);
-    let mut below_titles = lines.iter().skip_while(|line| line.cells.len() > widest + 1);
-    let have_one_width = below_titles.all(|line| line.cells.len() == widest);
+    let (titles, rows) = lines.split_at(lines.iter().take_while(|line| line.cells.len() != widest).count());
+    let has_one_name = titles.last().is_some_and(|header| header.cells.len() == 1);
+    let is_ragged = has_one_name && widest > 1 || rows.iter().any(|row| row.cells.len() != widest);
     let numbered = lines.iter().filter(|line| line.has_number()).count();
     // Under `state`, the rows `state 1` and `state 2` are names too.
     let are_numbered_names = matches!(&lines[..], [header, rows @ ..] if header.cells.len() == 1
         && !header.starts_with_quote
         && rows.iter().all(|row| row.cell(0) == rows[0].cell(0) && !is_value(row.cell(0)) && row.cells.len() == 2));
-    !have_one_width && (2 * numbered < lines.len() - 1 || are_numbered_names)
+    is_ragged
+        && !lines.iter().all(|line| line.starts_with_quote)
+        && (2 * numbered < lines.len() - 1 || are_numbered_names)
 }
 
 /// The rows begin at the first line that has its numbers where a typical row has them.
@@ -143,16 +148,16 @@ pub(super) fn by_shape(lines: &[Sample], known: Known) -> Start {
     }
     // Damaged rows just above the first sound one are rows too, so that they are reported.
     let sound: Vec<Sample> = lines.iter().filter(|line| is_typical(line)).cloned().collect();
-    let lacks_number = |line: &Sample| !line.comment && line.full_width == typical.full_width && line.recurs_in(&sound);
-    let start = first
-        - lines[..first].iter().rev().take_while(|line| is_damaged_row(line, &pattern) || lacks_number(line)).count();
+    let start = (0..first).rev().take_while(|&at| is_damaged_row(&lines[..=at], &sound)).last().unwrap_or(first);
     Start { header: names_above(&lines[..start], typical, &lines[start..]), rows: start }
 }
 
 /// Rows of text alone, such as a trace of named states, begin below a known name, or else on their first line or the
 /// next: a header's words do not come again.
 fn above_words(lines: &[Sample], typical: &Sample, known: Known) -> Start {
-    let is_wide_enough = |line: &Sample| !line.comment && line.full_width >= typical.cells.len() && !line.has_number();
+    let is_wide_enough = |line: &Sample| {
+        !line.comment && line.full_width >= typical.cells.len().max(typical.full_width.min(2)) && !line.has_number()
+    };
     let candidates: Vec<usize> = (0..lines.len()).filter(|&at| is_wide_enough(&lines[at])).collect();
     let unique = candidates.iter().take(ROWS_TO_COMPARE).take_while(|&&at| !lines[at].recurs_in(&lines[at + 1..]));
     let is_named =
@@ -180,7 +185,9 @@ fn header_below_settings(lines: &[Sample], pattern: &[Content], known: Known) ->
     let is_typical = |line: &Sample| !line.comment && line.pattern(pattern.len()) == pattern;
     let numeric: Vec<usize> = (0..pattern.len()).filter(|&column| pattern[column] != Content::Text).collect();
     let names_numbers = |line: &Sample| {
-        let has_known_name = numeric.iter().any(|&column| known(&Column::new(line.cell(column))));
+        // With two cells, it would be a setting such as `Duration,20`.
+        let has_known_name = (line.cells.len() > 2 || !line.has_number())
+            && numeric.iter().any(|&column| known(&Column::new(line.cell(column))));
         let has_only_words = !line.has_number() && numeric.iter().all(|&column| !cell::is_missing(line.cell(column)));
         !line.comment && line.cells.len() >= pattern.len() && (has_known_name || has_only_words)
     };
@@ -203,22 +210,26 @@ fn typical<'a>(rows: &[&'a Sample]) -> Option<&'a Sample> {
     let mut kinds: IndexMap<Vec<Content>, (&Sample, usize)> = IndexMap::new();
     for &row in rows.iter().filter(|row| row.has_number()) {
         let (_, cells) = kinds.entry(row.pattern(row.cells.len())).or_insert((row, 0));
-        *cells += row.cells.iter().filter(|text| !text.is_empty()).count();
+        *cells += row.cells.iter().filter(|text| !cell::is_missing(text)).count();
     }
     let commonest = kinds.into_values().min_by_key(|&(_, cells)| Reverse(cells));
     commonest.map(|(row, _)| row).or(rows.first().copied())
 }
 
-fn is_damaged_row(line: &Sample, pattern: &[Content]) -> bool {
-    let width = pattern.len();
-    let is_like_row = line.cells.len() == width || is_value(&line.cells[0]) || line.width_before_gap() == width;
+/// Whether the last of some lines is more like the `sound` rows than like a title.
+fn is_damaged_row(lines: &[Sample], sound: &[Sample]) -> bool {
+    let row = &sound[0];
+    let Some((line, above)) = lines.split_last().filter(|(line, _)| !line.comment) else { return false };
+    let width = row.cells.len();
+    if counts_columns(line) {
+        return above.last().is_some_and(|header| !header.has_number() && header.cells.len() == width);
+    }
+    let lacks_number = line.full_width == row.full_width
+        && (line.recurs_in(sound) || line.cells.iter().any(|text| !text.is_empty() && cell::is_missing(text)));
     // A title may give the time of day.
-    let is_like_data =
-        |content: Content| content == Content::Number || content == Content::Time && pattern.contains(&content);
-    !line.comment
-        && is_like_row
-        && line.pattern(line.cells.len()).into_iter().any(is_like_data)
-        && !counts_columns(line)
+    let has_value = line.has(Content::Number) || line.has(Content::Time) && row.has(Content::Time);
+    lacks_number
+        || has_value && (line.cells.len() == width || is_value(&line.cells[0]) || line.width_before_gap() == width)
 }
 
 /// The last of the titles if it has a name for each column, or else such a comment just above the rows.
