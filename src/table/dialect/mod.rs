@@ -104,7 +104,7 @@ fn named_header<'a>(readings: &'a [Reading], known: Known) -> Option<(&'a Readin
 fn by_shape(readings: &[Reading]) -> &Reading {
     let [by_tabs, .., by_spaces] = readings else { return &readings[0] };
     let by_marks = &readings[..readings.len() - 1];
-    let with_numbers = by_marks.iter().find(|reading| search::separates(&reading.lines));
+    let with_numbers = by_marks.iter().find(|reading| search::separates(&reading.lines, reading.syntax.separator));
     let marked = with_numbers.or_else(|| by_marks.iter().find(|reading| search::separates_words(&reading.lines)));
     // With no tab in them, phrases stay whole.
     marked.unwrap_or_else(|| if search::are_phrases(&by_spaces.lines) { by_tabs } else { by_spaces })
@@ -188,6 +188,16 @@ impl Dialect {
         {
             self.doubts.push(format!(
                 "line {0} is read as a row, but is like no other; if it is the header, give itt-events --header-line {0}",
+                first.line
+            ));
+        }
+        if let (None, [first, rest @ ..]) = (&self.header, &self.rows[..])
+            && !search::known_keys(first, known).is_empty()
+            && !first.recurs_in(rest)
+        {
+            self.doubts.push(format!(
+                "line {0} is read as a row, but names a quantity; give itt-events --header-line {0} if it is no row, \
+                 or --header-line 0 if it is",
                 first.line
             ));
         }

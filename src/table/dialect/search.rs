@@ -90,7 +90,7 @@ fn fits(header: &Sample, row: &Sample) -> bool {
 }
 
 /// Whether most lines fall into several cells, one of them a number.
-pub(super) fn separates(lines: &[Sample]) -> bool {
+pub(super) fn separates(lines: &[Sample], separator: u8) -> bool {
     let lines: Vec<&Sample> = lines.iter().filter(|line| !line.comment).collect();
     let (titles, rows) = lines.split_at(lines.iter().take_while(|line| !line.has_number()).count());
     let separated = rows.iter().filter(|line| line.full_width > 1 && line.has_number()).count();
@@ -98,7 +98,7 @@ pub(super) fn separates(lines: &[Sample]) -> bool {
     let has_one_name = titles.last().is_some_and(|header| header.cells.len() == 1);
     let is_decimal =
         |line: &&Sample| line.cells.len() == line.full_width && cell::content(&line.cells.join(",")) == Content::Number;
-    let are_decimals = has_one_name && rows.iter().all(is_decimal);
+    let are_decimals = separator == b',' && has_one_name && rows.iter().all(is_decimal);
     2 * separated > rows.len() && !are_decimals
 }
 

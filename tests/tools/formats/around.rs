@@ -34,6 +34,9 @@ fn titles_are_told_from_rows_without_known_names() {
     shell.with("unused", "u;v\nNA;A\n2;B\n2;A\n2;B\n").with("decimals", "x\n0,5\n1,5\n0,5\n1,5\n");
     assert_eq!(read(&shell, "unused --state 2 --dt 1").0, "A>B B>A 1; B>A A>B 1");
     assert_eq!(read(&shell, "decimals --state 1 --dt 1").0, "0.5>1.5 1.5>0.5 1; 1.5>0.5 0.5>1.5 1");
+    shell.with("setting", "Duration,20\nA,1\nB,2\nA,1\n").with("whole", "Monday\n0;9\n1;2\n2;4\n0;1\n");
+    assert!(read(&shell, "setting --state 1 --dwell 2").1.contains("--header-line 1"));
+    assert_eq!(read(&shell, "whole --state 1 --dwell 2").0, "0>1 1>2 2; 1>2 2>0 4");
     shell.with("d", "My experiment\nstate\nA\nB\nA\nB\n");
     assert_eq!(read(&shell, "d --state 1 --dt 1").0, "A>B B>A 1; B>A A>B 1");
     shell.with("e", "Monday\nwhere\nA\nB\nA\nB\n");
