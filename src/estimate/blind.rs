@@ -30,6 +30,9 @@ const EDGE_WIDTHS: [u32; 2] = [1, 4];
 /// the later ones, which miss as much time but less deeply.
 const DEPTH_POWER: f64 = 1.5;
 
+/// A blind time below this share of the duration is the rounding of the stamps: 50 steps of a double.
+const ROUNDING: f64 = 1e-14;
+
 /// A histogram's running sum.
 pub(super) struct Cumulative {
     keys: Vec<u32>,
@@ -66,12 +69,14 @@ pub fn blind_time(summary: &Summary, labels: &Labels, reverses: &Reverses) -> Op
     let reverses = reverses.each(&labels.names()).unwrap_or_default();
     let reverse = |label: usize| reverses.get(label)?.as_ref()?.index;
     let (mut alternated, mut others) = (Vec::new(), Vec::new());
+    let mut duration = 0.0;
     for ([first, second], waits) in summary.sorted(labels) {
+        duration += waits.total;
         // A label that is its own reverse covers several transitions, and need not lead back the way it came.
         let is_alternated = reverse(first) == Some(second) && first != second;
         if is_alternated { &mut alternated } else { &mut others }.push(&waits.bins);
     }
-    of_histograms(&alternated, &others)
+    of_histograms(&alternated, &others).filter(|&time| time > ROUNDING * duration)
 }
 
 fn of_histograms(alternated: &[&Counts], others: &[&Counts]) -> Option<f64> {

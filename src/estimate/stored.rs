@@ -13,7 +13,7 @@ use super::table::{Circumstances, Divergences, More, PairRow, Watched};
 use super::tails::Blind;
 use crate::events::{Alphabet, Catalog, Reverses};
 use crate::pairs::{RunSums, named, run_totals};
-use crate::table::cell::{canonical, quoted};
+use crate::table::cell::{canonical, is_missing, quoted};
 use crate::table::{Record, Row, Table};
 
 /// Version 1 ends with the column `version`. It tells nothing of the detector or of the runs.
@@ -257,6 +257,7 @@ impl Cells<'_> {
             }),
             run_products: products
                 .split_whitespace()
+                .filter(|text| !is_missing(text))
                 .map(product)
                 .collect::<Option<_>>()
                 .with_context(|| format!("`{}` holds other things than numbers; {REMEDY}", OF_RUNS[1]))?,

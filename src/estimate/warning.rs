@@ -17,10 +17,12 @@ pub mod advice {
         format!("itt-detector --dead-time {} | itt-epr", times.join(","))
     }
 
-    /// A fit that knows the detector.
+    /// A fit that knows the detector. The blind time is only about the detector's own, so it is first imposed exactly.
     pub fn fit(blind_time: Option<f64>) -> String {
-        let flag = blind_time.map(|time| format!(" --dead-time {}", rounded(time, 2)));
-        format!("itt-fit SCHEME.csv{}", flag.unwrap_or_default())
+        match blind_time.map(|time| rounded(time, 2)) {
+            Some(time) => format!("itt-detector --dead-time {time} --place end | itt-fit SCHEME.csv --dead-time {time}"),
+            None => "itt-fit SCHEME.csv".to_owned(),
+        }
     }
 }
 
@@ -117,7 +119,7 @@ pub enum Warning {
     /// The shortest waits are missing.
     #[error(
         "the detector seems blind below about {} (blind_time), which can fake dissipation and hide it. {}. To see \
-         what outlasts it, pipe the events through `{}`; for the whole dissipation, through `{}` (--frame for a camera)",
+         what outlasts it, pipe the events through `{}`; for the whole dissipation, through `{}` (for a camera, give itt-fit --frame too)",
         rounded(*time, 2),
         if *is_doubtful {
             "It could explain all that this record shows, so quote none of the sigma_* columns"
