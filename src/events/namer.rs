@@ -5,7 +5,7 @@ use anyhow::{Result, bail};
 use super::endings::Visits;
 use super::layout::What;
 use super::steps::Steps;
-use super::{Labels, Options, state_name};
+use super::{LABEL_LIMIT, Labels, Options, state_name};
 use crate::table::cell::{self, quoted};
 use crate::table::{Decimal, Row};
 
@@ -21,6 +21,18 @@ pub(super) enum Said {
     Stay(u32),
     /// A run's first position.
     Start,
+}
+
+impl Said {
+    /// Whether a row that says this, after one that said `last`, changes nothing.
+    #[inline(always)]
+    pub fn repeats_level(self, last: Self) -> bool {
+        match (self, last) {
+            (Self::State(state), Self::State(last)) => state == last,
+            (Self::Stay(last_move), Self::Stay(last)) => last_move == last,
+            _ => false,
+        }
+    }
 }
 
 /// Where a run's last row left it.
@@ -154,6 +166,9 @@ impl<'a> Namer<'a> {
             None if step.is_zero() => None,
             None => Some(labels.add(if step.is_negative() { "-" } else { "+" })?),
             Some(0.0) => None,
+            Some(multiple) if multiple.abs() > LABEL_LIMIT as f64 => {
+                bail!("the step {step} is over 1,024 times --step-size; check the size and its unit")
+            }
             Some(multiple) => Some(labels.add(&format!("{multiple:+}"))?),
         };
         Ok(Said::Step(label.map(|label| label as u16), step.to_f64() as f32))
@@ -185,12 +200,17 @@ impl<'a> Namer<'a> {
                 Ok(label.map(usize::from))
             }
             Said::Stay(_) => {
-                self.steps.add(0.0);
-                self.merged += 1;
+                self.stay(1);
                 Ok(None)
             }
             Said::Start => Ok(None),
         }
+    }
+
+    /// Takes rows that repeat a level.
+    pub fn stay(&mut self, rows: u64) {
+        self.merged += rows;
+        self.steps.stay(rows);
     }
 
     #[inline(always)]

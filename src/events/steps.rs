@@ -22,7 +22,7 @@ pub(super) struct Steps {
     /// The first that are not zero, in order.
     first: Vec<f32>,
     /// The rows without a step among those.
-    still: usize,
+    still: u64,
     /// The sum of all.
     pub sum: f64,
 }
@@ -31,13 +31,17 @@ impl Steps {
     #[inline(always)]
     pub fn add(&mut self, size: f32) {
         self.sum += f64::from(size);
-        if self.first.len() == KEPT {
-            return;
-        }
         if size == 0.0 {
-            self.still += 1;
-        } else {
+            self.stay(1);
+        } else if self.first.len() < KEPT {
             self.first.push(size);
+        }
+    }
+
+    /// Takes rows without a step.
+    pub fn stay(&mut self, rows: u64) {
+        if self.first.len() < KEPT {
+            self.still += rows;
         }
     }
 
@@ -69,7 +73,7 @@ impl Steps {
         // Noise that was rounded to a few values has no small changes, but still changes of several sizes.
         let is_varied = distinct > 2 && sizes[count * 9 / 10] > OTHER_SIZE * sizes[count / 10];
         let signs = [reaches_zero, turns_often && is_varied, are_frames];
-        count >= FEWEST_FOR_NOISE && count > self.still && signs.iter().filter(|&&sign| sign).count() >= 2
+        count >= FEWEST_FOR_NOISE && count as u64 > self.still && signs.iter().filter(|&&sign| sign).count() >= 2
     }
 }
 

@@ -26,20 +26,27 @@ impl Unused {
         let [first, second] = layout.what.columns().map(|column| table.sample(column));
         let happened: Vec<(&str, &str)> = first.zip(second).collect();
         let has_changes = successive.iter().any(|&[before, row]| happened[before] != happened[row]);
+        let ties = simultaneous(table, layout, successive);
         for &column in &layout.unused {
             let (header, title) = (&table.columns[column], table.title(column));
             let cells: Vec<&str> = table.sample(column).collect();
+            let missing = cells.iter().filter(|text| cell::is_missing(text)).count();
             let is_length = [DWELL, WAIT, FRAME_COUNT].iter().any(|keys| names::is_among(keys, header));
             let is_time = is_length || names::names_a_frame(header) || names::is_among(names::TIME, header);
             if is_length && matches!(layout.when, When::Frame(_)) {
                 unused.warnings.push(lengths_beside_frames(&title));
-            } else if is_time || cells.iter().any(|text| cell::is_missing(text)) {
-                let is_merged = names::may_name_subjects(header) && cells.first().is_some_and(|text| !text.is_empty());
-                unused.warnings.extend(is_merged.then(|| merged_cells(&title)));
+            } else if missing > 0 && names::may_name_subjects(header) && !cells[0].is_empty() {
+                unused.warnings.push(merged_cells(&title));
+            } else if is_time || ROWS_PER_NAME * missing > cells.len() {
+                // Notes and flags leave most cells empty.
+                continue;
             } else if successive.iter().all(|&[before, row]| cells[before] == cells[row]) {
                 unused.steady.extend(has_changes.then(|| (column, title, Vec::new())));
             } else if holds_names(&cells, &happened, names::is_numbered(header)) {
                 unused.warnings.push(joined(&title, "holds a few names that recur"));
+            } else if !ties.is_empty() && ties.iter().all(|&[before, row]| cells[before] != cells[row]) {
+                let is_name = names::may_name_subjects(header) || names::is_numbered(header) || are_words(&cells);
+                unused.warnings.extend(is_name.then(|| joined(&title, "differs between rows with the same time")));
             }
         }
         if let When::Time(column) = layout.when
@@ -66,6 +73,19 @@ impl Unused {
     }
 }
 
+/// The successive rows that share a stamp, if most do, as where each frame lists many molecules.
+fn simultaneous(table: &Table, layout: &Layout, successive: &[[usize; 2]]) -> Vec<[usize; 2]> {
+    let Some(column) = layout.when.column().filter(|_| layout.when.is_stamped()) else { return Vec::new() };
+    let stamps: Vec<&str> = table.sample(column).collect();
+    let ties: Vec<[usize; 2]> =
+        successive.iter().copied().filter(|&[before, row]| stamps[before] == stamps[row]).collect();
+    if 2 * ties.len() > successive.len() { ties } else { Vec::new() }
+}
+
+fn are_words(cells: &[&str]) -> bool {
+    cells.iter().any(|text| !cell::is_missing(text) && cell::loose_number(text).is_none())
+}
+
 /// Whether a column's values recur like the names of molecules, and are neither measured nor set by the state.
 fn holds_names(cells: &[&str], happened: &[(&str, &str)], is_called_a_number: bool) -> bool {
     let distinct = cells.iter().collect::<HashSet<_>>().len();
@@ -77,12 +97,11 @@ fn holds_names(cells: &[&str], happened: &[(&str, &str)], is_called_a_number: bo
     }
     let mut cell_of = HashMap::new();
     let follows_state = happened.iter().zip(cells).all(|(state, text)| cell_of.entry(state).or_insert(text) == &text);
-    let are_words = cells.iter().any(|text| cell::loose_number(text).is_none());
     let take_turns = cells.iter().zip(&cells[distinct..]).all(|(text, next_round)| text == next_round);
-    !follows_state && (are_words || is_called_a_number || take_turns || untangles(cells, happened))
+    !follows_state && (are_words(cells) || is_called_a_number || take_turns || untangles(cells, happened))
 }
 
-/// Whether each value has much the same states as the others, and changes them half as often once it is kept apart.
+/// Whether the state changes less than half as often once the rows of each value are kept apart, and yet does change.
 fn untangles(cells: &[&str], happened: &[(&str, &str)]) -> bool {
     let changes = happened.windows(2).filter(|pair| pair[0] != pair[1]).count();
     let (mut last_of, mut changes_apart) = (HashMap::new(), 0);

@@ -21,6 +21,12 @@ impl Decimal {
         Some(self.exponent + self.digits.unsigned_abs().checked_ilog10()? as i32)
     }
 
+    /// Whether both have the same digits in the same places, which is quicker to tell than whether they are equal.
+    #[inline(always)]
+    pub fn is_written_as(self, other: Self) -> bool {
+        self.digits == other.digits && self.exponent == other.exponent
+    }
+
     /// The nearest multiple of 10^`place`.
     pub fn rounded_to(self, place: i32) -> Self {
         if place <= self.exponent {

@@ -1,13 +1,15 @@
 //! Turns rows of any layout into events, with the right physics at the ends of runs.
 //!
-//! This file holds the converter's state and hands on its events. `rows` takes the lines of the table, and `timing`
-//! sets each row against the one before it.
+//! This file holds the converter's state and hands on its events. `rows` takes the lines of the table, `timing`
+//! sets each row against the one before it, and `streak` hurries through frames in which nothing happens.
 
 mod rows;
+mod streak;
 mod timing;
 
 use anyhow::Result;
 
+use self::streak::Streak;
 use super::clock::Clock;
 use super::counters::Counter;
 use super::layout::{Layout, When};
@@ -82,6 +84,7 @@ pub(super) struct Converter<'a, F> {
     blank_is_gap: bool,
     /// The run of the last row, unless a line that is no row came after it.
     open_run: Option<usize>,
+    streak: Option<Streak>,
     /// The first blank line and comment since the last row.
     last_blank: Option<u64>,
     last_comment: Option<u64>,
@@ -137,6 +140,7 @@ impl<'a, F: FnMut(&Catalog, &Event) -> Result<()>> Converter<'a, F> {
             splits_at_blanks: options.split.contains(&Split::Blank) || is_dwell_list,
             blank_is_gap: (table.columns.len() == 1 && namer.means_gap("")) || layout.wide.len() == table.columns.len(),
             open_run: None,
+            streak: None,
             last_blank: None,
             last_comment: None,
             wide_runs: None,
@@ -266,6 +270,7 @@ impl<'a, F: FnMut(&Catalog, &Event) -> Result<()>> Converter<'a, F> {
     }
 
     pub fn finish(mut self, name: &str, skipped: &Skipped) -> Result<Account> {
+        self.end_streak();
         for run in 0..self.runs.states().count() {
             self.close(run, Cut::NewRun)?;
         }

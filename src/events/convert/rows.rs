@@ -2,6 +2,7 @@
 
 use anyhow::{Result, bail};
 
+use super::streak::Streak;
 use super::{Converter, Cut};
 use crate::events::layout::{What, When};
 use crate::events::namer::Said;
@@ -21,6 +22,7 @@ impl<F: FnMut(&Catalog, &Event) -> Result<()>> Visitor for Converter<'_, F> {
     type Memo = Memo;
 
     fn line(&mut self, number: u64, line: &Line) -> Result<Option<Memo>> {
+        self.end_streak();
         match line {
             Line::Row(row) => return self.row(number, row),
             Line::Blank if self.splits_at_blanks => self.cut_current_runs(Cut::NewRun)?,
@@ -44,6 +46,7 @@ impl<F: FnMut(&Catalog, &Event) -> Result<()>> Visitor for Converter<'_, F> {
             (Said::Label(label), When::Time(_)) if self.options.window.is_none() => {
                 self.stamped(run, label.into(), time)
             }
+            _ if self.streak.as_mut().is_some_and(|streak| streak.takes(said, time)) => Ok(true),
             _ => self.repeat_any(run, said, time),
         }
     }
@@ -77,6 +80,7 @@ impl<F: FnMut(&Catalog, &Event) -> Result<()>> Converter<'_, F> {
 
     #[inline(never)]
     fn repeat_any(&mut self, run: usize, said: Said, time: Decimal) -> Result<bool> {
+        self.end_streak();
         let part = &mut self.runs.get(run).2.part;
         let has_moved = matches!(said, Said::Stay(last_move) if last_move != part.level.last_move);
         if !part.has_rows || has_moved || part.clock.is_open_ended || part.clock.is_after(time) {
@@ -84,10 +88,9 @@ impl<F: FnMut(&Catalog, &Event) -> Result<()>> Converter<'_, F> {
         }
         if let Some(sequence) = &self.sequence {
             let span = Span::frame(time);
-            if !part.span.is_some_and(|last| sequence.surely_follows(&[last, span])) {
-                return Ok(false);
-            }
+            let Some(last) = part.span.filter(|&last| sequence.surely_follows(&[last, span])) else { return Ok(false) };
             part.span = Some(span);
+            self.streak = Some(Streak::after(run, said, time, time.minus(last.stamp)));
         }
         self.apply(run, said, time).map(|()| true)
     }

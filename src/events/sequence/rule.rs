@@ -10,7 +10,7 @@ pub(super) const FEWEST_TO_AGREE: usize = 3;
 /// When a row is, and how long it lasts.
 #[derive(Clone, Copy)]
 pub(in crate::events) struct Span {
-    pub(super) stamp: Decimal,
+    pub stamp: Decimal,
     pub(super) length: f64,
 }
 
@@ -68,9 +68,11 @@ pub(super) fn advance([before, row]: &[Span; 2]) -> f64 {
     row.stamp.minus(before.stamp).to_f64()
 }
 
-/// A column that stays the same within each run, such as the time when its molecule was found, checks nothing.
+/// A column that stays the same within each run, such as the time when its molecule was found, checks nothing. Nor
+/// does one that only marks each run's first or last row.
 pub(super) fn advances(pairs: &[[Span; 2]]) -> bool {
-    pairs.iter().any(|pair| advance(pair) != 0.0)
+    let is_a_mark = |span: &Span| span.stamp.is_zero() || span.stamp.is_one();
+    pairs.iter().any(|pair| advance(pair) != 0.0) && !pairs.iter().flatten().all(is_a_mark)
 }
 
 /// Stamps go back at each new molecule, but a column that does so in one row of five holds something else.
@@ -110,10 +112,15 @@ pub(super) fn best_rule(pairs: &[[Span; 2]], are_ends: bool, stated_scale: f64, 
         let found = scale.map(|scale| rounded_rule(pairs, stamps_are_ends, scale, resolution));
         let offset = median(pairs.iter().map(|pair| stated.excess(pair))).filter(|offset| offset.abs() == 1.0);
         let others = found.into_iter().chain(offset.map(|offset| Rule { offset, ..stated }));
-        rules.extend(others.filter(|rule| rule.count_fits(pairs) >= FEWEST_TO_AGREE));
+        rules.extend(others.filter(|rule| rule.count_fits(pairs) >= FEWEST_TO_AGREE && rule.fits_most(pairs)));
     }
+    // Where many rows were filtered out, few of the others touch, but none overlaps.
+    rules.retain(|rule| {
+        let never_early = pairs.iter().all(|pair| rule.excess(pair) > 0.0 || rule.fits(pair));
+        rule.fits_most(pairs) || (never_early && rule.count_fits(pairs) >= FEWEST_TO_AGREE.max(pairs.len() / 10))
+    });
     let merit = |rule: &Rule| rule.count_fits(pairs) + exact(*rule).count_fits(pairs);
-    let best = rules.into_iter().rev().max_by_key(merit).filter(|rule| rule.fits_most(pairs))?;
+    let best = rules.into_iter().rev().max_by_key(merit)?;
     Some(sharpened(best, pairs))
 }
 

@@ -11,7 +11,10 @@ use crate::events::times::TimeColumn;
 use crate::events::warnings::{Warning, typed};
 use crate::events::{Options, Split};
 use crate::table::cell::quoted;
-use crate::table::{Column, Decimal, Table};
+use crate::table::{Column, Decimal, Table, rounded};
+
+/// Stamps that software sets on each frame are this far from the camera's own rate at most.
+const OTHER_FRAME: f64 = 0.05;
 
 /// Looks at a table's first rows for a check that suits it.
 pub(in crate::events) struct Search<'a> {
@@ -116,6 +119,9 @@ impl Search<'_> {
         let resolution = self.finest_resolution(lengths);
         let rule = best_rule(&pairs, are_ends, scale, resolution)
             .or_else(|| best_rule(&in_order_of_time(&spans)?, are_ends, scale, resolution));
+        let header = &self.table.columns[stamps];
+        let are_times =
+            matches!(self.layout.what, What::State(_)) && (names::names_a_start(header) || names::names_an_end(header));
         let flag_value = typed(&self.table.title(stamps));
         let (stamps, lengths) = (quoted(&self.table.title(stamps)), quoted(&self.table.title(lengths)));
         let Some(rule) = rule else {
@@ -125,7 +131,8 @@ impl Search<'_> {
                  name molecules with itt-events --run, or give --ignore {witness} if that column means something else"
             );
             self.warnings.push(Warning::new("stamps that do not match the dwells", text));
-            return Some(sequence).filter(|_| mostly_rises(&pairs) && !is_stamped && self.layout.what.is_level());
+            return Some(sequence)
+                .filter(|_| (are_times || mostly_rises(&pairs)) && !is_stamped && self.layout.what.is_level());
         };
         if is_stamped && rule.stamps_are_ends != matches!(self.layout.when, When::End(_)) {
             let (meaning, flag) = if rule.stamps_are_ends { ("ends", "--end") } else { ("starts", "--time") };
@@ -144,7 +151,8 @@ impl Search<'_> {
         let (mut sequence, spans) = self.begin(column, Length::Frame, column);
         let pairs = self.pairs(&spans);
         let When::Frame(dt) = self.layout.when else { return None };
-        let mut rule = frame_rule(&pairs)?;
+        // Frames in falling order would turn the record's arrow of time round.
+        let Some(mut rule) = frame_rule(&pairs) else { return advances(&pairs).then_some(sequence) };
         // Stamps that are multiples of the frame were not rounded.
         rule.is_rounded &= (rule.scale / dt.to_f64() - 1.0).abs() > f64::EPSILON;
         let title = quoted(&self.table.title(column));
@@ -157,6 +165,17 @@ impl Search<'_> {
             );
             self.warnings.push(Warning::new("uneven frames", text));
             return Some(sequence).filter(|_| mostly_rises(&pairs));
+        }
+        if let Some((unit, dt_unit)) = self.unit(column).zip(self.layout.unit) {
+            let (found, given) = (rule.scale * unit, dt.times(dt_unit).to_f64());
+            let last_digit = if rule.is_rounded { unit * self.finest_resolution(column) } else { 0.0 };
+            let text = format!(
+                "by column {title} a frame lasts {} s, and by --dt {} s; correct --dt, or give the column as --time",
+                rounded(found, 3),
+                rounded(given, 3)
+            );
+            let differs = (found - given).abs() > OTHER_FRAME * given + last_digit.min(given);
+            self.warnings.extend(differs.then(|| Warning::new("another frame than --dt", text)));
         }
         (sequence.rule, sequence.time_per_length) = (Some(rule), dt.to_f64());
         Some(sequence)

@@ -35,6 +35,11 @@ fn joined_molecules_are_found_wherever_they_meet() {
     assert_eq!(remedied(&late, "", "--run cage"), [2.0, 59_996.0]);
     let in_turn = table("tag,state,time", &dwells[..600], |d| format!("k{},{},{}", d.length % 2, d.state, d.start));
     assert_eq!(remedied(&in_turn, "", "--run tag")[0], 2.0);
+    let crowd = (0..4000).map(|row| format!("{},q{},{}\n", row / 1000, row % 1000, (row / 1000).min(2)));
+    assert_eq!(
+        remedied(&format!("time,tag,state\n{}", String::from_iter(crowd)), "--ends", "--run tag"),
+        [1000.0, 1000.0]
+    );
     let blank = format!("trace,state,dwell\n{0}\n{0}", "1,A,1\n1,B,2\n1,C,3\n");
     assert_eq!(remedied(&blank, "", "--split blank"), [2.0, 2.0]);
     let merged = "animal,state,dwell\nx,A,1\n,B,2\n,C,1\ny,A,1\n,B,2\n,C,1\n";
@@ -87,6 +92,27 @@ fn doubtful_values_are_named() {
     assert_eq!(remedied("time,state\n45720.5,A\n45720.51389,B\n45721.25,C\n", "", "--unit 86400"), [1.0, 1.0]);
     shell.with("log", "time,state\n23:59:58,A\n23:59:59,B\n00:00:01,C\n");
     assert_eq!(shell.warned("itt-events log | itt-pairs", "midnight").number("wait"), 2.0);
+}
+
+#[test]
+fn rows_in_another_order_are_refused() {
+    let (shell, mut dwells) = (Shell::new(), record(7, 3000));
+    dwells.reverse();
+    shell.with("log", table("frame,state", &dwells, |d| format!("{},{}", d.start, d.state)));
+    shell.refuses("itt-events log --dt 1", 1, &["line 3", "sort the rows"]);
+    dwells.sort_by_key(|dwell| (dwell.length, dwell.start % 7));
+    shell.with("log", table("start,state,dwell", &dwells, |d| format!("{},{},{}", d.start, d.state, d.length)));
+    shell.refuses("itt-events log", 1, &["sort the rows"]);
+}
+
+#[test]
+fn no_wait_spans_rows_that_were_filtered_out() {
+    let mut dwells = record(8, 3000);
+    dwells.retain(|dwell| dwell.length > 5);
+    let touch = |pair: &[Dwell]| pair[0].start + pair[0].length == pair[1].start;
+    let whole_waits = dwells.windows(3).filter(|three| three.windows(2).all(touch)).count();
+    let log = table("start,state,dwell", &dwells, |d| format!("{},{},{}", d.start, d.state, d.length));
+    assert_eq!(Shell::new().with("log", log).warned("itt-epr log", "hole").number("pairs"), whole_waits as f64);
 }
 
 #[test]
@@ -179,4 +205,5 @@ fn flags_that_do_nothing_are_reported() {
     shell.refuses("itt-events log --step-size 8", 1, &["--step-size", "--position"]);
     shell.refuses("itt-events log --date-format %H", 1, &["--date-format", "--time"]);
     shell.refuses("itt-events log --thresholds 0,35,0,65", 2, &["rising"]);
+    shell.with("log", "time_ms,state\n0,A\n100,A\n200,B\n").warned("itt-events log --dt 10 --unit ms", "lasts 0.1 s");
 }
