@@ -65,6 +65,10 @@ pub(super) struct Notes {
     /// Of the runs whose stamps count from zero: how many, and how many start after the one before has ended.
     pub from_zero: u64,
     pub after_the_last: u64,
+    /// Whether a run went on after a row of another.
+    pub interleaves: bool,
+    /// Whether the end of a run was passed on.
+    pub has_ends: bool,
     /// The time between runs' first and last events, and the time before and after them, in the table's unit.
     pub between: f64,
     pub cut_off: f64,
@@ -155,8 +159,9 @@ impl Review<'_> {
         );
         let shared_clock = "the stamps run on from each run to the next, but a run's time counts from zero; \
                             subtract each run's start from its stamps";
-        let shares_clock = notes.after_the_last >= RUNS_IN_A_ROW && notes.after_the_last + 1 == notes.from_zero;
-        let counts_start = self.options.ends || self.options.window.is_some();
+        let shares_clock =
+            notes.after_the_last >= RUNS_IN_A_ROW && notes.after_the_last + 1 == notes.from_zero && !notes.interleaves;
+        let counts_start = notes.has_ends || self.options.window.is_some();
         [
             notes.midnights.places().map(|places| Warning::new("times past midnight", midnight(places))),
             self.layout.times.as_ref().filter(|times| times.mixes_zones()).map(|_| Warning::new("mixed zones", zones)),

@@ -32,7 +32,8 @@ impl Unused {
             let cells: Vec<&str> = table.sample(column).collect();
             let missing = cells.iter().filter(|text| cell::is_missing(text)).count();
             let is_length = [DWELL, WAIT, FRAME_COUNT].iter().any(|keys| names::is_among(keys, header));
-            let is_time = is_length || names::names_a_frame(header) || names::is_among(names::TIME, header);
+            let is_bound = names::names_a_start(header) || names::names_an_end(header);
+            let is_time = is_length || is_bound || names::names_a_frame(header) || names::is_among(names::TIME, header);
             if is_length && matches!(layout.when, When::Frame(_)) {
                 unused.warnings.push(lengths_beside_frames(&title));
             } else if missing > 0 && names::may_name_subjects(header) && !cells[0].is_empty() {

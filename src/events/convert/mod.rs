@@ -90,7 +90,7 @@ pub(super) struct Converter<'a, F> {
     last_comment: Option<u64>,
     /// In a wide table, the runs of its columns, for the run or condition of the last row.
     wide_runs: Option<(usize, Vec<usize>)>,
-    /// The stamp of the row before, if that was of another run.
+    /// The last stamp of the run that last ended, or that the rows last left.
     last_stamp: Option<Decimal>,
     /// The labels that earlier tables had.
     labels_before: usize,
@@ -193,6 +193,7 @@ impl<'a, F: FnMut(&Catalog, &Event) -> Result<()>> Converter<'a, F> {
         self.notes.cut_off += clock.pending.to_f64();
         if let Some(stamp) = clock.stamp {
             self.notes.stamps.end_at(stamp, first_stamp);
+            self.last_stamp = Some(stamp);
         }
         if let Some(state) = level.state {
             self.namer.visits[state].last += 1;
@@ -221,6 +222,7 @@ impl<'a, F: FnMut(&Catalog, &Event) -> Result<()>> Converter<'a, F> {
                 return Ok(());
             }
         }
+        self.notes.has_ends = true;
         self.pass_on(run, Event::END_LABEL, elapsed)
     }
 

@@ -116,7 +116,10 @@ impl<F: FnMut(&Catalog, &Event) -> Result<()>> Converter<'_, F> {
     fn row(&mut self, line: u64, row: &Row) -> Result<Option<Memo>> {
         let last_run = self.runs.current();
         let run = self.runs.select(row, self.catalog)?;
-        self.last_stamp = last_run.filter(|&last| last != run).and_then(|last| self.part(last).clock.stamp);
+        if let Some(last) = last_run.filter(|&last| last != run) {
+            self.last_stamp = self.part(last).clock.stamp.or(self.last_stamp);
+        }
+        self.notes.interleaves |= last_run != Some(run) && self.part(run).has_rows;
         let (blank, comment) = (self.last_blank.take(), self.last_comment.take());
         let continues_run = last_run == Some(run) && (self.part(run).has_rows || !self.layout.wide.is_empty());
         if continues_run {

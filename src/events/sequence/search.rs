@@ -125,6 +125,10 @@ impl Search<'_> {
         let flag_value = typed(&self.table.title(stamps));
         let (stamps, lengths) = (quoted(&self.table.title(stamps)), quoted(&self.table.title(lengths)));
         let Some(rule) = rule else {
+            // Beside steps, a column of starts that often falls holds positions.
+            if !self.layout.what.is_level() && !mostly_rises(&pairs) {
+                return None;
+            }
             let witness = typed(sequence.witness.as_deref().unwrap_or_default());
             let text = format!(
                 "column {stamps} does not advance by the lengths in {lengths}, so the rows may not follow one another; \

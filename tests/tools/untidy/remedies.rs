@@ -35,7 +35,8 @@ fn joined_molecules_are_found_wherever_they_meet() {
     assert_eq!(remedied(&late, "", "--run cage"), [2.0, 59_996.0]);
     let in_turn = table("tag,state,time", &dwells[..600], |d| format!("k{},{},{}", d.length % 2, d.state, d.start));
     assert_eq!(remedied(&in_turn, "", "--run tag")[0], 2.0);
-    let crowd = (0..4000).map(|row| format!("{},q{},{}\n", row / 1000, row % 1000, (row / 1000).min(2)));
+    let crowd =
+        (0..4000).map(|row| format!("{},q{},{}\n", row / 1000, row % 1000, (row % 1000 + (row / 1000).min(2)) % 3));
     assert_eq!(
         remedied(&format!("time,tag,state\n{}", String::from_iter(crowd)), "--ends", "--run tag"),
         [1000.0, 1000.0]
@@ -124,7 +125,7 @@ fn rounded_starts_are_no_holes() {
         assert_quiet(&shell.with("log", table("start,state,dwell", &dwells, row)).ok("itt-events log"));
     }
     let step = |d: Dwell| format!("{},{},{}", 8 * d.state, if d.state > 0 { 8 } else { -8 }, d.length);
-    shell.with("log", table("start,step,wait", &dwells, step)).ok("itt-events log");
+    assert_quiet(&shell.with("log", table("start,step,wait", &dwells, step)).ok("itt-events log"));
 }
 
 #[test]
@@ -153,6 +154,19 @@ fn bleaching_and_cut_off_dwells_are_named() {
     let blinking = molecules(60, |name| format!("{name},dark,1\n{name},1,2\n{name},dark,50\n"));
     assert_eq!(remedied(&blinking, "--ends", "--gap 'dark'")[1], 240.0);
     assert_eq!(remedied(&molecules(60, |_| String::new()), "", "--ends"), [60.0, 240.0]);
+}
+
+#[test]
+fn one_clock_for_all_runs_matters_only_with_their_ends() {
+    let shell = Shell::new();
+    let says_so = |log: String| {
+        let log = format!("run,transition,time\n{log}");
+        shell.with("log", log).ok("itt-events log --ends").stderr.contains("stamps run on")
+    };
+    let rows = |label: &str, time: u32| String::from_iter((0..9).map(|run| format!("{run},{label},{}\n", time + run)));
+    assert!(says_so((0..9).map(|run| format!("{run},+,{run}1\n{run},-,{run}2\n{run},(end),{run}3\n")).collect()));
+    assert!(!says_so((0..9).map(|run| format!("{run},+,{run}1\n{run},-,{run}2\n")).collect()));
+    assert!(!says_so(rows("+", 10) + &rows("-", 20) + &rows("(end)", 30)));
 }
 
 #[test]
