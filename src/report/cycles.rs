@@ -32,7 +32,7 @@ pub fn of_findings(results: &[(Record, Findings)], level: f64) -> String {
 fn of_states(states_lo: Option<u64>) -> String {
     match states_lo {
         None => "The states cannot be counted: the detector's blind time would look like more of them.".to_owned(),
-        Some(2) => "The waits prove no more than 2 states. There may be many more.".to_owned(),
+        Some(2) => "The waits alone require only 2 states, but there may be many more.".to_owned(),
         Some(states) => format!("The network has at least {states} states."),
     }
 }
