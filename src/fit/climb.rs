@@ -39,7 +39,7 @@ pub struct Goal<'a> {
     pub penalty: Option<(f64, Residuals<'a>)>,
     /// It has converged once an undamped step promises less than this.
     pub tolerance: f64,
-    /// If only its distance below this height matters, a promise of a thousandth of that distance ends it too.
+    /// If only its distance below this height matters, a promise of 1e-5 of that distance ends it too.
     pub below: Option<f64>,
     /// It gives up after so many steps.
     pub most_steps: usize,
@@ -90,7 +90,7 @@ pub fn climb(surface: Surface, start: Point, goal: Goal) -> Option<Summit> {
         let with_learnt = trusted.then(|| climber.propose(&here, Some(&learnt), damping)).flatten();
         trusted = with_learnt.is_some();
         let Some(mut proposal) = with_learnt.or_else(|| climber.propose(&here, None, damping)) else { break };
-        let tolerance = goal.tolerance.max(goal.below.map_or(0.0, |top| 1e-3 * (top - here.height)));
+        let tolerance = goal.tolerance.max(goal.below.map_or(0.0, |top| 1e-5 * (top - here.height)));
         if proposal.promise < tolerance {
             let Some(undamped) = climber.propose(&here, trusted.then_some(&learnt), 0.0) else { break };
             converged = undamped.promise < tolerance;

@@ -11,7 +11,7 @@ use super::climb::{Goal, Summit, climb};
 use super::goodness::chi_squared_tail;
 use super::likelihood::Depth;
 use super::problem::{Problem, Surface};
-use super::search::ROUGH;
+use super::search::{ROUGH, hopeful_margin};
 use super::starts::Starts;
 
 /// An affinity below this is rounding, or a model file's last digit.
@@ -22,7 +22,7 @@ const SPRINGS: [f64; 2] = [0.1, 100.0];
 /// At most so many summits are followed into balance.
 const MOST_SUMMITS: usize = 6;
 /// An alarm must survive so many further starts, made in balance.
-const FURTHER_STARTS: usize = 6;
+const FURTHER_STARTS: usize = 10;
 /// Above this p-value there is no alarm to check.
 const ALARM: f64 = 0.1;
 
@@ -85,7 +85,10 @@ impl Balance {
 pub fn balance(surface: Surface, condition: usize, summits: &[Summit], starts: Option<&Starts>) -> Balance {
     let (problem, best) = (surface.problem, &summits[0]);
     let Some(affinities) = problem.affinities(condition, &best.point.x) else { return Balance::Never };
-    let freedom = normals(&affinities, best.point.x.len()).map_or(0, |normals| normals.rank(BALANCED));
+    // A parameter that has run to 0 no longer moves an affinity, but did at the start.
+    let freedom_at = |x: &DVector<f64>| Some(normals(&problem.affinities(condition, x)?, x.len())?.rank(BALANCED));
+    let elsewhere = problem.place(|_, parameter| parameter.start + 0.5 * parameter.stride);
+    let freedom = freedom_at(&best.point.x).max(freedom_at(&elsewhere)).unwrap_or(0);
     if freedom == 0 {
         return if is_balanced(&affinities) { Balance::Always } else { Balance::Never };
     }
@@ -98,7 +101,7 @@ pub fn balance(surface: Surface, condition: usize, summits: &[Summit], starts: O
         ..ROUGH
     });
     let pairs = surface.to_depth(Depth::Pairs);
-    let roughly = |x: DVector<f64>| climb(pairs, pairs.at(x)?, soft);
+    let roughly = |x: DVector<f64>| climb(pairs, pairs.at(x)?, Goal { below: None, ..soft });
     let finish = |rough: &Summit| climb(surface, surface.at(rough.point.x.clone())?, Goal { cold: false, ..stiff });
     let highest = |summits: Vec<Summit>| summits.into_iter().max_by(|a, b| a.height.total_cmp(&b.height));
 
@@ -108,7 +111,12 @@ pub fn balance(surface: Surface, condition: usize, summits: &[Summit], starts: O
     if found.iter().all(alarms) {
         let drawn = starts.into_iter().flat_map(|starts| (0..FURTHER_STARTS).map(|number| starts.get(number)));
         let places: Vec<_> = drawn.filter_map(|x| project(problem, condition, x)).chain([nearest]).collect();
-        found.extend(highest(places.into_par_iter().filter_map(roughly).collect()).and_then(|rough| finish(&rough)));
+        let mut rough: Vec<Summit> = places.into_par_iter().filter_map(roughly).collect();
+        rough.sort_by(|a, b| b.height.total_cmp(&a.height));
+        // Where the order of events matters, summits that tie on the pairs may differ widely on the whole.
+        rough.truncate(if problem.scheme.kernel.entries().are_single() { 1 } else { MOST_SUMMITS });
+        let least = rough.first().map_or(0.0, |best| best.height - hopeful_margin(problem));
+        found.extend(rough.par_iter().filter(|summit| summit.height > least).filter_map(finish).collect::<Vec<_>>());
     }
     highest(found).map_or(Balance::Never, |summit| Balance::Possible { summit, freedom })
 }

@@ -218,7 +218,7 @@ impl Errors<'_> {
         } else {
             below.max(above)
         };
-        let is_tidy = furthest.is_infinite() || furthest < MISLEADING * self.border * measured.se;
+        let is_tidy = furthest.is_infinite() || furthest <= MISLEADING * self.border * measured.se;
         Some(measured.se).filter(|se| se.is_finite() && !measured.is_open && self.is_limited(measured) && is_tidy)
     }
 
@@ -241,9 +241,11 @@ impl Errors<'_> {
             _ => (value, measured.limits.map(|limit| limit.value.exp())),
         };
         limits.sort_by(f64::total_cmp);
+        // An error above the value itself would suggest a sign that the parameter cannot have.
+        let has_meaning = |se: &f64| *se < 1.0 || matches!(parameter.scale, Scale::Linear(_));
         Figure {
             value,
-            se: self.se(measured).map(|se| se * slope),
+            se: self.se(measured).filter(has_meaning).map(|se| se * slope),
             limits: Some([limits[0].min(value), limits[1].max(value)]),
         }
     }

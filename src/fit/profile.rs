@@ -13,6 +13,7 @@ use nalgebra::DVector;
 
 use super::climb::{Goal, climb};
 use super::jets;
+use super::parameters::Role;
 use super::problem::{Point, Problem, Surface};
 
 /// w times the step squared. The profile falls by about 2 in a step, so g lags its target by a fiftieth of it.
@@ -29,6 +30,8 @@ const MOST_NEAR_MISSES: usize = 3;
 const TOLERANCE: f64 = 0.005;
 /// Below this slope of its logarithm, a quantity no longer follows a coordinate that runs to 0 or infinity.
 pub const LEAST_SLOPE: f64 = 1e-3;
+/// On the plateau before 0 or infinity, the slope of ln L is orders of magnitude below this.
+const PRESSURE: f64 = 0.2;
 /// Nearer than this to a bound that stands for 0 or infinity, a coordinate counts as there.
 const AT_BOUND: f64 = 1.0;
 
@@ -76,9 +79,19 @@ impl Quantity {
             Self::Sigma(_) if direction < 0.0 => return false,
             _ => self.at(problem, x).unwrap_or_default(),
         };
-        problem.parameters.iter().zip(x).zip(jet.iter().skip(1)).any(|((parameter, x), slope)| {
-            let end = usize::from(direction * slope > 0.0);
-            slope.abs() > LEAST_SLOPE && parameter.is_open(end) && (x - parameter.bounds[end]).abs() < AT_BOUND
+        // A factor at its end says nothing if another parameter makes up for it, so it is the rate that counts.
+        let condition = match self {
+            Self::Coordinate(_) => None,
+            Self::Rate { condition, .. } | Self::Sigma(condition) => Some(condition),
+        };
+        let rates = condition.and_then(|at| Some((problem.rates(at, x)?, &problem.conditions[at].rates)));
+        problem.parameters.iter().zip(x).zip(jet.iter().skip(1)).any(|((parameter, &x), slope)| {
+            let x = match (parameter.role, &rates) {
+                (Role::Factor(link), Some((rates, at_start))) => (rates[link][0] / at_start[link]).ln(),
+                _ => x,
+            };
+            let (end, outward) = (usize::from(direction * slope > 0.0), (direction * slope).signum());
+            slope.abs() > LEAST_SLOPE && parameter.is_open(end) && outward * (parameter.bounds[end] - x) < AT_BOUND
         })
     }
 }
@@ -123,7 +136,7 @@ impl Region<'_> {
         let mut step = ((self.border - depth).max(NEAR) * standard_error(from, &jet)).min(LONGEST_STEPS[0]);
         let mut walked = Walked { limit: direction * f64::INFINITY, settled: false, inside: Vec::new() };
         // The recent steps set the spring, as a stiffer one would only narrow the valley.
-        let (mut scale, mut near_misses) = (step, 0);
+        let (mut scale, mut near_misses, mut is_held_back) = (step, 0, false);
         for _ in 0..MOST_STEPS {
             scale = (0.5 * scale).clamp(step, 5.0 * step);
             let (target, weight) = (value + direction * step, STIFFNESS / (scale * scale));
@@ -146,6 +159,8 @@ impl Region<'_> {
             // its rise over the step.
             let further = if force > 0.0 { (self.border - z) * z / force } else { f64::INFINITY };
             let by_rise = if z > depth { moved * (self.border - z) / (z - depth) } else { f64::INFINITY };
+            let is_coordinate = matches!(quantity, Quantity::Coordinate(_));
+            is_held_back = is_coordinate && summit.converged && presses_on_open_bound(problem, &summit.point);
             let is_close = (z - self.border).abs() < NEAR;
             near_misses += usize::from(is_close && walked.limit.is_finite());
             let is_near = is_close && summit.converged && further.abs() < 0.3 * scale;
@@ -185,8 +200,20 @@ impl Region<'_> {
                 if z < 0.5 * self.border { further.max(0.3 * by_rise) } else { 1.02 * further.min(2.0 * by_rise) };
             step = wanted.min(growth * step).min(LONGEST_STEPS[1]).max(0.05 * step);
         }
+        if is_held_back {
+            walked.limit = direction * f64::INFINITY;
+        }
         Some(walked)
     }
+}
+
+/// Whether the likelihood would clearly rise beyond a bound that only stands for 0 or infinity. A limit that is found
+/// there is the bound's, and not the record's.
+fn presses_on_open_bound(problem: &Problem, point: &Point) -> bool {
+    problem.parameters.iter().zip(&point.x).zip(&point.shape.gradient).any(|((parameter, &x), slope)| {
+        let end = usize::from(*slope > 0.0);
+        slope.abs() > PRESSURE && parameter.is_open(end) && x == parameter.bounds[end]
+    })
 }
 
 /// A quantity's standard error as the information at a point gives it, for the length of a first step.

@@ -88,8 +88,7 @@ pub fn search(surface: Surface, starts: &Starts, count: Option<usize>, advance: 
         rough.extend(batch.into_par_iter().filter_map(from_start).collect::<Vec<_>>());
 
         let top = rough.iter().map(|summit| summit.height).fold(f64::NEG_INFINITY, f64::max);
-        let margin =
-            HOPEFUL[0] + if problem.scheme.kernel.entries().are_single() { 0.0 } else { HOPEFUL[1] * problem.pairs() };
+        let margin = hopeful_margin(problem);
         let known = followed.len();
         for summit in rough.iter().filter(|summit| summit.height > top - margin) {
             if !followed.iter().any(|(other, _)| is_same(summit, other)) {
@@ -119,6 +118,11 @@ pub fn search(surface: Surface, starts: &Starts, count: Option<usize>, advance: 
         *best = finished;
     }
     Found { starts: made, ..found }
+}
+
+/// How far below the best a summit of the pairs' likelihood may lie, and yet win on the whole one.
+pub fn hopeful_margin(problem: &Problem) -> f64 {
+    HOPEFUL[0] + if problem.scheme.kernel.entries().are_single() { 0.0 } else { HOPEFUL[1] * problem.pairs() }
 }
 
 /// The fewest starts of the default search.

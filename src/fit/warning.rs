@@ -66,7 +66,8 @@ impl fmt::Display for Warning {
             ),
             Self::AtEdge(names) => write!(
                 f,
-                "the best fit lies at the edge of the range of {}, or where a rate is as good as 0 or infinite",
+                "the best fit lies at the edge of the range of {}, which may be 0 or infinity; \
+                 a parameter keeps its sign unless --free gives it a range",
                 all(names)
             ),
             Self::Rivals { count, spanned } => write!(
