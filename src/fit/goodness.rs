@@ -111,9 +111,11 @@ impl Cell {
         self.expected += other.expected;
     }
 
+    /// Divided by its mean, 1 + 1 / 6E, as that excess would add up over hundreds of cells (Williams, Biometrika 63, 33).
     fn deviance(&self) -> f64 {
         let log_ratio = if self.observed > 0.0 { (self.observed / self.expected).ln() } else { 0.0 };
         2.0 * (self.observed * log_ratio - self.observed + self.expected)
+            / (1.0 + 1.0 / (6.0 * self.expected.max(LEAST_EXPECTED)))
     }
 }
 
