@@ -166,7 +166,8 @@ fn life_table(model: &Precise, class: &Class) -> Vec<Vec<Cell>> {
     let (mut running, mut log_masses) = (0.0, vec![0.0; end]);
     for node in (0..times.len() - 1).rev() {
         // The trapezium rule, for an integral or for a sum over frames.
-        let (length, frame) = (times[node + 1] - times[node], model.grid.frame);
+        // Two pieces may share a time, up to rounding.
+        let (length, frame) = ((times[node + 1] - times[node]).max(0.0), model.grid.frame);
         let log_weights = [0.5 * (length + frame), 0.5 * (length - frame).max(0.0)].map(f64::ln);
         for second in 0..end {
             let lower = log_density(second, node);

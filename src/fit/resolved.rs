@@ -13,6 +13,8 @@ use crate::model::{Levels, Link};
 const KINKS: [usize; 2] = [2, 6];
 /// From this fineness on, a grid serves the printed log-likelihood.
 const FINE: usize = 16;
+/// So many nodes to a doubling leave an error of 1e-10 in a smooth function.
+const MOST_PER_OCTAVE: usize = 24;
 
 /// A network whose changes of level are seen only if they last.
 pub struct Resolved {
@@ -56,7 +58,9 @@ impl Resolved {
         // Only a fine grid resolves what a fast state leaves just after a later kink.
         let lead = dead_time / (demand.fineness * demand.fineness) as f64;
         let ratio = 1.0 + dead_time / lead;
-        let steps = STENCIL.max(demand.per_octave(0.0, start + dead_time) * ratio.log2().ceil() as usize);
+        // That is far weaker than what lies in the first piece, and needs fewer nodes.
+        let per_octave = demand.per_octave(start, start + dead_time).min(MOST_PER_OCTAVE);
+        let steps = STENCIL.max(per_octave * ratio.log2().ceil() as usize);
         Piece {
             origin: start - lead,
             offsets: (0..=steps).map(|step| lead * ratio.powf(step as f64 / steps as f64)).collect(),

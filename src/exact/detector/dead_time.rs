@@ -19,7 +19,7 @@
 
 use anyhow::Result;
 
-use super::dwell::{Dwell, Ending, Solution, Span, Visits};
+use super::dwell::{Acceptance, Dwell, Ending, Solution, Span, Visits};
 use super::exponential::{self, JUMPS};
 use super::legendre::{self, Legendre, mirror_sign};
 use super::matrix::JetMatrix;
@@ -112,8 +112,7 @@ struct Equations<'a> {
     gates: Vec<usize>,
     /// From x to u.
     entering: JetMatrix,
-    /// From u to the state in which it is accepted.
-    lasting: JetMatrix,
+    acceptance: Acceptance,
 }
 
 /// The equations on a panel of one length, as matrices that act on a row of probabilities and then coefficients.
@@ -127,8 +126,8 @@ struct Panel {
 impl<'a> Equations<'a> {
     fn new(detector: &'a DeadTime<'a>, level: usize) -> Self {
         let gates = detector.levels.gates_outside(level);
-        let (entering, lasting) = (detector.changes.pick_columns(&gates), detector.visits.lasting.pick_rows(&gates));
-        Self { detector, inside: detector.levels.states(level), gates, entering, lasting }
+        let (entering, acceptance) = (detector.changes.pick_columns(&gates), Acceptance::new(&detector.visits, &gates));
+        Self { detector, inside: detector.levels.states(level), gates, entering, acceptance }
     }
 
     fn states(&self) -> usize {
@@ -144,7 +143,7 @@ impl<'a> Equations<'a> {
         forward.add_block([0, 0], 1.0, &of_network.steps[rung]);
         staying.add_block([0, 0], 1.0, &within_levels.steps[rung]);
         let series = &of_network.series[rung];
-        let after_acceptance: Vec<JetMatrix> = series.iter().map(|term| &self.lasting * term).collect();
+        let after_acceptance: Vec<JetMatrix> = series.iter().map(|term| &self.acceptance.by_state * term).collect();
         let entries_after: Vec<JetMatrix> = after_acceptance.iter().map(|term| term * &self.entering).collect();
         for j in 0..legendre.terms {
             let until_end = length * mirror_sign(j);
@@ -172,7 +171,7 @@ impl<'a> Equations<'a> {
             for (rung, u) in detector.rungs().zip(&mut earlier) {
                 let row = &JetMatrix::beside([&x, &*u]) * &panels[rung].forward;
                 x = row.slice(0, states);
-                spans.push(Span { entries: u.slices(0, self.gates.len()), survival: x.row_sums() });
+                spans.push(Span { entries: u.slices(0, self.gates.len()), survival: x.row_sums(), log_scale: 0.0 });
                 *u = row.slice(states, coefficients);
                 staying = &JetMatrix::beside([&staying, &*u]) * &panels[rung].staying;
             }
@@ -188,6 +187,13 @@ impl<'a> Equations<'a> {
         (stretches, start)
     }
 
+    /// The ending after some share of a span of this length.
+    fn ending(&self, span: &Span, share: f64, length: f64) -> Ending {
+        let terms = span.entries.len();
+        let rest: Vec<f64> = legendre::integrals_from(share, terms).iter().map(|integral| length * integral).collect();
+        span.ending(&legendre::values(share, terms), &rest, &self.acceptance)
+    }
+
     /// The equations of a stretch that is one panel.
     fn advance(&self, whole: &Panel) -> Advance {
         let (states, size, layers) = (self.states(), whole.forward.rows(), self.entering.layers());
@@ -196,7 +202,7 @@ impl<'a> Equations<'a> {
         let mut complete = JetMatrix::selecting(&kept, size, layers);
         complete.add_block([self.inside.len(), 0], 1.0, &whole.staying.pick_rows(&kept[self.inside.len()..]));
         let mut lost = JetMatrix::zeros(kept.len(), 1, layers);
-        lost.add_block([self.inside.len(), 0], 1.0, &self.lasting.row_sums());
+        lost.add_block([self.inside.len(), 0], 1.0, &self.acceptance.total);
         let (matrix, held) = (&complete * &whole.forward.pick_columns(&kept), complete.slice(0, states).row_sums());
         Advance { matrix, held, lost, gates: self.gates.len() }
     }
@@ -221,13 +227,7 @@ impl Solved<'_> {
         for rung in (0..detector.halvings).filter(|rung| (steps as usize >> rung) & 1 == 1) {
             x = &x * &detector.of_network.steps[rung];
         }
-        &(&x * &self.equations.entering) * &self.equations.lasting
-    }
-
-    fn within(&self, span: &Span, share: f64, length: f64, log_scale: f64) -> Ending {
-        let terms = span.entries.len();
-        let rest: Vec<f64> = legendre::integrals_from(share, terms).iter().map(|integral| length * integral).collect();
-        span.ending(&legendre::values(share, terms), &rest, &self.equations.lasting, log_scale)
+        &(&x * &self.equations.entering) * &self.equations.acceptance.by_state
     }
 }
 
@@ -235,13 +235,12 @@ impl Dwell for Solved<'_> {
     fn at(&mut self, excess: f64) -> Ending {
         let (detector, stretch, phase) = (self.equations.detector, excess.floor(), excess.fract());
         let Some(spans) = self.early.get(stretch as usize) else {
-            let (span, log_scale) = self.tail.span(stretch + 1.0 - self.early.len() as f64);
-            return self.within(&span, phase, 1.0, log_scale);
+            return self.equations.ending(self.tail.span(stretch + 1.0 - self.early.len() as f64), phase, 1.0);
         };
         // Each panel but the first starts at its own length.
         let panel = (0..detector.halvings).filter(|&rung| detector.length(rung) <= phase).count();
         let length = detector.length(panel.saturating_sub(1));
-        let mut ending = self.within(&spans[panel], (phase / length).fract(), length, 0.0);
+        let mut ending = self.equations.ending(&spans[panel], (phase / length).fract(), length);
         if stretch == 0.0 {
             ending.density = self.first_density(phase);
         }

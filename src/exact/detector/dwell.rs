@@ -43,13 +43,30 @@ pub(super) struct Span {
     pub entries: Vec<JetMatrix>,
     /// The probability that none of the entries up to the span's end has lasted.
     pub survival: JetMatrix,
+    /// Both are to be multiplied by the exponential of this.
+    pub log_scale: f64,
+}
+
+/// What becomes of an entry into each state that may be entered.
+pub(super) struct Acceptance {
+    /// The probability that it lasts, by the state in which it is then accepted.
+    pub by_state: JetMatrix,
+    /// Their sum.
+    pub total: JetMatrix,
+}
+
+impl Acceptance {
+    pub fn new(visits: &Visits, entered: &[usize]) -> Self {
+        let by_state = visits.lasting.pick_rows(entered);
+        Self { total: by_state.row_sums(), by_state }
+    }
 }
 
 impl Span {
     /// The ending where the functions have these values, and these integrals over the rest of the span.
-    pub fn ending(&self, values: &[f64], rest: &[f64], lasting: &JetMatrix, log_scale: f64) -> Ending {
-        let later = &JetMatrix::mixture(rest, &self.entries) * &lasting.row_sums();
-        let density = &JetMatrix::mixture(values, &self.entries) * lasting;
-        Ending { log_scale, density, survival: later.plus(&self.survival) }
+    pub fn ending(&self, values: &[f64], rest: &[f64], acceptance: &Acceptance) -> Ending {
+        let later = &JetMatrix::mixture(rest, &self.entries) * &acceptance.total;
+        let density = &JetMatrix::mixture(values, &self.entries) * &acceptance.by_state;
+        Ending { log_scale: self.log_scale, density, survival: later.plus(&self.survival) }
     }
 }

@@ -28,7 +28,6 @@ pub(super) fn halvings(generator: &JetMatrix) -> Result<usize> {
 pub(super) fn jump_powers(generator: &JetMatrix, halvings: usize, count: usize) -> Vec<JetMatrix> {
     let identity = JetMatrix::identity(generator.rows(), generator.layers());
     let jump = generator.clone().scaled(0.5_f64.powi(halvings as i32) / JUMPS).plus(&identity);
-    // U is sparse, which a product makes use of in its left factor.
     std::iter::successors(Some(identity), |power| Some(&jump * power)).take(count).collect()
 }
 

@@ -12,7 +12,7 @@
 
 use anyhow::Result;
 
-use super::dwell::{Dwell, Ending, Solution, Span, Visits};
+use super::dwell::{Acceptance, Dwell, Ending, Solution, Span, Visits};
 use super::exponential;
 use super::matrix::JetMatrix;
 use super::precision::Precision;
@@ -86,7 +86,7 @@ impl Solution for Frames<'_> {
         for _ in 1..self.sharp_stretches {
             let (next, survivals) = equations.next(&stretch);
             for (entries, survival) in std::mem::replace(&mut stretch, next).entries.into_iter().zip(survivals) {
-                early.push(Span { entries: vec![entries], survival });
+                early.push(Span { entries: vec![entries], survival, log_scale: 0.0 });
             }
         }
         let tail = Tail::new(equations.row(&stretch), equations.advance());
@@ -111,8 +111,7 @@ struct Equations<'a> {
     stays: Vec<JetMatrix>,
     /// From x, with the states inside first, to the next y and to u.
     step: JetMatrix,
-    /// From u to the state in which it is accepted.
-    lasting: JetMatrix,
+    acceptance: Acceptance,
 }
 
 impl<'a> Equations<'a> {
@@ -121,9 +120,9 @@ impl<'a> Equations<'a> {
         let stays = detector.stays.iter().map(|stay| stay.pick_rows(&outside).pick_columns(&outside)).collect();
         let step =
             JetMatrix::beside([&detector.visits.moves.pick_columns(inside), &detector.changes.pick_columns(&outside)]);
-        let (step, lasting) =
-            (step.pick_rows(&[inside, &outside].concat()), detector.visits.lasting.pick_rows(&outside));
-        Self { detector, inside, outside, stays, step, lasting }
+        let (step, acceptance) =
+            (step.pick_rows(&[inside, &outside].concat()), Acceptance::new(&detector.visits, &outside));
+        Self { detector, inside, outside, stays, step, acceptance }
     }
 
     /// The stretch after this one, and the probability that is left in each of its frames.
@@ -168,8 +167,8 @@ impl<'a> Equations<'a> {
         let series = rows.slices(inside, gates);
         let entries: Vec<JetMatrix> =
             (0..frames).map(|frame| JetMatrix::mixture(&self.values(frame), &series)).collect();
-        let lost = &JetMatrix::mixture(&vec![1.0; frames], &entries) * &self.lasting.row_sums();
-        let first_accepted = &entries[0] * &self.lasting.row_sums();
+        let lost = &JetMatrix::mixture(&vec![1.0; frames], &entries) * &self.acceptance.total;
+        let first_accepted = &entries[0] * &self.acceptance.total;
         let (next, survivals) = self.next(&Stretch { inside: rows.slice(0, inside), entries });
         Advance { matrix: self.row(&next), held: first_accepted.plus(&survivals[0]), lost, gates }
     }
@@ -187,12 +186,12 @@ impl Dwell for Solved<'_> {
     fn at(&mut self, excess: f64) -> Ending {
         let equations = &self.equations;
         if let Some(span) = self.early.get(excess as usize) {
-            return span.ending(&[1.0], &[0.0], &equations.lasting, 0.0);
+            return span.ending(&[1.0], &[0.0], &equations.acceptance);
         }
         let (late, frames) = (excess - self.early.len() as f64, equations.stays.len() as f64);
-        let (frame, (span, log_scale)) = ((late % frames) as usize, self.tail.span((late / frames).floor()));
+        let (frame, span) = ((late % frames) as usize, self.tail.span((late / frames).floor()));
         let rest: Vec<f64> =
             equations.detector.basis.iter().map(|function| function[frame + 1..].iter().sum()).collect();
-        span.ending(&equations.values(frame), &rest, &equations.lasting, log_scale)
+        span.ending(&equations.values(frame), &rest, &equations.acceptance)
     }
 }

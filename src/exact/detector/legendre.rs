@@ -19,7 +19,7 @@ impl Legendre {
     /// For series of so many terms, and so many of Poisson's weights.
     pub fn new(terms: usize, jumps: usize) -> Self {
         // 2 · terms nodes are exact for the polynomials, and a dozen more for Poisson's weights to rounding.
-        let nodes = gauss(2 * terms + 12);
+        let (nodes, inner_nodes) = (gauss(2 * terms + 12), gauss(terms));
         let mut of_poisson = vec![vec![0.0; jumps]; 2 * terms];
         let mut left = vec![vec![0.0; 2 * terms]; 2 * terms];
         let mut of_correlation = vec![vec![vec![0.0; 2 * terms]; terms]; terms];
@@ -28,7 +28,7 @@ impl Legendre {
             add_outer(&mut of_poisson, weight, &here, &poisson(JUMPS * x, jumps));
             add_outer(&mut left, 0.5 * weight, &values(0.5 * x, 2 * terms), &here);
             let mut correlation = vec![vec![0.0; terms]; terms];
-            for &(share, inner_weight) in &nodes {
+            for &(share, inner_weight) in &inner_nodes {
                 let y = share * (1.0 - x);
                 add_outer(&mut correlation, inner_weight * (1.0 - x), &values(y, terms), &values(y + x, terms));
             }

@@ -7,8 +7,8 @@ use std::ops::Mul;
 
 use nalgebra::{DMatrixView, DMatrixViewMut, Dyn};
 
-/// From so many rows and columns on, a blocked product is faster than plain loops.
-const BLOCKED_FROM: usize = 8;
+/// From so many rows and columns on, nalgebra multiplies in blocks. Below, it is several times slower than our loops.
+const BLOCKED_FROM: usize = 6;
 
 /// A matrix in layers: the values, and their derivative by each of some parameters.
 #[derive(Clone)]
@@ -160,69 +160,76 @@ impl JetMatrix {
         let numbers = self.numbers.chunks_exact(self.columns).map(|line| line.iter().sum()).collect();
         Self { columns: 1, numbers, ..*self }
     }
-
-    fn multiply_in_loops(&self, right: &Self, product: &mut Self) {
-        let length = self.layers * right.columns;
-        for (row, sums) in product.numbers.chunks_exact_mut(length).enumerate() {
-            for (&factor, terms) in self.line(row, 0).iter().zip(right.numbers.chunks_exact(length)) {
-                if factor != 0.0 {
-                    add_scaled(sums, factor, terms);
-                }
-            }
-            for (layer, sums) in sums.chunks_exact_mut(right.columns).enumerate().skip(1) {
-                for (&factor, terms) in self.line(row, layer).iter().zip(right.numbers.chunks_exact(length)) {
-                    if factor != 0.0 {
-                        add_scaled(sums, factor, terms);
-                    }
-                }
-            }
-        }
-    }
-
-    /// nalgebra stores columns where we store rows, so it sees the transposes.
-    fn multiply_in_blocks(&self, right: &Self, product: &mut Self) {
-        let (rows, inner, columns, layers) = (self.rows, self.columns, right.columns, self.layers);
-        let wide_right = view(&right.numbers, [layers * columns, inner], layers * columns);
-        let left_values = view(&self.numbers, [inner, rows], layers * inner);
-        DMatrixViewMut::from_slice(&mut product.numbers, layers * columns, rows).gemm(
-            1.0,
-            &wide_right,
-            &left_values,
-            0.0,
-        );
-        if layers > 1 {
-            let right_values = view(&right.numbers, [columns, inner], layers * columns);
-            let tall_left = view(&self.numbers, [inner, rows * layers], inner);
-            DMatrixViewMut::from_slice(&mut product.numbers, columns, rows * layers).gemm(
-                1.0,
-                &right_values,
-                &tall_left,
-                1.0,
-            );
-            // Both products have added the values.
-            for row in 0..rows {
-                product.line_mut(row, 0).iter_mut().for_each(|value| *value *= 0.5);
-            }
-        }
-    }
 }
 
 impl Mul for &JetMatrix {
     type Output = JetMatrix;
 
     fn mul(self, right: Self) -> JetMatrix {
-        let mut product = JetMatrix::zeros(self.rows, right.columns, self.layers);
-        if self.rows.min(self.columns).min(right.columns) >= BLOCKED_FROM {
-            self.multiply_in_blocks(right, &mut product);
-        } else {
-            self.multiply_in_loops(right, &mut product);
+        let (rows, inner, columns, layers) = (self.rows, self.columns, right.columns, self.layers);
+        let mut product = JetMatrix::zeros(rows, columns, layers);
+        let values = Plain { numbers: &self.numbers, rows, columns: inner, stride: layers * inner };
+        let wide = Plain { numbers: &right.numbers, rows: inner, columns: layers * columns, stride: layers * columns };
+        add_product(&mut product.numbers, values, wide);
+        if layers > 1 {
+            add_product(
+                &mut product.numbers,
+                Plain { rows: rows * layers, stride: inner, ..values },
+                Plain { columns, ..wide },
+            );
+            // Both products have added the values.
+            for row in 0..rows {
+                product.line_mut(row, 0).iter_mut().for_each(|value| *value *= 0.5);
+            }
         }
         product
     }
 }
 
-fn view(numbers: &[f64], [rows, columns]: [usize; 2], stride: usize) -> DMatrixView<'_, f64, Dyn, Dyn> {
-    DMatrixView::from_slice_with_strides(numbers, rows, columns, 1, stride)
+/// An ordinary matrix, whose rows begin `stride` numbers apart.
+#[derive(Clone, Copy)]
+struct Plain<'a> {
+    numbers: &'a [f64],
+    rows: usize,
+    columns: usize,
+    stride: usize,
+}
+
+impl<'a> Plain<'a> {
+    /// nalgebra stores columns where we store rows, so it sees the transpose.
+    fn transposed(self) -> DMatrixView<'a, f64, Dyn, Dyn> {
+        DMatrixView::from_slice_with_strides(self.numbers, self.columns, self.rows, 1, self.stride)
+    }
+}
+
+fn add_product(sums: &mut [f64], left: Plain, right: Plain) {
+    if left.rows.min(left.columns).min(right.columns) >= BLOCKED_FROM {
+        let mut sums = DMatrixViewMut::from_slice(sums, right.columns, left.rows);
+        return sums.gemm(1.0, &right.transposed(), &left.transposed(), 1.0);
+    }
+    let mut first = 0;
+    while first < right.columns {
+        first += match right.columns - first {
+            1 => add_strip::<1>(sums, left, right, first),
+            2 => add_strip::<2>(sums, left, right, first),
+            3 => add_strip::<3>(sums, left, right, first),
+            5 => add_strip::<5>(sums, left, right, first),
+            4 | 6 | 7 => add_strip::<4>(sums, left, right, first),
+            _ => add_strip::<8>(sums, left, right, first),
+        };
+    }
+}
+
+/// Adds `N` columns of a product, whose sums stay in registers, and returns `N`.
+fn add_strip<const N: usize>(sums: &mut [f64], left: Plain, right: Plain, first: usize) -> usize {
+    for row in 0..left.rows {
+        let mut strip = [0.0; N];
+        for (inner, &factor) in left.numbers[row * left.stride..][..left.columns].iter().enumerate() {
+            add_scaled(&mut strip, factor, &right.numbers[inner * right.stride + first..][..N]);
+        }
+        add_scaled(&mut sums[row * right.columns + first..][..N], 1.0, &strip);
+    }
+    N
 }
 
 #[inline]

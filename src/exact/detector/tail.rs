@@ -57,6 +57,7 @@ pub(super) struct Tail {
     /// The stretch that was last asked for, and the solution there.
     stretch: f64,
     rows: Scaled,
+    span: Option<Span>,
 }
 
 impl Tail {
@@ -64,11 +65,24 @@ impl Tail {
     pub fn new(start: JetMatrix, Advance { matrix, held, lost, gates }: Advance) -> Self {
         let (start, held_next) = (Scaled { matrix: start, log_scale: 0.0 }, &matrix * &held);
         let squares = vec![Scaled { matrix, log_scale: 0.0 }];
-        Self { rows: start.clone(), start, squares, held, held_next, lost, gates, stretch: 0.0 }
+        Self { rows: start.clone(), start, squares, held, held_next, lost, gates, stretch: 0.0, span: None }
     }
 
-    /// The stretch so many after the first, and the logarithm of its scale.
-    pub fn span(&mut self, stretch: f64) -> (Span, f64) {
+    /// The stretch so many after the first.
+    pub fn span(&mut self, stretch: f64) -> &Span {
+        if stretch != self.stretch {
+            self.advance_to(stretch);
+            self.span = None;
+        }
+        let Scaled { matrix: rows, log_scale } = &self.rows;
+        self.span.get_or_insert_with(|| Span {
+            entries: rows.slices(rows.rows(), self.gates),
+            survival: rows * &self.held_next,
+            log_scale: *log_scale,
+        })
+    }
+
+    fn advance_to(&mut self, stretch: f64) {
         if stretch < self.stretch {
             (self.stretch, self.rows) = (0.0, self.start.clone());
         }
@@ -83,8 +97,6 @@ impl Tail {
             self.rows = self.rows.times(&self.squares[doublings]);
             left -= 2_f64.powi(doublings as i32);
         }
-        let rows = &self.rows.matrix;
-        (Span { entries: rows.slices(rows.rows(), self.gates), survival: rows * &self.held_next }, self.rows.log_scale)
     }
 
     fn square(&mut self) {
