@@ -1,5 +1,92 @@
-//! Fits through a detector.
+//! Fits through a detector: how often the interval of `sigma` covers the truth, and how often equilibrium is rejected.
 
-use crate::study::Study;
+use crate::study::{Study, heading, mean, share};
+use crate::support::Row;
 
-pub fn run(_: &mut Study) {}
+const RECORDS: usize = 100;
+const ANY: [f64; 2] = [0.0, f64::INFINITY];
+/// The RMS error may exceed the least standard error that any estimator can have by this factor.
+const EFFICIENCY: f64 = 1.3;
+
+/// A model in `tests/data/detector/models`, the length of each record, and its detector.
+struct Case {
+    model: &'static str,
+    drive: Option<f64>,
+    duration: f64,
+    detector: &'static str,
+    /// From Fisher's information at the true rates, where it is known.
+    least_error: Option<f64>,
+}
+
+const fn case(model: &'static str, drive: Option<f64>, duration: f64, detector: &'static str) -> Case {
+    Case { model, drive, duration, detector, least_error: None }
+}
+
+const CASES: [Case; 7] = [
+    Case { least_error: Some(0.057), ..case("flicker", Some(2.0), 15000.0, "--dead-time 0.05") },
+    case("flicker", Some(0.0), 15000.0, "--dead-time 0.05"),
+    Case { least_error: Some(0.136), ..case("fret", Some(2.0), 3000.0, "--frame 0.05") },
+    case("fret", Some(0.0), 3000.0, "--frame 0.05"),
+    case("fret", Some(2.0), 6000.0, "--frame 0.02 --dead-time 0.05"),
+    case("fret", Some(0.0), 6000.0, "--frame 0.02 --dead-time 0.05"),
+    case("driven-channel", None, 20.0, "--dead-time 5e-5"),
+];
+
+pub fn run(study: &mut Study) {
+    let columns =
+        ["model", "duration", "detector", "`sigma`", "RMS error", "covered, %", "`p_equilibrium`, %", "`p_fit`, %"];
+    heading("Dead time and frames", &columns);
+    for case in &CASES {
+        through_time(study, case);
+    }
+    missed_events(study);
+}
+
+fn covers(row: &Row, column: &str, truth: f64) -> bool {
+    (row.number(&format!("{column}_lo"))..=row.number(&format!("{column}_hi"))).contains(&truth)
+}
+
+/// The percentage of rows in which a test rejects.
+fn rejects(rows: &[Row], column: &str) -> f64 {
+    share(rows, |row| row.number(column) < 0.05)
+}
+
+fn through_time(study: &mut Study, &Case { model, drive, duration, detector, least_error }: &Case) {
+    let file = format!("\"$ROOT\"/tests/data/detector/models/{model}.csv");
+    let set = drive.map_or(String::new(), |drive| format!(" --set drive={drive}"));
+    let truth = study.shell.row(&format!("itt-exact epr {file}{set}")).number("sigma");
+    let place = if detector.contains("--dead-time") { "--place end" } else { "" };
+    let rows = study.shell.rows(&format!(
+        "itt-sim {file}{set} --runs {RECORDS} --duration {duration} --seed 1 | itt-detector {detector} {place} |
+        itt-fit {file} {detector} --by run"
+    ));
+    assert_eq!(rows.len(), RECORDS);
+    let name = format!("{model}{set} {detector}");
+    let error = mean(&rows, |row| (row.number("sigma") - truth).powi(2)).sqrt();
+    let rejections = if drive == Some(0.0) { [0.0, 10.0] } else { [95.0, 100.0] };
+    let cells = [
+        study.cell(&name, error, 3, least_error.map_or(ANY, |least| [0.0, EFFICIENCY * least])),
+        study.cell(&name, share(&rows, |row| covers(row, "sigma", truth)), 0, [90.0, 100.0]),
+        study.cell(&name, rejects(&rows, "p_equilibrium"), 0, rejections),
+        study.cell(&name, rejects(&rows, "p_fit"), 0, [0.0, 12.0]),
+    ];
+    println!("| `{model}{set}` | {duration} | `{detector}` | {truth:.3} | {} |", cells.join(" | "));
+}
+
+fn missed_events(study: &mut Study) {
+    heading("Missed events", &["treatment", "equilibrium rejected, %", "both efficiencies covered, %"]);
+    study.shell.ok(&format!(
+        "itt-sim ring --set bias=0 --runs {RECORDS} --events 1e5 --seed 1 |
+        itt-detector --keep +=0.9 --keep -=0.6 --seed 1 > unequal"
+    ));
+    let raw = study.shell.rows("itt-epr unequal --by run");
+    println!("| none: `p_reversible` | {:.0} | |", rejects(&raw, "p_reversible"));
+    let thinned = study.shell.rows("itt-detector unequal --keep +=0.6666666667 --seed 2 | itt-epr --by run");
+    let alarms = study.cell("thinned", rejects(&thinned, "p_reversible"), 0, [0.0, 10.0]);
+    println!("| thinned to equal efficiencies: `p_reversible` | {alarms} | |");
+    let fits = study.shell.rows("itt-fit ring unequal --free rates,keep --by run");
+    let alarms = study.cell("fitted efficiencies", rejects(&fits, "p_equilibrium"), 0, [0.0, 10.0]);
+    let both = share(&fits, |row| covers(row, "keep_+", 0.9) && covers(row, "keep_-", 0.6));
+    let both = study.cell("fitted efficiencies", both, 0, [90.0, 100.0]);
+    println!("| `itt-fit --free rates,keep`: `p_equilibrium` | {alarms} | {both} |");
+}

@@ -120,8 +120,9 @@ impl Cell {
 }
 
 fn test(model: &Precise, classes: &[Class], bins_per_range: u32, fitted: f64) -> Option<f64> {
-    let offsets = model.grid.pieces.iter().flat_map(|piece| &piece.offsets);
-    let ranges: Vec<u32> = offsets.map(|&offset| bins::of(offset) / bins_per_range).collect();
+    // Behind a detector, the doublings count from its dead time.
+    let origin = model.grid.pieces[0].origin;
+    let ranges: Vec<u32> = model.grid.times().map(|time| bins::of(time - origin) / bins_per_range).collect();
     let (mut cells, mut rare) = (Vec::<Cell>::new(), Cell::default());
     for class in classes.iter().filter(|class| class.waits.iter().any(|waits| !waits.is_empty())) {
         for intervals in life_table(model, class) {
