@@ -4,35 +4,14 @@ use std::collections::HashMap;
 use std::fs::{self, File};
 use std::io::{self, IsTerminal, Read};
 use std::path::{Path, PathBuf};
-use std::sync::Mutex;
 
 use anyhow::{Result, anyhow, bail};
 
 use super::console::{Console, Progress};
+use super::opened;
 use super::options::Reading;
 use super::usage::usage;
 use crate::table::{Column, Origin, Source, Table};
-
-/// The files that this process has opened.
-static OPENED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
-
-/// Whether a file, named without links, is among the inputs so far.
-pub fn was_read(path: &Path) -> bool {
-    let Ok(opened) = OPENED.lock() else { return true };
-    opened.iter().any(|input| is_same_file(input, path))
-}
-
-#[cfg(unix)]
-fn is_same_file(one: &Path, other: &Path) -> bool {
-    use std::os::unix::fs::MetadataExt;
-    let identity = |path| fs::metadata(path).ok().map(|file| (file.dev(), file.ino()));
-    identity(other).is_some_and(|other| identity(one) == Some(other))
-}
-
-#[cfg(not(unix))]
-fn is_same_file(one: &Path, other: &Path) -> bool {
-    one.canonicalize().is_ok_and(|one| one == other)
-}
 
 /// Opens each input in turn. `known` tells a header's names from other words.
 pub fn each_table(
@@ -86,7 +65,7 @@ fn each_input(
         let bar = bar.get_or_insert_with(|| console.progress(Progress::Bytes(files.iter().map(size).sum())));
         let counted = bar.wrap_read(io::Cursor::new(first).chain(bytes));
         let place = if *path == standard[0] { Path::new("/dev/stdin") } else { path };
-        OPENED.lock().iter_mut().for_each(|opened| opened.push(place.to_owned()));
+        opened::note(place);
         let origin = Origin::new(reading.request(), !place.is_file());
         let warnings = origin.warnings.clone();
         let outcome = Source::open(&name, Box::new(counted), origin).and_then(&mut *visit);

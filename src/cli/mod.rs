@@ -14,6 +14,7 @@ mod kld;
 #[cfg(test)]
 mod manual;
 mod models;
+mod opened;
 mod options;
 mod output;
 mod pairs;

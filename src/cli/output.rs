@@ -9,7 +9,7 @@ use flate2::Compression;
 use flate2::write::GzEncoder;
 
 use super::console::Console;
-use super::input;
+use super::opened;
 use super::target::{Staged, Target};
 use crate::table::{ERROR_MARK, extension};
 
@@ -74,7 +74,7 @@ impl Output {
             packer.try_finish().map_err(|error| unwritable(&self.name, &error))?;
         }
         let Some(staged) = self.staged else { return Ok(()) };
-        if input::was_read(staged.path()) {
+        if opened::was_read(staged.path()) {
             let kept = staged.keep_original().with_context(|| {
                 format!("{}: is an input, and no copy of it can be kept; choose another name with -o", self.name)
             })?;

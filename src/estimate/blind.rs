@@ -14,7 +14,7 @@
 //! Stochastic Models 7, 1991). A filter's passages through a middle level begin at a sharp edge, and so do the steps of a
 //! motor behind a dead time, which has too few alternated pairs to show a rise.
 
-use super::significance::x_log;
+use super::chi_squared::x_log;
 use crate::events::{Labels, Reverses};
 use crate::pairs::{Counts, Summary, bins};
 

@@ -3,8 +3,8 @@
 //! A label starts where its reverse ends, and where every label before it ends. That sorts the labels by the level that
 //! they leave, whatever their names. A stationary record, driven or not, begins in each level as often as it ends there.
 
+use super::chi_squared::{chi_squared_tail, x_log};
 use super::partition::Partition;
-use super::significance::{chi_squared_tail, x_log};
 use super::table::Divergences;
 
 /// Runs begin and end differently if a test at this level says so. A false alarm costs only a little of the bound.

@@ -7,7 +7,8 @@
 //! This is the likelihood ratio of Anderson and Goodman (Ann. Math. Statist. 28, 89). Its degrees of freedom are G's exact
 //! mean, which small counts raise.
 
-use super::significance::{LARGE, chi_squared_tail, x_log};
+use super::chi_squared::{chi_squared_tail, x_log};
+use super::significance::LARGE;
 use crate::events::Labels;
 use crate::pairs::{Summary, Waits};
 

@@ -7,6 +7,7 @@ mod blind;
 mod cautions;
 mod censored;
 mod chain;
+mod chi_squared;
 mod columns;
 pub mod cycles;
 mod divergences;
@@ -35,6 +36,7 @@ mod verdict;
 mod warning;
 
 pub use blind::blind_time;
+pub use chi_squared::chi_squared_tail;
 pub use columns::cells;
 pub use divergences::{Settings, alternated, of_samples, reversed};
 pub use interval::with_errors;

@@ -7,10 +7,10 @@
 //! The first two are sums over the record, whose variance `chain.rs` gives. The affinity is a difference of the logs of two
 //! binomial shares, one of which is often 0. Its limits are put together from theirs (Zou and Donner, Stat. Med. 27, 1693).
 
+use super::chi_squared::chi_squared_with_tail;
 use super::interval::{Interval, normal_quantile};
 use super::parts::{Measured, PerTime};
 use super::sigmas::Analysis;
-use super::significance::chi_squared_with_tail;
 
 /// Below so many successes Wilson's lower limit is too high, and Poisson's is taken (Brown, Cai and DasGupta, Stat. Sci. 16, 101).
 const FEW: f64 = 5.0;

@@ -14,11 +14,11 @@ use nalgebra::DVector;
 
 use super::binned::{Bin, Binned};
 use super::censored::Weights;
+use super::chi_squared::{chi_squared_tail, chi_squared_with_tail};
 use super::evidence::{Divergence, Evidence};
 use super::interval::Statistic;
 use super::logistic::{Fit, shares};
 use super::places::coarsened;
-use super::significance::{chi_squared_tail, chi_squared_with_tail};
 
 /// The degrees tried in the pooled rank, and in a blend of rank and value that also resolves tails and gaps.
 const DEGREES: [&[usize]; 2] = [&[1, 2, 3, 4, 5, 6, 8, 10, 12], &[1, 2, 3, 4, 5, 6, 8, 10, 12, 16, 20, 24, 32]];

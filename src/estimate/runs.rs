@@ -13,8 +13,8 @@
 use statrs::distribution::{ContinuousCDF, StudentsT};
 
 use super::chain::Chain;
+use super::chi_squared::chi_squared_tail;
 use super::interval::normal_quantile;
-use super::significance::chi_squared_tail;
 use super::table::Divergences;
 use crate::pairs::{BLOCK, RunSums};
 

@@ -3,10 +3,11 @@
 //! `entropy.rs` has the formulas. The table may be the record's own, or one that is corrected for its faults.
 
 use super::chain::Chain;
+use super::chi_squared::chi_squared_tail;
 use super::ends;
 use super::parts::{Measured, PerTime, count_part, sequence_part, time_part};
 use super::runs::Scatter;
-use super::significance::{self, Test, chi_squared_tail};
+use super::significance::{self, Test};
 use super::table::Divergences;
 use super::uncertainty::Currents;
 use crate::entropy::{self, Flows};

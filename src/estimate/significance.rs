@@ -5,8 +5,8 @@
 //! waits is added. The degrees of freedom are G's exact mean, which small counts raise.
 
 use statrs::distribution::{Binomial, Discrete};
-use statrs::function::gamma::gamma_ur;
 
+use super::chi_squared::{chi_squared_tail, chi_squared_with_tail, x_log};
 use super::ends::centred;
 use super::interval::crossing;
 use super::partition::Partition;
@@ -15,25 +15,6 @@ use crate::entropy::Flows;
 
 /// From this count on, a term of a likelihood ratio has its asymptotic mean.
 pub(super) const LARGE: f64 = 40.0;
-
-/// The chance of a χ² this large or larger.
-pub(super) fn chi_squared_tail(chi2: f64, df: f64) -> f64 {
-    match chi2 {
-        _ if df < 1e-3 || chi2 <= 0.0 || chi2.is_nan() => 1.0,
-        f64::INFINITY => 0.0,
-        _ => gamma_ur(0.5 * df, 0.5 * chi2),
-    }
-}
-
-/// The χ² that has this chance.
-pub(super) fn chi_squared_with_tail(tail: f64, df: f64) -> f64 {
-    crossing(|chi2| chi_squared_tail(chi2, df) <= tail)
-}
-
-/// x ln(x / y), which is 0 at x = 0.
-pub(super) fn x_log(x: f64, y: f64) -> f64 {
-    if x > 0.0 { x * (x / y).ln() } else { 0.0 }
-}
 
 /// One side's part of the likelihood-ratio statistic of two counts being alike.
 fn imbalance(count: f64, other: f64) -> f64 {

@@ -11,16 +11,19 @@ use crate::table::rounded;
 pub mod advice {
     use super::rounded;
 
-    /// Dead times that treat both directions of time alike. In trials, twice the blind time removed a false signal.
+    /// Dead times that treat both directions of time alike. In trials, twice the blind time removed most of a
+    /// false signal, and over four times it left few events.
     pub fn symmetric_dead_times(blind_time: f64) -> String {
-        let times = [2.0, 4.0, 8.0].map(|factor| rounded(factor * blind_time, 2));
+        let times = [2.0, 3.0, 4.0].map(|factor| rounded(factor * blind_time, 2));
         format!("itt-detector --dead-time {} | itt-epr", times.join(","))
     }
 
     /// A fit that knows the detector. The blind time is only about the detector's own, so it is first imposed exactly.
     pub fn fit(blind_time: Option<f64>) -> String {
         match blind_time.map(|time| rounded(time, 2)) {
-            Some(time) => format!("itt-detector --dead-time {time} --place end | itt-fit SCHEME.csv --dead-time {time}"),
+            Some(time) => {
+                format!("itt-detector --dead-time {time} --place end | itt-fit SCHEME.csv --dead-time {time}")
+            }
             None => "itt-fit SCHEME.csv".to_owned(),
         }
     }

@@ -8,11 +8,11 @@ use nalgebra::{DMatrix, DVector};
 use rayon::prelude::*;
 
 use super::climb::{Goal, Summit, climb};
-use super::goodness::chi_squared_tail;
 use super::likelihood::Depth;
 use super::problem::{Problem, Surface};
 use super::search::{ROUGH, hopeful_margin};
 use super::starts::Starts;
+use crate::estimate::chi_squared_tail;
 
 /// An affinity below this is rounding, or a model file's last digit.
 const BALANCED: f64 = 1e-7;

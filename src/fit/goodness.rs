@@ -10,11 +10,10 @@
 
 use std::collections::BTreeMap;
 
-use statrs::distribution::{ChiSquared, ContinuousCDF};
-
 use super::marginal::Mixture;
 use super::precise::{Precise, log_sum};
 use super::record::{Observed, Sample};
+use crate::estimate::chi_squared_tail;
 use crate::pairs::bins;
 
 /// Cells are joined until they expect so many, where the deviance is χ² to 2%.
@@ -23,11 +22,6 @@ const LEAST_EXPECTED: f64 = 10.0;
 const SHARE_OF_MEMORY: f64 = 0.2;
 /// A range of waits is 2⁵ of the summary's 64 bins to a doubling.
 const BINS_PER_RANGE: u32 = 32;
-
-/// The chance of a χ² at least this large.
-pub fn chi_squared_tail(statistic: f64, freedom: f64) -> f64 {
-    ChiSquared::new(freedom).map_or(1.0, |law| law.sf(statistic.clamp(0.0, 1e300)))
-}
 
 /// The p-value of a record to which so many combinations of parameters were fitted. A very short one has none.
 pub fn p_fit(model: &Precise, observed: &Observed, fitted: f64) -> Option<f64> {

@@ -9,7 +9,7 @@
 //! nothing was lost, and the rounding blurs the waits of both directions alike. A wait is then rounded to 0 half as often
 //! as to Δ, and the ticks 0 to k − 1 stand for a time (k − ½) Δ.
 
-use crate::estimate::significance::{chi_squared_tail, x_log};
+use crate::estimate::chi_squared::{chi_squared_tail, x_log};
 use crate::pairs::{Counts, bins};
 
 /// So many further waits below 2b have a chance of 2⁻⁷, which is under 1%.

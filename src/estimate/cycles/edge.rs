@@ -9,8 +9,8 @@
 use super::affinities::{Limits, Ranges};
 use super::log_ratio::{LogRatio, Share};
 use crate::estimate::binned::Binned;
+use crate::estimate::chi_squared::chi_squared_tail;
 use crate::estimate::ratio;
-use crate::estimate::significance::chi_squared_tail;
 use crate::pairs::{Counts, Waits};
 
 /// So many of the shortest waits tell a flat density from one that rises like t, in 19 records of 20.

@@ -95,6 +95,21 @@ impl<F: FnMut(&Catalog, &Event) -> Result<()>> Converter<'_, F> {
         self.apply(run, said, time).map(|()| true)
     }
 
+    /// Moves the run on by the rows that were only counted. Anything else that touches a run must call this first.
+    #[inline(always)]
+    pub(super) fn end_streak(&mut self) {
+        let Some(Streak { run, next, step, rows: rows @ 1.., .. }) = self.streak.take() else { return };
+        let (when, last) = (self.layout.when, next.minus(step));
+        let part = self.part(run);
+        part.span = Some(Span::frame(last));
+        let after = match when {
+            When::Frame(dt) => dt.times(Decimal::new(rows.into(), 0)),
+            _ => part.clock.advance(when, last),
+        };
+        part.clock.add(after);
+        self.namer.stay(rows);
+    }
+
     /// Moves a run on by one row.
     #[inline(always)]
     fn apply(&mut self, run: usize, said: Said, time: Decimal) -> Result<()> {

@@ -1,22 +1,16 @@
 //! Most rows of a sampled trace repeat the level one frame later. They are only counted, and then taken all at once.
 
-use anyhow::Result;
-
-use super::Converter;
-use crate::events::layout::When;
 use crate::events::namer::Said;
-use crate::events::sequence::Span;
-use crate::events::{Catalog, Event};
 use crate::table::Decimal;
 
 /// Rows of one run that say the same, at equal steps of their stamps.
 pub(super) struct Streak {
-    run: usize,
+    pub run: usize,
     said: Said,
     /// The stamp that the next such row would have.
-    next: Decimal,
-    step: Decimal,
-    rows: u64,
+    pub next: Decimal,
+    pub step: Decimal,
+    pub rows: u64,
 }
 
 impl Streak {
@@ -35,22 +29,5 @@ impl Streak {
             self.rows += 1;
         }
         is_next
-    }
-}
-
-impl<F: FnMut(&Catalog, &Event) -> Result<()>> Converter<'_, F> {
-    /// Moves the run on by the rows that were only counted. Anything else that touches a run must call this first.
-    #[inline(always)]
-    pub(super) fn end_streak(&mut self) {
-        let Some(Streak { run, next, step, rows: rows @ 1.., .. }) = self.streak.take() else { return };
-        let (when, last) = (self.layout.when, next.minus(step));
-        let part = self.part(run);
-        part.span = Some(Span::frame(last));
-        let after = match when {
-            When::Frame(dt) => dt.times(Decimal::new(rows.into(), 0)),
-            _ => part.clock.advance(when, last),
-        };
-        part.clock.add(after);
-        self.namer.stay(rows);
     }
 }
