@@ -7,6 +7,7 @@ use crate::table::Decimal;
 pub const END: &str = "(end)";
 
 /// One visible transition, or the end of a run.
+#[derive(Clone, Copy)]
 pub struct Event<'a> {
     /// Its group of conditions.
     pub group: usize,

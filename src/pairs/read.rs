@@ -100,7 +100,7 @@ pub fn read(
         #[inline(always)]
         |catalog, event| {
             let Some(first) = event.history[0].filter(|_| !event.is_end()) else {
-                let end = at_either_end(event, &mut firsts, event.run - runs_before)?;
+                let end = at_either_end(*event, &mut firsts, event.run - runs_before)?;
                 return end.map_or(Ok(()), |end| sink(catalog, &Item::End(end)));
             };
             let before = event.history[1].map_or(Before::Start, Before::Label);
@@ -117,9 +117,11 @@ pub fn read(
 }
 
 /// Notes a run's first event at its `place`, or gives the run's end.
+///
+/// It takes a copy, so that all other events can stay in registers.
 #[cold]
 fn at_either_end<'a>(
-    event: &Event<'a>,
+    event: Event<'a>,
     firsts: &mut Vec<Option<(usize, Decimal)>>,
     place: usize,
 ) -> Result<Option<RunEnd<'a>>> {
@@ -128,7 +130,7 @@ fn at_either_end<'a>(
         firsts[place] = Some((event.label, event.elapsed));
         return Ok(None);
     }
-    let (&Event { group, run, name, history: [last, before_last], elapsed: cut, .. }, first) = (event, firsts[place]);
+    let (Event { group, run, name, history: [last, before_last], elapsed: cut, .. }, first) = (event, firsts[place]);
     checked(cut.to_f64())?;
     checked(first.map_or(0.0, |(_, lead)| lead.to_f64()))
         .map_err(|error| error.context("before the run's first event"))?;

@@ -118,10 +118,12 @@ impl Decimal {
             let power = *POWERS.get((number.exponent - exponent) as usize)?;
             i64::try_from(number.digits).ok()?.checked_mul(power)
         };
-        match aligned(self).zip(aligned(other)).and_then(|(a, b)| a.checked_add(b)) {
-            Some(sum) => Self::new(sum.into(), exponent),
-            None => self.long_sum(other),
+        if let (Some(a), Some(b)) = (aligned(self), aligned(other))
+            && let Some(sum) = a.checked_add(b)
+        {
+            return Self::new(sum.into(), exponent);
         }
+        self.long_sum(other)
     }
 
     /// The difference.
@@ -151,11 +153,12 @@ impl Decimal {
     /// The product.
     #[inline(always)]
     pub fn times(self, other: Self) -> Self {
-        let short = i64::try_from(self.digits).ok().zip(i64::try_from(other.digits).ok());
-        match short.and_then(|(a, b)| a.checked_mul(b)) {
-            Some(product) => Self::new(product.into(), self.exponent + other.exponent),
-            None => self.long_product(other),
+        if let (Ok(a), Ok(b)) = (i64::try_from(self.digits), i64::try_from(other.digits))
+            && let Some(product) = a.checked_mul(b)
+        {
+            return Self::new(product.into(), self.exponent + other.exponent);
         }
+        self.long_product(other)
     }
 
     /// Drops the digits that would not fit, from the longer factor first.

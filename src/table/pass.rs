@@ -66,19 +66,35 @@ impl<'a, V: Visitor> Pass<'a, V> {
         if lines.plain.is_empty() {
             return block.records.iter().try_for_each(|record| self.record(block, record).map(drop));
         }
-        let (mut memos, mut start) = (self.memos.take().unwrap_or_else(Memos::new), PADDING);
+        let mut memos = self.memos.take().unwrap_or_else(Memos::new);
         let mut known: Vec<_> = lines.margins.iter().map(|&margins| memos.get(margins)).collect();
-        for (number, line) in (lines.first..).zip(&lines.plain) {
-            let value = Decimal::new(line.digits.into(), -i32::from(line.places));
+        let value = |line: &Plain| Decimal::new(line.digits.into(), -i32::from(line.places));
+        let mut at = 0;
+        while at < lines.plain.len() {
+            let rows =
+                lines.plain[at..].iter().map_while(|line| Some((known[usize::from(line.margins)]?, value(line))));
+            let mut taken = 0;
+            let outcome = self.visitor.repeat_many(rows, &mut taken);
+            at += taken;
+            let number = lines.first + at as u64;
+            outcome.map_err(|error| locate(error, self.name, number))?;
+            if taken > 0 {
+                self.note_row();
+            }
+            let Some(line) = lines.plain.get(at) else { break };
             let memo = &mut known[usize::from(line.margins)];
-            let repeated = memo.map_or(Ok(false), |memo| self.visitor.repeat(memo, value));
+            let repeated = match *memo {
+                Some(memo) => self.visitor.repeat(memo, value(line)),
+                None => Ok(false),
+            };
             if repeated.map_err(|error| locate(error, self.name, number))? {
                 self.note_row();
             } else {
+                let start = lines.plain[..at].last().map_or(PADDING, |before| before.end as usize);
                 self.declined(number, block, start, line, &mut memos)?;
                 *memo = memos.get(lines.margins[usize::from(line.margins)]);
             }
-            start = line.end as usize;
+            at += 1;
         }
         self.memos = Some(memos);
         Ok(())

@@ -44,12 +44,20 @@ pub trait Visitor {
 
     /// Takes such a row, or returns false to get it as a line.
     fn repeat(&mut self, memo: Self::Memo, number: Decimal) -> Result<bool>;
+
+    /// Takes as many of the next rows as it can in one loop, and counts them in `taken`. An error is about the row after those.
+    ///
+    /// The first row that it leaves comes to `repeat`.
+    #[inline(always)]
+    fn repeat_many(&mut self, _rows: impl Iterator<Item = (Self::Memo, Decimal)>, _taken: &mut usize) -> Result<()> {
+        Ok(())
+    }
 }
 
-/// A visitor that takes every row as a line.
-pub(super) struct EveryLine<F>(pub F);
+/// A visitor that takes every row as a line. It is not generic, so that the pass over a table is compiled once for all.
+pub(super) struct EveryLine<'a>(pub &'a mut dyn FnMut(u64, &Line) -> Result<()>);
 
-impl<F: FnMut(u64, &Line) -> Result<()>> Visitor for EveryLine<F> {
+impl Visitor for EveryLine<'_> {
     type Memo = ();
 
     fn line(&mut self, number: u64, line: &Line) -> Result<Option<()>> {

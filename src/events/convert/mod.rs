@@ -12,7 +12,7 @@ use anyhow::Result;
 use self::streak::Streak;
 use super::clock::Clock;
 use super::counters::Counter;
-use super::layout::{Layout, When};
+use super::layout::{Layout, What, When};
 use super::namer::{Level, Namer};
 use super::review::{IGNORED, Notes, Review};
 use super::sequence::{Search, Sequence, Span};
@@ -85,6 +85,8 @@ pub(super) struct Converter<'a, F> {
     /// The run of the last row, unless a line that is no row came after it.
     open_run: Option<usize>,
     streak: Option<Streak>,
+    /// Whether each row is a label with its stamp, and all are wanted.
+    is_stamped_list: bool,
     /// The first blank line and comment since the last row.
     last_blank: Option<u64>,
     last_comment: Option<u64>,
@@ -132,6 +134,8 @@ impl<'a, F: FnMut(&Catalog, &Event) -> Result<()>> Converter<'a, F> {
         catalog.has_runs |= after_end.nth(1).is_some() || is_dwell_list || !layout.wide.is_empty();
         let (sequence, notes) = survey(table, &layout, options, &conditions);
         let namer = Namer::new(options, table.origin.gap);
+        let has_labels = matches!(layout.what, What::Transition(_) | What::Step(_));
+        let is_stamped_list = has_labels && matches!(layout.when, When::Time(_)) && options.window.is_none();
         Ok(Self {
             runs: Runs::new(table, layout.run.clone(), catalog)?,
             sequence,
@@ -141,6 +145,7 @@ impl<'a, F: FnMut(&Catalog, &Event) -> Result<()>> Converter<'a, F> {
             blank_is_gap: (table.columns.len() == 1 && namer.means_gap("")) || layout.wide.len() == table.columns.len(),
             open_run: None,
             streak: None,
+            is_stamped_list,
             last_blank: None,
             last_comment: None,
             wide_runs: None,

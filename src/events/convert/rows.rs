@@ -3,12 +3,12 @@
 use anyhow::{Result, bail};
 
 use super::streak::Streak;
-use super::{Converter, Cut};
+use super::{Converter, Cut, Run};
 use crate::events::layout::{What, When};
 use crate::events::namer::Said;
 use crate::events::sequence::Span;
 use crate::events::totals::Beside;
-use crate::events::{Catalog, END, Event, Split};
+use crate::events::{Catalog, END, Event, RunName, Split};
 use crate::table::{Decimal, Line, Row, Visitor};
 
 /// What a row means, apart from its time.
@@ -37,18 +37,46 @@ impl<F: FnMut(&Catalog, &Event) -> Result<()>> Visitor for Converter<'_, F> {
 
     /// Takes only a row that directly follows another of its run, with nothing to remark on.
     #[inline(always)]
-    fn repeat(&mut self, Memo { run, said }: Memo, time: Decimal) -> Result<bool> {
+    fn repeat(&mut self, memo @ Memo { run, said }: Memo, time: Decimal) -> Result<bool> {
         let run = run as usize;
         if self.open_run != Some(run) {
             return Ok(false);
         }
-        match (said, self.layout.when) {
-            (Said::Label(label), When::Time(_)) if self.options.window.is_none() => {
-                self.stamped(run, label.into(), time)
-            }
+        match said {
+            Said::Label(_) if self.is_stamped_list => self.one_stamped(memo, time),
             _ if self.streak.as_mut().is_some_and(|streak| streak.takes(said, time)) => Ok(true),
             _ => self.repeat_any(run, said, time),
         }
+    }
+
+    /// A list of events as the tools write it has the shortest way: its run is looked up once for all its rows.
+    #[inline(always)]
+    fn repeat_many(&mut self, rows: impl Iterator<Item = (Memo, Decimal)>, taken: &mut usize) -> Result<()> {
+        let Some(run) = self.open_run.filter(|_| self.is_stamped_list) else { return Ok(()) };
+        let (group, name, Run { part, parts, .. }) = self.runs.get(run);
+        let name = RunName { part: (self.in_parts || *parts > 1).then_some(*parts), ..name };
+        let (Some(mut last), [Some(mut latest), mut earlier]) = (part.clock.stamp, part.history) else { return Ok(()) };
+        if !part.clock.pending.is_zero() {
+            return Ok(());
+        }
+        let (number, scale, mut ties) = (part.number, self.scale, 0);
+        for (memo, stamp) in rows {
+            let Said::Label(label) = memo.said else { break };
+            let elapsed = stamp.minus(last);
+            if memo.run as usize != run || elapsed.is_negative() {
+                break;
+            }
+            ties += u64::from(elapsed.is_zero());
+            let elapsed = if let Some(unit) = scale { elapsed.times(unit) } else { elapsed };
+            let (label, history) = (usize::from(label), [Some(latest), earlier]);
+            (self.sink)(self.catalog, &Event { group, run: number, name, label, history, elapsed })?;
+            (last, latest, earlier) = (stamp, label, Some(latest));
+            *taken += 1;
+        }
+        (part.clock.stamp, part.history) = (Some(last), [Some(latest), earlier]);
+        self.account.events += *taken as u64;
+        self.notes.stamps.ties += ties;
+        Ok(())
     }
 }
 
@@ -62,20 +90,10 @@ impl<F: FnMut(&Catalog, &Event) -> Result<()>> Converter<'_, F> {
         column.filter(|_| self.layout.has_plain_times() && self.layout.wide.is_empty() && self.notes.counter.is_none())
     }
 
-    /// A list of events as the tools write it has the shortest way.
-    #[inline(always)]
-    fn stamped(&mut self, run: usize, label: usize, stamp: Decimal) -> Result<bool> {
-        let part = self.part(run);
-        let follows_event = part.history[0].is_some() && part.clock.pending.is_zero();
-        let Some(last) = part.clock.stamp.filter(|_| follows_event) else { return Ok(false) };
-        let elapsed = stamp.minus(last);
-        if elapsed.is_negative() {
-            return Ok(false);
-        }
-        part.clock.stamp = Some(stamp);
-        self.account.events += 1;
-        self.notes.stamps.ties += u64::from(elapsed.is_zero());
-        self.emit(run, label, self.scaled(elapsed)).map(|()| true)
+    #[inline(never)]
+    fn one_stamped(&mut self, memo: Memo, stamp: Decimal) -> Result<bool> {
+        let mut taken = 0;
+        self.repeat_many(std::iter::once((memo, stamp)), &mut taken).map(|()| taken > 0)
     }
 
     #[inline(never)]
