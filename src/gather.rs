@@ -26,6 +26,9 @@ pub trait Listener: Sync {
     fn warn_of_conditions(&self, conditions: &[Record], text: &str);
 }
 
+/// What a tool does with each pair.
+pub type AddPair<'a> = dyn FnMut(&Catalog, &mut Vec<Summary>, &Pair) -> Result<()> + 'a;
+
 /// The summaries so far.
 pub struct Gathered<'a> {
     /// The names of their labels and groups.
@@ -53,7 +56,12 @@ impl<'a> Gathered<'a> {
     }
 
     /// Merges a table of summaries, or hands each pair of any other to `add` with the summaries. Those get the ends.
-    pub fn read(
+    pub fn read(&mut self, table: Table, add: &mut AddPair) -> Result<()> {
+        self.read_pairs(table, add)
+    }
+
+    /// The same with `add` compiled into the reader: quicker for each pair, but a second or two more of building.
+    fn read_pairs(
         &mut self,
         table: Table,
         mut add: impl FnMut(&Catalog, &mut Vec<Summary>, &Pair) -> Result<()>,
@@ -116,7 +124,7 @@ impl<'a> Gathered<'a> {
             }
             batch.clear();
         };
-        self.read(
+        self.read_pairs(
             table,
             #[inline(always)]
             |_, summaries, pair| {

@@ -110,7 +110,7 @@ impl Epr {
             if !self.convergence {
                 return gathered.sum_up(table, keep);
             }
-            gathered.read(table, |catalog, summaries, pair| {
+            gathered.read(table, &mut |catalog, summaries, pair| {
                 let summary = Summary::of(summaries, pair.group);
                 // A prefix that allows no estimate is passed over; the whole record gives the reason if it lasts.
                 if is_round(summary.pairs) {

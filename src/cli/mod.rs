@@ -65,41 +65,47 @@ pub enum Tool {
     Cycles,
 }
 
-/// A tool's flags and help, and how to start it.
-struct Definition {
-    command: Command,
-    start: fn(Command) -> ExitCode,
-}
-
-impl Definition {
-    fn new<A: Run>(name: &'static str, manual: &'static str) -> Self {
-        let command = A::augment_args(Command::new(name));
-        let about = command.get_about().cloned().unwrap_or_default();
-        let command = Common::augment_args(command).about(about).long_about(None).after_long_help(manual);
-        Self { command: command.version(env!("CARGO_PKG_VERSION")), start: start::<A> }
-    }
+/// A tool's flags and help.
+fn command<A: Args>(name: &'static str, manual: &'static str) -> Command {
+    let command = A::augment_args(Command::new(name));
+    let about = command.get_about().cloned().unwrap_or_default();
+    let command = Common::augment_args(command).about(about).long_about(None).after_long_help(manual);
+    command.version(env!("CARGO_PKG_VERSION"))
 }
 
 impl Tool {
     /// Runs the tool on this process's arguments and standard streams, and returns its exit status.
     pub fn run(self) -> ExitCode {
-        let Definition { command, start } = self.definition();
-        start(command)
+        let start = match self {
+            Self::Sim => start::<sim::Sim>,
+            Self::Events => start::<events::Events>,
+            Self::Pairs => start::<pairs::Pairs>,
+            Self::Kld => start::<kld::Kld>,
+            Self::Epr => start::<epr::Epr>,
+            Self::Exact => start::<exact::Exact>,
+            Self::Track => start::<track::Tracks>,
+            Self::Plot => start::<plot::Plot>,
+            Self::Detector => start::<detector::Detector>,
+            Self::Fit => start::<fit::Fitting>,
+            Self::Cycles => start::<cycles::Cycles>,
+        };
+        start(self.command())
     }
 
-    fn definition(self) -> Definition {
+    /// Kept apart from `run`, so that the test of the man pages need not compile every tool's work.
+    fn command(self) -> Command {
         match self {
-            Self::Sim => Definition::new::<sim::Sim>("itt-sim", include_str!("help/sim.txt")),
-            Self::Events => Definition::new::<events::Events>("itt-events", include_str!("help/events.txt")),
-            Self::Pairs => Definition::new::<pairs::Pairs>("itt-pairs", include_str!("help/pairs.txt")),
-            Self::Kld => Definition::new::<kld::Kld>("itt-kld", include_str!("help/kld.txt")),
-            Self::Epr => Definition::new::<epr::Epr>("itt-epr", include_str!("help/epr.txt")),
-            Self::Exact => Definition::new::<exact::Exact>("itt-exact", include_str!("help/exact.txt")),
-            Self::Track => Definition::new::<track::Tracks>("itt-track", include_str!("help/track.txt")),
-            Self::Plot => Definition::new::<plot::Plot>("itt-plot", include_str!("help/plot.txt")),
-            Self::Detector => Definition::new::<detector::Detector>("itt-detector", include_str!("help/detector.txt")),
-            Self::Fit => Definition::new::<fit::Fitting>("itt-fit", include_str!("help/fit.txt")),
-            Self::Cycles => Definition::new::<cycles::Cycles>("itt-cycles", include_str!("help/cycles.txt")),
+            Self::Sim => command::<sim::Sim>("itt-sim", include_str!("help/sim.txt")),
+            Self::Events => command::<events::Events>("itt-events", include_str!("help/events.txt")),
+            Self::Pairs => command::<pairs::Pairs>("itt-pairs", include_str!("help/pairs.txt")),
+            Self::Kld => command::<kld::Kld>("itt-kld", include_str!("help/kld.txt")),
+            Self::Epr => command::<epr::Epr>("itt-epr", include_str!("help/epr.txt")),
+            Self::Exact => command::<exact::Exact>("itt-exact", include_str!("help/exact.txt")),
+            Self::Track => command::<track::Tracks>("itt-track", include_str!("help/track.txt")),
+            Self::Plot => command::<plot::Plot>("itt-plot", include_str!("help/plot.txt")),
+            Self::Detector => command::<detector::Detector>("itt-detector", include_str!("help/detector.txt")),
+            Self::Fit => command::<fit::Fitting>("itt-fit", include_str!("help/fit.txt")),
+            Self::Cycles => command::<cycles::Cycles>("itt-cycles", include_str!("help/cycles.txt")),
         }
     }
 }

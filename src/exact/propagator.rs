@@ -184,8 +184,12 @@ impl<'a> Propagator<'a> {
             return into.gemm(factor, matrix, from, 0.0);
         }
         let size = self.chain.size();
-        for (old, new) in from.as_slice().chunks_exact(size).zip(into.as_mut_slice().chunks_exact_mut(size)) {
-            new.iter_mut().zip(old).zip(&self.idle).for_each(|((new, old), idle)| *new = factor * idle * old);
+        let (olds, news, idle) = (from.as_slice(), into.as_mut_slice(), &self.idle[..size]);
+        for column in 0..from.ncols() {
+            let (old, new) = (&olds[column * size..][..size], &mut news[column * size..][..size]);
+            for state in 0..size {
+                new[state] = factor * idle[state] * old[state];
+            }
             self.chain.moves.iter().for_each(|&(from, to, rate)| new[to] += factor * rate * old[from]);
         }
     }
@@ -193,11 +197,11 @@ impl<'a> Propagator<'a> {
 
 /// Adds a term, and tells whether it mattered to any entry.
 fn accumulate(sum: &mut DMatrix<f64>, term: &DMatrix<f64>) -> bool {
-    let mut matters = false;
-    for (sum, term) in sum.as_mut_slice().iter_mut().zip(term.as_slice()) {
+    let (sums, terms, mut matters) = (sum.as_mut_slice(), term.as_slice(), false);
+    for at in 0..sums.len().min(terms.len()) {
         // A tenth of a rounding error, or a term that is about to underflow.
-        matters |= *term > 1e-17 * *sum + 1e-307;
-        *sum += term;
+        matters |= terms[at] > 1e-17 * sums[at] + 1e-307;
+        sums[at] += terms[at];
     }
     matters
 }

@@ -188,6 +188,7 @@ mod tests {
         assert_eq!(labels(Spacing::Log, [0.01, 20.0]), ["10⁻²", "10⁻¹", "10⁰", "10¹"]);
         assert_eq!(labels(Spacing::Log, [1.5, 30.0]), ["2", "5", "10", "20"]);
         assert_eq!(labels(Spacing::Log, [3e-5, 3e-4]), ["5×10⁻⁵", "1×10⁻⁴", "2×10⁻⁴"]);
-        assert_eq!(labels(Spacing::SquareRoot, [3.0, 900.0]), ["0", "10", "50", "100", "200", "300", "500", "800"]);
+        // √100 − √50 is less than a tenth of √900, so 50 would crowd 100.
+        assert_eq!(labels(Spacing::SquareRoot, [3.0, 900.0]), ["0", "10", "40", "100", "200", "300", "500", "800"]);
     }
 }

@@ -178,8 +178,8 @@ impl Table {
     }
 
     /// Like `rows`, with line numbers, blank lines and comments.
-    pub fn read(self, visit: impl FnMut(u64, &Line) -> Result<()>) -> Result<Skipped> {
-        self.visit(None, &mut EveryLine(visit))
+    pub fn read(self, mut visit: impl FnMut(u64, &Line) -> Result<()>) -> Result<Skipped> {
+        self.visit(None, &mut EveryLine(&mut visit))
     }
 
     /// Like `read`, with a fast path for rows that differ only in the column `number`.

@@ -234,7 +234,7 @@ fn add_strip<const N: usize>(sums: &mut [f64], left: Plain, right: Plain, first:
 
 #[inline]
 fn add_scaled(sums: &mut [f64], factor: f64, terms: &[f64]) {
-    for (sum, term) in sums.iter_mut().zip(terms) {
-        *sum += factor * term;
+    for at in 0..sums.len().min(terms.len()) {
+        sums[at] += factor * terms[at];
     }
 }
