@@ -251,7 +251,7 @@ impl Study {
         }
     }
 
-    fn rates(&mut self) {
+    fn rate_intervals(&mut self) {
         heading("Intervals of the rates", &["model", "events", "`traffic` covered, %", "`current`", "`affinity`"]);
         for (model, events) in [("ring", "300"), ("ring", "1e4"), ("dynein", "1e4"), ("kinesin --set f=5", "1e4")] {
             let (rows, exact) = (
@@ -273,5 +273,5 @@ pub fn run(study: &mut Study) {
     study.bounds();
     study.differing_runs();
     study.ends();
-    study.rates();
+    study.rate_intervals();
 }
