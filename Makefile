@@ -9,7 +9,7 @@ export PATH := $(BUILD)/release:$(PATH)
 # Named, so that make searches the new path for simple commands too.
 SHELL := /bin/sh -e
 
-.PHONY: build demo test check-data check-figures accuracy bench man install uninstall
+.PHONY: build demo test check-data check-figures accuracy bench fmt man install uninstall
 .DELETE_ON_ERROR:
 
 build:
@@ -37,6 +37,11 @@ bench: build
 	"$(BUILD)/peers/python/bin/pip" install --quiet --requirement benches/requirements.txt
 	$(CARGO) build --release --locked --examples --manifest-path benches/peers/rebop/Cargo.toml --target-dir "$(BUILD)/peers"
 	PATH="$(BUILD)/peers/release/examples:$$PATH" "$(BUILD)/peers/python/bin/python" -B benches/speed.py $(ONLY)
+
+# Macros declare these modules, and `cargo fmt` does not follow them. CHECK=--check changes nothing.
+fmt:
+	$(CARGO) fmt $(CHECK)
+	rustfmt $(CHECK) --edition 2024 src/estimate/method/*.rs src/table/formats/*.rs
 
 # Writes the man pages from the tools' flags.
 man:

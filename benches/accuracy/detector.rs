@@ -39,6 +39,7 @@ pub fn run(study: &mut Study) {
     for case in &CASES {
         through_time(study, case);
     }
+    averaging_camera(study);
     missed_events(study);
 }
 
@@ -71,6 +72,24 @@ fn through_time(study: &mut Study, &Case { model, drive, duration, detector, lea
         study.cell(&name, rejects(&rows, "p_fit"), 0, [0.0, 12.0]),
     ];
     println!("| `{model}{set}` | {duration} | `{detector}` | {truth:.3} | {} |", cells.join(" | "));
+}
+
+/// The fit knows of the frames and of a dead time, but not that each frame is an average.
+fn averaging_camera(study: &mut Study) {
+    let columns = ["fitted dead time, frames", "`p_equilibrium`, %", "`p_fit`, %", "rejected with `bound` above 0, %"];
+    heading("A camera that averages", &columns);
+    let file = "\"$ROOT\"/tests/data/detector/models/fret.csv";
+    study.shell.ok(&format!(
+        "itt-sim {file} --runs {RECORDS} --duration 4000 --seed 1 |
+        itt-detector --frame 0.02 --blur --dead-time 0.04 --place end > blurred"
+    ));
+    for (frames, dead_time) in [(2, 0.04), (3, 0.06), (6, 0.12), (9, 0.18)] {
+        let flags = format!("--frame 0.02 --dead-time {dead_time} --by run --starts 1 --intervals wald");
+        let rows = study.shell.rows(&format!("itt-fit {file} blurred {flags}"));
+        let unwarned = share(&rows, |row| row.number("p_equilibrium") < 0.05 && row.number("bound") > 0.0);
+        let unwarned = study.cell("a camera that averages", unwarned, 0, [0.0, 10.0]);
+        println!("| {frames} | {:.0} | {:.0} | {unwarned} |", rejects(&rows, "p_equilibrium"), rejects(&rows, "p_fit"));
+    }
 }
 
 fn missed_events(study: &mut Study) {

@@ -55,6 +55,8 @@ impl Run for Epr {
         }
         console.warn_by_kind(&warnings);
         console.warn_each(of_work);
+        let wholes: Vec<&Estimate> = groups.iter().filter_map(|(_, estimates)| estimates.last()).collect();
+        estimate::chance_detections(&wholes, job.settings.level).iter().for_each(|warning| console.warn(warning));
         let record = |(conditions, estimate): &(&Record, &Estimate)| {
             conditions.before(cells(estimate, self.work, catalog.unit()))
         };

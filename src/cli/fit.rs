@@ -12,6 +12,7 @@ use super::detector_flags::Faults;
 use super::models::{self, ModelChoice, Point};
 use super::options::{Directions, Inputs, Style};
 use super::{Console, Output, Run, input, usage, values};
+use crate::events::arrow;
 use crate::fit::{self, Collector, Detector, Fit, Free, Group, Line, Plan, Scheme, Settings, Stage};
 use crate::gather::{self, Gathered};
 use crate::model::Model;
@@ -188,7 +189,11 @@ impl Fitting {
                 self.faults.of_time()
             );
         }
-        format!("To draw the fitted densities over the histograms{how}:\n  {command} | itt-plot {files} - -o fit.svg")
+        let has_levels = scheme.labels.iter().all(|label| arrow(label).is_some());
+        let dwells = if has_levels { "--dwells " } else { "" };
+        format!(
+            "To draw the fitted densities over the histograms{how}:\n  {command} | itt-plot {dwells}{files} - -o fit.svg"
+        )
     }
 }
 
@@ -215,8 +220,10 @@ fn lines<'a>(jobs: &[Job], fits: &'a [Fit], console: &Console) -> Vec<Line<'a>> 
         warnings.extend(fit.warnings.iter().map(|warning| (job.shared.clone(), warning.to_string())));
         for (group, outcome) in job.groups.iter().zip(&fit.outcomes) {
             let conditions = models::cells(job.point).before(group.conditions.clone());
-            warnings.extend(outcome.warnings.iter().map(|warning| (conditions.clone(), warning.to_string())));
-            lines.push(Line { conditions, fit, outcome, bound: group.bound });
+            let doubt = group.cross_check(outcome);
+            let all = outcome.warnings.iter().chain(&doubt);
+            warnings.extend(all.map(|warning| (conditions.clone(), warning.to_string())));
+            lines.push(Line { conditions, fit, outcome, bound: group.bound, doubt });
         }
     }
     console.warn_each(warnings.iter().map(|(conditions, text)| (conditions, text.clone())));

@@ -127,7 +127,7 @@ pub enum Warning {
         if *is_doubtful {
             "It could explain all that this record shows, so quote none of the sigma_* columns"
         } else {
-            "The verdict and the bound allow for that; the sigma_* columns do not"
+            "The verdict and the bound allow for that, and need no further step; the sigma_* columns do not"
         },
         advice::symmetric_dead_times(*time),
         advice::fit(Some(*time))

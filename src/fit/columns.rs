@@ -3,6 +3,7 @@
 use anyhow::{Result, bail};
 
 use super::result::{Figure, Fit, Outcome};
+use super::warning::Warning;
 use crate::table::{Frame, Record};
 
 /// One condition's part of a fit.
@@ -15,6 +16,8 @@ pub struct Line<'a> {
     pub outcome: &'a Outcome,
     /// The lower limit on the entropy production that needs no model.
     pub bound: Option<f64>,
+    /// What speaks against the fit, beside that.
+    pub doubt: Option<Warning>,
 }
 
 /// A row for each line, with this `unit` of time.
@@ -26,7 +29,7 @@ pub fn table(lines: &[Line], unit: Option<&str>) -> Result<Frame> {
     Ok(Frame(lines.iter().map(|line| row(line, unit)).collect::<Result<_>>()?))
 }
 
-fn row(Line { conditions, fit, outcome, bound }: &Line, unit: Option<&str>) -> Result<Record> {
+fn row(Line { conditions, fit, outcome, bound, .. }: &Line, unit: Option<&str>) -> Result<Record> {
     let mut record = Record::default()
         .with("pairs", fit.pairs)
         .with("loglik", fit.loglik)

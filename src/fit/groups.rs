@@ -5,6 +5,7 @@ use indexmap::IndexMap;
 
 use super::collect::Collector;
 use super::record::Observed;
+use super::result::Outcome;
 use super::scheme::Scheme;
 use super::warning::Warning;
 use crate::estimate::{self, Estimate, Method, Settings, blind_time};
@@ -28,6 +29,8 @@ pub struct Group {
     pub bound: Option<f64>,
     /// The sign of a detector that the scheme does not know of.
     pub warning: Option<Warning>,
+    /// Whether the fit allows for a dead time or frames.
+    is_resolved: bool,
 }
 
 impl Group {
@@ -43,9 +46,18 @@ impl Group {
             };
             // Missed events fake dissipation, unless the model accounts for them.
             let bound = scheme.efficiencies.is_empty().then(|| bound(summary, labels, reverses, level)).flatten();
-            groups.push(Self { conditions, set, apart, observed, bound, warning });
+            groups.push(Self { conditions, set, apart, observed, bound, warning, is_resolved: scheme.rule.is_some() });
         }
         Ok(groups)
+    }
+
+    /// The doubt about a fit that comes from setting it beside the bound.
+    pub fn cross_check(&self, outcome: &Outcome) -> Option<Warning> {
+        let ([low, high], bound) = (outcome.sigma.limits?, self.bound?);
+        if bound > high {
+            return Some(Warning::BelowBound);
+        }
+        (self.is_resolved && bound == 0.0 && low > 0.0 && low.is_finite()).then_some(Warning::Unconfirmed)
     }
 
     /// The sets of groups that are fitted together, in the order in which they first came.

@@ -32,6 +32,10 @@ pub enum Warning {
     Tied(f64),
     /// The detector loses events that are closer than this.
     Blind(f64),
+    /// Equilibrium is rejected only through the detector's model: without one, the record shows nothing.
+    Unconfirmed,
+    /// The scheme dissipates less than the record shows without one.
+    BelowBound,
 }
 
 /// All names: a reader must be able to tell of each whether it is among them.
@@ -84,7 +88,8 @@ impl fmt::Display for Warning {
             Self::Misfit(p) => write!(
                 f,
                 "the model does not describe the record (p_fit = {}), so its rates and sigma mean little; \
-                 try another scheme, or name the detector with --dead-time, --frame or --keep",
+                 the fault may lie in the scheme, in the detector (--dead-time, --frame, --keep), \
+                 or in molecules that differ (p_runs of itt-epr)",
                 rounded(*p, 2)
             ),
             Self::OneWay => {
@@ -101,6 +106,18 @@ impl fmt::Display for Warning {
                 "the record lacks waits shorter than about {0}, as if the detector were blind to them; \
                  that can fake or hide dissipation, so give itt-fit --dead-time {0} or longer",
                 rounded(*time, 3)
+            ),
+            Self::Unconfirmed => write!(
+                f,
+                "without a model the record shows no dissipation, so this fit's rests on the detector being exactly \
+                 as given. Behind a filter, or a camera that averages over its frames, an equilibrium can fit like \
+                 this, with a good p_fit. Claim dissipation only if it outlasts a --dead-time two and three times \
+                 as long, and a control at equilibrium shows none"
+            ),
+            Self::BelowBound => write!(
+                f,
+                "the bound that needs no model lies above the whole interval of sigma, so the scheme probably \
+                 lacks a cycle; quote the bound"
             ),
         }
     }

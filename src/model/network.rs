@@ -72,7 +72,7 @@ impl Network<'_> {
     pub fn check_visible(&self) -> Result<()> {
         if self.labels.is_empty() {
             bail!(
-                "no transition is visible among the states {}; give some a label, or choose an edge with --visible A:B",
+                "no transition is visible among the states {}; give some a label, or give --visible A:B for an edge, or --visible all",
                 listed(&self.states)
             );
         }

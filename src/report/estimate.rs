@@ -95,7 +95,8 @@ fn headline(estimate: &Estimate, terms: Terms) -> String {
             "Doubtful: the record differs from its time reverse ({p}), but its detector is\n\
              blind below about {} {}, and that could explain it ({} for the rest).\n\
              The bound is 0. Pipe the events through one of these next:\n\n    {}\n    {}\n\n\
-             A real signal keeps a small p_reversible as the dead time grows; a false one fades.",
+             A real signal keeps a small p_reversible as the dead time grows; a false one fades.\n\
+             For a camera, give itt-fit --frame too.",
             rounded(time, 2),
             terms.unit(),
             p_is(estimate.p_trusted),
@@ -163,11 +164,12 @@ fn sigmas(estimate: &Estimate, terms: Terms) -> String {
         let value = sigma.map_or("unknown".to_owned(), |sigma| rounded(sigma.value, 4));
         lines.push(vec![name.to_owned(), value, sigma.map(interval).unwrap_or_default(), meaning.to_owned()]);
     }
-    let is_faulty = estimate.blind_time.is_some() || matches!(estimate.verdict, Some(Verdict::Doubtful(_)));
-    let caution = if is_faulty {
-        "These are of the record as it stands, with its faults. Quote only the bound above.\n"
-    } else {
-        ""
+    let caution = match (estimate.verdict, estimate.blind_time) {
+        (Some(Verdict::Doubtful(_)), _) => {
+            "These are of the record as it stands, with its faults, and bound nothing here.\n"
+        }
+        (_, Some(_)) => "These are of the record as it stands, with its faults. Quote only the bound above.\n",
+        _ => "",
     };
     format!("{}{caution}", aligned(&lines))
 }

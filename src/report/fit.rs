@@ -49,17 +49,30 @@ fn interval(figure: &Figure) -> String {
     }
 }
 
-fn verdict(Line { fit, outcome, bound, .. }: &Line, terms: &Terms) -> String {
-    let (sigma, unit) = (&outcome.sigma, terms.unit());
-    let mut sentences = Vec::new();
-    if !fit.converged {
-        sentences.push("The search did not reach a maximum, so do not quote these figures.".to_owned());
-    }
+/// Why none of a fit's figures may be quoted.
+fn failure(Line { fit, outcome, .. }: &Line) -> Option<&'static str> {
     if outcome.warnings.iter().any(|warning| matches!(warning, Warning::Misfit(_))) {
-        sentences.push("The model does not describe the record, so these figures mean little.".to_owned());
+        return Some("The model does not describe the record, so do not quote these figures.");
     }
+    (!fit.converged).then_some("The search did not reach a maximum, so do not quote these figures.")
+}
+
+fn verdict(line: &Line, terms: &Terms) -> String {
+    let mut sentences = match failure(line) {
+        Some(reason) => vec![reason.to_owned()],
+        None => finding(line, terms),
+    };
+    sentences.extend(line.bound.map(|bound| match bound {
+        0.0 => "Without a model, the record shows no dissipation.".to_owned(),
+        _ => format!("Without a model, the record shows at least {} {}.", rounded(bound, 4), terms.unit()),
+    }));
+    sentences.join("\n") + "\n"
+}
+
+fn finding(Line { outcome, doubt, .. }: &Line, terms: &Terms) -> Vec<String> {
+    let (sigma, unit) = (&outcome.sigma, terms.unit());
     let confidence = format!("with {} confidence", terms.percent());
-    sentences.push(match sigma.limits {
+    let figure = match sigma.limits {
         _ if sigma.value.is_infinite() => {
             "A transition has no reverse, so the entropy production is infinite.".to_owned()
         }
@@ -74,14 +87,14 @@ fn verdict(Line { fit, outcome, bound, .. }: &Line, terms: &Terms) -> String {
                 rounded(high, 4)
             )
         }
+        Some(_) if *doubt == Some(Warning::Unconfirmed) => format!(
+            "If the detector is exactly as given, the entropy production is {} {unit},\n\
+             {confidence}. A filter, or a camera that averages, can give as much at equilibrium.",
+            interval(sigma)
+        ),
         Some(_) => format!("The entropy production is {} {unit}, {confidence}.", interval(sigma)),
-    });
-    sentences.push("That holds only if the scheme does: states that it lacks may dissipate more, or less.".to_owned());
-    sentences.extend(bound.map(|bound| match bound {
-        0.0 => "Without a model, the record shows no dissipation.".to_owned(),
-        _ => format!("Without a model, the record shows at least {} {unit}.", rounded(bound, 4)),
-    }));
-    sentences.join("\n") + "\n"
+    };
+    vec![figure, "That holds only if the scheme does: states that it lacks may dissipate more, or less.".to_owned()]
 }
 
 /// The free parameters, and `sigma` if there is one condition. A rate that conditions change has a line for each.
@@ -130,7 +143,7 @@ fn by_condition(lines: &[Line], terms: &Terms) -> String {
     let names = lines[0].conditions.cells().map(|(name, _)| name);
     let header = names.chain(["sigma", &limits, "bound", "p_fit", "p_equilibrium", "converged"]);
     let mut table: Vec<Vec<String>> = vec![header.map(str::to_owned).collect()];
-    for Line { conditions, fit, outcome, bound } in lines {
+    for Line { conditions, fit, outcome, bound, .. } in lines {
         let mut row: Vec<String> = conditions.cells().map(|(_, value)| value.readable()).collect();
         row.extend([rounded(outcome.sigma.value, 4), interval(&outcome.sigma)]);
         let known =

@@ -226,3 +226,10 @@ fn bad_input_gets_its_cause() {
     let framed = "itt-sim two.csv --visible all --events 2e3 --seed 1 | itt-detector --frame 0.05 | itt-fit two.csv --visible all";
     shell.warned(framed, "--frame 0.05");
 }
+
+#[test]
+fn a_scheme_that_dissipates_less_than_the_bound_is_not_quoted() {
+    let outcome = Shell::new().ok("itt-sim tur-above --events 2e4 --seed 1 | itt-fit ring --starts 2 --format table");
+    assert!(outcome.stderr.contains("lies above the whole interval of sigma"), "{}", outcome.stderr);
+    assert!(outcome.stdout.starts_with("The model does not describe") && !outcome.stdout.contains("confidence"));
+}

@@ -187,3 +187,15 @@ fn many_groups_give_one_line_of_each_kind() {
     let outcome = Shell::new().ok("itt-sim double-dot --events 3000 --runs 40 --seed 1 | itt-epr --by run");
     assert_eq!(outcome.stderr.lines().filter(|line| line.contains("has memory")).count(), 1, "{}", outcome.stderr);
 }
+
+#[test]
+fn chance_detections_among_many_runs_are_pointed_out() {
+    let shell = Shell::new();
+    shell.ok("itt-sim equilibrium --events 500 --runs 200 --seed 1 > events");
+    let warning = shell.ok("itt-epr events --by run").stderr;
+    assert!(warning.contains("among 200 results, chance alone makes up to about 10 detections"), "{warning}");
+    let strict = shell.rows(&format!("itt-epr events --by run {}", remedy(&warning, "--level")));
+    assert!(strict.iter().all(|row| row.text("verdict") != "detected"));
+    let driven = shell.ok("itt-sim ring --events 2000 --runs 20 --seed 1 | itt-epr --by run").stderr;
+    assert!(!driven.contains("chance alone"), "{driven}");
+}

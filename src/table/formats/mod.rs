@@ -44,6 +44,9 @@ pub(super) trait FileFormat {
     fn recognises(&self, head: &[u8]) -> bool;
 
     /// Reads a file from its first byte, and writes its rows to `grid`.
+    ///
+    /// The first row is the header, whose names and units are read as in any table: `state`, `duration (ms)`. A format
+    /// with a fixed layout of states and dwells also sets `grid.origin.is_dwell_list`.
     fn read(&self, bytes: Bytes, grid: &mut Grid) -> Result<()>;
 }
 

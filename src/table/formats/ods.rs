@@ -136,7 +136,10 @@ fn walk(archive: &mut Archive, visit: &mut dyn FnMut(&Rows) -> Result<()>) -> Re
                 }
                 _ => {}
             },
-            Event::End(tag) if tag.name().as_ref() == "table:table-row" && !rows.cells.is_empty() && !sheets.is_empty() => { visit(&rows)?;
+            Event::End(tag)
+                if tag.name().as_ref() == "table:table-row" && !rows.cells.is_empty() && !sheets.is_empty() =>
+            {
+                visit(&rows)?;
             }
             Event::End(tag) if tag.name().as_ref() == "office:body" => return Ok(sheets),
             Event::Eof => return Err(damaged("its content ends early")),

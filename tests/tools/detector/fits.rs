@@ -103,3 +103,18 @@ fn what_no_detector_of_levels_gives_is_refused() {
     shell.refuses(&format!("itt-fit {FLICKER} brief --frame 0.01 --free keep"), 2, &["level unknown"]);
     shell.refuses("itt-fit ring brief --dead-time 0.1", 1, &["names no levels"]);
 }
+
+#[test]
+fn a_finding_that_rests_on_the_detector_alone_is_doubted() {
+    let fit = |drive: u32| {
+        let model = "\"$ROOT\"/tests/data/detector/models/fret.csv";
+        Shell::new().ok(&format!(
+            "itt-sim {model} --set drive={drive} --duration 4000 --seed 1 |
+            itt-detector --frame 0.02 --blur --dead-time 0.04 --place end |
+            itt-fit {model} --frame 0.02 --dead-time 0.06 --starts 1 --format table"
+        ))
+    };
+    let (equilibrium, driven) = (fit(0), fit(2));
+    assert!(equilibrium.stdout.starts_with("If the detector is exactly as given"), "{}", equilibrium.stdout);
+    assert!(equilibrium.stderr.contains("a control at equilibrium") && !driven.stderr.contains("a control"));
+}
