@@ -4,6 +4,8 @@ use crate::study::{Study, heading, share};
 use crate::support::{Row, model_file, random_edges};
 
 const RECORDS: u64 = 100;
+/// For a table of many tests. With 100 records, a sound one would pass 10% of alarms in one row of 90.
+const MANY_RECORDS: u64 = 400;
 const STALL: &str = "four-state --set bias=8.364667207";
 const ANY: [f64; 2] = [f64::NEG_INFINITY, f64::INFINITY];
 const SOUNDNESS: [&str; 3] = ["both limits hold, %", "too many states, %", "limits left empty, %"];
@@ -142,7 +144,7 @@ impl Study {
         ];
         let mut all: Vec<(String, Vec<Trial>)> = Vec::new();
         for (model, record) in cases {
-            all.push((format!("{model} {record}"), self.trials(model, record, 1..=RECORDS)));
+            all.push((format!("{model} {record}"), self.trials(model, record, 1..=MANY_RECORDS)));
         }
         for duration in [100, 30_000] {
             let record = format!("three-levels --duration {duration} {dead_time}");
