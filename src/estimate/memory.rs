@@ -12,8 +12,24 @@ use super::significance::LARGE;
 use crate::events::Labels;
 use crate::pairs::{Summary, Waits};
 
+/// A run's ends drop the triples with long waits, which looks like memory. With a share f of the triples at an end, √G rises
+/// by a multiple of f √pairs. That multiple was at most 0.11 on six networks; about twice as much is let pass.
+const FROM_ENDS: f64 = 0.2;
+
 /// The test's p-value, unless the pairs do not follow on from each other.
 pub fn p_memory(summary: &Summary, labels: &Labels) -> Option<f64> {
+    statistic(summary, labels).map(|(chi2, df)| chi_squared_tail(chi2, df))
+}
+
+/// The same for more memory than the ends of short runs can make.
+pub fn p_memory_beyond_ends(summary: &Summary, labels: &Labels) -> Option<f64> {
+    let ((chi2, df), pairs) = (statistic(summary, labels)?, summary.pairs as f64);
+    let allowance = FROM_ENDS * summary.runs.saturating_sub(1) as f64 / pairs.sqrt();
+    Some(chi_squared_tail((chi2.sqrt() - allowance).max(0.0).powi(2), df))
+}
+
+/// G and its mean.
+fn statistic(summary: &Summary, labels: &Labels) -> Option<(f64, f64)> {
     if summary.unchained || summary.pairs == summary.runs {
         return None;
     }
@@ -27,7 +43,7 @@ pub fn p_memory(summary: &Summary, labels: &Labels) -> Option<f64> {
         let (statistic, freedom) = around_one_label(pairs, &ranks);
         (chi2, df) = (chi2 + statistic, df + freedom);
     }
-    Some(chi_squared_tail(chi2, df))
+    Some((chi2, df))
 }
 
 /// G and its mean for the table of the labels before and after the one that these pairs start with.

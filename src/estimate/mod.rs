@@ -42,7 +42,7 @@ pub use columns::cells;
 pub use divergences::{Settings, alternated, of_samples, reversed};
 pub use interval::with_errors;
 pub use many::chance_detections;
-pub use memory::p_memory;
+pub use memory::p_memory_beyond_ends;
 pub use method::{METHODS, Method};
 pub use parts::Measured;
 pub use result::Estimate;

@@ -203,7 +203,7 @@ impl<'a> Collector<'a> {
         } else if self.needs_order {
             Observed::of_runs(labels, runs.into_values().collect())
         } else {
-            Observed::of_samples(labels, samples, crate::estimate::p_memory(summary, names))
+            Observed::of_samples(labels, samples, crate::estimate::p_memory_beyond_ends(summary, names))
         };
         if observed.duration() < 1e-100 {
             bail!("all events happen at the same time, so there is no rate; check the column of times");

@@ -233,3 +233,11 @@ fn a_scheme_that_dissipates_less_than_the_bound_is_not_quoted() {
     assert!(outcome.stderr.contains("lies above the whole interval of sigma"), "{}", outcome.stderr);
     assert!(outcome.stdout.starts_with("The model does not describe") && !outcome.stdout.contains("confidence"));
 }
+
+#[test]
+fn the_ends_of_short_runs_are_not_taken_for_a_misfit() {
+    let shell = Shell::new();
+    shell.ok("itt-sim ring --set bias=-3 --duration 12 --runs 60000 --ends --seed 1 > events");
+    assert!(shell.row("itt-epr events").number("p_memory") < 1e-6);
+    assert!(shell.row("itt-fit ring events --starts 1 --intervals wald").number("p_fit") > 0.01);
+}
