@@ -56,6 +56,6 @@ def checked(text, holds):
 def race(work, ours, peer_name, peer, target, rounds=ROUNDS):
     commands = [metered(f"sh -c '{ours}'", "ours") + " >ours.out", metered(peer, "peer") + " >peer.out"]
     own, other = medians(commands, rounds)
-    ratio = checked(f"{other / own:.1f}", other / own >= target)
+    ratio = checked(f"{other / own:#.2g}" if other < own else f"{other / own:.1f}", other / own >= target)
     ours_cells = [f"{own:.2f}", f"{megabytes('ours'):.0f}"]
     row(work, *ours_cells, peer_name, f"{other:.2f}", f"{megabytes('peer'):.0f}", ratio, f"{target}")

@@ -11,8 +11,6 @@ pub(super) struct Clock {
     pub stamp: Option<Decimal>,
     /// The time since the last event, or the start.
     pub pending: Decimal,
-    /// Whether the last row had no dwell, as only a run's last row may.
-    pub is_open_ended: bool,
 }
 
 impl Clock {

@@ -39,7 +39,7 @@ impl Said {
 #[derive(Default)]
 pub(super) struct Level {
     pub state: Option<usize>,
-    position: Option<Decimal>,
+    position: Option<Box<Decimal>>,
     /// The number of the move that led to that position, counted through the table from 1.
     pub last_move: u32,
 }
@@ -127,7 +127,8 @@ impl<'a> Namer<'a> {
             },
             What::Position(column) => {
                 let position = number(row, column)?;
-                let step = level.position.replace(position).map(|last| position.minus(last));
+                let step = level.position.as_deref().map(|&last| position.minus(last));
+                **level.position.get_or_insert_default() = position;
                 if step.is_some_and(Decimal::is_zero) {
                     return Ok(Said::Stay(level.last_move));
                 }

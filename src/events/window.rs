@@ -9,12 +9,14 @@ pub(super) struct Window {
     age: Decimal,
     /// The time within the window since the part's last event that lay there.
     unspent: Decimal,
+    /// The stamp at which the run's age is zero, in the input's unit.
+    pub origin: Option<Decimal>,
 }
 
 impl Window {
     /// Starts a part at this age.
     pub fn restart(&mut self, age: Decimal) {
-        *self = Self { age, unspent: Decimal::ZERO };
+        (self.age, self.unspent) = (age, Decimal::ZERO);
     }
 
     /// Starts a part after so much more time.

@@ -91,7 +91,7 @@ pub fn read(
     }
     let name = table.name.clone();
     // The first event of each run that is open, and the time before it.
-    let mut firsts: Vec<Option<(usize, Decimal)>> = Vec::new();
+    let mut firsts: Vec<(Option<usize>, Decimal)> = Vec::new();
     let runs_before = catalog.runs;
     let mut account = events::read(
         table,
@@ -122,15 +122,16 @@ pub fn read(
 #[cold]
 fn at_either_end<'a>(
     event: Event<'a>,
-    firsts: &mut Vec<Option<(usize, Decimal)>>,
+    firsts: &mut Vec<(Option<usize>, Decimal)>,
     place: usize,
 ) -> Result<Option<RunEnd<'a>>> {
-    firsts.resize(firsts.len().max(place + 1), None);
+    firsts.resize(firsts.len().max(place + 1), (None, Decimal::ZERO));
     if !event.is_end() {
-        firsts[place] = Some((event.label, event.elapsed));
+        firsts[place] = (Some(event.label), event.elapsed);
         return Ok(None);
     }
-    let (Event { group, run, name, history: [last, before_last], elapsed: cut, .. }, first) = (event, firsts[place]);
+    let Event { group, run, name, history: [last, before_last], elapsed: cut, .. } = event;
+    let first = firsts[place].0.zip(Some(firsts[place].1));
     checked(cut.to_f64())?;
     checked(first.map_or(0.0, |(_, lead)| lead.to_f64()))
         .map_err(|error| error.context("before the run's first event"))?;

@@ -25,6 +25,8 @@ use super::{Account, Catalog, END, Event, Options, RunName, Runs, Split};
 use crate::table::{Decimal, Skipped, Table};
 
 /// Where a run stands. Gaps, holes and splits cut it into parts, each of which is a run of the output.
+///
+/// Runs may interleave, so all are kept to the end. What only some layouts need is boxed.
 #[derive(Default)]
 struct Run {
     part: Part,
@@ -33,30 +35,51 @@ struct Run {
     /// Whether any part had a row, and an event.
     had_rows: bool,
     had_events: bool,
-    window: Window,
-    /// The stamp at which the run's age is zero.
-    origin: Option<Decimal>,
+    window: Option<Box<Window>>,
+}
+
+impl Run {
+    fn window(&mut self) -> &mut Window {
+        self.window.get_or_insert_default()
+    }
 }
 
 /// An unbroken stretch of a run.
 #[derive(Default)]
 struct Part {
     has_rows: bool,
+    /// Whether the last row had no dwell, as only a run's last row may.
+    is_open_ended: bool,
     /// Whether its stamps are dates or begin below zero, and so do not count from its start.
     start_unknown: bool,
     /// Whether it follows a gap, so that time zero is not its start.
     after_gap: bool,
     /// When that gap ended, in a table of ends.
-    gap_end: Option<Decimal>,
+    gap_end: Option<Box<Decimal>>,
     /// Its number in the catalog, from its first event on.
     number: usize,
     first_stamp: Decimal,
     clock: Clock,
     /// Its last row, as the check of the sequence sees it.
-    span: Option<Span>,
+    span: Option<Box<Span>>,
     level: Level,
     /// Its last two labels, the latest first.
-    history: [Option<usize>; 2],
+    history: [Option<u16>; 2],
+}
+
+impl Part {
+    #[inline(always)]
+    fn span(&self) -> Option<Span> {
+        self.span.as_deref().copied()
+    }
+
+    #[inline(always)]
+    fn set_span(&mut self, span: Option<Span>) {
+        match (&mut self.span, span) {
+            (Some(last), Some(span)) => **last = span,
+            (last, span) => *last = span.map(Box::new),
+        }
+    }
 }
 
 /// Why a part ends.
@@ -176,7 +199,7 @@ impl<'a, F: FnMut(&Catalog, &Event) -> Result<()>> Converter<'a, F> {
     fn close(&mut self, run: usize, cut: Cut) -> Result<()> {
         let is_known = match self.layout.when {
             When::Frame(_) | When::End(_) => true,
-            When::Dwell(_) => !self.part(run).clock.is_open_ended,
+            When::Dwell(_) => !self.part(run).is_open_ended,
             _ if cut == (Cut::Gap { is_stamped: true }) => true,
             // Rows that change nothing show that the trace was sampled, and is no mere list of changes.
             When::Time(_) | When::Wait(_) => self.layout.what.is_level() && self.namer.merged > 0,
@@ -204,8 +227,7 @@ impl<'a, F: FnMut(&Catalog, &Event) -> Result<()>> Converter<'a, F> {
             self.namer.visits[state].last += 1;
         }
         if cut == Cut::NewRun {
-            let run = self.runs.get(run).2;
-            (run.window, run.origin) = (Window::default(), None);
+            self.runs.get(run).2.window = None;
         } else {
             self.part(run).after_gap = true;
             self.grow_older(run, clock.pending);
@@ -214,15 +236,17 @@ impl<'a, F: FnMut(&Catalog, &Event) -> Result<()>> Converter<'a, F> {
 
     /// Adds time in which no event is seen to a run's age.
     fn grow_older(&mut self, run: usize, time: Decimal) {
-        let time = self.scaled(time);
-        self.runs.get(run).2.window.skip(time);
+        if self.options.window.is_some() {
+            let time = self.scaled(time);
+            self.runs.get(run).2.window().skip(time);
+        }
     }
 
     fn pass_end(&mut self, run: usize) -> Result<()> {
         let pending = self.part(run).clock.pending;
         let mut elapsed = self.scaled(pending);
         if let Some(limits) = self.options.window {
-            elapsed = self.runs.get(run).2.window.held_until(limits, elapsed);
+            elapsed = self.runs.get(run).2.window().held_until(limits, elapsed);
             if elapsed.is_zero() && self.part(run).history[0].is_none() {
                 return Ok(());
             }
@@ -238,7 +262,7 @@ impl<'a, F: FnMut(&Catalog, &Event) -> Result<()>> Converter<'a, F> {
         let (pending, is_first) = (std::mem::take(&mut part.clock.pending), part.history[0].is_none());
         let mut elapsed = self.scaled(pending);
         if let Some(limits) = self.options.window {
-            let Some(inside) = self.runs.get(run).2.window.event(limits, elapsed) else {
+            let Some(inside) = self.runs.get(run).2.window().event(limits, elapsed) else {
                 self.account.outside += 1;
                 return Ok(());
             };
@@ -271,8 +295,10 @@ impl<'a, F: FnMut(&Catalog, &Event) -> Result<()>> Converter<'a, F> {
     fn emit(&mut self, run: usize, label: usize, elapsed: Decimal) -> Result<()> {
         let (group, name, Run { part, parts, .. }) = self.runs.get(run);
         let name = RunName { part: (self.in_parts || *parts > 1).then_some(*parts), ..name };
-        let history = part.history;
-        part.history = [Some(label), history[0]];
+        let [latest, earlier] = part.history;
+        // No end is followed by an event of its part, so it does not matter that its label is cut short.
+        part.history = [Some(label as u16), latest];
+        let history = [latest.map(usize::from), earlier.map(usize::from)];
         (self.sink)(self.catalog, &Event { group, run: part.number, name, label, history, elapsed })
     }
 

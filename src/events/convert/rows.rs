@@ -68,8 +68,8 @@ impl<F: FnMut(&Catalog, &Event) -> Result<()>> Visitor for Converter<'_, F> {
             }
             ties += u64::from(elapsed.is_zero());
             let elapsed = if let Some(unit) = scale { elapsed.times(unit) } else { elapsed };
-            let (label, history) = (usize::from(label), [Some(latest), earlier]);
-            (self.sink)(self.catalog, &Event { group, run: number, name, label, history, elapsed })?;
+            let history = [Some(usize::from(latest)), earlier.map(usize::from)];
+            (self.sink)(self.catalog, &Event { group, run: number, name, label: label.into(), history, elapsed })?;
             (last, latest, earlier) = (stamp, label, Some(latest));
             *taken += 1;
         }
@@ -101,13 +101,15 @@ impl<F: FnMut(&Catalog, &Event) -> Result<()>> Converter<'_, F> {
         self.end_streak();
         let part = &mut self.runs.get(run).2.part;
         let has_moved = matches!(said, Said::Stay(last_move) if last_move != part.level.last_move);
-        if !part.has_rows || has_moved || part.clock.is_open_ended || part.clock.is_after(time) {
+        if !part.has_rows || has_moved || part.is_open_ended || part.clock.is_after(time) {
             return Ok(false);
         }
         if let Some(sequence) = &self.sequence {
             let span = Span::frame(time);
-            let Some(last) = part.span.filter(|&last| sequence.surely_follows(&[last, span])) else { return Ok(false) };
-            part.span = Some(span);
+            let Some(last) = part.span().filter(|&last| sequence.surely_follows(&[last, span])) else {
+                return Ok(false);
+            };
+            part.set_span(Some(span));
             self.streak = Some(Streak::after(run, said, time, time.minus(last.stamp)));
         }
         self.apply(run, said, time).map(|()| true)
@@ -119,7 +121,7 @@ impl<F: FnMut(&Catalog, &Event) -> Result<()>> Converter<'_, F> {
         let Some(Streak { run, next, step, rows: rows @ 1.., .. }) = self.streak.take() else { return };
         let (when, last) = (self.layout.when, next.minus(step));
         let part = self.part(run);
-        part.span = Some(Span::frame(last));
+        part.set_span(Some(Span::frame(last)));
         let after = match when {
             When::Frame(dt) => dt.times(Decimal::new(rows.into(), 0)),
             _ => part.clock.advance(when, last),
@@ -227,9 +229,9 @@ impl<F: FnMut(&Catalog, &Event) -> Result<()>> Converter<'_, F> {
         match (when, time) {
             (When::Frame(length), _) | (When::Dwell(_), Some(length)) => self.grow_older(run, length),
             (When::Wait(_), Some(length)) if start.is_none() => self.grow_older(run, length),
-            (When::End(_), end) => self.part(run).gap_end = end,
+            (When::End(_), end) => self.part(run).gap_end = end.map(Box::new),
             (When::Time(_), Some(stamp)) if self.layout.what.is_level() => {
-                self.runs.get(run).2.origin.get_or_insert(stamp);
+                self.runs.get(run).2.window().origin.get_or_insert(stamp);
             }
             _ => {}
         }
@@ -263,7 +265,7 @@ impl<F: FnMut(&Catalog, &Event) -> Result<()>> Converter<'_, F> {
         if self.options.ends && self.part(run).start_unknown {
             bail!("a run with an {END} row needs times that count from its start; subtract the start from each stamp");
         }
-        if self.options.ends && !self.part(run).clock.is_open_ended {
+        if self.options.ends && !self.part(run).is_open_ended {
             self.pass_end(run)?;
         }
         self.begin_next_part(run, Cut::NewRun);

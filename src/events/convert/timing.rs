@@ -24,7 +24,7 @@ impl<F: FnMut(&Catalog, &Event) -> Result<()>> Converter<'_, F> {
         };
         self.check_sequence(line, run, row)?;
         let is_dwell = matches!(self.layout.when, When::Dwell(_));
-        if self.part(run).clock.is_open_ended {
+        if self.part(run).is_open_ended {
             bail!(
                 "the run's row before this one has no value in column {}; fill it in, \
                  or give that row a state of its own and name it with itt-events --gap",
@@ -39,7 +39,7 @@ impl<F: FnMut(&Catalog, &Event) -> Result<()>> Converter<'_, F> {
             ),
             // Nothing precedes a run's first row and nothing follows its last, so their times may be left out.
             Err(_) if cell::is_missing(&row.text(column)) && (is_dwell || !self.part(run).has_rows) => {
-                self.part(run).clock.is_open_ended = is_dwell;
+                self.part(run).is_open_ended = is_dwell;
                 Ok(Decimal::ZERO)
             }
             length => length,
@@ -71,7 +71,9 @@ impl<F: FnMut(&Catalog, &Event) -> Result<()>> Converter<'_, F> {
         }
         let state = self.runs.get(run).2;
         if !self.layout.has_plain_times() && state.part.clock.passes_midnight(stamp) {
-            state.origin = state.origin.map(|origin| origin.minus(DAY));
+            if let Some(window) = &mut state.window {
+                window.origin = window.origin.map(|origin| origin.minus(DAY));
+            }
             self.notes.midnights.add(line);
             return Ok(());
         }
@@ -92,7 +94,7 @@ impl<F: FnMut(&Catalog, &Event) -> Result<()>> Converter<'_, F> {
     fn check_sequence(&mut self, line: u64, run: usize, row: &Row) -> Result<Option<Span>> {
         let Some(sequence) = &mut self.sequence else { return Ok(None) };
         let span = sequence.span(row);
-        let pair = self.runs.get(run).2.part.span.zip(span);
+        let pair = self.runs.get(run).2.part.span().zip(span);
         match pair.map_or(Link::Follows, |(last, span)| sequence.link(&[last, span])) {
             Link::Follows => {}
             Link::Hole(length) => {
@@ -114,7 +116,7 @@ impl<F: FnMut(&Catalog, &Event) -> Result<()>> Converter<'_, F> {
                 );
             }
         }
-        self.part(run).span = span;
+        self.part(run).set_span(span);
         Ok(span)
     }
 
@@ -125,7 +127,8 @@ impl<F: FnMut(&Catalog, &Event) -> Result<()>> Converter<'_, F> {
         let has_zero = !self.layout.has_dates() && !stamp.is_negative();
         let stated = span.zip(self.sequence.as_ref()).and_then(|(span, sequence)| sequence.start_of(span));
         let part = &mut self.runs.get(run).2.part;
-        let stated = stated.or(part.gap_end).filter(|&start| is_end && !stamp.minus(start).is_negative());
+        let stated =
+            stated.or(part.gap_end.as_deref().copied()).filter(|&start| is_end && !stamp.minus(start).is_negative());
         let counts_start = self.options.ends || self.options.window.is_some();
         let needs_start = is_end || (counts_start && !self.layout.what.is_level());
         let from_zero = needs_start && has_zero && stated.is_none() && !part.after_gap;
@@ -137,8 +140,10 @@ impl<F: FnMut(&Catalog, &Event) -> Result<()>> Converter<'_, F> {
             let is_later = self.last_stamp.is_some_and(|last| !stamp.minus(last).is_negative());
             self.notes.after_the_last += u64::from(is_later);
         }
-        let origin = *self.runs.get(run).2.origin.get_or_insert(start);
-        let age = self.scaled(start.minus(origin));
-        self.runs.get(run).2.window.restart(age);
+        if self.options.window.is_some() {
+            let origin = *self.runs.get(run).2.window().origin.get_or_insert(start);
+            let age = self.scaled(start.minus(origin));
+            self.runs.get(run).2.window().restart(age);
+        }
     }
 }
