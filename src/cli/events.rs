@@ -165,15 +165,25 @@ impl Run for Events {
         let known = |column: &Column| events::is_known(column) || options.names(column);
         input::each_lab_table(&self.inputs.files, &self.reading, &known, console, |table| {
             let name = table.name.clone();
-            let account = events::read(table, &options, &mut catalog, |catalog, event| {
-                if rows.is_empty() {
-                    rows.header(catalog, true, ["transition", if catalog.in_seconds() { "time_s" } else { "time" }])?;
-                }
-                let stamp = stamps.stamp(event)?;
-                has_events |= !event.is_end();
-                rows.run(catalog, event.group, event.run, event.name).label(catalog, event.label);
-                Ok(rows.writer.decimal(stamp).end()?)
-            })?;
+            let account = events::read(
+                table,
+                &options,
+                &mut catalog,
+                #[inline(always)]
+                |catalog, event| {
+                    if rows.is_empty() {
+                        rows.header(
+                            catalog,
+                            true,
+                            ["transition", if catalog.in_seconds() { "time_s" } else { "time" }],
+                        )?;
+                    }
+                    let stamp = stamps.stamp(event)?;
+                    has_events |= !event.is_end();
+                    rows.run(catalog, event.group, event.run, event.name).label(catalog, event.label);
+                    Ok(rows.writer.decimal(stamp).end()?)
+                },
+            )?;
             console.note(format_args!("{name}: {account}"));
             account.warnings.iter().for_each(|warning| console.warn(warning));
             cause = account.warnings.first().cloned().unwrap_or(format!("{name} was {account}"));

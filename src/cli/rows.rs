@@ -41,14 +41,18 @@ impl<'a> Rows<'a> {
     /// Starts a row of a run.
     #[inline(always)]
     pub fn run(&mut self, catalog: &Catalog, group: usize, run: usize, name: RunName) -> &mut Self {
-        if run >= self.runs.len() {
-            self.runs.resize(run + 1, None);
-        }
-        let cells = self.runs[run].get_or_insert_with(|| {
-            let name = (self.with_runs == Some(true)).then(|| name.text());
-            Writer::encode(catalog.condition_values(group).chain(name.as_deref())).into()
-        });
+        let Some(Some(cells)) = self.runs.get(run) else { return self.new_run(catalog, group, run, name) };
         self.writer.encoded(cells);
+        self
+    }
+
+    #[cold]
+    fn new_run(&mut self, catalog: &Catalog, group: usize, run: usize, name: RunName) -> &mut Self {
+        self.runs.resize(self.runs.len().max(run + 1), None);
+        let name = (self.with_runs == Some(true)).then(|| name.text());
+        let cells = Writer::encode(catalog.condition_values(group).chain(name.as_deref()));
+        self.writer.encoded(&cells);
+        self.runs[run] = Some(cells.into());
         self
     }
 

@@ -184,12 +184,17 @@ impl Decimal {
     }
 
     /// The nearest double.
-    #[inline]
+    #[inline(always)]
     pub fn to_f64(self) -> f64 {
         match EXACT_POWERS.get(-self.exponent as usize) {
             Some(power) if self.digits.unsigned_abs() <= 1 << 53 => self.digits as i64 as f64 / power,
-            _ => self.nearest_by_division().unwrap_or_else(|| self.nearest_by_text()),
+            _ => self.long_to_f64(),
         }
+    }
+
+    #[inline(never)]
+    fn long_to_f64(self) -> f64 {
+        self.nearest_by_division().unwrap_or_else(|| self.nearest_by_text())
     }
 
     /// Divides by a power of five to 63 bits or more. The last bit records a remainder, so rounding is right.

@@ -256,7 +256,7 @@ impl<'a, F: FnMut(&Catalog, &Event) -> Result<()>> Converter<'a, F> {
     }
 
     /// Passes on an event that comes when the part's pending time is over.
-    #[inline(never)]
+    #[inline(always)]
     fn pass_event(&mut self, run: usize, label: usize) -> Result<()> {
         let part = self.part(run);
         let (pending, is_first) = (std::mem::take(&mut part.clock.pending), part.history[0].is_none());
@@ -281,7 +281,7 @@ impl<'a, F: FnMut(&Catalog, &Event) -> Result<()>> Converter<'a, F> {
     }
 
     /// Numbers the part if nothing of it has been passed on yet.
-    #[inline(never)]
+    #[inline(always)]
     fn pass_on(&mut self, run: usize, label: usize, elapsed: Decimal) -> Result<()> {
         let state = self.runs.get(run).2;
         if state.part.history[0].is_none() {

@@ -118,6 +118,12 @@ impl<F: FnMut(&Catalog, &Event) -> Result<()>> Converter<'_, F> {
     /// Moves the run on by the rows that were only counted. Anything else that touches a run must call this first.
     #[inline(always)]
     pub(super) fn end_streak(&mut self) {
+        if self.streak.is_some() {
+            self.take_streak();
+        }
+    }
+
+    fn take_streak(&mut self) {
         let Some(Streak { run, next, step, rows: rows @ 1.., .. }) = self.streak.take() else { return };
         let (when, last) = (self.layout.when, next.minus(step));
         let part = self.part(run);
