@@ -1,5 +1,6 @@
 """What the parts of `make bench` share: timing, tables, and the targets that were missed."""
 
+import os
 import statistics
 import subprocess
 import tempfile
@@ -33,6 +34,8 @@ def seconds(command):
 
 def medians(commands, rounds=ROUNDS):
     """Each command's median wall time. They take turns, so that all see the same machine."""
+    # Or a file that was just made would be written to disk meanwhile, on one of the cores.
+    os.sync()
     times = [[seconds(command) for command in commands] for _ in range(rounds)]
     return [statistics.median(own) for own in zip(*times)]
 
