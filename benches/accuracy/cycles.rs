@@ -1,6 +1,6 @@
 //! The limits of `itt-cycles`, against the cycles that `itt-exact` lists.
 
-use crate::study::{Study, heading, share};
+use crate::study::{Study, heading, median, share};
 use crate::support::{Row, model_file, random_edges};
 
 const RECORDS: u64 = 100;
@@ -46,12 +46,6 @@ impl Trial {
 
 fn percent(trials: &[Trial], holds: impl Fn(&Trial) -> bool) -> f64 {
     100.0 * trials.iter().filter(|trial| holds(trial)).count() as f64 / trials.len() as f64
-}
-
-fn median(trials: &[Trial], value: impl Fn(&Trial) -> f64) -> f64 {
-    let mut values: Vec<f64> = trials.iter().map(value).collect();
-    values.sort_by(f64::total_cmp);
-    values[values.len() / 2]
 }
 
 impl Study {

@@ -1,7 +1,6 @@
 //! Fits through a detector: how often the interval of `sigma` covers the truth, and how often equilibrium is rejected.
 
-use crate::study::{Study, heading, mean, share};
-use crate::support::Row;
+use crate::study::{Study, alarms, covers, heading, mean, share};
 
 const RECORDS: usize = 100;
 const ANY: [f64; 2] = [0.0, f64::INFINITY];
@@ -43,15 +42,6 @@ pub fn run(study: &mut Study) {
     missed_events(study);
 }
 
-fn covers(row: &Row, column: &str, truth: f64) -> bool {
-    (row.number(&format!("{column}_lo"))..=row.number(&format!("{column}_hi"))).contains(&truth)
-}
-
-/// The percentage of rows in which a test rejects.
-fn rejects(rows: &[Row], column: &str) -> f64 {
-    share(rows, |row| row.number(column) < 0.05)
-}
-
 fn through_time(study: &mut Study, &Case { model, drive, duration, detector, least_error }: &Case) {
     let file = format!("\"$ROOT\"/tests/data/detector/models/{model}.csv");
     let set = drive.map_or(String::new(), |drive| format!(" --set drive={drive}"));
@@ -68,8 +58,8 @@ fn through_time(study: &mut Study, &Case { model, drive, duration, detector, lea
     let cells = [
         study.cell(&name, error, 3, least_error.map_or(ANY, |least| [0.0, EFFICIENCY * least])),
         study.cell(&name, share(&rows, |row| covers(row, "sigma", truth)), 0, [90.0, 100.0]),
-        study.cell(&name, rejects(&rows, "p_equilibrium"), 0, rejections),
-        study.cell(&name, rejects(&rows, "p_fit"), 0, [0.0, 12.0]),
+        study.cell(&name, alarms(&rows, "p_equilibrium"), 0, rejections),
+        study.cell(&name, alarms(&rows, "p_fit"), 0, [0.0, 12.0]),
     ];
     println!("| `{model}{set}` | {duration} | `{detector}` | {truth:.3} | {} |", cells.join(" | "));
 }
@@ -88,7 +78,7 @@ fn averaging_camera(study: &mut Study) {
         let rows = study.shell.rows(&format!("itt-fit {file} blurred {flags}"));
         let unwarned = share(&rows, |row| row.number("p_equilibrium") < 0.05 && row.number("bound") > 0.0);
         let unwarned = study.cell("a camera that averages", unwarned, 0, [0.0, 10.0]);
-        println!("| {frames} | {:.0} | {:.0} | {unwarned} |", rejects(&rows, "p_equilibrium"), rejects(&rows, "p_fit"));
+        println!("| {frames} | {:.0} | {:.0} | {unwarned} |", alarms(&rows, "p_equilibrium"), alarms(&rows, "p_fit"));
     }
 }
 
@@ -99,13 +89,13 @@ fn missed_events(study: &mut Study) {
         itt-detector --keep +=0.9 --keep -=0.6 --seed 1 > unequal"
     ));
     let raw = study.shell.rows("itt-epr unequal --by run");
-    println!("| none: `p_reversible` | {:.0} | |", rejects(&raw, "p_reversible"));
+    println!("| none: `p_reversible` | {:.0} | |", alarms(&raw, "p_reversible"));
     let thinned = study.shell.rows("itt-detector unequal --keep +=0.6666666667 --seed 2 | itt-epr --by run");
-    let alarms = study.cell("thinned", rejects(&thinned, "p_reversible"), 0, [0.0, 10.0]);
-    println!("| thinned to equal efficiencies: `p_reversible` | {alarms} | |");
+    let rejected = study.cell("thinned", alarms(&thinned, "p_reversible"), 0, [0.0, 10.0]);
+    println!("| thinned to equal efficiencies: `p_reversible` | {rejected} | |");
     let fits = study.shell.rows("itt-fit ring unequal --free rates,keep --by run");
-    let alarms = study.cell("fitted efficiencies", rejects(&fits, "p_equilibrium"), 0, [0.0, 10.0]);
+    let rejected = study.cell("fitted efficiencies", alarms(&fits, "p_equilibrium"), 0, [0.0, 10.0]);
     let both = share(&fits, |row| covers(row, "keep_+", 0.9) && covers(row, "keep_-", 0.6));
     let both = study.cell("fitted efficiencies", both, 0, [90.0, 100.0]);
-    println!("| `itt-fit --free rates,keep`: `p_equilibrium` | {alarms} | {both} |");
+    println!("| `itt-fit --free rates,keep`: `p_equilibrium` | {rejected} | {both} |");
 }

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use crate::study::{Study, heading, mean, share};
+use crate::study::{Study, alarms, covers, heading, mean, median, share};
 use crate::support::{Row, model_file, random_edges};
 
 const RECORDS: u64 = 100;
@@ -34,14 +34,6 @@ const CASES: [Case; 10] = [
     Case { model: "ring --set bias=0.15", events: 10_000, least_error: None, certified: 0.0 },
     Case { model: "random.csv", events: 30_000, least_error: None, certified: 0.0 },
 ];
-
-fn covers(row: &Row, column: &str, truth: f64) -> bool {
-    (row.number(&format!("{column}_lo"))..=row.number(&format!("{column}_hi"))).contains(&truth)
-}
-
-fn alarms(rows: &[Row], column: &str) -> f64 {
-    share(rows, |row| row.number(column) < 0.05)
-}
 
 impl Study {
     /// The fits of independent records, simulated a few million events at a time and passed through `detector`.
@@ -86,11 +78,7 @@ impl Study {
             let name = if rows[0].0.contains_key(&name) { name } else { format!("{name}:{label}") };
             covered += share(&rows, |row| covers(row, &name, *rate)) / rates.len() as f64;
         }
-        let median_share = |column| {
-            let mut shares: Vec<f64> = rows.iter().map(|row| 100.0 * row.number(column) / truth).collect();
-            shares.sort_by(f64::total_cmp);
-            (truth > 0.0).then_some(shares[shares.len() / 2])
-        };
+        let median_share = |column| (truth > 0.0).then(|| median(&rows, |row| 100.0 * row.number(column) / truth));
         let cells = [
             format!("`{}`", model.replace(STALL, "four-state` at `stall")),
             format!("{events:e}"),

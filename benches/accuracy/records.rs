@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use crate::study::{Study, heading, mean, share};
+use crate::study::{Study, alarms, covers, heading, mean, median, share};
 use crate::support::molecules::{Molecules, random_levels};
 use crate::support::{Row, Shell, model_file, random_edges};
 
@@ -39,22 +39,8 @@ fn verdicts(rows: &[Row], verdict: &str) -> f64 {
     share(rows, |row| row.text("verdict") == verdict)
 }
 
-fn alarms(rows: &[Row], test: &str) -> f64 {
-    share(rows, |row| row.number(test) < 0.05)
-}
-
-fn limits(row: &Row, column: &str) -> [f64; 2] {
-    ["lo", "hi"].map(|end| row.number(&format!("{column}_{end}")))
-}
-
 fn covered(rows: &[Row], column: &str, truth: f64) -> f64 {
-    share(rows, |row| (limits(row, column)[0]..=limits(row, column)[1]).contains(&truth))
-}
-
-fn median(rows: &[Row], value: impl Fn(&Row) -> f64) -> f64 {
-    let mut values: Vec<f64> = rows.iter().map(value).collect();
-    values.sort_by(f64::total_cmp);
-    values[values.len() / 2]
+    share(rows, |row| covers(row, column, truth))
 }
 
 fn line(cells: &[String]) {

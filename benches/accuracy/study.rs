@@ -28,6 +28,23 @@ pub fn share(rows: &[Row], holds: impl Fn(&Row) -> bool) -> f64 {
     100.0 * mean(rows, |row| f64::from(holds(row)))
 }
 
+/// The median of a value over rows or trials.
+pub fn median<T>(items: &[T], value: impl Fn(&T) -> f64) -> f64 {
+    let mut values: Vec<f64> = items.iter().map(value).collect();
+    values.sort_by(f64::total_cmp);
+    values[values.len() / 2]
+}
+
+/// Whether a column's interval holds the truth.
+pub fn covers(row: &Row, column: &str, truth: f64) -> bool {
+    (row.number(&format!("{column}_lo"))..=row.number(&format!("{column}_hi"))).contains(&truth)
+}
+
+/// The percentage of rows in which a test rejects at 5%.
+pub fn alarms(rows: &[Row], test: &str) -> f64 {
+    share(rows, |row| row.number(test) < 0.05)
+}
+
 /// Begins a table.
 pub fn heading(title: &str, columns: &[&str]) {
     println!("\n## {title}\n\n| {} |\n|{}", columns.join(" | "), " --- |".repeat(columns.len()));

@@ -7,6 +7,8 @@ use std::ops::{Index, IndexMut};
 
 use nalgebra::DMatrix;
 
+pub use crate::exact::detector::add_scaled;
+
 /// A list of jets of one width, which is 1 where no derivative is wanted.
 #[derive(Clone)]
 pub struct Jets {
@@ -49,14 +51,6 @@ impl IndexMut<usize> for Jets {
     #[inline]
     fn index_mut(&mut self, place: usize) -> &mut [f64] {
         &mut self.numbers[place * self.width..][..self.width]
-    }
-}
-
-/// sum += factor · term, for a constant factor.
-#[inline]
-pub fn add_scaled(sum: &mut [f64], factor: f64, term: &[f64]) {
-    for at in 0..sum.len().min(term.len()) {
-        sum[at] += factor * term[at];
     }
 }
 

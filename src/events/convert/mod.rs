@@ -283,17 +283,11 @@ impl<'a, F: FnMut(&Catalog, &Event) -> Result<()>> Converter<'a, F> {
     /// Numbers the part if nothing of it has been passed on yet.
     #[inline(always)]
     fn pass_on(&mut self, run: usize, label: usize, elapsed: Decimal) -> Result<()> {
-        let state = self.runs.get(run).2;
-        if state.part.history[0].is_none() {
-            (state.part.number, state.parts) = (self.catalog.runs, state.parts + 1);
+        let (group, name, Run { part, parts, .. }) = self.runs.get(run);
+        if part.history[0].is_none() {
+            (part.number, *parts) = (self.catalog.runs, *parts + 1);
             self.catalog.runs += 1;
         }
-        self.emit(run, label, elapsed)
-    }
-
-    #[inline(always)]
-    fn emit(&mut self, run: usize, label: usize, elapsed: Decimal) -> Result<()> {
-        let (group, name, Run { part, parts, .. }) = self.runs.get(run);
         let name = RunName { part: (self.in_parts || *parts > 1).then_some(*parts), ..name };
         let [latest, earlier] = part.history;
         // No end is followed by an event of its part, so it does not matter that its label is cut short.

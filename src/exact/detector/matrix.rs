@@ -232,8 +232,9 @@ fn add_strip<const N: usize>(sums: &mut [f64], left: Plain, right: Plain, first:
     N
 }
 
+/// sums += factor · terms, for a constant factor.
 #[inline]
-fn add_scaled(sums: &mut [f64], factor: f64, terms: &[f64]) {
+pub fn add_scaled(sums: &mut [f64], factor: f64, terms: &[f64]) {
     for at in 0..sums.len().min(terms.len()) {
         sums[at] += factor * terms[at];
     }

@@ -17,7 +17,7 @@ mod seen;
 mod tail;
 mod waits;
 
-pub use matrix::JetMatrix;
+pub use matrix::{JetMatrix, add_scaled};
 pub use precision::Precision;
 pub use resolution::Resolution;
 pub use seen::Seen;
