@@ -41,7 +41,7 @@ bench: build
 # Macros declare these modules, and `cargo fmt` does not follow them. CHECK=--check changes nothing.
 fmt:
 	$(CARGO) fmt $(CHECK)
-	rustfmt $(CHECK) --edition 2024 src/estimate/method/*.rs src/table/formats/*.rs
+	rustfmt $(CHECK) --edition 2024 src/estimate/kld/method/*.rs src/table/formats/*.rs
 
 # Writes the man pages from the tools' flags.
 man:

@@ -10,7 +10,7 @@
 //! ν(a) is the rate of label a, and ā its reverse. The first two are the main result of Harunari, Dutta, Polettini and
 //! Roldán (arXiv:2203.07427), and the last is from Harunari (arXiv:2402.00837).
 
-use crate::events::Alphabet;
+use crate::labels::Alphabet;
 
 /// How often each ordered pair of labels occurs: as rates, or as counts for totals over a record.
 pub struct Flows<'a> {

@@ -9,6 +9,7 @@
 //! The library exports only [`Tool`], which runs one of them.
 
 mod cli;
+mod cycles;
 mod detector;
 mod entropy;
 mod estimate;
@@ -16,10 +17,12 @@ mod events;
 mod exact;
 mod fit;
 mod gather;
+mod labels;
 mod model;
+mod numeric;
+mod output;
 mod pairs;
 mod plot;
-mod report;
 mod simulate;
 mod table;
 

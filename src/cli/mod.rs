@@ -1,41 +1,20 @@
 //! The tools. Each parses its arguments, calls the library and prints.
 
 mod console;
-mod cycles;
-mod detector;
-mod detector_flags;
-mod epr;
-mod estimator;
-mod events;
-mod exact;
-mod fit;
-mod input;
-mod kld;
+pub mod flags;
 #[cfg(test)]
 mod manual;
-mod models;
-mod opened;
-mod options;
-mod output;
-mod pairs;
-mod plot;
-mod rows;
-mod sim;
 mod start;
-mod target;
-mod track;
+pub mod streams;
+pub mod tools;
 mod usage;
-mod values;
 
 use std::process::ExitCode;
 
 use clap::{Args, Command};
 
-use console::Console;
-use options::Common;
-use output::Output;
-use start::{Run, start};
-use usage::usage;
+use flags::common::Common;
+use start::start;
 
 /// One of the command-line tools.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -77,17 +56,17 @@ impl Tool {
     /// Runs the tool on this process's arguments and standard streams, and returns its exit status.
     pub fn run(self) -> ExitCode {
         let start = match self {
-            Self::Sim => start::<sim::Sim>,
-            Self::Events => start::<events::Events>,
-            Self::Pairs => start::<pairs::Pairs>,
-            Self::Kld => start::<kld::Kld>,
-            Self::Epr => start::<epr::Epr>,
-            Self::Exact => start::<exact::Exact>,
-            Self::Track => start::<track::Tracks>,
-            Self::Plot => start::<plot::Plot>,
-            Self::Detector => start::<detector::Detector>,
-            Self::Fit => start::<fit::Fitting>,
-            Self::Cycles => start::<cycles::Cycles>,
+            Self::Sim => start::<tools::sim::Sim>,
+            Self::Events => start::<tools::events::Events>,
+            Self::Pairs => start::<tools::pairs::Pairs>,
+            Self::Kld => start::<tools::kld::Kld>,
+            Self::Epr => start::<tools::epr::Epr>,
+            Self::Exact => start::<tools::exact::Exact>,
+            Self::Track => start::<tools::track::Tracks>,
+            Self::Plot => start::<tools::plot::Plot>,
+            Self::Detector => start::<tools::detector::Detector>,
+            Self::Fit => start::<tools::fit::Fitting>,
+            Self::Cycles => start::<tools::cycles::Cycles>,
         };
         start(self.command())
     }
@@ -95,17 +74,17 @@ impl Tool {
     /// Kept apart from `run`, so that the test of the man pages need not compile every tool's work.
     fn command(self) -> Command {
         match self {
-            Self::Sim => command::<sim::Sim>("itt-sim", include_str!("help/sim.txt")),
-            Self::Events => command::<events::Events>("itt-events", include_str!("help/events.txt")),
-            Self::Pairs => command::<pairs::Pairs>("itt-pairs", include_str!("help/pairs.txt")),
-            Self::Kld => command::<kld::Kld>("itt-kld", include_str!("help/kld.txt")),
-            Self::Epr => command::<epr::Epr>("itt-epr", include_str!("help/epr.txt")),
-            Self::Exact => command::<exact::Exact>("itt-exact", include_str!("help/exact.txt")),
-            Self::Track => command::<track::Tracks>("itt-track", include_str!("help/track.txt")),
-            Self::Plot => command::<plot::Plot>("itt-plot", include_str!("help/plot.txt")),
-            Self::Detector => command::<detector::Detector>("itt-detector", include_str!("help/detector.txt")),
-            Self::Fit => command::<fit::Fitting>("itt-fit", include_str!("help/fit.txt")),
-            Self::Cycles => command::<cycles::Cycles>("itt-cycles", include_str!("help/cycles.txt")),
+            Self::Sim => command::<tools::sim::Sim>("itt-sim", include_str!("help/sim.txt")),
+            Self::Events => command::<tools::events::Events>("itt-events", include_str!("help/events.txt")),
+            Self::Pairs => command::<tools::pairs::Pairs>("itt-pairs", include_str!("help/pairs.txt")),
+            Self::Kld => command::<tools::kld::Kld>("itt-kld", include_str!("help/kld.txt")),
+            Self::Epr => command::<tools::epr::Epr>("itt-epr", include_str!("help/epr.txt")),
+            Self::Exact => command::<tools::exact::Exact>("itt-exact", include_str!("help/exact.txt")),
+            Self::Track => command::<tools::track::Tracks>("itt-track", include_str!("help/track.txt")),
+            Self::Plot => command::<tools::plot::Plot>("itt-plot", include_str!("help/plot.txt")),
+            Self::Detector => command::<tools::detector::Detector>("itt-detector", include_str!("help/detector.txt")),
+            Self::Fit => command::<tools::fit::Fitting>("itt-fit", include_str!("help/fit.txt")),
+            Self::Cycles => command::<tools::cycles::Cycles>("itt-cycles", include_str!("help/cycles.txt")),
         }
     }
 }

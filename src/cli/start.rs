@@ -10,9 +10,9 @@ use clap::{Args, Command, FromArgMatches};
 use clap_complete::Shell;
 
 use super::console::Console;
-use super::options::Common;
-use super::output::Output;
-use super::target::Target;
+use super::flags::common::Common;
+use super::streams::output::Output;
+use super::streams::target::Target;
 use super::usage::Usage;
 use crate::table::{ERROR_MARK, Upstream};
 

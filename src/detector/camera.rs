@@ -5,9 +5,9 @@
 
 use anyhow::{Result, bail};
 
-use super::Camera;
 use super::change::{Change, Level, is_less};
 use super::scale::Signals;
+use super::settings::Camera;
 use crate::table::Decimal;
 
 /// Up to here a double counts frames to within one.

@@ -4,8 +4,8 @@
 //! goes to the stretch's end, which is the rule of Colquhoun and Sigworth (Single-Channel Recording, 1995, chapter 19),
 //! or to its middle, which commutes with reversing the record.
 
-use super::Place;
 use super::change::{Change, Level, is_less};
+use super::settings::Place;
 use crate::table::Decimal;
 
 /// The stretch of short dwells since a run's last long one. It is a single instant after one change.

@@ -7,7 +7,7 @@ use super::change::Change;
 use super::dead_time::DeadTime;
 use super::filter::Filter;
 use super::scale::Signals;
-use super::{Camera, Settings};
+use super::settings::{Camera, Settings};
 use crate::table::Decimal;
 
 /// The changes on their way between the stages. They are kept, so that no event allocates.

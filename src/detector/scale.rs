@@ -4,7 +4,8 @@ use anyhow::{Result, bail};
 use indexmap::IndexSet;
 
 use super::change::Level;
-use crate::events::{Reverses, arrow, state_name};
+use crate::labels::state_name;
+use crate::labels::{Reverses, arrow};
 use crate::table::cell::{listed, loose_number, quoted};
 
 /// A whole number up to this is a step of that size. A filter passes through every position, so there must be a limit.

@@ -2,9 +2,10 @@
 
 use anyhow::{Result, bail};
 
-use super::Settings;
 use super::change::is_less;
-use crate::events::{arrow, state_name};
+use super::settings::Settings;
+use crate::labels::arrow;
+use crate::labels::state_name;
 use crate::table::Decimal;
 use crate::table::cell::{listed, quoted};
 

@@ -1,6 +1,7 @@
 //! What is wrong with a detector.
 
-use crate::events::{Reverses, Visible};
+use crate::labels::Reverses;
+use crate::labels::Visible;
 use crate::table::Decimal;
 
 /// Where in a removed stretch a change of level is put.

@@ -9,12 +9,13 @@ use anyhow::{Result, bail};
 use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 
-use super::Settings;
 use super::change::{Change, Level};
 use super::instrument::{Buffers, Instrument};
 use super::scale::{Move, Scale, Signals};
 use super::selection::{PartEnd, Parts, Reported, Selection};
-use crate::events::{Event, Labels};
+use super::settings::Settings;
+use crate::events::Event;
+use crate::labels::Labels;
 use crate::simulate::generator;
 use crate::table::Decimal;
 use crate::table::cell::{listed, quoted};

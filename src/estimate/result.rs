@@ -5,17 +5,18 @@
 
 use anyhow::{Result, bail};
 
-use super::cautions::{self, ALARM, Findings};
-use super::ends;
-use super::levels::Levels;
-use super::rates::Rates;
-use super::runs::Scatter;
-use super::sigmas::{Analysis, Sigmas};
-use super::significance::Test;
-use super::table::Divergences;
-use super::trusted::trusted;
+use super::artefacts::correction::trusted;
+use super::artefacts::dark_levels::Levels;
+use super::censoring::run_ends;
+use super::diagnose;
+use super::diagnose::{ALARM, Findings};
+use super::epr::between_run_variance::Scatter;
+use super::epr::currents::Rates;
+use super::epr::entropy_production::{Analysis, Sigmas};
+use super::finding::Warning;
+use super::hypothesis::reversibility::Test;
+use super::kld::table::Divergences;
 use super::verdict::{Bound, Doubt, Validity, Verdict};
-use super::warning::Warning;
 
 /// Runs are the unit of chance below this `p_runs`. A false alarm only widens the intervals.
 const RUNS_DIFFER: f64 = 0.05;
@@ -65,7 +66,7 @@ impl Estimate {
         let watched = table.watched().filter(|_| uncut.is_some());
         let (events, time) =
             watched.map_or((table.pairs(), table.duration()), |watched| (watched.events, watched.time));
-        let cut_off = if watched.is_some() { 0.0 } else { ends::time_cut_off(recorded.chain(), table.runs) };
+        let cut_off = if watched.is_some() { 0.0 } else { run_ends::time_cut_off(recorded.chain(), table.runs) };
         // To first order, which errs on the safe side.
         let kept = (1.0 - cut_off).max(0.0);
         let per_time = whole.per_time(time, scatter.as_ref(), level);
@@ -87,7 +88,7 @@ impl Estimate {
                 let analysis = Analysis::new(&believed);
                 analysis.sigmas(&analysis.per_time(time, scatter.as_ref(), level), false)
             });
-            let validity = Validity { has_memory: cautions::has_memory(table), is_blind: table.blind().is_some() };
+            let validity = Validity { has_memory: diagnose::has_memory(table), is_blind: table.blind().is_some() };
             // Where the first order leaves nothing, the cut-off time is counted twice over, and to all orders.
             bound = Bound::greatest(&limits, validity, trusted_test, level, time, kept.max((1.0 + cut_off).powi(-2)));
         }

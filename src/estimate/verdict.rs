@@ -6,8 +6,8 @@
 
 use std::fmt;
 
-use super::sigmas::Sigmas;
-use super::significance::Test;
+use super::epr::entropy_production::Sigmas;
+use super::hypothesis::reversibility::Test;
 
 /// What a record says about dissipation.
 #[derive(Clone, Copy, Debug, PartialEq)]

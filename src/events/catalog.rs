@@ -5,9 +5,10 @@ use std::borrow::Cow;
 use anyhow::{Result, bail};
 use indexmap::IndexMap;
 
-use super::path_tag::pooled_conditions;
+use super::endings::Endings;
+use super::path_tag::{PathTag, pooled_conditions};
 use super::warnings::{Warning, Warnings};
-use super::{Endings, Labels, PathTag};
+use crate::labels::Labels;
 use crate::table::cell::{self, listed};
 use crate::table::{Decimal, Record, Row, Table, unit_in_seconds};
 

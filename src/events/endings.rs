@@ -17,7 +17,7 @@ const NEARLY_ALL: f64 = 0.8;
 
 /// How often a level was met.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Visits {
+pub(crate) struct Visits {
     pub entered: u64,
     pub left: u64,
     /// The runs that start in it.

@@ -1,6 +1,6 @@
 //! What the readers of events hand on.
 
-use super::RunName;
+use super::runs::RunName;
 use crate::table::Decimal;
 
 /// The transition of a row that closes its run. It is never a label.

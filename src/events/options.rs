@@ -1,6 +1,6 @@
 //! What the user says about a table's layout.
 
-use super::Visible;
+use crate::labels::Visible;
 use crate::table::{Column, Decimal};
 
 /// Where a new run starts, besides a change in the run column.

@@ -2,9 +2,12 @@
 
 use anyhow::Result;
 
+use super::account::Account;
+use super::catalog::Catalog;
 use super::convert::Converter;
-use super::layout::Layout;
-use super::{Account, Catalog, Event, Options};
+use super::event::Event;
+use super::layout::roles::Layout;
+use super::options::Options;
 use crate::table::Table;
 
 /// Whether a table holds events in a layout that needs no flags.

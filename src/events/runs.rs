@@ -5,8 +5,8 @@ use std::collections::HashMap;
 use anyhow::{Result, bail};
 use indexmap::IndexMap;
 
+use super::catalog::{Catalog, GroupColumns};
 use super::warnings::{Warning, typed};
-use super::{Catalog, GroupColumns};
 use crate::table::{Row, Skipped, Table, cell};
 
 /// Where a run came from.

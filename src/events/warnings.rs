@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use indexmap::IndexMap;
 
 /// A reason to look at a file again.
-pub(super) struct Warning {
+pub(crate) struct Warning {
     /// A few words that are the same for every file with this fault.
     kind: String,
     /// The cause and the remedy.

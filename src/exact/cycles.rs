@@ -8,8 +8,8 @@
 
 use anyhow::{Result, bail};
 
-use super::limits::check_size;
-use crate::events::Reverses;
+use super::size_limits::check_size;
+use crate::labels::Reverses;
 use crate::model::Network;
 
 /// The number of cycles can grow like the factorial of the states. A longer list helps nobody.

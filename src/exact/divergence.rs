@@ -12,7 +12,7 @@ use indexmap::IndexMap;
 use nalgebra::DMatrix;
 
 use super::propagator::{Occupancy, Propagator, WINDOW};
-use super::waits::{ExactWaits, Family, Wait};
+use super::waiting_times::{ExactWaits, Family, Wait};
 
 /// The first panel starts this many halvings below the shortest time scale, so that 1e-12 of the mass lies before it.
 const HEAD: i32 = 40;

@@ -5,22 +5,22 @@
 
 mod absorbing;
 mod cycles;
-pub mod detector;
 mod divergence;
-mod fluctuations;
-mod limits;
+pub mod missed_events;
 mod propagator;
 mod result;
 mod ring;
+mod size_limits;
 mod spectrum;
-mod steady;
-mod waits;
+mod steady_state;
+mod uncertainty_relation;
+mod waiting_times;
 
 pub use cycles::{Cycle, cycles};
 pub use divergence::divergences;
-pub use limits::representable;
 pub use result::{Production, edge_current, stall};
 pub use ring::Ring;
+pub use size_limits::representable;
 pub use spectrum::scgf;
-pub use steady::Steady;
-pub use waits::{Distribution, ExactWaits};
+pub use steady_state::Steady;
+pub use waiting_times::{Distribution, ExactWaits};

@@ -13,7 +13,7 @@ use std::collections::VecDeque;
 use nalgebra::DMatrix;
 
 use super::absorbing::Absorbing;
-use super::limits::TINY;
+use super::size_limits::TINY;
 
 /// How many of the longest steps are kept: the quadrature halves a panel up to 14 times.
 pub(super) const WINDOW: usize = 15;

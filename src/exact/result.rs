@@ -11,12 +11,12 @@ use std::collections::HashMap;
 use anyhow::{Result, bail};
 
 use super::divergence::divergences;
-use super::fluctuations;
-use super::limits::SQUARED_ROUNDING;
-use super::steady::Steady;
-use super::waits::ExactWaits;
+use super::size_limits::SQUARED_ROUNDING;
+use super::steady_state::Steady;
+use super::uncertainty_relation;
+use super::waiting_times::ExactWaits;
 use crate::entropy;
-use crate::events::{Alphabet, Reverses};
+use crate::labels::{Alphabet, Reverses};
 use crate::table::cell::{listed, quoted};
 use crate::table::rounded;
 
@@ -48,7 +48,7 @@ impl Production {
             forward: alphabet.only_edge().map(|edge| alphabet.names[edge].clone()),
             current: alphabet.only_edge().map(|_| steady.current(edges[0])),
             sigma: steady.channels(reverses)?.iter().fold(0.0, |sum, channel| sum + channel.sigma),
-            sigma_tur: fluctuations::sigma_tur(steady, &edges),
+            sigma_tur: uncertainty_relation::sigma_tur(steady, &edges),
             warnings: check_labels(steady, &alphabet)?,
             ..Self::default()
         };

@@ -10,7 +10,7 @@
 use anyhow::{Result, bail};
 
 use super::absorbing::Absorbing;
-use super::limits::check_size;
+use super::size_limits::check_size;
 use crate::model::Network;
 
 /// The iteration ends quadratically, but a long biased chain may first need about a round for each state.

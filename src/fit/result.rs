@@ -1,6 +1,6 @@
 //! What a fit says, while it works and afterwards.
 
-use super::warning::Warning;
+use super::finding::Warning;
 
 /// How the work goes on.
 pub enum Stage {

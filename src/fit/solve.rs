@@ -5,19 +5,20 @@ use nalgebra::DVector;
 use rayon::prelude::*;
 use statrs::distribution::{ContinuousCDF, Normal};
 
-use super::climb::Summit;
-use super::equilibrium::{Balance, balance};
-use super::figures::{Errors, Figures};
-use super::goodness::p_fit;
-use super::likelihood::Depth;
-use super::parameters::Role;
-use super::precise::{Impossible, Precise};
-use super::problem::{Problem, Surface, Tables};
-use super::rank::Rank;
+use super::finding::Warning;
+use super::inference::detailed_balance_test::{Balance, balance};
+use super::inference::estimates::{Errors, Figures};
+use super::inference::identifiability::Rank;
+use super::likelihood::events::Depth;
+use super::likelihood::goodness_of_fit::p_fit;
+use super::likelihood::high_precision::{Impossible, Precise};
+use super::optimise::fisher_scoring::Summit;
+use super::optimise::multistart;
+use super::optimise::multistart::{Found, SAME_HEIGHT};
+use super::optimise::starts::Starts;
+use super::problem::joint::{Problem, Surface, Tables};
+use super::problem::parameters::Role;
 use super::result::{Fit, Outcome, Stage};
-use super::search::{self, Found, SAME_HEIGHT};
-use super::starts::Starts;
-use super::warning::Warning;
 use crate::table::cell::quoted;
 use crate::table::rounded;
 
@@ -56,8 +57,8 @@ pub fn solve(problem: &Problem, settings: Settings, progress: &(dyn Fn(Stage) + 
 
     let (mut fineness, starts) = (1, Starts::new(problem, settings.seed));
     let mut tables = Tables::new(problem, fineness);
-    progress(Stage::Begins(settings.starts.unwrap_or(search::least_starts(problem))));
-    let mut found = search::search(tables.surface(DEPTH), &starts, settings.starts, &|| progress(Stage::Advances));
+    progress(Stage::Begins(settings.starts.unwrap_or(multistart::least_starts(problem))));
+    let mut found = multistart::search(tables.surface(DEPTH), &starts, settings.starts, &|| progress(Stage::Advances));
     let Some(best) = found.summits.first() else {
         precise(problem, &start)?;
         bail!("the likelihood cannot be computed at any start; give the model rates nearer to the record's pace");
@@ -93,7 +94,7 @@ pub fn solve(problem: &Problem, settings: Settings, progress: &(dyn Fn(Stage) + 
         let is_surpassed = highest.shape.value > best.height + SAME_HEIGHT;
         if is_surpassed
             && restarts < RESTARTS
-            && let Some(higher) = search::finish(surface, highest)
+            && let Some(higher) = multistart::finish(surface, highest)
         {
             found.add(problem, higher);
             (exact, restarts) = (precise(problem, &found.summits[0].point.x)?, restarts + 1);
@@ -176,7 +177,7 @@ fn of_search(surface: Surface, found: &Found, rank: &Rank, border: f64, settings
     let mut rivals: Vec<&Summit> = Vec::new();
     for summit in found.summits.iter().filter(|summit| summit.converged && summit.height > top - 0.5 * border * border)
     {
-        if rivals.iter().all(|other| search::are_apart(surface, rank, summit, other)) {
+        if rivals.iter().all(|other| multistart::are_apart(surface, rank, summit, other)) {
             rivals.push(summit);
         }
     }

@@ -104,8 +104,8 @@ mod tests {
     use std::io::Cursor;
 
     use super::*;
-    use crate::events::Reverses;
-    use crate::model::is_known;
+    use crate::labels::Reverses;
+    use crate::model::read::is_known;
     use crate::table::{Source, Table};
 
     const TEXT: &str = "#set k = 2*pow(a, b)\n#set a = 3\n#set b = 2\n#set zero = 0\nfrom,to,rate,label\n\

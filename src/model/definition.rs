@@ -9,7 +9,8 @@ use super::parameters::{self, Definitions, Parameters};
 use super::program::Dual;
 use super::rates::Rates;
 use super::texts::Texts;
-use crate::events::{LABEL_LIMIT, Visible};
+use crate::labels::LABEL_LIMIT;
+use crate::labels::Visible;
 use crate::table::cell::{listed, quoted};
 
 /// The most transitions that a model may have: simulating so many takes about two gigabytes.

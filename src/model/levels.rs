@@ -5,7 +5,8 @@
 use anyhow::{Result, bail};
 
 use super::network::{Graph, Network};
-use crate::events::{arrow, state_name};
+use crate::labels::arrow;
+use crate::labels::state_name;
 use crate::table::cell::quoted;
 
 /// The level of each state. A detector that misses brief visits may report a change between any two.

@@ -20,6 +20,8 @@ mod topology;
 mod track;
 mod write;
 
+#[allow(unused_imports)]
+pub use compiled::Compiled;
 pub use definition::Model;
 pub use expression::Expression;
 pub use levels::Levels;
@@ -27,6 +29,5 @@ pub use network::{Graph, Network, Transition};
 pub use pairing::Pairing;
 pub use read::{BUILT_IN, is_known};
 pub use stationary::stationary;
+pub use topology::{Link, Topology};
 pub use track::Track;
-#[allow(unused_imports)]
-pub use {compiled::Compiled, topology::Link, topology::Topology};

@@ -3,7 +3,8 @@
 use anyhow::{Result, anyhow, bail};
 
 use super::pairing::{Pairing, pair_up};
-use crate::events::{Reverses, state_name};
+use crate::labels::Reverses;
+use crate::labels::state_name;
 use crate::table::cell::{listed, quoted};
 
 /// One way to leave a state.

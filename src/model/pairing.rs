@@ -11,7 +11,7 @@ use std::collections::HashSet;
 use anyhow::Result;
 use indexmap::IndexMap;
 
-use crate::events::Reverses;
+use crate::labels::Reverses;
 
 /// Transitions between two states, and those that undo them.
 #[derive(Clone, Debug, PartialEq)]

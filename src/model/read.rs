@@ -4,7 +4,7 @@ use anyhow::{Context, Result, bail};
 
 use super::definition::{Edge, Model, TRANSITION_LIMIT, add_label};
 use super::expression::{Expression, is_name};
-use crate::events::state_name;
+use crate::labels::state_name;
 use crate::table::cell::{self, quoted};
 use crate::table::{Column, Line, Row, Table};
 

@@ -6,7 +6,7 @@ use anyhow::Result;
 use super::definition::Model;
 use super::network::{Network, Transition};
 use super::pairing::{Pairing, pair_up};
-use crate::events::Reverses;
+use crate::labels::Reverses;
 
 /// A transition without its rate.
 #[derive(Clone, Copy, Debug, PartialEq)]

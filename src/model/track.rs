@@ -11,7 +11,7 @@ use rand_chacha::ChaCha8Rng;
 
 use super::definition::{Edge, Model, TRANSITION_LIMIT};
 use super::write::begin_file;
-use crate::events::Reverses;
+use crate::labels::Reverses;
 
 /// A cell and the sequence of monomers.
 pub struct Track<'a> {

@@ -2,8 +2,9 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::{Summary, bins};
-use crate::events::Labels;
+use super::bins;
+use super::summary::Summary;
+use crate::labels::Labels;
 
 /// The counts of each pair's waits between successive edges. A bin holds its lower edge.
 pub struct Histogram {

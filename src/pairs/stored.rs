@@ -8,7 +8,9 @@ use std::io::Write;
 use anyhow::{Result, anyhow, bail};
 use crc32fast::Hasher;
 
-use super::{RunSums, Summary, bins};
+use super::bins;
+use super::runs::RunSums;
+use super::summary::Summary;
 use crate::events::{Catalog, GroupColumns};
 use crate::table::cell::{canonical, quoted};
 use crate::table::{Row, Table, Writer};

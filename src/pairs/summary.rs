@@ -2,9 +2,11 @@
 
 use std::collections::BTreeMap;
 
+use super::bins;
+use super::counts::Counts;
+use super::read::{Before, RunEnd, Step};
 use super::runs::{RunSums, Tallies};
-use super::{Before, Counts, RunEnd, Step, bins};
-use crate::events::Labels;
+use crate::labels::Labels;
 
 /// The waits of one ordered pair of labels.
 #[derive(Clone, Default)]

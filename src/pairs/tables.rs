@@ -1,6 +1,7 @@
 //! The tables of pairs' statistics and histograms.
 
-use super::{Histogram, Summary};
+use super::histogram::Histogram;
+use super::summary::Summary;
 use crate::events::Catalog;
 use crate::table::Record;
 

@@ -20,7 +20,7 @@ pub struct GivenAxis {
 
 /// Which function of the values is spread evenly along an axis.
 #[derive(Clone, Copy, Default, PartialEq)]
-pub(super) enum Spacing {
+pub(crate) enum Spacing {
     #[default]
     Linear,
     Log,
@@ -44,7 +44,7 @@ impl Spacing {
 }
 
 #[derive(Clone, Default)]
-pub(super) struct Axis {
+pub(crate) struct Axis {
     pub label: Text,
     pub spacing: Spacing,
     /// Its ends, unless they follow from the data.
@@ -78,14 +78,14 @@ impl Axis {
 
 /// Where the truth lies, as seen from a one-sided limit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Side {
+pub(crate) enum Side {
     Above,
     Below,
 }
 
 /// How a series is drawn.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) enum Stroke {
+pub(crate) enum Stroke {
     /// A curve.
     Line,
     /// The outline of a histogram.

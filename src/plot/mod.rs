@@ -3,43 +3,29 @@
 //! A table is read as a `sheet`. What suits it becomes a `chart` (`lines`, `heat`, `waits`, `ratio` or `dwells`), which
 //! is `split` into panels. Each gets a `layout` in the unit square, and is drawn as `svg` or on the `terminal`.
 
-mod bins;
-mod canvas;
 mod chart;
-mod choice;
-mod clip;
-mod curves;
-mod dwells;
-mod heat;
-mod kinds;
-mod layout;
-mod lines;
-mod marks;
+pub mod charts;
+pub mod input;
 mod names;
-mod panels;
-mod ratio;
+pub mod render;
 mod request;
 mod scale;
-mod sheet;
-mod split;
-mod stacked;
-mod svg;
-mod terminal;
 mod text;
-mod waits;
 
 use anyhow::{Result, bail};
 use indexmap::IndexSet;
 
-pub use bins::{histogram, needs_log_bins};
 pub use chart::{Chart, GivenAxis};
-pub use panels::{Arrangement, Picture, join};
+pub use input::bins::{histogram, needs_log_bins};
+pub use input::sheet::Sheet;
+pub use input::stacked::unstacked;
+pub use render::panels::{Arrangement, Picture, join};
+pub use render::svg::figure;
+pub use render::terminal::draw as text;
 pub use request::Request;
-pub use sheet::Sheet;
-pub use stacked::unstacked;
-pub use svg::figure;
-pub use terminal::draw as text;
 
+use charts::{dwell_times, heat_map, lines, log_ratio, split, waiting_times};
+use input::{kinds, sheet};
 use request::Drawing;
 
 /// The panels for these tables, and warnings about what they leave out.
@@ -74,7 +60,7 @@ fn whole_charts(sheets: &mut Vec<Sheet>, drawing: &mut Drawing) -> Result<Vec<Ch
         bail!("{flag} histograms or densities; give those, events or pairs, and no -x or -y");
     }
     if let Some(reverses) = &request.ratio {
-        let mut charts = ratio::charts(sheets, reverses, drawing)?;
+        let mut charts = log_ratio::charts(sheets, reverses, drawing)?;
         // A log-ratio shares only its time axis with the densities above it.
         charts.iter_mut().for_each(|chart| chart.x.take_from(&request.x_axis));
         charts[0].y.take_from(&request.y_axis);
@@ -82,12 +68,12 @@ fn whole_charts(sheets: &mut Vec<Sheet>, drawing: &mut Drawing) -> Result<Vec<Ch
     }
     sheet::keep_pairs(sheets, &request.pairs)?;
     let mut charts = if request.dwells {
-        dwells::charts(sheets, drawing)?
-    } else if let Some(map) = heat::chart(sheets, drawing)? {
+        dwell_times::charts(sheets, drawing)?
+    } else if let Some(map) = heat_map::chart(sheets, drawing)? {
         vec![map]
     } else if of_waits {
-        let curves = waits::curves(sheets, drawing)?;
-        vec![waits::chart(&Vec::from_iter(&curves), sheets, drawing)]
+        let curves = waiting_times::curves(sheets, drawing)?;
+        vec![waiting_times::chart(&Vec::from_iter(&curves), sheets, drawing)]
     } else {
         vec![lines::chart(sheets, drawing)?]
     };

@@ -1,7 +1,7 @@
 //! What the user asks of a picture.
 
 use super::chart::GivenAxis;
-use crate::events::Reverses;
+use crate::labels::Reverses;
 
 /// Whatever is left open is chosen to suit the tables.
 pub struct Request {
@@ -44,7 +44,7 @@ impl Request {
 }
 
 /// A request that is being carried out.
-pub(super) struct Drawing<'a> {
+pub(crate) struct Drawing<'a> {
     pub request: &'a Request,
     /// The unit of time, if the tables or the user name one.
     pub time_unit: Option<&'a str>,

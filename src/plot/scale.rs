@@ -11,14 +11,14 @@ pub(super) const SLACK: f64 = 1e-9;
 /// The digits that round numbers start with.
 const ROUND: [f64; 3] = [1.0, 2.0, 5.0];
 
-pub(super) struct Tick {
+pub(crate) struct Tick {
     /// From 0 at one end of the axis to 1 at the other.
     pub place: f64,
     pub label: Text,
 }
 
 /// An axis with known ends.
-pub(super) struct Scale {
+pub(crate) struct Scale {
     spacing: Spacing,
     /// The ends, after `Spacing::apply`.
     ends: [f64; 2],

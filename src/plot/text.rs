@@ -11,7 +11,7 @@ const MOST_LETTERS: usize = 400;
 
 /// How a letter is set.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Style {
+pub(crate) enum Style {
     Upright,
     Italic,
     Subscript,
@@ -19,7 +19,7 @@ pub(super) enum Style {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Letter {
+pub(crate) struct Letter {
     pub sign: char,
     pub style: Style,
 }
@@ -51,7 +51,7 @@ pub(super) fn width(line: &[Letter]) -> f64 {
 
 /// A label, both as a terminal shows it and as a picture sets it.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub(super) struct Text {
+pub(crate) struct Text {
     pub plain: String,
     pub letters: Vec<Letter>,
 }

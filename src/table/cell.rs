@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::Decimal;
+use super::number::decimal::Decimal;
 
 /// Text in UTF-8, or else Windows-1252.
 pub(super) fn decode(raw: &[u8]) -> Cow<'_, str> {

@@ -2,8 +2,8 @@
 
 use anyhow::{Result, bail};
 
-use super::Decimal;
 use super::cell::{quoted, unit_in_seconds};
+use super::number::decimal::Decimal;
 
 /// The units of a position, which are no part of its column's name.
 const LENGTHS: [&str; 8] = ["nm", "um", "µm", "μm", "bp", "nt", "px", "deg"];

@@ -4,48 +4,30 @@
 //! header in its start. `blocks` and `scan` cut the rest into cells, or `plain` does where rows repeat, and `pass` hands
 //! them to a `Visitor`. On the way out, `writer` is for long streams and `frame` for results.
 
-mod blocks;
 pub mod cell;
-mod decimal;
 mod dialect;
-mod digits;
-pub mod extension;
-mod fill;
-mod foreign;
 mod formats;
-mod frame;
-mod grid;
-mod gzip;
 mod header;
-mod margins;
-mod marks;
+pub mod number;
 mod origin;
-mod pass;
-mod plain;
-mod precision;
-mod reader;
-mod row;
-mod scan;
-mod source;
-mod transpose;
+pub mod read;
 mod upstream;
-mod visitor;
-mod writer;
+pub mod write;
 
 #[cfg(test)]
 mod tests;
 
 pub use cell::unit_in_seconds;
-pub use decimal::Decimal;
-pub use frame::{Format, Frame, Record, Value, aligned, rounded};
 pub use header::Column;
+pub use number::decimal::Decimal;
 pub use origin::{Origin, Request};
-pub use reader::Table;
-pub use row::Row;
-pub use source::Source;
+pub use read::reader::Table;
+pub use read::row::Row;
+pub use read::source::Source;
+pub use read::visitor::{Line, Skipped, Visitor};
 pub use upstream::{ERROR_MARK, Upstream, check_upstream};
-pub use visitor::{Line, Skipped, Visitor};
-pub use writer::Writer;
+pub use write::results::{Format, Frame, Record, Value, aligned, rounded};
+pub use write::stream::Writer;
 
 /// A stream that a second thread may read.
 type Bytes = Box<dyn std::io::Read + Send>;

@@ -3,26 +3,32 @@
 //! This file holds the converter's state and hands on its events. `rows` takes the lines of the table, `timing`
 //! sets each row against the one before it, and `streak` hurries through frames in which nothing happens.
 
+pub mod clock;
 mod rows;
 mod streak;
 mod timing;
+pub mod transitions;
 
 use anyhow::Result;
 
 use self::streak::Streak;
-use super::clock::Clock;
-use super::counters::Counter;
-use super::layout::{Layout, What, When};
-use super::namer::{Level, Namer};
-use super::review::{IGNORED, Notes, Review};
-use super::sequence::{Search, Sequence, Span};
-use super::stamps::{Stamps, serial_dates};
-use super::totals::Totals;
-use super::unused::Unused;
+use super::account::Account;
+use super::catalog::Catalog;
+use super::event::{END, Event};
+use super::layout::roles::{Layout, What, When};
+use super::lint::review::{IGNORED, Notes, Review};
+use super::lint::rounded_stamps::{Stamps, serial_dates};
+use super::lint::row_numbers::Counter;
+use super::lint::sequence::{Search, Sequence, Span};
+use super::lint::totals::Totals;
+use super::lint::unused_columns::Unused;
+use super::options::{Options, Split};
+use super::runs::{RunName, Runs};
+use super::time::window::Window;
 use super::warnings::Warning;
-use super::window::Window;
-use super::{Account, Catalog, END, Event, Options, RunName, Runs, Split};
 use crate::table::{Decimal, Skipped, Table};
+use clock::Clock;
+use transitions::{Level, Namer};
 
 /// Where a run stands. Gaps, holes and splits cut it into parts, each of which is a run of the output.
 ///

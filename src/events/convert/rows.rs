@@ -3,17 +3,20 @@
 use anyhow::{Result, bail};
 
 use super::streak::Streak;
+use super::transitions::Said;
 use super::{Converter, Cut, Run};
-use crate::events::layout::{What, When};
-use crate::events::namer::Said;
-use crate::events::sequence::Span;
-use crate::events::totals::Beside;
-use crate::events::{Catalog, END, Event, RunName, Split};
+use crate::events::catalog::Catalog;
+use crate::events::event::{END, Event};
+use crate::events::layout::roles::{What, When};
+use crate::events::lint::sequence::Span;
+use crate::events::lint::totals::Beside;
+use crate::events::options::Split;
+use crate::events::runs::RunName;
 use crate::table::{Decimal, Line, Row, Visitor};
 
 /// What a row means, apart from its time.
 #[derive(Clone, Copy)]
-pub(in crate::events) struct Memo {
+pub struct Memo {
     run: u32,
     said: Said,
 }

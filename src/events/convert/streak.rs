@@ -1,6 +1,6 @@
 //! Most rows of a sampled trace repeat the level one frame later. They are only counted, and then taken all at once.
 
-use crate::events::namer::Said;
+use super::transitions::Said;
 use crate::table::Decimal;
 
 /// Rows of one run that say the same, at equal steps of their stamps.

@@ -3,11 +3,13 @@
 use anyhow::{Result, bail};
 
 use super::{Converter, Cut};
-use crate::events::durations::DAY;
-use crate::events::layout::When;
-use crate::events::sequence::{Link, Span};
+use crate::events::catalog::Catalog;
+use crate::events::event::Event;
+use crate::events::layout::roles::When;
+use crate::events::lint::sequence::{Link, Span};
+use crate::events::options::Split;
+use crate::events::time::durations::DAY;
 use crate::events::warnings::typed;
-use crate::events::{Catalog, Event, Split};
 use crate::table::cell::{self, quoted};
 use crate::table::{Decimal, Row};
 

@@ -6,9 +6,9 @@ mod search;
 
 use std::cmp::Reverse;
 
-use super::Column;
+use super::header::Column;
 use super::origin::Origin;
-use super::scan::{self, SPACES, Syntax};
+use super::read::scan::{self, SPACES, Syntax};
 use habits::RowNames;
 use sample::{Sample, sample};
 use search::{Known, Start};
@@ -17,7 +17,7 @@ use search::{Known, Start};
 const SEPARATORS: [u8; 5] = [b'\t', b';', b',', b'|', SPACES];
 
 /// How a table is laid out.
-pub(super) struct Dialect {
+pub(crate) struct Dialect {
     pub syntax: Syntax,
     /// The columns' names, if they have any.
     pub header: Option<Vec<String>>,

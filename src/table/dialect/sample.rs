@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::table::cell::{self, Content, is_value};
-use crate::table::scan::{self, Block, Cutter, Record, Syntax};
+use crate::table::read::scan::{self, Block, Cutter, Record, Syntax};
 
 /// Enough rows to outweigh titles and notes, and few enough to cut five times over in a millisecond or two.
 const SAMPLE_ROWS: usize = 1000;
@@ -12,7 +12,7 @@ const SAMPLE_COMMENTS: usize = 200;
 
 /// One line that is not blank.
 #[derive(Clone)]
-pub(in crate::table) struct Sample {
+pub struct Sample {
     pub line: u64,
     pub comment: bool,
     /// Without the empty ones at its end. A comment's cells are those after its `#`.

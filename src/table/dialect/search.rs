@@ -6,9 +6,9 @@ use indexmap::IndexMap;
 
 use super::habits::{counts_columns, is_unlike_rows};
 use super::sample::Sample;
-use crate::table::Column;
 use crate::table::cell::{self, Content, is_value};
-use crate::table::scan::SPACES;
+use crate::table::header::Column;
+use crate::table::read::scan::SPACES;
 
 /// One known name may be a word of a title.
 const FEWEST_NAMES: usize = 2;

@@ -6,11 +6,12 @@ use anyhow::{Context, Result, bail};
 use bstr::ByteSlice;
 
 use super::FileFormat;
-use crate::table::blocks::Scanner;
+use super::common::text_buffer::Grid;
+use crate::table::Bytes;
 use crate::table::cell::{self, quoted};
-use crate::table::grid::Grid;
-use crate::table::scan::{Block, Cutter, Record, SPACES};
-use crate::table::{Bytes, check_upstream};
+use crate::table::read::blocks::Scanner;
+use crate::table::read::scan::{Block, Cutter, Record, SPACES};
+use crate::table::upstream::check_upstream;
 
 const SEGMENT: &str = "Segment:";
 /// So many lines of titles may stand above the first segment.

@@ -7,11 +7,13 @@ use anyhow::{Result, bail};
 use bstr::ByteSlice;
 use indexmap::{IndexMap, IndexSet};
 
-use super::json_syntax::{Json, Kind};
-use super::{FileFormat, choice, whole};
+use super::common::choice;
+use super::common::json_syntax::{Json, Kind};
+use super::common::text_buffer::Grid;
+use super::{FileFormat, whole};
+use crate::table::Bytes;
 use crate::table::cell::{self, quoted};
-use crate::table::grid::Grid;
-use crate::table::{Bytes, check_upstream};
+use crate::table::upstream::check_upstream;
 
 /// More are no columns, but data that stand where names should.
 const MOST_KEYS: usize = 10_000;

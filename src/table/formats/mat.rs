@@ -9,11 +9,12 @@ use std::io::Read;
 use anyhow::{Context, Result, bail};
 use flate2::bufread::ZlibDecoder;
 
-use super::array::{self, Array, Element, Kind, Order};
-use super::{FileFormat, check_size, choice, whole};
+use super::common::array::{self, Array, Element, Kind, Order};
+use super::common::choice;
+use super::common::text_buffer::Grid;
+use super::{FileFormat, check_size, whole};
 use crate::table::Bytes;
 use crate::table::cell::{self, quoted};
-use crate::table::grid::Grid;
 
 const HEADER_SIZE: usize = 128;
 /// The types of element that hold a variable.

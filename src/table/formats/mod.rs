@@ -4,22 +4,19 @@
 //! To add one, write a file here with a `pub struct Reader` that implements [`FileFormat`], and name that file in the
 //! list below. `scn.rs` is a short example. Trust no size that a file declares: check it against the bytes at hand.
 
-mod archive;
-mod array;
-mod choice;
-mod json_syntax;
-mod sheet;
+pub mod common;
 #[cfg(test)]
 mod tests;
+pub mod unsupported;
 
 use std::io::Read;
 
 use anyhow::{Result, anyhow, bail};
 
 use super::Bytes;
-use super::blocks::unreadable;
-use super::grid::Grid;
 use super::origin::Origin;
+use super::read::blocks::unreadable;
+use common::text_buffer::Grid;
 
 /// Declares each format's module and lists its reader.
 macro_rules! formats {

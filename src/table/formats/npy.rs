@@ -8,11 +8,11 @@ use std::io::Read;
 use anyhow::{Context, Result, anyhow, bail};
 use regex_lite::Regex;
 
-use super::array::{self, Array, Element, Kind, Order, Series};
+use super::common::array::{self, Array, Element, Kind, Order, Series};
+use super::common::text_buffer::Grid;
 use super::{FileFormat, SIZE_LIMIT, whole};
 use crate::table::Bytes;
 use crate::table::cell::{self, quoted};
-use crate::table::grid::Grid;
 
 const SIGNATURE: &[u8] = b"\x93NUMPY";
 /// Room for the names of thousands of fields.

@@ -2,10 +2,11 @@
 
 use anyhow::{Context, Result};
 
-use super::{FileFormat, archive, array, check_size, choice, npy, whole};
+use super::common::text_buffer::Grid;
+use super::common::{archive, array, choice};
+use super::{FileFormat, check_size, npy, whole};
 use crate::table::Bytes;
 use crate::table::cell::quoted;
-use crate::table::grid::Grid;
 
 pub struct Reader;
 

@@ -13,11 +13,12 @@ use quick_xml::XmlVersion;
 use quick_xml::escape::resolve_xml_entity;
 use quick_xml::events::{BytesStart, Event};
 
-use super::archive::{self, Archive, damaged};
-use super::{FileFormat, check_size, choice, sheet, whole};
+use super::common::archive::{self, Archive, damaged};
+use super::common::text_buffer::Grid;
+use super::common::{choice, sheet};
+use super::{FileFormat, check_size, whole};
 use crate::table::Bytes;
-use crate::table::grid::Grid;
-use crate::table::scan::LINE_LIMIT;
+use crate::table::read::scan::LINE_LIMIT;
 
 /// As in the programs that write them.
 const MOST_COLUMNS: u64 = 16_384;

@@ -5,9 +5,9 @@
 
 use anyhow::{Context, Result, bail};
 
+use super::common::text_buffer::Grid;
 use super::{FileFormat, whole};
 use crate::table::Bytes;
-use crate::table::grid::Grid;
 
 /// The version of simulated records, whose header is shorter.
 const SIMULATED: i32 = -103;

@@ -10,8 +10,10 @@ use rand_chacha::ChaCha8Rng;
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, ZipWriter};
 
-use super::archive;
-use crate::table::{Origin, Request, Source, Table};
+use super::common::archive;
+use crate::table::origin::{Origin, Request};
+use crate::table::read::reader::Table;
+use crate::table::read::source::Source;
 
 const QUICK_CASES: u64 = 150;
 /// Sizes and counts at which arithmetic goes wrong, in binary and as text, and the bytes that give text its structure.

@@ -6,10 +6,11 @@ use std::io::Cursor;
 use anyhow::{Result, bail};
 use calamine::{DataType, Reader as _, SheetVisible, Xls, XlsError, XlsOptions};
 
-use super::archive::damaged;
-use super::{FileFormat, SIZE_LIMIT, choice, sheet, whole};
+use super::common::archive::damaged;
+use super::common::text_buffer::Grid;
+use super::common::{choice, sheet};
+use super::{FileFormat, SIZE_LIMIT, whole};
 use crate::table::Bytes;
-use crate::table::grid::Grid;
 
 /// In memory a cell takes some ten times its bytes in the file.
 const FILE_LIMIT: usize = 64 << 20;

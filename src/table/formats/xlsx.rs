@@ -7,10 +7,11 @@ use std::io::Cursor;
 use anyhow::{Result, bail};
 use calamine::{DataRef, Reader as _, SheetType, SheetVisible, Xlsx};
 
-use super::archive::{self, damaged};
-use super::{FileFormat, choice, sheet, whole};
+use super::common::archive::{self, damaged};
+use super::common::text_buffer::Grid;
+use super::common::{choice, sheet};
+use super::{FileFormat, whole};
 use crate::table::Bytes;
-use crate::table::grid::Grid;
 
 /// The parts that `calamine` keeps in memory at many times their size, and their limits in MiB.
 const PART_LIMITS: [(&str, u64); 4] = [("sharedstrings.xml", 64), ("styles.xml", 8), ("workbook.xml", 8), (".rels", 8)];

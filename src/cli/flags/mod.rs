@@ -1,0 +1,7 @@
+//! The flags that several tools share, and the values that flags take.
+
+pub mod common;
+pub mod detector;
+pub mod estimator;
+pub mod model;
+pub mod values;

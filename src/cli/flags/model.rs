@@ -1,0 +1,111 @@
+//! The model argument, and the points of a sweep through its parameters.
+
+use std::path::PathBuf;
+
+use anyhow::{Result, bail};
+use clap::Args;
+
+use super::values::{self, GRID_LIMIT, Grid};
+use crate::cli::console::Console;
+use crate::cli::streams::input;
+use crate::cli::usage::usage;
+use crate::labels::Visible;
+use crate::model::{self, BUILT_IN, Expression, Model};
+use crate::table::cell::listed;
+use crate::table::{Record, Source, Table};
+
+#[derive(Args)]
+pub struct ModelChoice {
+    /// A file, - for standard input, or one of four-state, ring, two-edges, dynein, kinesin, double-dot, track-cell,
+    /// equilibrium, tur-above and ch82
+    #[arg(value_name = "MODEL")]
+    model: PathBuf,
+    /// Set a parameter; those defined from it follow; repeatable
+    #[arg(long, value_name = "NAME=VALUE", value_parser = values::named::<Expression>, help_heading = "Model")]
+    set: Vec<(String, Expression)>,
+    /// Repeat for N values of a parameter in even steps or ratios, or for a list NAME=1,2,5; two sweeps make a grid
+    #[arg(long, value_name = "NAME=LO:HI:N[:log]", value_parser = values::named::<Grid>, help_heading = "Model")]
+    sweep: Vec<(String, Grid)>,
+    /// Replace the labels: A:B shows both directions, 'A>B' one, and all everything; repeatable
+    #[arg(long, value_name = "A:B", allow_hyphen_values = true, help_heading = "Model")]
+    visible: Vec<Visible>,
+}
+
+/// The values of the swept parameters.
+pub type Point = Vec<(String, f64)>;
+
+/// A point as the leading cells of a row.
+pub fn cells(point: &Point) -> Record {
+    point.iter().fold(Record::default(), |record, (name, value)| record.with(name.clone(), *value))
+}
+
+impl ModelChoice {
+    /// The model, and each point of the sweep with the last parameter changing fastest.
+    pub fn load(&self, console: &Console) -> Result<(Model, Vec<Point>)> {
+        self.sweep.iter().enumerate().try_for_each(|(at, (name, _))| self.check_free(name, at))?;
+        if self.sweep.iter().map(|(_, grid)| grid.0.len() as f64).product::<f64>() > GRID_LIMIT as f64 {
+            return Err(usage("the sweep has more than 1,000,000 points; use fewer"));
+        }
+        let mut model = self.read(console)?;
+        model.warnings.iter().for_each(|text| console.warn(text));
+        for (name, value) in &self.set {
+            value.warning().inspect(|text| console.warn(format_args!("--set {name}: {text}")));
+            model.set(name, value.clone())?;
+        }
+        if !self.visible.is_empty() {
+            model.show_only(&self.visible)?;
+        }
+        let mut points = vec![Point::new()];
+        for (name, grid) in &self.sweep {
+            model.check_parameter(name)?;
+            let extended = |point: &Point, value: f64| point.iter().cloned().chain([(name.clone(), value)]).collect();
+            points = points.iter().flat_map(|point| grid.0.iter().map(move |&value| extended(point, value))).collect();
+        }
+        Ok((model, points))
+    }
+
+    /// The model, for a tool that writes one and so cannot sweep. Its rates are checked.
+    pub fn load_one(&self, console: &Console) -> Result<Model> {
+        if !self.sweep.is_empty() {
+            return Err(usage("a model file holds one set of values; give --sweep to the tool that reads it"));
+        }
+        let (model, _) = self.load(console)?;
+        model.network(&model.parameters(&[])?)?;
+        Ok(model)
+    }
+
+    /// Refuses to vary a parameter that `--set` or one of the first `sweeps` fixes.
+    pub fn check_free(&self, name: &str, sweeps: usize) -> Result<()> {
+        let is_set = self.set.iter().any(|(other, _)| other == name);
+        let is_swept = self.sweep.iter().take(sweeps).any(|(other, _)| other == name);
+        if is_set || is_swept {
+            return Err(usage(format!(
+                "the parameter `{name}` is given values twice; set, sweep or vary it only once"
+            )));
+        }
+        Ok(())
+    }
+
+    fn read(&self, console: &Console) -> Result<Model> {
+        let built_in = BUILT_IN.iter().find(|(name, _)| self.model.as_os_str() == *name);
+        match built_in {
+            Some((name, _)) if self.model.is_file() => {
+                console.warn(format_args!("reading the file {name}, not the built-in model"))
+            }
+            Some((name, text)) => {
+                return Model::read(Table::open(Source::new(name, Box::new(text.as_bytes()))?, &model::is_known)?);
+            }
+            None if self.model.as_os_str() == "-" || self.model.exists() => {}
+            None => {
+                let names = listed(BUILT_IN.iter().map(|(name, _)| name));
+                bail!("{}: there is no such file or built-in model; those are {names}", self.model.display())
+            }
+        }
+        let mut found = Model::default();
+        input::each_table(std::slice::from_ref(&self.model), &model::is_known, console, |table| {
+            found = Model::read(table)?;
+            Ok(())
+        })?;
+        Ok(found)
+    }
+}

@@ -1,0 +1,93 @@
+//! Opens the files that a tool is given, or standard input.
+
+use std::collections::HashMap;
+use std::fs::{self, File};
+use std::io::{self, IsTerminal, Read};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Result, anyhow, bail};
+
+use super::opened;
+use crate::cli::console::{Console, Progress};
+use crate::cli::flags::common::Reading;
+use crate::cli::usage::usage;
+use crate::table::{Column, Origin, Source, Table};
+
+/// Opens each input in turn. `known` tells a header's names from other words.
+pub fn each_table(
+    files: &[PathBuf],
+    known: &dyn Fn(&Column) -> bool,
+    console: &Console,
+    visit: impl FnMut(Table) -> Result<()>,
+) -> Result<()> {
+    each_lab_table(files, &Reading::default(), known, console, visit)
+}
+
+/// The same, with the user's word on how the files are saved.
+pub fn each_lab_table(
+    files: &[PathBuf],
+    reading: &Reading,
+    known: &dyn Fn(&Column) -> bool,
+    console: &Console,
+    mut visit: impl FnMut(Table) -> Result<()>,
+) -> Result<()> {
+    each_input(files, reading, console, &mut |source| visit(Table::open(source, known)?))
+}
+
+/// The same for inputs that need not be one table.
+pub fn each_source(files: &[PathBuf], console: &Console, mut visit: impl FnMut(Source) -> Result<()>) -> Result<()> {
+    each_input(files, &Reading::default(), console, &mut visit)
+}
+
+fn each_input(
+    files: &[PathBuf],
+    reading: &Reading,
+    console: &Console,
+    visit: &mut dyn FnMut(Source) -> Result<()>,
+) -> Result<()> {
+    let standard = [PathBuf::from("-")];
+    let files = if files.is_empty() { &standard } else { files };
+    if files.iter().filter(|path| **path == standard[0]).count() > 1 {
+        return Err(usage("standard input can be read only once; give `-` once"));
+    }
+    let size = |path: &PathBuf| fs::metadata(path).ok().filter(fs::Metadata::is_file).map(|file| file.len());
+    let (mut bar, mut times_given) = (None, HashMap::new());
+    for path in files {
+        let (mut name, mut bytes) = open(path)?;
+        let times = *times_given.entry(path).and_modify(|times| *times += 1).or_insert(1);
+        if times > 1 {
+            console.warn(format_args!("{name} is given more than once, and counts each time"));
+            name = format!("{name} ({times})");
+        }
+        // A tool that only waits for the one before it has no progress of its own to show.
+        let mut first = Vec::new();
+        bytes.by_ref().take(1).read_to_end(&mut first).map_err(|error| anyhow!("{name}: cannot be read: {error}"))?;
+        let bar = bar.get_or_insert_with(|| console.progress(Progress::Bytes(files.iter().map(size).sum())));
+        let counted = bar.wrap_read(io::Cursor::new(first).chain(bytes));
+        let place = if *path == standard[0] { Path::new("/dev/stdin") } else { path };
+        opened::note(place);
+        let origin = Origin::new(reading.request(), !place.is_file());
+        let warnings = origin.warnings.clone();
+        let outcome = Source::open(&name, Box::new(counted), origin).and_then(&mut *visit);
+        // They may explain a failure too.
+        warnings.take().iter().for_each(|warning| console.warn(format_args!("{name}: {warning}")));
+        outcome?;
+    }
+    console.progress(Progress::Unknown);
+    Ok(())
+}
+
+fn open(path: &Path) -> Result<(String, Box<dyn Read + Send>)> {
+    if path == Path::new("-") {
+        if io::stdin().is_terminal() {
+            return Err(usage("no input: standard input is a terminal; name a file or pipe one in (see --help)"));
+        }
+        return Ok(("standard input".to_owned(), Box::new(io::stdin())));
+    }
+    let name = path.display().to_string();
+    if path.is_dir() {
+        bail!("{name} is a folder; name the files in it, as in {}", path.join("*.csv").display());
+    }
+    let file = File::open(path).map_err(|error| anyhow!("{name}: cannot be opened: {error}; check the path"))?;
+    Ok((name, Box::new(file)))
+}

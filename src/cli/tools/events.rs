@@ -1,0 +1,209 @@
+//! `itt-events`.
+
+use anyhow::{Result, bail};
+use clap::{ArgGroup, Args, ValueEnum};
+
+use crate::cli::console::Console;
+use crate::cli::flags::common::{Inputs, Reading};
+use crate::cli::flags::values;
+use crate::cli::start::Run;
+use crate::cli::streams::input;
+use crate::cli::streams::output::Output;
+use crate::cli::streams::rows::Rows;
+use crate::events::{self, Options, Split, Stamper, Wide};
+use crate::labels::Visible;
+use crate::table::{Column, Decimal, unit_in_seconds};
+
+const WHAT: &str = "What happened (COL is a name, or a number from 1)";
+const WHEN: &str = "When";
+const RUNS: &str = "Runs";
+
+/// Turn a lab's file into events
+#[derive(Args)]
+#[command(group = ArgGroup::new("what"), group = ArgGroup::new("when"))]
+pub struct Events {
+    /// A column that names each transition
+    #[arg(long, value_name = "COL", group = "what", help_heading = WHAT)]
+    transition: Option<String>,
+    /// A column with the state that each jump leaves
+    #[arg(long, value_name = "COL", group = "what", requires = "to", help_heading = WHAT)]
+    from: Option<String>,
+    /// A column with the state that it enters
+    #[arg(long, value_name = "COL", requires = "from", conflicts_with_all = ["transition", "state", "step", "position", "wide"], help_heading = WHAT)]
+    to: Option<String>,
+    /// A column of states; each change is an event
+    #[arg(long, value_name = "COL", group = "what", help_heading = WHAT)]
+    state: Option<String>,
+    /// A column of steps; without --step-size, only the sign counts
+    #[arg(long, value_name = "COL", group = "what", help_heading = WHAT)]
+    step: Option<String>,
+    /// A column of positions on a fitted staircase; each change is a step
+    #[arg(long, value_name = "COL", group = "what", help_heading = WHAT)]
+    position: Option<String>,
+    /// Every column but the time is a run, which an empty cell ends
+    #[arg(long, value_name = "KIND", value_enum, group = "what", help_heading = WHAT)]
+    wide: Option<WideName>,
+    /// Turn the numbers in --state into levels 0, 1, 2, … at these rising values
+    #[arg(long, value_name = "X,…", allow_hyphen_values = true, help_heading = WHAT)]
+    thresholds: Option<values::Rising>,
+    /// Label a step by its nearest multiple of X: +1, +2, -1, …; a multiple of zero is no event
+    #[arg(long, value_name = "X", value_parser = values::positive, allow_negative_numbers = true, help_heading = WHAT)]
+    step_size: Option<f64>,
+    /// Keep only these jumps: A:B both directions, 'A>B' one, or all; repeatable
+    #[arg(long, value_name = "A:B", allow_hyphen_values = true, help_heading = WHAT)]
+    visible: Vec<Visible>,
+    /// A column of time stamps, clock times or dates
+    #[arg(long, value_name = "COL", group = "when", help_heading = WHEN)]
+    time: Option<String>,
+    /// A column with the time before each row's event
+    #[arg(long, value_name = "COL", group = "when", help_heading = WHEN)]
+    wait: Option<String>,
+    /// A column with the time after each row's event, or in its state
+    #[arg(long, value_name = "COL", group = "when", help_heading = WHEN)]
+    dwell: Option<String>,
+    /// A column with the time at which each row's state ends
+    #[arg(long, value_name = "COL", group = "when", help_heading = WHEN)]
+    end: Option<String>,
+    /// The time between rows, where each row is one frame; may be a fraction such as 1/30
+    #[arg(long, value_name = "X", group = "when", value_parser = values::fraction, allow_negative_numbers = true, help_heading = WHEN)]
+    dt: Option<Decimal>,
+    /// The unit of time: s, ms, us, ns, min, or seconds, such as a frame's length [default: the header's]
+    #[arg(long, value_name = "UNIT", value_parser = unit, allow_negative_numbers = true, help_heading = WHEN)]
+    unit: Option<Decimal>,
+    /// How dates are spelled, as in strftime: '%d/%m/%Y %H:%M:%S'
+    #[arg(long, value_name = "FORMAT", help_heading = WHEN)]
+    date_format: Option<String>,
+    /// Keep this part of each run, counted from its start, in seconds if the unit is known
+    #[arg(long, value_name = "LO:HI", value_parser = values::window, allow_hyphen_values = true, help_heading = WHEN)]
+    window: Option<[Decimal; 2]>,
+    /// A column that tells molecules or runs apart; repeatable
+    #[arg(long, value_name = "COL", help_heading = RUNS)]
+    run: Vec<String>,
+    /// A column that says nothing about runs or times, whatever it seems to; repeatable
+    #[arg(long, value_name = "COL", help_heading = RUNS)]
+    ignore: Vec<String>,
+    /// Start a new run at these places too; repeatable
+    #[arg(long, value_name = "WHERE", value_enum, help_heading = RUNS)]
+    split: Vec<SplitName>,
+    /// End a run at this state, which means "unknown"; repeatable
+    #[arg(long, value_name = "STATE", allow_hyphen_values = true, help_heading = RUNS)]
+    gap: Vec<String>,
+    /// Close each run with a row (end), at the time when observation stopped
+    #[arg(long, help_heading = RUNS)]
+    ends: bool,
+    #[command(flatten)]
+    reading: Reading,
+    #[command(flatten)]
+    inputs: Inputs,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum SplitName {
+    /// At a blank row or a repeated header
+    Blank,
+    /// Where time goes back
+    Reset,
+    /// At a line that starts with #
+    Comment,
+    /// Where evenly spaced stamps skip frames
+    Hole,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum WideName {
+    /// The cells are states
+    State,
+    /// The cells are positions on a staircase
+    Position,
+}
+
+fn unit(text: &str) -> Result<Decimal, &'static str> {
+    let named = unit_in_seconds(&text.to_lowercase());
+    named.or(values::fraction(text).ok()).ok_or("give s, ms, us, ns, min, or a number of seconds above zero")
+}
+
+impl Events {
+    fn options(&self) -> Options {
+        let split = self.split.iter().map(|name| match name {
+            SplitName::Blank => Split::Blank,
+            SplitName::Reset => Split::Reset,
+            SplitName::Comment => Split::Comment,
+            SplitName::Hole => Split::Hole,
+        });
+        let wide = self.wide.map(|name| match name {
+            WideName::State => Wide::State,
+            WideName::Position => Wide::Position,
+        });
+        Options {
+            transition: self.transition.clone(),
+            jump: self.from.clone().zip(self.to.clone()),
+            state: self.state.clone(),
+            step: self.step.clone(),
+            position: self.position.clone(),
+            wide,
+            thresholds: self.thresholds.clone().map_or(Vec::new(), |rising| rising.0),
+            step_size: self.step_size,
+            time: self.time.clone(),
+            wait: self.wait.clone(),
+            dwell: self.dwell.clone(),
+            end: self.end.clone(),
+            dt: self.dt,
+            unit: self.unit,
+            date_format: self.date_format.clone(),
+            window: self.window,
+            run: self.run.clone(),
+            ignore: self.ignore.clone(),
+            split: split.collect(),
+            gaps: self.gap.clone(),
+            visible: self.visible.clone(),
+            ends: self.ends,
+            close_runs: self.ends,
+        }
+    }
+}
+
+impl Run for Events {
+    fn run(self, console: &Console, output: &mut Output) -> Result<()> {
+        let options = self.options();
+        let (mut catalog, mut rows, mut stamps) = (self.inputs.catalog(), Rows::new(output), Stamper::new(&options));
+        let (mut cause, mut has_events) = (String::new(), false);
+        let known = |column: &Column| events::is_known(column) || options.names(column);
+        input::each_lab_table(&self.inputs.files, &self.reading, &known, console, |table| {
+            let name = table.name.clone();
+            let account = events::read(
+                table,
+                &options,
+                &mut catalog,
+                #[inline(always)]
+                |catalog, event| {
+                    if rows.is_empty() {
+                        rows.header(
+                            catalog,
+                            true,
+                            ["transition", if catalog.in_seconds() { "time_s" } else { "time" }],
+                        )?;
+                    }
+                    let stamp = stamps.stamp(event)?;
+                    has_events |= !event.is_end();
+                    rows.run(catalog, event.group, event.run, event.name).label(catalog, event.label);
+                    Ok(rows.writer.decimal(stamp).end()?)
+                },
+            )?;
+            console.note(format_args!("{name}: {account}"));
+            account.warnings.iter().for_each(|warning| console.warn(warning));
+            cause = account.warnings.first().cloned().unwrap_or(format!("{name} was {account}"));
+            Ok(())
+        })?;
+        let lost_time = catalog.endings.lost_time().filter(|_| !self.ends);
+        for warning in catalog.closing_warnings().into_iter().chain(catalog.endings.last_level()).chain(lost_time) {
+            console.warn(warning);
+        }
+        if rows.is_empty() {
+            bail!("there is no event; check the columns and flags ({cause})");
+        }
+        if !has_events {
+            console.warn("no run has an event; check the columns and flags");
+        }
+        Ok(rows.writer.flush()?)
+    }
+}

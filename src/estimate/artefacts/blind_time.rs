@@ -1,0 +1,135 @@
+//! The time below which a detector evidently loses or moves events. Both signs are ours to use, and hold for any network.
+//!
+//! **A rise.** After a transition, the density of returning by its reverse is a rate times the chance of being in the
+//! state just entered. No stretch of time holds more of that chance than the first, so an alternated pair a,ā has
+//!
+//! ```text
+//! N(0, t) ≥ N(t, 2t)    for every t.
+//! ```
+//!
+//! A dead time, frames and a filter all break this. So can driving, where labels are shared, which is why a blind time
+//! is a reason for doubt and not for denial.
+//!
+//! **An edge.** Through n states, the distribution function F of any pair's waits grows no faster than tⁿ (O'Cinneide,
+//! Stochastic Models 7, 1991). A filter's passages through a middle level begin at a sharp edge, and so do the steps of a
+//! motor behind a dead time, which has too few alternated pairs to show a rise.
+
+use crate::labels::Labels;
+use crate::labels::Reverses;
+use crate::numeric::chi_squared::x_log;
+use crate::pairs::{Counts, Summary, bins};
+
+/// The chance that a perfect record is given a blind time.
+const FALSE_SIGNS: f64 = 0.01;
+/// The scan over t counts as so many independent tests of a pair. Neighbouring t share most of their waits.
+const TRIES: f64 = 50.0;
+/// Steeper growth than through so many states in a row is taken for an edge.
+const MOST_STATES: f64 = 24.0;
+/// An edge is sought over so many bins: one for a spike, and four for a step, where that has the most power.
+const EDGE_WIDTHS: [u32; 2] = [1, 4];
+/// Where the rise is sought, its depth counts to this power against its time. Above 1, a clock's first tick wins over
+/// the later ones, which miss as much time but less deeply.
+const DEPTH_POWER: f64 = 1.5;
+
+/// A blind time below this share of the duration is the rounding of the stamps: 50 steps of a double.
+const ROUNDING: f64 = 1e-14;
+
+/// A histogram's running sum.
+pub struct Cumulative {
+    keys: Vec<u32>,
+    /// How many waits lie below each key, and then how many there are.
+    below: Vec<f64>,
+}
+
+impl Cumulative {
+    /// The sum of these histograms.
+    pub fn new<'a>(histograms: impl IntoIterator<Item = &'a Counts>) -> Self {
+        let mut bins: Vec<(u32, u64)> = histograms.into_iter().flat_map(Counts::iter).collect();
+        bins.sort_unstable();
+        let (mut keys, mut below) = (Vec::new(), vec![0.0]);
+        for same in bins.chunk_by(|a, b| a.0 == b.0) {
+            keys.push(same[0].0);
+            below.push(below[below.len() - 1] + same.iter().map(|&(_, count)| count as f64).sum::<f64>());
+        }
+        Self { keys, below }
+    }
+
+    /// How many waits lie in the bins below this one.
+    pub fn below(&self, key: u32) -> f64 {
+        self.below[self.keys.partition_point(|&known| known < key)]
+    }
+
+    /// How many there are.
+    pub fn total(&self) -> f64 {
+        self.below[self.keys.len()]
+    }
+}
+
+/// The blind time that a record shows, if any. A label without a known reverse has no alternated pair.
+pub fn blind_time(summary: &Summary, labels: &Labels, reverses: &Reverses) -> Option<f64> {
+    let reverses = reverses.each(&labels.names()).unwrap_or_default();
+    let reverse = |label: usize| reverses.get(label)?.as_ref()?.index;
+    let (mut alternated, mut others) = (Vec::new(), Vec::new());
+    let mut duration = 0.0;
+    for ([first, second], waits) in summary.sorted(labels) {
+        duration += waits.total;
+        // A label that is its own reverse covers several transitions, and need not lead back the way it came.
+        let is_alternated = reverse(first) == Some(second) && first != second;
+        if is_alternated { &mut alternated } else { &mut others }.push(&waits.bins);
+    }
+    of_histograms(&alternated, &others).filter(|&time| time > ROUNDING * duration)
+}
+
+fn of_histograms(alternated: &[&Counts], others: &[&Counts]) -> Option<f64> {
+    let tests = TRIES * (alternated.len() + 1) as f64;
+    let mut signs = Vec::new();
+    // The sum of the alternated pairs obeys the same rule, and may show what each is too sparse to.
+    for waits in
+        alternated.iter().map(|&bins| Cumulative::new([bins])).chain([Cumulative::new(alternated.iter().copied())])
+    {
+        signs.extend(rise(&waits, evidence_needed(tests)));
+    }
+    let all = alternated.iter().chain(others).copied();
+    let needed = evidence_needed(TRIES * (all.clone().count() + 1) as f64);
+    let pooled = Cumulative::new(all.clone());
+    // Fewer waits cannot give that much evidence.
+    let each = all.filter(|bins| bins.total() as f64 > 0.25 * needed).map(|bins| Cumulative::new([bins]));
+    signs.extend(each.filter_map(|waits| edge(&waits, needed)));
+    signs.extend(edge(&pooled, needed));
+    signs.into_iter().max().map(bins::lower)
+}
+
+/// The likelihood-ratio statistic that one of so many one-sided tests must reach: its tail is about exp(−G/2) / 10.
+fn evidence_needed(tests: f64) -> f64 {
+    2.0 * (tests / (10.0 * FALSE_SIGNS)).ln()
+}
+
+/// The likelihood-ratio statistic of `early` waits being fewer than their least `share` of those and the `late` ones.
+fn shortfall(early: f64, late: f64, share: f64) -> f64 {
+    let all = early + late;
+    if early >= share * all { 0.0 } else { 2.0 * (x_log(early, share * all) + x_log(late, (1.0 - share) * all)) }
+}
+
+/// The bin t at which the waits below t are most evidently and deeply fewer than those from t to 2t.
+fn rise(waits: &Cumulative, needed: f64) -> Option<u32> {
+    let mut best: Option<(f64, u32)> = None;
+    for &key in waits.keys.iter().filter(|&&key| key > 0) {
+        let early = waits.below(key);
+        let late = waits.below(key + bins::PER_DOUBLING) - early;
+        if shortfall(early, late, 0.5) > needed {
+            let score = (1.0 - early / late).powf(DEPTH_POWER) * bins::lower(key);
+            best = best.filter(|&(highest, _)| highest > score).or(Some((score, key)));
+        }
+    }
+    best.map(|(_, key)| key)
+}
+
+/// The first bin at which the distribution function jumps.
+fn edge(waits: &Cumulative, needed: f64) -> Option<u32> {
+    let jumps = |key: u32, width: u32| {
+        let least_share = (bins::lower(key) / bins::lower(key + width)).powf(MOST_STATES);
+        let early = waits.below(key);
+        shortfall(early, waits.below(key + width) - early, least_share) > needed
+    };
+    waits.keys.iter().copied().find(|&key| key > 0 && EDGE_WIDTHS.iter().any(|&width| jumps(key, width)))
+}

@@ -1,0 +1,6 @@
+//! Irreversibility that comes from the detector, and the correction for it.
+
+pub mod blind_time;
+pub mod correction;
+pub mod dark_levels;
+pub mod tails;

@@ -1,0 +1,106 @@
+//! Which warnings a record gets. Each should name the real cause, so a cause that is found silences its own symptoms.
+
+use super::artefacts::dark_levels::Levels;
+use super::epr::between_run_variance::Scatter;
+use super::epr::entropy_production::{Analysis, Sigmas};
+use super::finding::Warning;
+use super::kld::table::Divergences;
+use super::verdict::{Doubt, Verdict};
+use crate::labels::arrow;
+use crate::table::cell::listed;
+
+/// A warning needs stronger evidence than a test's usual 5%, or every twentieth sound record would get it.
+pub(super) const ALARM: f64 = 0.01;
+/// With fewer events than this in a run, the ends of runs can look like memory.
+const SHORT_RUN: f64 = 30.0;
+/// A one-way label is a stray if it makes up no more than this share of the events, and occurs no more often than that.
+/// More of them would hardly all go one way by chance.
+const STRAY: (f64, f64) = (0.01, 5.0);
+
+/// Whether the next event depends on more than the last.
+pub(super) fn has_memory(table: &Divergences) -> bool {
+    table.p_memory.is_some_and(|p| p < ALARM)
+}
+
+/// What has been found out about a record.
+pub(super) struct Findings<'a> {
+    pub recorded: &'a Analysis<'a>,
+    pub levels: &'a Levels,
+    /// Present where the runs differ.
+    pub scatter: Option<&'a Scatter<'a>>,
+    pub sigmas: &'a Sigmas,
+}
+
+impl Findings<'_> {
+    pub fn warnings(&self, verdict: Verdict, p_runs: Option<f64>, is_triggered: bool) -> Vec<Warning> {
+        let table = self.recorded.table;
+        let events = 1.0 + table.pairs() / table.runs as f64;
+        let dark = self.dark_level();
+        let blind_time = table.blind().map(|blind| blind.time);
+        let opposed = self.scatter.is_some_and(|scatter| scatter.has_opposed_runs(&self.recorded.endless));
+        let memory =
+            table.p_memory.filter(|&p| p < ALARM && !opposed && blind_time.is_none()).map(|p| Warning::Memory {
+                p,
+                has_lumped: self.sigmas.lumped.is_some(),
+                short_runs: table.runs > 1 && events < SHORT_RUN,
+            });
+        let of_detector = match verdict {
+            Verdict::CannotShow => Some(Warning::TwoLevels { blind_time }),
+            _ => blind_time.map(|time| Warning::Blind { time, is_doubtful: matches!(verdict, Verdict::Doubtful(_)) }),
+        };
+        let of_ends = is_triggered || verdict == Verdict::Doubtful(Doubt::Ends);
+        let warnings = [
+            of_detector,
+            memory,
+            self.one_way().filter(|_| dark.is_none()),
+            table.is_unbounded().then_some(Warning::Disjoint),
+            self.are_runs_short(events).then_some(Warning::ShortRuns { events }),
+            (of_ends && dark.is_none()).then_some(Warning::Triggered),
+            dark,
+            opposed.then_some(Warning::OpposedRuns),
+            p_runs.filter(|&p| p < ALARM && !opposed).map(|p| Warning::RunsDiffer { p }),
+        ];
+        warnings.into_iter().flatten().collect()
+    }
+
+    fn dark_level(&self) -> Option<Warning> {
+        let (table, level) = (self.recorded.table, self.levels.dark()?);
+        let (_, _, name) = arrow(&table.alphabet.names[level.way_in?])?;
+        // A few events that end in a new level are no more than a short record.
+        (table.pairs() >= SHORT_RUN).then(|| Warning::DarkLevel { level: name.to_owned(), is_left: level.is_left })
+    }
+
+    /// Labels or pairs whose reverse never occurred.
+    fn one_way(&self) -> Option<Warning> {
+        let Analysis { table, counts, .. } = self.recorded;
+        let alphabet = &table.alphabet;
+        if alphabet.absent().is_empty() {
+            let names = counts.unseen().map(|pair| pair.map(|label| alphabet.names[label].as_str()).join(","));
+            let count = counts.unseen().count() as u64;
+            return (count > 0).then(|| Warning::Unseen { pairs: listed(names), count });
+        }
+        let one_way = &alphabet.reverse[alphabet.occurring..];
+        let jumps: f64 = one_way.iter().map(|&label| counts.labels[label].max(1.0)).sum();
+        let other_edges = alphabet.edges().filter(|&edge| edge.max(alphabet.reverse[edge]) < alphabet.occurring);
+        let visible: Option<Vec<String>> =
+            other_edges.map(|edge| arrow(&alphabet.names[edge]).map(|(from, _, to)| format!("{from}:{to}"))).collect();
+        Some(if jumps <= (STRAY.0 * table.pairs()).min(STRAY.1) {
+            let labels = listed(one_way.iter().map(|&label| &alphabet.names[label]));
+            Warning::Stray {
+                labels,
+                count: jumps as u64,
+                visible: visible.filter(|edges| !edges.is_empty()).map(|edges| edges.join(" --visible ")),
+            }
+        } else {
+            Warning::AbsentReverse { labels: listed(alphabet.absent()) }
+        })
+    }
+
+    /// Whether the bias from cut-off waits, at least one part in the events of a run, rivals the statistical error.
+    fn are_runs_short(&self, events: f64) -> bool {
+        let (table, sigmas) = (self.recorded.table, self.sigmas);
+        let headline = sigmas.visible.filter(|sigma| sigma.interval.is_some()).or(sigmas.l).unwrap_or(sigmas.tur);
+        let rivals = headline.interval.is_some_and(|interval| headline.value / events > 0.5 * interval.se);
+        table.runs > 1 && table.watched().is_none() && rivals
+    }
+}

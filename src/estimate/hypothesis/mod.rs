@@ -1,0 +1,4 @@
+//! Likelihood-ratio tests of a whole record.
+
+pub mod markov_order;
+pub mod reversibility;

@@ -1,0 +1,100 @@
+//! The test of time-reversal symmetry, by the likelihood ratio G = 2 Σ n ln(n / expected).
+//!
+//! A pair and its reverse expect the mean of their two counts. Each event is in two pairs, so the same statistic of the
+//! single labels is subtracted, as for any Markov chain (Anderson and Goodman, Ann. Math. Statist. 28, 89). The χ² of the
+//! waits is added. The degrees of freedom are G's exact mean, which small counts raise.
+
+use statrs::distribution::{Binomial, Discrete};
+
+use crate::entropy::Flows;
+use crate::estimate::censoring::run_ends::centred;
+use crate::estimate::kld::table::Divergences;
+use crate::numeric::bisection::crossing;
+use crate::numeric::chi_squared::{chi_squared_tail, chi_squared_with_tail, x_log};
+use crate::numeric::disjoint_sets::Partition;
+
+/// From this count on, a term of a likelihood ratio has its asymptotic mean.
+pub const LARGE: f64 = 40.0;
+
+/// One side's part of the likelihood-ratio statistic of two counts being alike.
+fn imbalance(count: f64, other: f64) -> f64 {
+    2.0 * x_log(count, 0.5 * (count + other))
+}
+
+/// The freedom that the pair counts have to differ from their reverses'.
+///
+/// Each couple of a pair and its reverse has one. A run leaves an edge as often as it comes to it, which takes
+/// one away for each edge but the first of a connected set, less so the shorter the runs are.
+pub fn count_freedom(table: &Divergences, counts: &Flows) -> f64 {
+    let alphabet = &table.alphabet;
+    let mut edges = Partition::new(alphabet.names.len());
+    alphabet.reverse.iter().enumerate().for_each(|(label, &reverse)| _ = edges.join(label, reverse));
+    let constraints = counts.iter().filter(|&([a, b], _)| edges.join(a, b)).count() as f64;
+    let couples = couples(table, counts).count() as f64;
+    couples - constraints * (1.0 - 2.0 * table.runs as f64 / table.pairs()).max(0.0)
+}
+
+/// The summed count of each pair and its different reverse, once for the two.
+fn couples<'a>(table: &'a Divergences, counts: &'a Flows) -> impl Iterator<Item = f64> + 'a {
+    let first = |&(pair, _): &([usize; 2], f64)| pair < table.alphabet.reversed(pair) || counts.of_reverse(pair) == 0.0;
+    counts.iter().filter(first).map(|(pair, count)| count + counts.of_reverse(pair))
+}
+
+/// How far the statistic's mean lies above 1 for a pair and its reverse that occur `total` times together.
+fn small_count_excess(total: f64) -> f64 {
+    let Ok(split) = Binomial::new(0.5, total as u64) else { return 0.0 };
+    (0..=total as u64).map(|k| 2.0 * split.pmf(k) * imbalance(k as f64, total - k as f64)).sum::<f64>() - 1.0
+}
+
+/// A test's outcome.
+#[derive(Clone, Copy)]
+pub struct Test {
+    pub p: f64,
+    /// The degrees of freedom of its χ².
+    pub df: f64,
+}
+
+impl Test {
+    /// The one that finds less.
+    pub fn weaker(self, other: Self) -> Self {
+        if other.p > self.p { other } else { self }
+    }
+
+    /// The one that finds more, with its p-value doubled for having been chosen.
+    pub fn either(self, other: Self) -> Self {
+        let stronger = if other.p < self.p { other } else { self };
+        Self { p: (2.0 * stronger.p).min(1.0), ..stronger }
+    }
+
+    /// The lower limit λ on how far the χ²'s mean exceeds its freedom. It is positive just where the test rejects.
+    ///
+    /// A non-central χ² is taken as a scaled central one with the same two moments (Patnaik, Biometrika 36, 202).
+    pub fn least_excess(self, level: f64) -> f64 {
+        let df = self.df.max(1.0);
+        let chi2 = chi_squared_with_tail(self.p.max(f64::MIN_POSITIVE), df);
+        crossing(|excess| {
+            let scale = (df + 2.0 * excess) / (df + excess);
+            excess > chi2 || chi_squared_tail(chi2 / scale, (df + excess) / scale) >= 1.0 - level
+        })
+    }
+}
+
+/// Tests whether the record and its time reverse have one distribution, in counts and waits; and in counts alone.
+pub fn reversal(table: &Divergences, counts: &Flows) -> [Test; 2] {
+    let labels = centred(counts);
+    let mut chi2: f64 = counts.iter().map(|(pair, count)| imbalance(count, counts.of_reverse(pair))).sum();
+    chi2 -= labels
+        .iter()
+        .zip(&table.alphabet.reverse)
+        .map(|(&count, &reverse)| imbalance(count, labels[reverse]))
+        .sum::<f64>();
+    let excesses: Vec<f64> = (0..LARGE as u32).map(|total| small_count_excess(f64::from(total))).collect();
+    let mut df = count_freedom(table, counts)
+        + couples(table, counts).filter_map(|total| excesses.get(total.round() as usize)).sum::<f64>();
+    let of_counts = Test { p: chi_squared_tail(chi2, df), df };
+    for evidence in table.rows.iter().filter_map(|row| row.kld.as_ref()?.evidence) {
+        chi2 += 0.5 * evidence.chi2;
+        df += 0.5 * evidence.chi2_df;
+    }
+    [Test { p: chi_squared_tail(chi2, df), df }, of_counts]
+}

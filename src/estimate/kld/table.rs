@@ -1,0 +1,164 @@
+//! One row for each ordered pair, and a few figures of the whole record: all that the result is computed from.
+
+use std::sync::Arc;
+
+use super::evidence::Divergence;
+use super::method::Method;
+use crate::entropy::Flows;
+use crate::estimate::artefacts::tails::Blind;
+use crate::estimate::censoring::aalen_johansen::Uncut;
+use crate::labels::Alphabet;
+use crate::pairs::RunSums;
+
+/// Divergences with no upper limit carry weight from this share of their sum on. Among thousands of rows, chance marks a few.
+const UNBOUNDED_SHARE: f64 = 0.05;
+
+/// One ordered pair that occurred. A log of 1,000 labels has half a million, so what most lack is held apart.
+#[derive(Clone)]
+pub struct PairRow {
+    /// Its labels in the alphabet.
+    pub pair: [usize; 2],
+    /// How often it occurred; a whole number until it is corrected for a detector or for the ends of runs.
+    pub count: f64,
+    /// How many runs end with it.
+    pub last: f64,
+    /// The sum of its waits.
+    pub total: f64,
+    /// Their standard deviation, about their own mean and over their own number.
+    pub sd: f64,
+    /// Their skewness.
+    pub skewness: f64,
+    /// Their kurtosis, 3 for a normal distribution.
+    pub kurtosis: f64,
+    /// Their divergence from the waits of the pair that they are compared with, if that occurred.
+    pub kld: Option<Arc<Divergence>>,
+    /// What only an imperfect record, or one of several runs, has.
+    pub more: Option<Arc<More>>,
+}
+
+/// What a pair's row holds beyond that of one perfect run.
+#[derive(Clone, Default, PartialEq)]
+pub struct More {
+    /// The part of the divergence that a blind detector does not explain.
+    pub believed: Option<Divergence>,
+    /// The waits with those made up for that the ends of runs cut off.
+    pub uncut: Option<Uncut>,
+    /// The sums over runs of its count times the run's duration, and then times the count of each row up to its own.
+    pub run_products: Vec<f64>,
+}
+
+/// How long the runs were watched, where their ends are known.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Watched {
+    /// The number of events.
+    pub events: f64,
+    /// The time from each run's start to its end, summed.
+    pub time: f64,
+}
+
+/// How a record was taken, as far as it shows.
+#[derive(Clone, Default, PartialEq)]
+pub struct Circumstances {
+    /// Its detector's blindness, if there is a sign of any.
+    pub blind: Option<Blind>,
+    /// The sums of its runs' totals, unless a summary of version 1 left some out.
+    pub run_sums: Option<RunSums>,
+    /// Its length, if every run has its end.
+    pub watched: Option<Watched>,
+}
+
+/// The pairs of one group.
+#[derive(Clone)]
+pub struct Divergences {
+    /// The labels.
+    pub alphabet: Alphabet,
+    /// The pairs, in the order of their names.
+    pub rows: Vec<PairRow>,
+    /// How many runs they come from.
+    pub runs: u64,
+    /// The test of whether the next event depends on more than the last.
+    pub p_memory: Option<f64>,
+    /// The estimator used.
+    pub method: &'static Method,
+    /// None in a stored table of version 1.
+    pub circumstances: Option<Circumstances>,
+}
+
+impl PairRow {
+    /// Its waits with the cut ones made up for, where the ends of runs are known.
+    pub fn uncut(&self) -> Option<Uncut> {
+        self.more.as_ref()?.uncut
+    }
+}
+
+impl Divergences {
+    /// Whether divergences with no upper limit carry weight.
+    pub fn is_unbounded(&self) -> bool {
+        let (mut unbounded, mut all) = (0.0, 0.0);
+        for (count, kld) in self.rows.iter().filter_map(|row| Some((row.count, row.kld.as_ref()?))) {
+            all += count * kld.value.abs();
+            if kld.interval.is_some_and(|limits| limits.hi.is_infinite()) {
+                unbounded += count * kld.value.abs();
+            }
+        }
+        unbounded > UNBOUNDED_SHARE * all
+    }
+
+    /// How many pairs there are.
+    pub fn pairs(&self) -> f64 {
+        self.rows.iter().map(|row| row.count).sum()
+    }
+
+    /// The sum of their waits.
+    pub fn duration(&self) -> f64 {
+        self.rows.iter().map(|row| row.total).sum()
+    }
+
+    /// The count of each.
+    pub fn counts(&self) -> Flows<'_> {
+        Flows::new(&self.alphabet, self.rows.iter().map(|row| (row.pair, row.count)))
+    }
+
+    /// Whether the reverse of every label that occurs does so too.
+    pub fn has_all_reverses(&self) -> bool {
+        let mut occurs = vec![false; self.alphabet.names.len()];
+        self.rows.iter().flat_map(|row| row.pair).for_each(|label| occurs[label] = true);
+        self.alphabet.reverse.iter().enumerate().all(|(label, &reverse)| occurs[label] == occurs[reverse])
+    }
+
+    /// Its detector's blindness, if there is a sign of any.
+    pub fn blind(&self) -> Option<Blind> {
+        self.circumstances.as_ref()?.blind
+    }
+
+    /// How long the runs were watched, if that is known.
+    pub fn watched(&self) -> Option<Watched> {
+        self.circumstances.as_ref()?.watched
+    }
+
+    /// The same record with other rows.
+    pub fn with_rows(&self, rows: Vec<PairRow>) -> Self {
+        Self { rows, alphabet: self.alphabet.clone(), circumstances: self.circumstances.clone(), ..*self }
+    }
+
+    /// The table of runs that never end, if the ends are known. It has a pair for each event.
+    pub fn uncut(&self) -> Option<Self> {
+        let made_up = |row: &PairRow| {
+            let uncut = row.uncut()?;
+            let scaled = |kld: &Divergence| kld.scaled(uncut.kld_factor);
+            let more =
+                row.more.as_deref().map(|more| More { believed: more.believed.as_ref().map(scaled), ..more.clone() });
+            Some(PairRow {
+                count: uncut.count,
+                last: row.last * uncut.count / row.count,
+                total: uncut.count * uncut.mean,
+                sd: uncut.sd,
+                kld: row.kld.as_deref().map(scaled).map(Arc::new),
+                more: more.map(Arc::new),
+                ..*row
+            })
+        };
+        self.watched()?;
+        Some(self.with_rows(self.rows.iter().map(made_up).collect::<Option<_>>()?))
+    }
+}

@@ -1,0 +1,4 @@
+//! Which columns of a lab's table say what happened, and when.
+
+pub mod column_names;
+pub mod roles;

@@ -1,0 +1,88 @@
+//! Sets each row against the one before it.
+
+use super::rule::{Rule, Span, advance};
+use crate::events::time::column::TimeColumn;
+use crate::table::{Decimal, Row};
+
+/// How a row lies against the one before it.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Link {
+    Follows,
+    /// It comes later than it should, by so much of the layout's unit of time.
+    Hole(f64),
+    GoesBack,
+}
+
+/// What gives a row's length.
+pub(super) enum Length {
+    Frame,
+    Column(TimeColumn),
+    /// The difference of this column of ends and the stamps.
+    Until(TimeColumn),
+}
+
+/// The check for one table.
+pub struct Sequence {
+    pub(super) stamps: TimeColumn,
+    pub(super) length: Length,
+    /// None if only the order of the stamps can be checked.
+    pub(super) rule: Option<Rule>,
+    /// The layout's time in one of the rule's lengths.
+    pub(super) time_per_length: f64,
+    /// The title of the unused column that the check rests on; none if the stamps are only expected to be evenly spaced.
+    pub witness: Option<String>,
+    /// Whether a hole ends the run, or is only reported.
+    pub ends_runs: bool,
+}
+
+impl Sequence {
+    /// The column of stamps, if each row is one frame and the stamps are plain numbers.
+    pub fn frame_column(&self) -> Option<usize> {
+        (matches!(self.length, Length::Frame) && self.stamps.holds_numbers()).then_some(self.stamps.column)
+    }
+
+    /// When a row starts, in a table whose times are ends.
+    pub fn start_of(&self, span: Span) -> Option<Decimal> {
+        if matches!(self.length, Length::Until(_)) {
+            return Some(span.stamp);
+        }
+        Some(span.stamp.minus(Decimal::from_f64(self.rule?.scale * span.length)?.shortened()))
+    }
+
+    /// Whether it finds holes, and not only rows that go back.
+    pub fn finds_holes(&self) -> bool {
+        self.rule.is_some()
+    }
+
+    /// None if a cell holds no time, which an unused column is free to.
+    pub fn span(&mut self, row: &Row) -> Option<Span> {
+        self.span_from(|times| times.read(row).ok())
+    }
+
+    pub(super) fn span_from(&mut self, mut read: impl FnMut(&mut TimeColumn) -> Option<Decimal>) -> Option<Span> {
+        let stamp = read(&mut self.stamps)?;
+        let length = match &mut self.length {
+            Length::Frame => Some(Decimal::ONE),
+            Length::Column(lengths) => read(lengths),
+            Length::Until(ends) => read(ends).map(|end| end.minus(stamp)),
+        };
+        Some(Span { stamp, length: length.map_or(f64::NAN, Decimal::to_f64) })
+    }
+
+    /// A quick test that most rows pass. The others need `link`.
+    #[inline(always)]
+    pub fn surely_follows(&self, pair: &[Span; 2]) -> bool {
+        self.rule.map_or_else(|| advance(pair) >= 0.0, |rule| rule.fits(pair))
+    }
+
+    pub fn link(&self, pair: &[Span; 2]) -> Link {
+        match self.rule.filter(|rule| !rule.length(pair).is_nan()) {
+            Some(rule) if rule.fits(pair) => Link::Follows,
+            Some(rule) if rule.excess(pair) > 0.0 => Link::Hole(rule.excess(pair) / rule.scale * self.time_per_length),
+            // A stamp between two frames is no fault where the stamps give the times.
+            Some(_) if self.witness.is_some() => Link::GoesBack,
+            None if advance(pair) < 0.0 => Link::GoesBack,
+            _ => Link::Follows,
+        }
+    }
+}

@@ -1,0 +1,148 @@
+//! `p_equilibrium`: does the record fit clearly worse under detailed balance?
+//!
+//! The likelihood is maximised with every cycle's affinity held at 0. Twice the loss is χ² (Wilks), with a degree of
+//! freedom for each affinity that the free parameters can change. Where the record does not determine all of those,
+//! that count is too high, and the test errs on the safe side.
+
+use nalgebra::{DMatrix, DVector};
+use rayon::prelude::*;
+
+use crate::fit::likelihood::events::Depth;
+use crate::fit::optimise::fisher_scoring::{Goal, Summit, climb};
+use crate::fit::optimise::multistart::{ROUGH, hopeful_margin};
+use crate::fit::optimise::starts::Starts;
+use crate::fit::problem::joint::{Problem, Surface};
+use crate::numeric::chi_squared::chi_squared_tail;
+
+/// An affinity below this is rounding, or a model file's last digit.
+const BALANCED: f64 = 1e-7;
+/// The springs on the affinities, for each pair in the record. A soft one first lets the other parameters follow.
+/// The last is a hundred times stiffer than any record, which cannot know an affinity better than to 1 / √pairs.
+const SPRINGS: [f64; 2] = [0.1, 100.0];
+/// At most so many summits are followed into balance.
+const MOST_SUMMITS: usize = 6;
+/// An alarm must survive so many further starts, made in balance.
+const FURTHER_STARTS: usize = 10;
+/// Above this p-value there is no alarm to check.
+const ALARM: f64 = 0.1;
+
+/// How a condition stands to detailed balance.
+pub enum Balance {
+    /// The scheme holds it at all values of the free parameters.
+    Always,
+    /// No values of them give it.
+    Never,
+    /// Some do.
+    Possible {
+        /// The best of those.
+        summit: Summit,
+        /// How many affinities were held.
+        freedom: usize,
+    },
+}
+
+impl Balance {
+    /// How it stands where nothing may vary.
+    pub fn of_fixed(problem: &Problem, condition: usize, x: &DVector<f64>) -> Self {
+        let holds = problem.affinities(condition, x).is_some_and(|affinities| is_balanced(&affinities));
+        if holds { Self::Always } else { Self::Never }
+    }
+
+    /// The best fit in balance, if the constraint has one.
+    pub fn summit(&self) -> Option<&Summit> {
+        if let Self::Possible { summit, .. } = self { Some(summit) } else { None }
+    }
+
+    /// The z at which the lower limit of `sigma` lies, in place of the normal quantile `border`.
+    ///
+    /// Near 0, `sigma` is the squared length of k affinities, and noise in any of them adds to it. With the best fit
+    /// a distance R from balance, z − (k − 1) ln[R / (R − z)] / 2z is normal (Fraser, Reid and Wu, Biometrika 86, 249).
+    pub fn lower_border(&self, top: f64, border: f64) -> f64 {
+        let Self::Possible { summit, freedom } = self else { return border };
+        let distance = (2.0 * (top - summit.height)).max(0.0).sqrt();
+        let mut z = border;
+        // The iteration rises to the least root, or passes the distance if there is none.
+        for _ in 0..50 {
+            z = border + (*freedom as f64 - 1.0) * (distance / (distance - z)).ln() / (2.0 * z);
+            if z >= distance || z.is_nan() {
+                return distance.max(border);
+            }
+        }
+        z
+    }
+
+    /// The p-value, if the greatest log-likelihood without the constraint is `top`.
+    pub fn p_value(&self, top: f64) -> Option<f64> {
+        match self {
+            Self::Always => Some(1.0),
+            Self::Never => None,
+            Self::Possible { summit, freedom } => Some(chi_squared_tail(2.0 * (top - summit.height), *freedom as f64)),
+        }
+    }
+}
+
+/// Fits one condition in detailed balance, from the summits without it and, if there are any, from further starts.
+pub fn balance(surface: Surface, condition: usize, summits: &[Summit], starts: Option<&Starts>) -> Balance {
+    let (problem, best) = (surface.problem, &summits[0]);
+    let Some(affinities) = problem.affinities(condition, &best.point.x) else { return Balance::Never };
+    // A parameter that has run to 0 no longer moves an affinity, but did at the start.
+    let freedom_at = |x: &DVector<f64>| Some(normals(&problem.affinities(condition, x)?, x.len())?.rank(BALANCED));
+    let elsewhere = problem.place(|_, parameter| parameter.start + 0.5 * parameter.stride);
+    let freedom = freedom_at(&best.point.x).max(freedom_at(&elsewhere)).unwrap_or(0);
+    if freedom == 0 {
+        return if is_balanced(&affinities) { Balance::Always } else { Balance::Never };
+    }
+    let Some(nearest) = project(problem, condition, best.point.x.clone()) else { return Balance::Never };
+
+    let residuals = |x: &DVector<f64>| problem.affinities(condition, x);
+    let [soft, stiff] = SPRINGS.map(|spring| Goal {
+        penalty: Some((spring * problem.pairs(), &residuals)),
+        below: Some(best.height),
+        ..ROUGH
+    });
+    let pairs = surface.to_depth(Depth::Pairs);
+    let roughly = |x: DVector<f64>| climb(pairs, pairs.at(x)?, Goal { below: None, ..soft });
+    let finish = |rough: &Summit| climb(surface, surface.at(rough.point.x.clone())?, Goal { cold: false, ..stiff });
+    let highest = |summits: Vec<Summit>| summits.into_iter().max_by(|a, b| a.height.total_cmp(&b.height));
+
+    let from_summit = |summit: &Summit| finish(&climb(surface, summit.point.clone(), Goal { cold: false, ..soft })?);
+    let mut found: Vec<Summit> = summits.par_iter().take(MOST_SUMMITS).filter_map(from_summit).collect();
+    let alarms = |summit: &Summit| chi_squared_tail(2.0 * (best.height - summit.height), freedom as f64) < ALARM;
+    if found.iter().all(alarms) {
+        let drawn = starts.into_iter().flat_map(|starts| (0..FURTHER_STARTS).map(|number| starts.get(number)));
+        let places: Vec<_> = drawn.filter_map(|x| project(problem, condition, x)).chain([nearest]).collect();
+        let mut rough: Vec<Summit> = places.into_par_iter().filter_map(roughly).collect();
+        rough.sort_by(|a, b| b.height.total_cmp(&a.height));
+        // Where the order of events matters, summits that tie on the pairs may differ widely on the whole.
+        rough.truncate(if problem.scheme.kernel.entries().are_single() { 1 } else { MOST_SUMMITS });
+        let least = rough.first().map_or(0.0, |best| best.height - hopeful_margin(problem));
+        found.extend(rough.par_iter().filter(|summit| summit.height > least).filter_map(finish).collect::<Vec<_>>());
+    }
+    highest(found).map_or(Balance::Never, |summit| Balance::Possible { summit, freedom })
+}
+
+/// Whether all affinities vanish.
+fn is_balanced(affinities: &[Vec<f64>]) -> bool {
+    affinities.iter().all(|affinity| affinity[0].abs() < BALANCED)
+}
+
+/// The affinities' gradients as rows, if there are any.
+fn normals(affinities: &[Vec<f64>], free: usize) -> Option<DMatrix<f64>> {
+    let normals = DMatrix::from_fn(affinities.len(), free, |row, column| affinities[row][1 + column]);
+    (!normals.is_empty() && normals.iter().all(|slope| slope.is_finite())).then_some(normals)
+}
+
+/// A place in detailed balance near `x`, by Newton's method with the shortest steps, if one is within the bounds.
+fn project(problem: &Problem, condition: usize, mut x: DVector<f64>) -> Option<DVector<f64>> {
+    // Steps of at most 1 cross any coordinate's range in fewer than these.
+    for _ in 0..200 {
+        let affinities = problem.affinities(condition, &x)?;
+        if is_balanced(&affinities) {
+            return Some(x);
+        }
+        let values = DVector::from_fn(affinities.len(), |row, _| affinities[row][0]);
+        let step = normals(&affinities, x.len())?.svd(true, true).solve(&values, 1e-12).ok()?;
+        x = problem.place(|at, _| x[at] - step[at] / step.amax().max(1.0));
+    }
+    None
+}

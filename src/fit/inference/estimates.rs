@@ -1,0 +1,279 @@
+//! From the maximum and the limits of the coordinates to the figures that are printed, and the doubts about them.
+
+use nalgebra::{DMatrix, DVector};
+
+use super::detailed_balance_test::Balance;
+use super::identifiability::Rank;
+use super::intervals::{self, Limit, Side};
+use super::profile_likelihood::{LEAST_SLOPE, Quantity};
+use crate::fit::finding::Warning;
+use crate::fit::optimise::fisher_scoring::Summit;
+use crate::fit::problem::joint::{Point, Problem, Surface};
+use crate::fit::problem::parameters::{Role, Scale};
+use crate::fit::problem::thermodynamics::is_one_way;
+use crate::fit::result::{Figure, Stage};
+
+/// With less information than this in its logarithm, doubling a rate costs nothing: it is as good as 0 or infinite.
+const NEGLIGIBLE: f64 = 1e-3;
+/// Wald's limits are not believed if they lie further than a factor e³ from the value.
+const WALD_REACH: f64 = 3.0;
+/// A standard error is withheld if a limit lies this many times further than it suggests, as a second maximum may.
+const MISLEADING: f64 = 4.0;
+
+/// The figures of all conditions.
+pub struct Figures {
+    /// For each, `sigma` and the parameters.
+    pub conditions: Vec<(Figure, Vec<(String, Figure)>)>,
+    /// What the record leaves open.
+    pub warnings: Vec<Warning>,
+}
+
+impl Figures {
+    /// For a model in which nothing is free.
+    pub fn without_errors(problem: &Problem, x: &DVector<f64>) -> Self {
+        let of_condition = |at| (Figure { value: sigma(problem, at, x), se: None, limits: None }, Vec::new());
+        Self { conditions: (0..problem.conditions.len()).map(of_condition).collect(), warnings: Vec::new() }
+    }
+}
+
+/// The entropy production, which a one-way transition makes infinite.
+fn sigma(problem: &Problem, condition: usize, x: &DVector<f64>) -> f64 {
+    let is_finite = problem.rates(condition, x).is_some_and(|rates| !is_one_way(&problem.scheme.pairings, &rates));
+    match Balance::of_fixed(problem, condition, x) {
+        Balance::Always => 0.0,
+        _ => problem.sigma(condition, x).filter(|_| is_finite).map_or(f64::INFINITY, |jet| jet[0]),
+    }
+}
+
+/// What the errors are drawn from.
+pub struct Errors<'a> {
+    /// The log-likelihood.
+    pub surface: Surface<'a>,
+    /// Its maxima, the best first.
+    pub summits: &'a [Summit],
+    /// The directions in which it is flat.
+    pub rank: &'a Rank,
+    /// The fit of each condition in detailed balance.
+    pub balances: &'a [Balance],
+    /// The confidence level, and its normal quantile.
+    pub level: f64,
+    pub border: f64,
+}
+
+/// One quantity, on its own nearly logarithmic scale.
+struct Measured {
+    quantity: Quantity,
+    se: f64,
+    limits: [Limit; 2],
+    /// Whether no record of this kind determines it.
+    is_open: bool,
+    is_at_edge: bool,
+}
+
+/// The names that each doubt is about.
+#[derive(Default)]
+struct Doubts {
+    undetermined: Vec<String>,
+    unlimited: Vec<String>,
+    at_edge: Vec<String>,
+    unsettled: Vec<String>,
+}
+
+impl Errors<'_> {
+    /// All figures, with limits from the `profiles` or else Wald's, and the highest point that was met.
+    pub fn figures(&self, profiles: bool, progress: &(dyn Fn(Stage) + Sync)) -> (Figures, Point) {
+        let (problem, best) = (self.surface.problem, &self.summits[0].point);
+        let mut measured = self.wald();
+        let balanced = self.balances.iter().filter_map(Balance::summit);
+        let mut met: Vec<Point> = self.summits.iter().chain(balanced).map(|summit| summit.point.clone()).collect();
+        if profiles {
+            met = self.profile(&mut measured, met, progress);
+        }
+        let highest = met.into_iter().fold(best.clone(), |a, b| if b.shape.value > a.shape.value { b } else { a });
+
+        let (mut conditions, mut doubts) = (Vec::new(), Doubts::default());
+        let find = |quantity| measured.iter().find(|each| each.quantity == quantity);
+        for condition in 0..problem.conditions.len() {
+            let mut parameters = Vec::new();
+            for (at, parameter) in problem.parameters.iter().enumerate() {
+                let own = find(self.quantity(at, condition));
+                own.inspect(|own| doubts.note(&parameter.name, own, self.is_limited(own)));
+                parameters.push((parameter.name.clone(), self.of_parameter(at, condition, own)));
+            }
+            let own = find(Quantity::Sigma(condition));
+            own.inspect(|own| doubts.note("sigma", own, self.is_limited(own)));
+            conditions.push((self.of_sigma(condition, own), parameters));
+        }
+        let (rank, free) = (self.rank.rank, best.x.len());
+        let warnings = [
+            (rank < free).then_some(Warning::Undetermined { names: doubts.undetermined, rank, free }),
+            (!doubts.unlimited.is_empty()).then_some(Warning::Unlimited(doubts.unlimited)),
+            (!doubts.at_edge.is_empty()).then_some(Warning::AtEdge(doubts.at_edge)),
+            (!doubts.unsettled.is_empty()).then_some(Warning::Unsettled(doubts.unsettled)),
+        ];
+        (Figures { conditions, warnings: warnings.into_iter().flatten().collect() }, highest)
+    }
+
+    /// What is profiled for a parameter: its coordinate, unless it multiplies a rate that others change too.
+    fn quantity(&self, at: usize, condition: usize) -> Quantity {
+        let problem = self.surface.problem;
+        let Role::Factor(link) = problem.parameters[at].role else { return Quantity::Coordinate(at) };
+        let rates = problem.rates(condition, &self.summits[0].point.x);
+        let varies_with = rates.map_or(0, |rates| rates[link][1..].iter().filter(|slope| **slope != 0.0).count());
+        if varies_with == 1 { Quantity::Coordinate(at) } else { Quantity::Rate { condition, link } }
+    }
+
+    /// Whether the best fit has a coordinate at a bound, or on the plateau before one.
+    fn is_at_edge(&self, at: usize) -> bool {
+        let (best, parameter) = (&self.summits[0].point, &self.surface.problem.parameters[at]);
+        let is_far = matches!(parameter.scale, Scale::Logarithmic(_)) && (best.x[at] - parameter.home).abs() > 1.0;
+        parameter.bounds.contains(&best.x[at]) || (is_far && best.shape.information[(at, at)] < NEGLIGIBLE)
+    }
+
+    /// Each quantity that varies, with the errors that the curvature gives.
+    fn wald(&self) -> Vec<Measured> {
+        let (problem, best) = (self.surface.problem, &self.summits[0].point);
+        let mut quantities = Vec::new();
+        for (condition, balance) in self.balances.iter().enumerate() {
+            let varies = !matches!(balance, Balance::Always) && sigma(problem, condition, &best.x).is_finite();
+            let all = (0..best.x.len()).map(|at| self.quantity(at, condition));
+            for quantity in all.chain(varies.then_some(Quantity::Sigma(condition))) {
+                if !quantities.contains(&quantity) {
+                    quantities.push(quantity);
+                }
+            }
+        }
+        let held: Vec<bool> = (0..best.x.len()).map(|at| self.is_at_edge(at)).collect();
+        let covariance = intervals::covariance(self.surface, best, &held, self.rank.rank < best.x.len());
+        quantities.into_iter().filter_map(|quantity| self.measure(quantity, covariance.as_ref(), &held)).collect()
+    }
+
+    fn measure(&self, quantity: Quantity, covariance: Option<&DMatrix<f64>>, held: &[bool]) -> Option<Measured> {
+        let problem = self.surface.problem;
+        let jet = quantity.at(problem, &self.summits[0].point.x)?;
+        let gradient = DVector::from_column_slice(&jet[1..]);
+        let se = covariance.map_or(f64::INFINITY, |covariance| gradient.dot(&(covariance * &gradient)).max(0.0).sqrt());
+        let is_open = self.rank.leaves_open(self.surface, quantity);
+        let leans_on_edge = (0..held.len()).any(|at| held[at] && gradient[at].abs() > LEAST_SLOPE);
+        let is_linear =
+            matches!(quantity, Quantity::Coordinate(at) if matches!(problem.parameters[at].scale, Scale::Linear(_)));
+        let reach = self.border * se;
+        let limits = [-1.0, 1.0].map(|direction: f64| {
+            let value = match quantity {
+                _ if is_open || leans_on_edge => direction * f64::INFINITY,
+                // Near 0 it is the root of sigma that is normal.
+                Quantity::Sigma(_) => jet[0] + 2.0 * (0.5 * direction * reach).max(-1.0).ln_1p(),
+                _ if reach > WALD_REACH && !is_linear => direction * f64::INFINITY,
+                _ => jet[0] + direction * reach,
+            };
+            Limit { value, settled: true }
+        });
+        let is_at_edge = leans_on_edge && !matches!(quantity, Quantity::Sigma(_));
+        Some(Measured { quantity, se: if leans_on_edge { f64::INFINITY } else { se }, limits, is_open, is_at_edge })
+    }
+
+    /// Replaces the limits by those of the profiles through some points, and returns all points that were met.
+    fn profile(&self, measured: &mut [Measured], points: Vec<Point>, progress: &(dyn Fn(Stage) + Sync)) -> Vec<Point> {
+        let top = self.summits[0].height;
+        let (mut sides, mut limits) = (Vec::new(), Vec::new());
+        for each in measured {
+            for (direction, limit) in [-1.0, 1.0].into_iter().zip(&mut each.limits) {
+                let border = match each.quantity {
+                    Quantity::Sigma(at) if direction < 0.0 && self.allows_balance(at) => continue,
+                    Quantity::Sigma(at) if direction < 0.0 => self.balances[at].lower_border(top, self.border),
+                    _ => self.border,
+                };
+                sides.push(Side { quantity: each.quantity, direction, border });
+                limits.push(limit);
+            }
+        }
+        progress(Stage::Begins(sides.len()));
+        let (found, met) = intervals::profiles(self.surface, &sides, points, &|| progress(Stage::Advances));
+        limits.into_iter().zip(found).for_each(|(limit, found)| *limit = found);
+        met
+    }
+
+    /// Whether the test of detailed balance leaves 0 within the interval of `sigma`.
+    fn allows_balance(&self, condition: usize) -> bool {
+        self.balances[condition].p_value(self.summits[0].height).is_some_and(|p| p >= 1.0 - self.level)
+    }
+
+    /// Whether the record sets both limits. A `sigma` that may be 0, or an efficiency that may be 1, is determined.
+    fn is_limited(&self, measured: &Measured) -> bool {
+        let [low, high] = measured.limits.map(|limit| limit.value.is_finite());
+        match measured.quantity {
+            Quantity::Sigma(_) => high,
+            Quantity::Coordinate(at) if matches!(self.surface.problem.parameters[at].role, Role::Keep(_)) => low,
+            _ => low && high,
+        }
+    }
+
+    /// The standard error on a quantity's own scale, if it deserves one.
+    fn se(&self, measured: &Measured) -> Option<f64> {
+        let centre = measured.quantity.at(self.surface.problem, &self.summits[0].point.x)?[0];
+        let [below, above] = measured.limits.map(|limit| (limit.value - centre).abs());
+        // The lower limit of sigma is far off in its logarithm wherever sigma is small.
+        let furthest = if below.is_infinite() || matches!(measured.quantity, Quantity::Sigma(_)) {
+            above
+        } else {
+            below.max(above)
+        };
+        let is_tidy = furthest.is_infinite() || furthest <= MISLEADING * self.border * measured.se;
+        Some(measured.se).filter(|se| se.is_finite() && !measured.is_open && self.is_limited(measured) && is_tidy)
+    }
+
+    fn of_parameter(&self, at: usize, condition: usize, measured: Option<&Measured>) -> Figure {
+        let (problem, x) = (self.surface.problem, &self.summits[0].point.x);
+        let parameter = &problem.parameters[at];
+        let (value, unit) = match parameter.role {
+            Role::Factor(link) => {
+                let rate = problem.rates(condition, x).map_or(0.0, |rates| rates[link][0]);
+                (rate, rate / x[at].exp())
+            }
+            _ => (parameter.scale.value(x[at]), 1.0),
+        };
+        let Some(measured) = measured else { return Figure { value, se: None, limits: None } };
+        let (slope, mut limits) = match measured.quantity {
+            Quantity::Coordinate(_) => {
+                let limits = measured.limits.map(|limit| parameter.value_or_edge(limit.value) * unit);
+                (parameter.scale.slope(x[at]).abs() * unit, limits)
+            }
+            _ => (value, measured.limits.map(|limit| limit.value.exp())),
+        };
+        limits.sort_by(f64::total_cmp);
+        // An error above the value itself would suggest a sign that the parameter cannot have.
+        let has_meaning = |se: &f64| *se < 1.0 || matches!(parameter.scale, Scale::Linear(_));
+        Figure {
+            value,
+            se: self.se(measured).filter(has_meaning).map(|se| se * slope),
+            limits: Some([limits[0].min(value), limits[1].max(value)]),
+        }
+    }
+
+    fn of_sigma(&self, condition: usize, measured: Option<&Measured>) -> Figure {
+        let value = sigma(self.surface.problem, condition, &self.summits[0].point.x);
+        let Some(measured) = measured else {
+            let high = if matches!(self.balances[condition], Balance::Always) { 0.0 } else { f64::INFINITY };
+            return Figure { value, se: Some(0.0).filter(|_| high == 0.0), limits: Some([value, high]) };
+        };
+        let [low, high] = measured.limits.map(|limit| limit.value.exp());
+        let low = if self.allows_balance(condition) { 0.0 } else { low.min(value) };
+        Figure { value, se: self.se(measured).map(|se| se * value), limits: Some([low, high.max(value)]) }
+    }
+}
+
+impl Doubts {
+    fn note(&mut self, name: &str, measured: &Measured, is_limited: bool) {
+        let lists = [
+            (&mut self.undetermined, measured.is_open),
+            (&mut self.unlimited, !measured.is_open && !is_limited),
+            (&mut self.at_edge, !measured.is_open && measured.is_at_edge),
+            (&mut self.unsettled, measured.limits.iter().any(|limit| !limit.settled)),
+        ];
+        for (names, applies) in lists {
+            if applies && !names.iter().any(|known| known == name) {
+                names.push(name.to_owned());
+            }
+        }
+    }
+}

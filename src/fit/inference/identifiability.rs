@@ -1,0 +1,78 @@
+//! Which combinations of the parameters such a record can determine: the range of Fisher's information.
+//!
+//! Mixing hidden states by a similarity transform changes rates but no density (Kienker, Proc. R. Soc. B 236, 269).
+//! The information is singular along such changes everywhere. At special places, such as a rate of 0, it is singular
+//! along others too, so the rank is the greatest found at some places of no special kind.
+
+use nalgebra::{DMatrix, DVector};
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
+use super::profile_likelihood::Quantity;
+use crate::fit::likelihood::events::Depth;
+use crate::fit::problem::joint::Surface;
+
+/// An eigenvalue of the information, scaled to a unit diagonal, counts as 0 below this. Rounding leaves about 1e-15.
+const SINGULAR: f64 = 1e-12;
+/// A quantity is undetermined if more than this share of its gradient lies along the singular directions.
+const LEAK: f64 = 1e-3;
+/// The places tried, and how far from their centres, in strides.
+const TRIES: usize = 6;
+const SCATTER: f64 = 0.7;
+/// The events from which the information of an ordered record is taken: enough to hold rare ones.
+const EVENTS: usize = 50_000;
+
+/// The directions in which the likelihood does not change.
+pub struct Rank {
+    /// How many others there are.
+    pub rank: usize,
+    place: DVector<f64>,
+    /// The length by which each coordinate was scaled.
+    scales: DVector<f64>,
+    singular: Vec<DVector<f64>>,
+}
+
+impl Rank {
+    /// Looks at the best fit, and then around it and around the model's values.
+    pub fn new(surface: Surface, best: &DVector<f64>) -> Self {
+        let (surface, mut random) = (surface.to_depth(Depth::Whole(EVENTS)), ChaCha8Rng::seed_from_u64(0));
+        let mut found = Self { rank: 0, place: best.clone(), scales: best.map(|_| 1.0), singular: Vec::new() };
+        for attempt in 0..TRIES {
+            let place = surface.problem.place(|at, parameter| {
+                let centre = [best[at], parameter.home, parameter.start][attempt % 3];
+                let reach = if attempt == 0 { 0.0 } else { SCATTER * parameter.stride };
+                let [low, high] = [centre - reach, centre + reach].map(|end| parameter.clamp(end));
+                low + (high - low) * random.random::<f64>()
+            });
+            let Some(point) = surface.at(place) else { continue };
+            let here = Self::of_information(point.x, &point.shape.information);
+            // The best fit may lie at an edge, where the singular directions are not the usual ones.
+            if here.rank > found.rank || (here.rank == found.rank && attempt <= 1) {
+                found = here;
+            }
+            if found.rank == best.len() {
+                break;
+            }
+        }
+        found
+    }
+
+    fn of_information(place: DVector<f64>, information: &DMatrix<f64>) -> Self {
+        // Without a floor, the rounding error of a parameter that has no effect would be scaled up to 1.
+        let floor = SINGULAR * information.diagonal().amax() + f64::MIN_POSITIVE;
+        let scales = information.diagonal().map(|entry| (entry + floor).sqrt());
+        let scaled = information.map_with_location(|row, column, entry| entry / scales[row] / scales[column]);
+        let eigen = scaled.symmetric_eigen();
+        let vectors = eigen.eigenvectors.column_iter().zip(&eigen.eigenvalues);
+        let singular: Vec<_> =
+            vectors.filter(|(_, value)| **value < SINGULAR).map(|(vector, _)| vector.into()).collect();
+        Self { rank: place.len() - singular.len(), place, scales, singular }
+    }
+
+    /// Whether a quantity changes along a direction in which the likelihood does not.
+    pub fn leaves_open(&self, surface: Surface, quantity: Quantity) -> bool {
+        let Some(jet) = quantity.at(surface.problem, &self.place) else { return false };
+        let gradient = DVector::from_column_slice(&jet[1..]).component_div(&self.scales);
+        self.singular.iter().any(|direction| direction.dot(&gradient).abs() > LEAK * gradient.norm())
+    }
+}

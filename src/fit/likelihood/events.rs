@@ -1,0 +1,145 @@
+//! The log-likelihood of one record, with its gradient and Fisher's information.
+//!
+//! ```text
+//! ln L = Σ ln f(tᵢ, aᵢ | aᵢ₋₁) + memory,
+//! ```
+//!
+//! where f is the density of a single pair, and the memory (see `chain`) is 0 if each label enters one state. As ln f
+//! is interpolated between a grid's nodes, the sum is Σ weight · ln f(node), with weights that the record fixes once.
+//! So its cost does not follow the record's length.
+//!
+//! The information of the pairs is that of competing risks, Σ ∫ R(t) h ∇ln h ∇ln hᵀ dt, with h = f / survival the
+//! hazard of each second label and R(t) the number of waits still running (Andersen, Borgan, Gill and Keiding,
+//! Statistical Models Based on Counting Processes). That form holds with the ends of runs too.
+
+use std::collections::BTreeMap;
+
+use nalgebra::{DMatrix, DVector};
+
+use super::grid::{Demand, Grid, Stencils};
+use super::kernel::Kernel;
+use super::memory::Chain;
+use super::pair_densities::Marginals;
+use crate::fit::data::record::Observed;
+use crate::numeric::dual_numbers;
+use crate::numeric::dual_numbers::Jets;
+
+/// The pairs' part in the information of an ordered record. They cover rare events, which a sample may miss.
+const SHARE_OF_PAIRS: f64 = 0.15;
+
+/// How much of the likelihood to compute.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Depth {
+    /// The pairs alone, as if they were independent: a cheap stand-in with nearly the same maximum.
+    Pairs,
+    /// All of it, with the information estimated from about so many events, or for 0 from the pairs.
+    Whole(usize),
+}
+
+/// A log-likelihood and its local shape.
+#[derive(Clone)]
+pub struct Shape {
+    /// The log-likelihood.
+    pub value: f64,
+    /// Its gradient.
+    pub gradient: DVector<f64>,
+    /// Fisher's information, which stands in for minus the Hessian.
+    pub information: DMatrix<f64>,
+}
+
+/// A record, laid on a grid.
+pub struct Likelihood<'a> {
+    kernel: &'a dyn Kernel,
+    grid: Grid,
+    /// For each pair that occurs, the weight of each node.
+    weights: BTreeMap<[usize; 2], Vec<f64>>,
+    /// For each first label, the time that its waits spend near each node.
+    exposures: Vec<Vec<f64>>,
+    chain: Option<Chain>,
+}
+
+impl<'a> Likelihood<'a> {
+    /// On a grid of this fineness.
+    pub fn new(kernel: &'a dyn Kernel, observed: &Observed, fineness: usize) -> Self {
+        let grid = kernel.grid(&Demand { waits: observed.ranked(), fineness });
+        let (stencils, mut weights) = (Stencils::new(&grid), BTreeMap::new());
+        for (pair, samples) in &observed.waits {
+            let mut of_pair = vec![0.0; grid.nodes()];
+            for sample in samples {
+                if let Some(stencil) = stencils.at(sample.wait) {
+                    dual_numbers::add_scaled(&mut of_pair[stencil.first..], sample.weight, &stencil.weights);
+                }
+            }
+            weights.insert(*pair, of_pair);
+        }
+        let exposures = (0..observed.labels).map(|first| exposure(&grid, observed, first)).collect();
+        let chain = (!kernel.entries().are_single()).then(|| Chain::new(kernel.entries(), &grid, &observed.runs));
+        Self { kernel, grid, weights, exposures, chain }
+    }
+
+    /// The shape at these rates, or none where the record is impossible or the kernel fails.
+    pub fn shape(&self, rates: &Jets, depth: Depth) -> Option<Shape> {
+        let table = self.kernel.tabulate(rates, &self.grid)?;
+        let marginals = Marginals::new(self.kernel.entries(), &table, self.grid.nodes());
+        let mut total = vec![0.0; rates.width()];
+        for (pair, weights) in &self.weights {
+            for (node, &weight) in weights.iter().enumerate().filter(|(_, weight)| **weight != 0.0) {
+                dual_numbers::add_scaled(&mut total, weight, marginals.log(*pair, node));
+            }
+        }
+        let mut information = self.information_of_pairs(&marginals);
+        if let (Some(chain), Depth::Whole(events)) = (&self.chain, depth) {
+            let blocks = chain.blocks(&table, &marginals);
+            dual_numbers::add_scaled(&mut total, 1.0, &chain.memory(&blocks, &marginals));
+            if events > 0 {
+                information *= SHARE_OF_PAIRS;
+                information += chain.information(&blocks, &marginals, events) * (1.0 - SHARE_OF_PAIRS);
+            }
+        }
+        let finite = total.iter().chain(information.iter()).all(|number| number.is_finite());
+        finite.then(|| Shape { value: total[0], gradient: DVector::from_column_slice(&total[1..]), information })
+    }
+
+    fn information_of_pairs(&self, marginals: &Marginals) -> DMatrix<f64> {
+        let (end, free) = (self.exposures.len(), marginals.start.width() - 1);
+        let mut scores = Vec::new();
+        for (first, exposures) in self.exposures.iter().enumerate() {
+            for (node, exposure) in exposures.iter().enumerate().filter(|(_, exposure)| **exposure > 0.0) {
+                let survival = marginals.log([first, end], node);
+                for second in 0..end {
+                    let density = marginals.log([first, second], node);
+                    let log_hazard = density[0] - survival[0];
+                    if log_hazard.is_finite() {
+                        let root = (exposure * log_hazard.exp()).sqrt();
+                        let known = scores.len();
+                        scores.resize(known + free, 0.0);
+                        dual_numbers::add_scaled(&mut scores[known..], root, &density[1..]);
+                        dual_numbers::add_scaled(&mut scores[known..], -root, &survival[1..]);
+                    }
+                }
+            }
+        }
+        dual_numbers::outer_products(scores, free)
+    }
+}
+
+/// The time that the waits after a label spend nearer to each node than to any other.
+fn exposure(grid: &Grid, observed: &Observed, first: usize) -> Vec<f64> {
+    let times: Vec<f64> = grid.times().collect();
+    let mut starts = vec![times[0] - 0.5 * grid.frame];
+    starts.extend(times.windows(2).map(|pair| 0.5 * (pair[0] + pair[1])));
+    let (mut exposure, mut ending) = (vec![0.0; times.len()], vec![0.0; times.len()]);
+    for sample in observed.waits.range([first, 0]..=[first, observed.labels]).flat_map(|(_, samples)| samples) {
+        let until = sample.wait + 0.5 * grid.frame;
+        if let Some(node) = starts.partition_point(|&start| start < until).checked_sub(1) {
+            exposure[node] += sample.weight * (until - starts[node]);
+            ending[node] += sample.weight;
+        }
+    }
+    let mut passing = 0.0;
+    for node in (1..times.len()).rev() {
+        passing += ending[node];
+        exposure[node - 1] += passing * (starts[node] - starts[node - 1]);
+    }
+    exposure
+}

@@ -1,0 +1,5 @@
+//! The search for the maxima of a likelihood.
+
+pub mod fisher_scoring;
+pub mod multistart;
+pub mod starts;

@@ -1,0 +1,75 @@
+//! Where the climbs begin: at the model's values, at what the record suggests, and at random around both.
+
+use nalgebra::DVector;
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
+use crate::fit::problem::joint::Problem;
+use crate::fit::problem::parameters::Role;
+use crate::fit::problem::thermodynamics::stationary;
+
+/// Random starts lie within this factor of their centre, in turn: near, as far as a guess is often off, and between.
+const SPREADS: [f64; 3] = [10.0, 30.0, 3.0];
+
+/// An endless, repeatable list of starts.
+pub struct Starts<'a> {
+    problem: &'a Problem<'a>,
+    seed: u64,
+    /// The model's values, with free rates brought to the record's pace.
+    paced: DVector<f64>,
+    /// The coordinates that the record gives directly.
+    read_off: Vec<Option<f64>>,
+}
+
+impl<'a> Starts<'a> {
+    /// The list for this seed.
+    pub fn new(problem: &'a Problem<'a>, seed: u64) -> Self {
+        let shift = pace(problem).filter(|shift| shift.is_finite()).unwrap_or(0.0);
+        let paced =
+            problem.place(|_, each| each.start + if matches!(each.role, Role::Factor(_)) { shift } else { 0.0 });
+        let read_off = problem.parameters.iter().map(|each| match each.role {
+            Role::Factor(link) => {
+                visible_rate(problem, link).map(|rate| (rate / problem.conditions[0].rates[link]).ln())
+            }
+            _ => None,
+        });
+        Self { problem, seed, paced, read_off: read_off.map(|x| x.filter(|x| x.is_finite())).collect() }
+    }
+
+    /// The start with this number. The first is the model's own.
+    pub fn get(&self, number: usize) -> DVector<f64> {
+        let mut random = ChaCha8Rng::seed_from_u64(self.seed);
+        random.set_stream(number as u64);
+        let spread = if number == 1 { 0.0 } else { SPREADS[number % SPREADS.len()].ln() };
+        self.problem.place(|at, parameter| {
+            let centre = match parameter.role {
+                // Every other start forgets the model's rates, which may mislead.
+                Role::Factor(_) if number.is_multiple_of(2) => parameter.home + 0.5,
+                _ => self.paced[at],
+            };
+            let reach = spread * parameter.stride;
+            let [low, high] = [centre - reach, centre + reach].map(|end| parameter.clamp(end));
+            let drawn = low + (high - low) * random.random::<f64>();
+            if number == 0 { parameter.start } else { self.read_off[at].unwrap_or(drawn) }
+        })
+    }
+}
+
+/// The logarithm of how many times more often events occur in the first record than in the model.
+fn pace(problem: &Problem) -> Option<f64> {
+    let (topology, observed) = (&problem.scheme.topology, problem.conditions[0].observed);
+    let rates = problem.rates(0, &problem.place(|_, parameter| parameter.start))?;
+    let occupation = stationary(topology.states.len(), &topology.links, &rates)?;
+    let visible = topology.links.iter().enumerate().filter(|(_, link)| link.label.is_some());
+    let traffic: f64 = visible.map(|(at, link)| occupation[link.from][0] * rates[at][0]).sum();
+    Some((observed.pairs() / observed.duration() / traffic).ln())
+}
+
+/// A visible link's rate is the density, at t = 0, of its label after one that has just entered its source.
+fn visible_rate(problem: &Problem, link: usize) -> Option<f64> {
+    let (scheme, links) = (problem.scheme, &problem.scheme.topology.links);
+    let (source, label) = (links[link].from, links[link].label.filter(|_| scheme.is_direct())?);
+    let only_way = links.iter().filter(|other| other.from == source && other.label == Some(label)).count() == 1;
+    let before = scheme.kernel.entries().of_label.iter().position(|states| states[..] == [source])?;
+    problem.conditions[0].observed.density_at_zero([before, label]).filter(|_| only_way)
+}

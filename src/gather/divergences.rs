@@ -1,0 +1,322 @@
+//! The table of divergences, which carries all that `itt-epr` needs. `docs/formats.md` describes its columns.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+
+use anyhow::{Context, Result, bail};
+
+use crate::estimate::artefacts::tails::Blind;
+use crate::estimate::censoring::aalen_johansen::Uncut;
+use crate::estimate::confidence_interval::Interval;
+use crate::estimate::kld::evidence::{Divergence, Evidence};
+use crate::estimate::kld::table::{Circumstances, Divergences, More, PairRow, Watched};
+use crate::estimate::{Method, with_errors};
+use crate::events::Catalog;
+use crate::labels::{Alphabet, Reverses};
+use crate::pairs::{RunSums, named, run_totals};
+use crate::table::cell::{canonical, is_missing, quoted};
+use crate::table::{Record, Row, Table};
+
+/// Version 1 ends with the column `version`. It tells nothing of the detector or of the runs.
+const VERSION: u64 = 2;
+const REMEDY: &str = "give itt-epr the whole table as itt-kld wrote it";
+const WAITS: [&str; 4] = ["wait_total", "wait_sd", "wait_skewness", "wait_kurtosis"];
+const EVIDENCE: [&str; 9] = [
+    "bias",
+    "rich",
+    "rich_bias",
+    "rich_terms",
+    "rich_pull",
+    "influence_variance",
+    "influence_correlation",
+    "chi2",
+    "chi2_df",
+];
+/// For each label of the pair: its column, its reverse's and its direction's.
+const LABELS: [[&str; 3]; 2] = [["first", "first_reverse", "first_sign"], ["second", "second_reverse", "second_sign"]];
+const OTHERS: [&str; 11] =
+    ["count", "kld", "kld_se", "kld_lo", "kld_hi", "method", "pairs", "runs", "p_memory", "unit", "version"];
+
+/// The columns of version 2: a row's own, and then those that every row of a group repeats.
+const OF_RUNS: [&str; 2] = ["last", "run_products"];
+const BELIEVED: [&str; 10] = [
+    "tail_kld",
+    "tail_bias",
+    "tail_rich",
+    "tail_rich_bias",
+    "tail_rich_terms",
+    "tail_rich_pull",
+    "tail_influence_variance",
+    "tail_influence_correlation",
+    "tail_chi2",
+    "tail_chi2_df",
+];
+const UNCUT: [&str; 5] = ["uncut_count", "uncut_mean", "uncut_sd", "uncut_inflation", "uncut_kld_factor"];
+const BLIND: [&str; 3] = ["blind_time", "altered", "passages"];
+const WATCHED: [&str; 2] = ["events", "observed"];
+const RUN_SUMS: [&str; 5] = ["pairs_squared", "pairs_by_time", "time_squared", "block_changes", "block_squares"];
+
+/// Whether a table holds divergences from data.
+pub fn holds(table: &Table) -> bool {
+    table.has_all(&["first", "second", "count", "kld"])
+}
+
+/// The cells of a row that a person wants to see, with the divergence called `name`.
+pub fn brief(table: &Divergences, row: &PairRow, name: &'static str) -> Record {
+    let record = named(row.pair.map(|label| table.alphabet.names[label].as_str())).with("count", row.count as u64);
+    let kld = row.kld.as_deref();
+    with_errors(record.with(name, kld.map(|kld| kld.value)), name, kld.and_then(|kld| kld.interval))
+}
+
+/// Adds a cell for each name, empty where there are no values.
+fn with_numbers<const N: usize>(record: Record, names: &[&'static str], values: Option<[f64; N]>) -> Record {
+    names.iter().enumerate().fold(record, |record, (at, &name)| record.with(name, values.map(|values| values[at])))
+}
+
+/// All cells of each row.
+pub fn full(table: &Divergences, unit: Option<&str>) -> Vec<Record> {
+    let (alphabet, pairs) = (&table.alphabet, table.pairs() as u64);
+    let cells = |row: &PairRow| {
+        let waits = [row.total, row.sd, row.skewness, row.kurtosis];
+        let mut record = with_numbers(brief(table, row, "kld"), &WAITS, Some(waits));
+        for ([_, reverse, sign], label) in LABELS.into_iter().zip(row.pair) {
+            record = record
+                .with(reverse, alphabet.names[alphabet.reverse[label]].as_str())
+                .with(sign, f64::from(alphabet.sign[label]));
+        }
+        record = with_numbers(record, &EVIDENCE, row.kld.as_ref().and_then(|kld| kld.evidence).map(Evidence::to_array));
+        let record = record.with("method", table.method.name).with("pairs", pairs).with("runs", table.runs);
+        let record = record.with("p_memory", table.p_memory).with("unit", unit).with("version", VERSION);
+        with_circumstances(with_more(record, row), table.circumstances.clone().unwrap_or_default())
+    };
+    table.rows.iter().map(cells).collect()
+}
+
+fn with_more(record: Record, row: &PairRow) -> Record {
+    let More { believed, uncut, run_products } = row.more.as_deref().cloned().unwrap_or_default();
+    // One cell holds them all, as their number follows the row's place.
+    let products = run_products.iter().map(f64::to_string).collect::<Vec<_>>().join(" ");
+    let mut record = record.with(OF_RUNS[0], row.last as u64);
+    record = record.with(OF_RUNS[1], Some(products.as_str()).filter(|text| !text.is_empty()));
+    record = with_numbers(record, &BELIEVED[..1], believed.map(|kld| [kld.value]));
+    record = with_numbers(record, &BELIEVED[1..], believed.and_then(|kld| kld.evidence).map(Evidence::to_array));
+    let uncut = uncut.map(|Uncut { count, mean, sd, inflation, kld_factor }| [count, mean, sd, inflation, kld_factor]);
+    with_numbers(record, &UNCUT, uncut)
+}
+
+fn with_circumstances(mut record: Record, Circumstances { blind, run_sums, watched }: Circumstances) -> Record {
+    record =
+        with_numbers(record, &BLIND, blind.map(|blind| [blind.time, blind.altered, f64::from(blind.has_passages)]));
+    record = with_numbers(record, &WATCHED, watched.map(|watched| [watched.events, watched.time]));
+    with_numbers(record, &RUN_SUMS, run_sums.map(|mut sums| run_totals(&mut sums).map(|(_, value)| *value)))
+}
+
+/// What every row of a group repeats.
+#[derive(Clone, PartialEq)]
+struct Totals {
+    method: &'static Method,
+    pairs: u64,
+    runs: u64,
+    p_memory: Option<f64>,
+    circumstances: Option<Circumstances>,
+}
+
+/// One group's rows as read.
+pub struct Stored {
+    file: String,
+    totals: Totals,
+    rows: BTreeMap<[String; 2], PairRow>,
+    /// Each label with its reverse, the forward one first.
+    reverses: BTreeSet<(String, String)>,
+}
+
+/// Adds a table's rows to those of their groups.
+pub fn read(table: Table, catalog: &mut Catalog, groups: &mut BTreeMap<usize, Stored>) -> Result<()> {
+    let names = WAITS.iter().chain(&EVIDENCE).chain(LABELS.as_flattened()).chain(&OTHERS);
+    let place = |&name: &&'static str| {
+        Ok((
+            name,
+            table
+                .find(name)?
+                .with_context(|| format!("{}: the divergences lack the column `{name}`; {REMEDY}", table.name))?,
+        ))
+    };
+    let mut columns = names.map(place).collect::<Result<BTreeMap<&str, usize>>>()?;
+    let later = [&OF_RUNS[..], &BELIEVED, &UNCUT, &BLIND, &WATCHED, &RUN_SUMS].concat();
+    // Their lack is an error only once a row says that it is of version 2.
+    let later = later.iter().map(place).collect::<Result<Vec<_>>>().map(|found| columns.extend(found));
+    let lack = later.err().map(|error| error.to_string());
+    let (file, conditions) = (table.name.clone(), catalog.group_columns(&table)?);
+    table.rows(|row| {
+        let cells = Cells { row, columns: &columns };
+        let totals = cells.totals(lack.as_deref())?;
+        catalog.note_unit("this row", row.text(columns["unit"]) == "s")?;
+        let new = || Stored { file: file.clone(), totals: totals.clone(), rows: BTreeMap::new(), reverses: BTreeSet::new() };
+        let stored = groups.entry(catalog.group(&conditions, row)?).or_insert_with(new);
+        for [label, reverse, sign] in LABELS {
+            let (label, reverse) = (cells.label(label), cells.label(reverse));
+            stored.reverses.insert(if row.number(columns[sign])? < 0.0 { (reverse, label) } else { (label, reverse) });
+        }
+        if stored.totals != totals || stored.rows.insert([cells.label("first"), cells.label("second")], cells.pair_row(totals.circumstances.is_some())?).is_some() {
+            bail!("divergences of two records cannot be merged; merge their summaries (itt-pairs --summary), or keep them apart with itt-kld --tag");
+        }
+        Ok(())
+    })?;
+    if groups.values().all(|stored| stored.file != file) {
+        bail!("{file}: the table of divergences has no rows; {REMEDY}");
+    }
+    Ok(())
+}
+
+struct Cells<'a> {
+    row: &'a Row<'a>,
+    columns: &'a BTreeMap<&'a str, usize>,
+}
+
+impl Cells<'_> {
+    fn label(&self, name: &str) -> String {
+        canonical(&self.row.text(self.columns[name])).into_owned()
+    }
+
+    fn numbers<const N: usize>(&self, names: [&str; N]) -> Result<[f64; N]> {
+        let mut values = [0.0; N];
+        for (value, name) in values.iter_mut().zip(names) {
+            *value = self.row.number(self.columns[name])?;
+        }
+        Ok(values)
+    }
+
+    /// None where the first of them is empty.
+    fn optional_numbers<const N: usize>(&self, names: [&str; N]) -> Result<Option<[f64; N]>> {
+        self.row.optional(self.columns[names[0]])?.map(|_| self.numbers(names)).transpose()
+    }
+
+    /// The same for numbers that are finite and not negative.
+    fn optional_sizes<const N: usize>(&self, names: [&str; N]) -> Result<Option<[f64; N]>> {
+        let sizes = self.optional_numbers(names)?;
+        if sizes.iter().flatten().any(|size| !(0.0..f64::INFINITY).contains(size)) {
+            bail!("no record has these values in `{}` and the columns after it; {REMEDY}", names[0]);
+        }
+        Ok(sizes)
+    }
+
+    /// `lack` is the complaint about a missing column of version 2, if one is missing.
+    fn totals(&self, lack: Option<&str>) -> Result<Totals> {
+        let count = |name| self.row.count(self.columns[name]);
+        let circumstances = match (count("version").context("the row is cut off or damaged")?, lack) {
+            (1, _) => None,
+            (VERSION, None) => Some(self.circumstances(count("runs")?)?),
+            (VERSION, Some(lack)) => bail!("{lack}"),
+            (other, _) => bail!("the table has format version {other}, which this itt cannot read; upgrade itt"),
+        };
+        let method = Method::named(&self.label("method"))
+            .with_context(|| format!("{} is no method; {REMEDY}", quoted(&self.label("method"))))?;
+        Ok(Totals {
+            method,
+            pairs: count("pairs")?,
+            runs: count("runs")?,
+            p_memory: self.row.optional(self.columns["p_memory"])?,
+            circumstances,
+        })
+    }
+
+    fn circumstances(&self, runs: u64) -> Result<Circumstances> {
+        let run_sums = self.optional_sizes(RUN_SUMS)?.map(|values| {
+            let mut sums = RunSums { runs, ..RunSums::default() };
+            run_totals(&mut sums).into_iter().zip(values).for_each(|((_, sum), value)| *sum = value);
+            sums
+        });
+        let watched = self.optional_sizes(WATCHED)?.map(|[events, time]| Watched { events, time });
+        if run_sums.as_ref().is_some_and(|sums| sums.pairs_squared < 1.0)
+            || watched.is_some_and(|seen| seen.events * seen.time == 0.0)
+        {
+            bail!("no runs have these sums; {REMEDY}");
+        }
+        let blind = self.optional_sizes(BLIND)?.map(|[time, altered, passages]| Blind {
+            time,
+            altered: altered.min(1.0),
+            has_passages: passages > 0.0,
+        });
+        Ok(Circumstances { blind, run_sums, watched })
+    }
+
+    fn more(&self) -> Result<More> {
+        let [value, evidence @ ..] = BELIEVED;
+        let evidence = self.optional_numbers(evidence)?.map(Evidence::from_array);
+        let believed = self.optional_numbers([value])?.map(|[value]| Divergence { value, interval: None, evidence });
+        let uncut = self.optional_sizes(UNCUT)?.filter(|[count, ..]| *count > 0.0);
+        let products = self.row.text(self.columns[OF_RUNS[1]]);
+        let product = |text: &str| text.parse().ok().filter(|sum: &f64| sum.is_finite());
+        Ok(More {
+            believed,
+            uncut: uncut.map(|[count, mean, sd, inflation, kld_factor]| Uncut {
+                count,
+                mean,
+                sd,
+                inflation,
+                kld_factor,
+            }),
+            run_products: products
+                .split_whitespace()
+                .filter(|text| !is_missing(text))
+                .map(product)
+                .collect::<Option<_>>()
+                .with_context(|| format!("`{}` holds other things than numbers; {REMEDY}", OF_RUNS[1]))?,
+        })
+    }
+
+    fn pair_row(&self, has_more: bool) -> Result<PairRow> {
+        let optional = |name| self.row.optional(self.columns[name]);
+        let [total, sd, skewness, kurtosis] = self.numbers(WAITS)?;
+        let count = self.row.count(self.columns["count"])?;
+        if count == 0 || total < 0.0 || sd < 0.0 {
+            bail!("no waits have this count, total and spread; {REMEDY}");
+        }
+        let errors = optional("kld_se")?.zip(optional("kld_lo")?).zip(optional("kld_hi")?);
+        let interval = errors.map(|((se, lo), hi)| Interval { se, lo, hi });
+        let evidence = self.optional_numbers(EVIDENCE)?.map(Evidence::from_array);
+        // Only a pair whose reverse never occurred has no divergence, and then it has no errors either.
+        let given = optional("kld")?.is_some() || interval.is_some() || evidence.is_some();
+        let kld =
+            given.then(|| self.numbers(["kld"])).transpose()?.map(|[value]| Divergence { value, interval, evidence });
+        let (mut last, mut more) = (0.0, None);
+        if has_more {
+            last = self.row.count(self.columns[OF_RUNS[0]])?.min(count) as f64;
+            more = Some(self.more()?).filter(|more| *more != More::default()).map(Arc::new);
+        }
+        let (count, kld) = (count as f64, kld.map(Arc::new));
+        Ok(PairRow { pair: [0; 2], count, last, total, sd, skewness, kurtosis, kld, more })
+    }
+}
+
+impl Stored {
+    /// The divergences, if they are whole and were computed under these `reverses`.
+    pub fn restore(self, reverses: &Reverses) -> Result<Divergences> {
+        let Self { file, totals, rows, reverses: stored } = self;
+        let found = rows.values().fold(0_u64, |sum, row| sum.saturating_add(row.count as u64));
+        if found != totals.pairs || !(1..=found).contains(&totals.runs) {
+            bail!(
+                "{file}: the rows count {found} of {} pairs, so the table is cut off or edited; {REMEDY}",
+                totals.pairs
+            );
+        }
+        let labels: Vec<&str> =
+            rows.keys().flatten().map(String::as_str).collect::<BTreeSet<_>>().into_iter().collect();
+        let declared = reverses.declared.iter().chain(&stored).cloned().collect();
+        let agrees = |alphabet: &Alphabet| {
+            let place = |name: &String| alphabet.names.iter().position(|known| known == name);
+            stored.iter().all(|(a, b)| place(a).is_some_and(|a| Some(alphabet.reverse[a]) == place(b)))
+        };
+        let alphabet = Reverses { declared, forward: reverses.forward.clone() }.alphabet(&labels).ok().filter(agrees);
+        let Some(alphabet) = alphabet else {
+            bail!("{file}: the divergences were computed with other reverses; give --reverse to itt-kld");
+        };
+        let placed = |(names, row): (&[String; 2], &PairRow)| PairRow {
+            pair: names.each_ref().map(|name| labels.partition_point(|label| *label < name.as_str())),
+            ..row.clone()
+        };
+        let rows = rows.iter().map(placed).collect();
+        let Totals { runs, p_memory, method, circumstances, .. } = totals;
+        Ok(Divergences { alphabet, rows, runs, p_memory, method, circumstances })
+    }
+}

@@ -1,0 +1,162 @@
+//! Reads any mixture of events, pairs and summaries into one summary for each group.
+
+pub mod divergences;
+pub mod fit_groups;
+pub mod fit_records;
+use std::collections::HashSet;
+
+use anyhow::{Result, bail};
+
+use crate::events::{self, Catalog};
+use crate::pairs::{self, Item, Pair, Step, Summary};
+use crate::table::{Column, Record, Table};
+
+/// Enough pairs to count at once that their scattered writes overlap, and few enough to stay in the first cache.
+const BATCH: usize = 256;
+
+/// Whether a column's name is one that our tables of data use.
+pub fn is_known(column: &Column) -> bool {
+    events::is_known(column)
+        || ["first", "second", "count", "kld", "summary", "key", "value"].contains(&column.key.as_str())
+}
+
+/// Whoever hears the warnings about the inputs, as they are read.
+pub trait Listener: Sync {
+    /// A warning about one input.
+    fn warn_of_input(&self, text: &str);
+    /// One warning about each of these conditions.
+    fn warn_of_conditions(&self, conditions: &[Record], text: &str);
+}
+
+/// What a tool does with each pair.
+pub type AddPair<'a> = dyn FnMut(&Catalog, &mut Vec<Summary>, &Pair) -> Result<()> + 'a;
+
+/// The summaries so far.
+pub struct Gathered<'a> {
+    /// The names of their labels and groups.
+    pub catalog: Catalog,
+    /// One for each group.
+    pub summaries: Vec<Summary>,
+    /// What needs every single wait, and so cannot use a summary.
+    pub needs_waits: Option<&'a str>,
+    listener: &'a dyn Listener,
+    checksums: HashSet<u32>,
+    last_name: String,
+}
+
+impl<'a> Gathered<'a> {
+    /// Nothing yet.
+    pub fn new(catalog: Catalog, needs_waits: Option<&'a str>, listener: &'a dyn Listener) -> Self {
+        Self {
+            catalog,
+            summaries: Vec::new(),
+            needs_waits,
+            listener,
+            checksums: HashSet::new(),
+            last_name: String::new(),
+        }
+    }
+
+    /// Merges a table of summaries, or hands each pair of any other to `add` with the summaries. Those get the ends.
+    pub fn read(&mut self, table: Table, add: &mut AddPair) -> Result<()> {
+        self.read_pairs(table, add)
+    }
+
+    /// The same with `add` compiled into the reader: quicker for each pair, but a second or two more of building.
+    fn read_pairs(
+        &mut self,
+        table: Table,
+        mut add: impl FnMut(&Catalog, &mut Vec<Summary>, &Pair) -> Result<()>,
+    ) -> Result<()> {
+        self.read_items(
+            table,
+            #[inline(always)]
+            |catalog, summaries, item| match item {
+                Item::Pair(pair) => add(catalog, summaries, pair),
+                Item::End(end) => {
+                    Summary::of(summaries, end.group).end(end);
+                    Ok(())
+                }
+            },
+        )
+    }
+
+    /// The same, but the ends are handed to `add` too.
+    pub fn read_items(
+        &mut self,
+        table: Table,
+        mut add: impl FnMut(&Catalog, &mut Vec<Summary>, &Item) -> Result<()>,
+    ) -> Result<()> {
+        self.last_name.clone_from(&table.name);
+        let name = &self.last_name;
+        let warnings = if pairs::is_summary(&table) {
+            if let Some(what) = self.needs_waits {
+                bail!("{name}: {what} needs every wait, which a summary does not hold; give events or pairs");
+            }
+            pairs::read_summary(table, &mut self.catalog, &mut self.summaries, &mut self.checksums)?
+        } else if divergences::holds(&table) {
+            bail!(
+                "{name}: these are divergences, which only itt-epr reads, and not among other tables; give events or pairs"
+            );
+        } else if table.has_all(&["first", "second"]) && !pairs::is_pairs(&table) {
+            bail!(
+                "{name}: pairs need the columns first,second,wait, but {}; give events, pairs or a summary",
+                table.describe()
+            );
+        } else {
+            pairs::read(
+                table,
+                &mut self.catalog,
+                #[inline(always)]
+                |catalog, item| add(catalog, &mut self.summaries, item),
+            )?
+        };
+        warnings.iter().for_each(|warning| self.listener.warn_of_input(warning));
+        Ok(())
+    }
+
+    /// Adds a table to the summaries, which may `keep` each wait too.
+    pub fn sum_up(&mut self, table: Table, keep: bool) -> Result<()> {
+        // Counting a batch at a time keeps its scattered writes from stalling the reader.
+        let mut batch: Vec<(usize, Step)> = Vec::with_capacity(BATCH);
+        let count = |summaries: &mut Vec<Summary>, batch: &mut Vec<(usize, Step)>| {
+            for steps in batch.chunk_by(|a, b| a.0 == b.0) {
+                let summary = Summary::of(summaries, steps[0].0);
+                steps.iter().for_each(|(_, step)| summary.add(step, keep));
+            }
+            batch.clear();
+        };
+        self.read_pairs(
+            table,
+            #[inline(always)]
+            |_, summaries, pair| {
+                batch.push((pair.group, pair.step));
+                if batch.len() == BATCH {
+                    count(summaries, &mut batch);
+                }
+                Ok(())
+            },
+        )?;
+        count(&mut self.summaries, &mut batch);
+        Ok(())
+    }
+
+    /// The groups that have pairs, with their conditions' names behind `prefix`. There must be one.
+    ///
+    /// Call it once, after the last input: it also gives the warnings that are about all inputs.
+    pub fn groups(&self, prefix: &str) -> Result<Vec<(usize, Record)>> {
+        self.catalog.closing_warnings().iter().for_each(|warning| self.listener.warn_of_input(warning));
+        let all = (0..self.catalog.groups()).map(|group| (group, self.catalog.conditions(group, prefix)));
+        let (full, empty): (Vec<_>, Vec<_>) =
+            all.partition(|(group, _)| self.summaries.get(*group).is_some_and(|summary| summary.pairs > 0));
+        if full.is_empty() {
+            bail!(
+                "{}: no run has two events, so there is no pair; record more, or check how runs are told apart",
+                self.last_name
+            );
+        }
+        let empty: Vec<Record> = empty.into_iter().map(|(_, conditions)| conditions).collect();
+        self.listener.warn_of_conditions(&empty, "no run has two events, so this condition is left out");
+        Ok(full)
+    }
+}

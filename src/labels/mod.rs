@@ -1,0 +1,9 @@
+//! The labels of visible transitions: their numbers, their reverses, and which edges are visible.
+
+mod numbering;
+mod reverse;
+mod visible;
+
+pub use numbering::{LABEL_LIMIT, Labels, no_value, state_name};
+pub use reverse::{Alphabet, Reverses, arrow};
+pub use visible::Visible;

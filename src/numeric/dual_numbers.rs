@@ -1,0 +1,141 @@
+//! Numbers that carry their derivatives: a jet is the slice [value, ∂/∂x₁, …, ∂/∂xₚ].
+//!
+//! `num-dual` would allocate each number of a width known only at run time; here all lie in one buffer.
+//! The loops count places, as `zip` is several times slower in the build that the tests use.
+
+use std::ops::{Index, IndexMut};
+
+use nalgebra::DMatrix;
+
+/// A list of jets of one width, which is 1 where no derivative is wanted.
+#[derive(Clone)]
+pub struct Jets {
+    width: usize,
+    numbers: Vec<f64>,
+}
+
+impl Jets {
+    /// So many zeros.
+    pub fn zeros(count: usize, width: usize) -> Self {
+        Self { width, numbers: vec![0.0; count * width] }
+    }
+
+    /// One more than the number of derivatives.
+    pub fn width(&self) -> usize {
+        self.width
+    }
+
+    /// How many jets there are.
+    pub fn count(&self) -> usize {
+        self.numbers.len() / self.width
+    }
+
+    /// Sets all to zero.
+    pub fn clear(&mut self) {
+        self.numbers.fill(0.0);
+    }
+}
+
+impl Index<usize> for Jets {
+    type Output = [f64];
+
+    #[inline]
+    fn index(&self, place: usize) -> &[f64] {
+        &self.numbers[place * self.width..][..self.width]
+    }
+}
+
+impl IndexMut<usize> for Jets {
+    #[inline]
+    fn index_mut(&mut self, place: usize) -> &mut [f64] {
+        &mut self.numbers[place * self.width..][..self.width]
+    }
+}
+
+/// sum += factor · a · b, by the product rule.
+#[inline]
+pub fn add_product(sum: &mut [f64], factor: f64, a: &[f64], b: &[f64]) {
+    let (of_b, of_a) = (factor * a[0], factor * b[0]);
+    let value = sum[0] + of_b * b[0];
+    for at in 0..sum.len().min(a.len()).min(b.len()) {
+        sum[at] += of_a * a[at] + of_b * b[at];
+    }
+    sum[0] = value;
+}
+
+/// One term of a sum of products: two jets, and a constant factor.
+pub type Product<'a> = (f64, &'a [f64], &'a [f64]);
+
+/// sum = Σ factor · a · b. This is where a fit spends its time, so a few places at once are summed in registers.
+#[inline]
+pub fn set_sum_of_products(sum: &mut [f64], terms: &[Product]) {
+    match sum.len() {
+        1 => {}
+        2 | 3 => set_in_lanes::<2>(sum, terms),
+        4..=12 => set_in_lanes::<4>(sum, terms),
+        _ => set_in_lanes::<8>(sum, terms),
+    }
+    sum[0] = 0.0;
+    for (factor, a, b) in terms {
+        sum[0] += factor * a[0] * b[0];
+    }
+}
+
+#[inline]
+fn set_in_lanes<const LANES: usize>(sum: &mut [f64], terms: &[Product]) {
+    let mut next = 1;
+    while next < sum.len() {
+        // The last lanes may overlap those before them.
+        let (start, mut lanes) = (next.min(sum.len() - LANES), [0.0; LANES]);
+        for (factor, a, b) in terms {
+            let (of_b, of_a) = (factor * a[0], factor * b[0]);
+            let (a, b) = (&a[start..start + LANES], &b[start..start + LANES]);
+            for lane in 0..LANES {
+                lanes[lane] += of_a * a[lane] + of_b * b[lane];
+            }
+        }
+        sum[start..start + LANES].copy_from_slice(&lanes);
+        next += LANES;
+    }
+}
+
+/// a /= b, by the quotient rule.
+#[inline]
+pub fn divide(a: &mut [f64], b: &[f64]) {
+    let inverse = 1.0 / b[0];
+    let quotient = a[0] * inverse;
+    for at in 0..a.len().min(b.len()) {
+        a[at] = (a[at] - quotient * b[at]) * inverse;
+    }
+    a[0] = quotient;
+}
+
+/// a *= factor, for a constant factor.
+#[inline]
+pub fn scale(a: &mut [f64], factor: f64) {
+    for a in a {
+        *a *= factor;
+    }
+}
+
+/// Replaces a by ln a.
+#[inline]
+pub fn take_log(a: &mut [f64]) {
+    let value = a[0];
+    scale(a, 1.0 / value);
+    a[0] = value.ln();
+}
+
+/// Σ s sᵀ over vectors of this length that lie one after another.
+pub fn outer_products(vectors: Vec<f64>, length: usize) -> DMatrix<f64> {
+    let columns = DMatrix::from_vec(length, vectors.len().checked_div(length).unwrap_or(0), vectors);
+    &columns * columns.transpose()
+}
+
+/// sums += factor · terms, for a constant factor.
+#[inline]
+pub fn add_scaled(sums: &mut [f64], factor: f64, terms: &[f64]) {
+    for at in 0..sums.len().min(terms.len()) {
+        sums[at] += factor * terms[at];
+    }
+}

@@ -1,0 +1,115 @@
+//! Legendre's polynomials Lₖ, orthonormal on (0, 1), and the integrals of them that do not depend on any rate.
+
+use super::dual_matrix::JetMatrix;
+use super::uniformisation::{JUMPS, poisson};
+
+/// The tables for series of one length.
+pub struct Legendre {
+    /// How many coefficients a series has.
+    pub terms: usize,
+    /// ∫ Lₖ(x) Poisson(m; `JUMPS` · x) dx, by k and m, for twice as many k.
+    pub of_poisson: Vec<Vec<f64>>,
+    /// What the coefficients on each half of an interval add to those of the whole: by half, whole's k and half's k.
+    halves: [Vec<Vec<f64>>; 2],
+    /// The series in s of ∫₀¹⁻ˢ Lⱼ(x) Lₖ(x + s) dx, by j and k. It has twice as many terms.
+    pub of_correlation: Vec<Vec<Vec<f64>>>,
+}
+
+impl Legendre {
+    /// For series of so many terms, and so many of Poisson's weights.
+    pub fn new(terms: usize, jumps: usize) -> Self {
+        // 2 · terms nodes are exact for the polynomials, and a dozen more for Poisson's weights to rounding.
+        let (nodes, inner_nodes) = (gauss(2 * terms + 12), gauss(terms));
+        let mut of_poisson = vec![vec![0.0; jumps]; 2 * terms];
+        let mut left = vec![vec![0.0; 2 * terms]; 2 * terms];
+        let mut of_correlation = vec![vec![vec![0.0; 2 * terms]; terms]; terms];
+        for &(x, weight) in &nodes {
+            let here = values(x, 2 * terms);
+            add_outer(&mut of_poisson, weight, &here, &poisson(JUMPS * x, jumps));
+            add_outer(&mut left, 0.5 * weight, &values(0.5 * x, 2 * terms), &here);
+            let mut correlation = vec![vec![0.0; terms]; terms];
+            for &(share, inner_weight) in &inner_nodes {
+                let y = share * (1.0 - x);
+                add_outer(&mut correlation, inner_weight * (1.0 - x), &values(y, terms), &values(y + x, terms));
+            }
+            for (series, row) in of_correlation.iter_mut().zip(&correlation) {
+                add_outer(series, weight, row, &here);
+            }
+        }
+        // A polynomial has no terms beyond its degree, where the sums above hold only rounding.
+        for (k, row) in left.iter_mut().enumerate() {
+            row.truncate(k + 1);
+        }
+        for (j, row) in of_correlation.iter_mut().enumerate() {
+            row.iter_mut().enumerate().for_each(|(k, series)| series.truncate(j + k + 2));
+        }
+        let mut right = left.clone();
+        for (k, row) in right.iter_mut().enumerate() {
+            row.iter_mut().enumerate().for_each(|(j, entry)| *entry *= mirror_sign(j + k));
+        }
+        Self { terms, of_poisson, halves: [left, right], of_correlation }
+    }
+
+    /// The coefficients on an interval, from those on its halves.
+    pub fn join(&self, left: &[JetMatrix], right: &[JetMatrix]) -> Vec<JetMatrix> {
+        let [of_left, of_right] = &self.halves;
+        let coefficient =
+            |k: usize| JetMatrix::mixture(&of_left[k], left).plus(&JetMatrix::mixture(&of_right[k], right));
+        (0..left.len()).map(coefficient).collect()
+    }
+}
+
+/// Lₖ(1 − x) / Lₖ(x).
+pub fn mirror_sign(k: usize) -> f64 {
+    if k.is_multiple_of(2) { 1.0 } else { -1.0 }
+}
+
+/// The first Lₖ(x).
+pub fn values(x: f64, count: usize) -> Vec<f64> {
+    classical(2.0 * x - 1.0, count).iter().enumerate().map(|(k, value)| value * norm(k)).collect()
+}
+
+/// The integrals of the first Lₖ from x to 1.
+pub fn integrals_from(x: f64, count: usize) -> Vec<f64> {
+    let p = classical(2.0 * x - 1.0, count + 1);
+    (0..count).map(|k| if k == 0 { 1.0 - x } else { (p[k - 1] - p[k + 1]) / (2.0 * norm(k)) }).collect()
+}
+
+fn norm(k: usize) -> f64 {
+    (2.0 * k as f64 + 1.0).sqrt()
+}
+
+/// The first Pₖ(z) on (−1, 1), by Bonnet's recursion.
+fn classical(z: f64, count: usize) -> Vec<f64> {
+    let mut p = vec![1.0; count];
+    for k in 1..count {
+        let (order, second_last) = (k as f64, if k > 1 { p[k - 2] } else { 0.0 });
+        p[k] = ((2.0 * order - 1.0) * z * p[k - 1] - (order - 1.0) * second_last) / order;
+    }
+    p
+}
+
+/// Gauss's nodes and weights on (0, 1).
+fn gauss(count: usize) -> Vec<(f64, f64)> {
+    /// Newton's method doubles the digits of a first guess that has two.
+    const STEPS: usize = 6;
+    let n = count as f64;
+    let mut nodes = Vec::new();
+    for root in 0..count {
+        let (mut z, mut slope) = ((std::f64::consts::PI * (root as f64 + 0.75) / (n + 0.5)).cos(), 0.0);
+        for _ in 0..STEPS {
+            let p = classical(z, count + 1);
+            slope = n * (z * p[count] - p[count - 1]) / (z * z - 1.0);
+            z -= p[count] / slope;
+        }
+        nodes.push((0.5 * (1.0 + z), 1.0 / ((1.0 - z * z) * slope * slope)));
+    }
+    nodes
+}
+
+/// sums += weight · column ⊗ row.
+fn add_outer(sums: &mut [Vec<f64>], weight: f64, column: &[f64], row: &[f64]) {
+    for (sums, a) in sums.iter_mut().zip(column) {
+        sums.iter_mut().zip(row).for_each(|(sum, b)| *sum += weight * a * b);
+    }
+}

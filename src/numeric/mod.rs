@@ -1,0 +1,11 @@
+//! Numerical methods that know nothing of records, models or files.
+
+pub mod bisection;
+pub mod bounded_newton;
+pub mod chi_squared;
+pub mod disjoint_sets;
+pub mod dual_matrix;
+pub mod dual_numbers;
+pub mod legendre;
+pub mod scaled_matrix;
+pub mod uniformisation;

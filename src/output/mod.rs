@@ -1,0 +1,4 @@
+//! What the mathematics found, for the user: as tables, reports and warnings.
+
+pub mod report;
+pub mod tables;

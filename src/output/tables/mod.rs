@@ -1,0 +1,4 @@
+//! Results as rows of named cells. `docs/formats.md` describes the columns.
+
+pub mod estimate;
+pub mod fit;

@@ -1,0 +1,237 @@
+//! One pass over a table's lines: tells rows from other lines, and hands each to a visitor.
+
+use anyhow::{Result, anyhow};
+
+use super::fast_path::{PADDING, Plain};
+use super::fill::Filler;
+use super::line_template::{Margins, Memos};
+use super::row::{Row, Shape};
+use super::scan::{Block, Cutter, Record};
+use super::visitor::{Line, Skipped, Visitor};
+use crate::table::cell;
+use crate::table::number::decimal::Decimal;
+use crate::table::upstream::check_upstream;
+
+pub struct Pass<'a, V: Visitor> {
+    name: &'a str,
+    shape: &'a Shape,
+    visitor: &'a mut V,
+    /// The column whose number the fast path reads.
+    number_column: Option<usize>,
+    memos: Option<Memos<V::Memo>>,
+    /// These two take the lines that the fast path declines.
+    spare_cutter: Cutter,
+    spare_block: Block,
+    filler: Option<Filler>,
+    pub skipped: Skipped,
+    has_rows: bool,
+    has_notes: bool,
+    /// The first break and comment after a row. They count once another row follows.
+    pending_break: Option<u64>,
+    pending_comment: Option<u64>,
+}
+
+impl<'a, V: Visitor> Pass<'a, V> {
+    pub fn new(name: &'a str, shape: &'a Shape, number_column: Option<usize>, visitor: &'a mut V) -> Self {
+        let row_like = shape
+            .dialect
+            .titles
+            .iter()
+            .find(|title| title.cells.len() == shape.columns.len() && title.has(cell::Content::Number));
+        Self {
+            name,
+            shape,
+            visitor,
+            number_column,
+            memos: None,
+            spare_cutter: shape.cutter(),
+            spare_block: Block::default(),
+            filler: Filler::new(&shape.filled),
+            skipped: Skipped { row_like: row_like.map(|title| title.line), ..Skipped::default() },
+            has_rows: false,
+            has_notes: false,
+            pending_break: None,
+            pending_comment: None,
+        }
+    }
+
+    /// Takes a line above the first row.
+    pub fn title(&mut self, number: u64, text: &[u8]) -> Result<()> {
+        let dialect = &self.shape.dialect;
+        self.skipped.lines += u64::from(dialect.header.is_none() || number + 1 < dialect.first_line);
+        let Some(text) = comment_text(text) else { return Ok(()) };
+        self.visitor.line(number, &Line::Comment(&text)).map(drop).map_err(|error| locate(error, self.name, number))
+    }
+
+    /// Takes a block's lines.
+    pub fn block(&mut self, block: &Block) -> Result<()> {
+        let lines = &block.lines;
+        if lines.plain.is_empty() {
+            return block.records.iter().try_for_each(|record| self.record(block, record).map(drop));
+        }
+        let mut memos = self.memos.take().unwrap_or_else(Memos::new);
+        let mut known: Vec<_> = lines.margins.iter().map(|&margins| memos.get(margins)).collect();
+        let value = |line: &Plain| Decimal::new(line.digits.into(), -i32::from(line.places));
+        let mut at = 0;
+        while at < lines.plain.len() {
+            let rows =
+                lines.plain[at..].iter().map_while(|line| Some((known[usize::from(line.margins)]?, value(line))));
+            let mut taken = 0;
+            let outcome = self.visitor.repeat_many(rows, &mut taken);
+            at += taken;
+            let number = lines.first + at as u64;
+            outcome.map_err(|error| locate(error, self.name, number))?;
+            if taken > 0 {
+                self.note_row();
+            }
+            let Some(line) = lines.plain.get(at) else { break };
+            let memo = &mut known[usize::from(line.margins)];
+            let repeated = match *memo {
+                Some(memo) => self.visitor.repeat(memo, value(line)),
+                None => Ok(false),
+            };
+            if repeated.map_err(|error| locate(error, self.name, number))? {
+                self.note_row();
+            } else {
+                let start = lines.plain[..at].last().map_or(PADDING, |before| before.end as usize);
+                self.declined(number, block, start, line, &mut memos)?;
+                *memo = memos.get(lines.margins[usize::from(line.margins)]);
+            }
+            at += 1;
+        }
+        self.memos = Some(memos);
+        Ok(())
+    }
+
+    /// Takes a line that is new, irregular, or has a long number.
+    #[inline(never)]
+    fn declined(
+        &mut self,
+        number: u64,
+        block: &Block,
+        start: usize,
+        line: &Plain,
+        memos: &mut Memos<V::Memo>,
+    ) -> Result<()> {
+        let long = block.lines.long(line);
+        if let Some((margins, value)) = long
+            && let Some(memo) = memos.get(margins)
+            && self.visitor.repeat(memo, value).map_err(|error| locate(error, self.name, number))?
+        {
+            self.note_row();
+        } else if let Some(memo) = self.single(number, &block.text[start..line.end as usize])? {
+            let margins = long.map_or(block.lines.margins[usize::from(line.margins)], |(margins, _)| margins);
+            if self.agrees_on_number(margins) {
+                memos.put(margins, memo);
+            }
+        }
+        Ok(())
+    }
+
+    /// Whether the general reader found the number of its last line where the fast path did.
+    /// They differ where several spaces are one separator.
+    fn agrees_on_number(&self, margins: Margins) -> bool {
+        let cell = self.number_column.and_then(|column| self.spare_block.cells.get(column));
+        cell.is_some_and(|cell| cell.start as usize == margins.start_of_number())
+    }
+
+    /// Gives one line to the general reader.
+    fn single(&mut self, number: u64, text: &[u8]) -> Result<Option<V::Memo>> {
+        let mut block = std::mem::take(&mut self.spare_block);
+        text.clone_into(&mut block.text);
+        block.cells.clear();
+        block.records.clear();
+        self.spare_cutter.line = number;
+        self.spare_cutter.cut(&mut block, 0, true).map_err(|error| anyhow!("{}, {error}", self.name))?;
+        let memo = self.record(&block, &block.records[0]);
+        self.spare_block = block;
+        memo
+    }
+
+    #[inline]
+    fn record(&mut self, block: &Block, record: &Record) -> Result<Option<V::Memo>> {
+        self.deliver(block, record).map_err(|error| locate(error, self.name, record.line))
+    }
+
+    #[inline]
+    fn deliver(&mut self, block: &Block, record: &Record) -> Result<Option<V::Memo>> {
+        let mut row = Row::new(block, block.cells_of(record), self.shape);
+        if record.comment {
+            return self.comment(&row, record.line).map(|()| None);
+        }
+        if !row.is_surely_data() {
+            if row.is_blank() || row.repeats_heading() {
+                return self.blank(record.line).map(|()| None);
+            }
+            row.check_is_no_header()?;
+        }
+        if row.is_too_wide() {
+            self.notes(&row, record.line)?;
+        }
+        self.note_row();
+        if let Some(filler) = &mut self.filler {
+            let filled = filler.fill(block, record);
+            row = Row::new(filled, &filled.cells, self.shape);
+        }
+        self.visitor.line(record.line, &Line::Row(row))
+    }
+
+    #[inline(always)]
+    fn note_row(&mut self) {
+        self.has_rows = true;
+        if self.pending_break.is_some() || self.pending_comment.is_some() {
+            (self.skipped.first_break, self.skipped.first_comment) = (self.pending_break, self.pending_comment);
+        }
+    }
+
+    #[cold]
+    fn notes(&mut self, row: &Row, number: u64) -> Result<()> {
+        row.check_notes()?;
+        if !std::mem::replace(&mut self.has_notes, true) {
+            self.shape.origin.warnings.add(format!(
+                "cells to the right of the table, first on line {number}, are taken for notes and not read; \
+                 if they are data, name their column in the header"
+            ));
+        }
+        Ok(())
+    }
+
+    #[cold]
+    fn blank(&mut self, number: u64) -> Result<()> {
+        // The format of a dwell list writes its own blank lines and comments.
+        if !self.shape.origin.is_dwell_list {
+            self.skipped.lines += 1;
+            self.pending_break = self.pending_break.or(self.has_rows.then_some(number));
+        }
+        self.visitor.line(number, &Line::Blank).map(drop)
+    }
+
+    #[cold]
+    fn comment(&mut self, row: &Row, number: u64) -> Result<()> {
+        self.skipped.lines += 1;
+        if self.shape.origin.is_dwell_list {
+            return Ok(());
+        }
+        let text = comment_text(row.raw(0)).unwrap_or_default();
+        check_upstream(format!("#{text}").as_bytes())?;
+        self.pending_comment = self.pending_comment.or(self.has_rows.then_some(number));
+        let mut cells = text.split(char::from(self.shape.dialect.syntax.separator));
+        if cells.clone().count() == self.shape.columns.len() && cells.any(|cell| cell::loose_number(cell).is_some()) {
+            self.skipped.row_like.get_or_insert(number);
+        }
+        self.visitor.line(number, &Line::Comment(&text)).map(drop)
+    }
+}
+
+/// A failure to write is not the fault of the line being read.
+#[cold]
+fn locate(error: anyhow::Error, name: &str, line: u64) -> anyhow::Error {
+    if error.is::<std::io::Error>() { error } else { error.context(format!("{name}, line {line}")) }
+}
+
+/// What follows the `#`, without the quotes and empty cells that a spreadsheet adds.
+fn comment_text(line: &[u8]) -> Option<String> {
+    let text = cell::ascii_minus(&cell::decode(line)).replace('"', "");
+    let text = text.trim_start_matches([' ', '\t', '\u{FEFF}']).strip_prefix('#')?;
+    Some(text.trim_end_matches([',', ';', '|', '\t', ' ']).to_owned())
+}
