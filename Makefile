@@ -4,7 +4,7 @@ CARGO ?= cargo
 DATA ?= ../shared/data
 
 BUILD := $(abspath $(or $(CARGO_TARGET_DIR),target))
-TOOLS := $(basename $(notdir $(wildcard src/bin/*.rs)))
+TOOLS := $(basename $(notdir $(wildcard src/bin/itt-*.rs)))
 export PATH := $(BUILD)/release:$(PATH)
 # Named, so that make searches the new path for simple commands too.
 SHELL := /bin/sh -e

@@ -8,20 +8,6 @@ use clap_mangen::roff::{Inline, Roff, bold, italic, roman};
 
 use super::Tool;
 
-const TOOLS: [Tool; 11] = [
-    Tool::Sim,
-    Tool::Events,
-    Tool::Pairs,
-    Tool::Kld,
-    Tool::Epr,
-    Tool::Exact,
-    Tool::Track,
-    Tool::Plot,
-    Tool::Detector,
-    Tool::Fit,
-    Tool::Cycles,
-];
-
 /// An argument as it is typed: in brackets if it may be left out, and with dots if it may be repeated.
 fn usage(argument: &Arg) -> Vec<Inline> {
     let mut parts = Vec::new();
@@ -107,7 +93,7 @@ fn page(mut command: Command) -> Vec<u8> {
     let subcommands: String =
         command.get_subcommands().filter(|own| own.get_name() != "help").map(subcommand).collect();
     let heading = if subcommands.is_empty() { "" } else { ".SH SUBCOMMANDS\n" };
-    let others: Vec<String> = TOOLS.iter().map(|tool| format!("{}(1)", tool.command().get_name())).collect();
+    let others: Vec<String> = Tool::ALL.iter().map(|tool| format!("{}(1)", tool.command().get_name())).collect();
     let help = format!(
         "{}\nExit status:\n  0 for success or a closed pipe, 1 for bad input, 2 for bad usage.\n\nSee also:\n  {}",
         command.get_after_long_help().unwrap(),
@@ -122,7 +108,7 @@ fn page(mut command: Command) -> Vec<u8> {
 
 #[test]
 fn the_manual_follows_the_flags() {
-    for command in TOOLS.map(|tool| tool.command()) {
+    for command in Tool::ALL.iter().map(|tool| tool.command()) {
         let path = Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("man/{}.1", command.get_name()));
         let text = page(command);
         if std::env::var_os("WRITE_MANUAL").is_some() {
