@@ -11,6 +11,7 @@
 mod cli;
 mod cycles;
 mod detector;
+mod diagnostic;
 mod entropy;
 mod estimate;
 mod events;

@@ -5,24 +5,20 @@ use std::io::{self, IsTerminal, Write};
 use std::sync::{Arc, Mutex, Once};
 use std::time::Duration;
 
-use indexmap::IndexMap;
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
-use crate::estimate::Warning;
-use crate::gather::Listener;
-use crate::table::Record;
+use crate::diagnostic::{Warning, Warnings};
 
 /// Shorter work shows no progress.
 const PATIENCE: Duration = Duration::from_secs(1);
-
-/// So many conditions are named one by one.
-const FEW_CONDITIONS: usize = 3;
 
 /// Standard error, for one tool.
 #[derive(Clone)]
 pub struct Console {
     tool: String,
     quiet: bool,
+    /// Held until a stage of the work ends, so that those of one kind share a line.
+    pub warnings: Warnings,
     bar: ProgressBar,
     /// Whether the bar may still appear.
     wanted: Arc<Mutex<bool>>,
@@ -31,22 +27,12 @@ pub struct Console {
 
 /// What the progress line counts.
 pub enum Progress {
-    /// Bytes read, out of so many if that is known.
+    /// Bytes read, out of this total if that is known.
     Bytes(Option<u64>),
-    /// Steps out of so many.
+    /// Steps, out of this total.
     Steps(u64),
     /// Only the time.
     Unknown,
-}
-
-impl Listener for Console {
-    fn warn_of_input(&self, text: &str) {
-        self.warn(text);
-    }
-
-    fn warn_of_conditions(&self, conditions: &[Record], text: &str) {
-        self.warn_each(conditions.iter().map(|conditions| (conditions, text.to_owned())));
-    }
 }
 
 impl Console {
@@ -54,47 +40,37 @@ impl Console {
     pub fn new(tool: &str, quiet: bool) -> Self {
         let wanted = Arc::new(Mutex::new(!quiet && io::stderr().is_terminal()));
         let bar = ProgressBar::hidden().with_prefix(tool.to_owned());
-        Self { tool: tool.to_owned(), quiet, bar, wanted, timer: Arc::new(Once::new()) }
+        Self { tool: tool.to_owned(), quiet, warnings: Warnings::default(), bar, wanted, timer: Arc::new(Once::new()) }
     }
 
     /// Tells the user something that is no fault.
     pub fn note(&self, text: impl Display) {
+        self.print_warnings();
+        self.print(text);
+    }
+
+    /// Adds a warning to those that are held.
+    pub fn warn(&self, warning: Warning) {
+        self.warnings.add(warning);
+    }
+
+    /// Prints the warnings that are held. A note, a new stage, the first output and the tool's end all do this.
+    pub fn print_warnings(&self) {
+        for line in self.warnings.take_lines() {
+            self.print(format_args!("warning: {line}"));
+        }
+    }
+
+    fn print(&self, text: impl Display) {
         if !self.quiet {
             // One write, so that the lines of a pipeline's tools do not mix.
             self.bar.suspend(|| io::stderr().write_all(format!("{}: {text}\n", self.tool).as_bytes()).ok());
         }
     }
 
-    /// Gives a warning.
-    pub fn warn(&self, text: impl Display) {
-        self.note(format_args!("warning: {text}"));
-    }
-
-    /// Gives each distinct warning once, with the conditions that it is about.
-    pub fn warn_each<'a>(&self, warnings: impl IntoIterator<Item = (&'a Record, String)>) {
-        let mut places: IndexMap<String, Vec<String>> = IndexMap::new();
-        warnings.into_iter().for_each(|(conditions, text)| places.entry(text).or_default().push(conditions.describe()));
-        for (text, places) in places {
-            match &places[..] {
-                [nowhere, ..] if nowhere.is_empty() => self.warn(text),
-                few if few.len() <= FEW_CONDITIONS => self.warn(format_args!("at {}: {text}", places.join("; "))),
-                _ => self.warn(format_args!("at {} and {} more: {text}", places[0], places.len() - 1)),
-            }
-        }
-    }
-
-    /// Gives one line for each kind of warning. Where many conditions have it, the figures are those of the first.
-    pub fn warn_by_kind(&self, warnings: &[(&Record, &Warning)]) {
-        let mut kinds = IndexMap::<_, Vec<_>>::new();
-        warnings.iter().for_each(|found| kinds.entry(found.1.kind()).or_default().push(found));
-        for alike in kinds.values() {
-            let shown = |warning: &Warning| if alike.len() > FEW_CONDITIONS { alike[0].1 } else { warning }.to_string();
-            self.warn_each(alike.iter().map(|(conditions, warning)| (*conditions, shown(warning))));
-        }
-    }
-
     /// Begins a stage of work, which the returned bar counts.
     pub fn progress(&self, progress: Progress) -> ProgressBar {
+        self.print_warnings();
         let (template, length) = match progress {
             Progress::Bytes(None) => ("{prefix}: {bytes} read, {elapsed}", 0),
             Progress::Bytes(Some(length)) | Progress::Steps(length @ 2..) => {

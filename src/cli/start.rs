@@ -48,6 +48,7 @@ pub fn start<A: Run>(mut command: Command) -> ExitCode {
         output.take().map_or(Ok(()), Output::commit)
     }));
     console.end_progress();
+    console.print_warnings();
     match outcome.unwrap_or_else(|_| Err(anyhow!("an internal error occurred; please report it with the input"))) {
         Ok(()) => ExitCode::SUCCESS,
         Err(error)

@@ -1,10 +1,10 @@
 //! Reasons not to take an estimate at face value, each with what to do about it.
 
-use std::hash::Hash;
 use std::mem::discriminant;
 
 use thiserror::Error;
 
+use crate::diagnostic;
 use crate::table::rounded;
 
 /// Commands to try next, with numbers that suit a record's blind time.
@@ -183,8 +183,9 @@ pub enum Warning {
 }
 
 impl Warning {
-    /// The same for all warnings that differ only in their figures and names.
-    pub fn kind(&self) -> impl Hash + Eq + use<> {
-        (discriminant(self), matches!(self, Self::Blind { is_doubtful: true, .. }))
+    /// As the user is told, of one kind with those that differ only in their figures and names.
+    pub fn worded(&self) -> diagnostic::Warning {
+        let kind = (discriminant(self), matches!(self, Self::Blind { is_doubtful: true, .. }));
+        diagnostic::Warning::new(self).of_kind(format!("{kind:?}"))
     }
 }

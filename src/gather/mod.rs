@@ -7,6 +7,7 @@ use std::collections::HashSet;
 
 use anyhow::{Result, bail};
 
+use crate::diagnostic::{Warning, Warnings};
 use crate::events::{self, Catalog};
 use crate::pairs::{self, Item, Pair, Step, Summary};
 use crate::table::{Column, Record, Table};
@@ -20,14 +21,6 @@ pub fn is_known(column: &Column) -> bool {
         || ["first", "second", "count", "kld", "summary", "key", "value"].contains(&column.key.as_str())
 }
 
-/// Whoever hears the warnings about the inputs, as they are read.
-pub trait Listener: Sync {
-    /// A warning about one input.
-    fn warn_of_input(&self, text: &str);
-    /// One warning about each of these conditions.
-    fn warn_of_conditions(&self, conditions: &[Record], text: &str);
-}
-
 /// What a tool does with each pair.
 pub type AddPair<'a> = dyn FnMut(&Catalog, &mut Vec<Summary>, &Pair) -> Result<()> + 'a;
 
@@ -39,19 +32,19 @@ pub struct Gathered<'a> {
     pub summaries: Vec<Summary>,
     /// What needs every single wait, and so cannot use a summary.
     pub needs_waits: Option<&'a str>,
-    listener: &'a dyn Listener,
+    warnings: &'a Warnings,
     checksums: HashSet<u32>,
     last_name: String,
 }
 
 impl<'a> Gathered<'a> {
     /// Nothing yet.
-    pub fn new(catalog: Catalog, needs_waits: Option<&'a str>, listener: &'a dyn Listener) -> Self {
+    pub fn new(catalog: Catalog, needs_waits: Option<&'a str>, warnings: &'a Warnings) -> Self {
         Self {
             catalog,
             summaries: Vec::new(),
             needs_waits,
-            listener,
+            warnings,
             checksums: HashSet::new(),
             last_name: String::new(),
         }
@@ -111,7 +104,7 @@ impl<'a> Gathered<'a> {
                 |catalog, item| add(catalog, &mut self.summaries, item),
             )?
         };
-        warnings.iter().for_each(|warning| self.listener.warn_of_input(warning));
+        self.warnings.extend(warnings.iter().map(Warning::new));
         Ok(())
     }
 
@@ -145,7 +138,7 @@ impl<'a> Gathered<'a> {
     ///
     /// Call it once, after the last input: it also gives the warnings that are about all inputs.
     pub fn groups(&self, prefix: &str) -> Result<Vec<(usize, Record)>> {
-        self.catalog.closing_warnings().iter().for_each(|warning| self.listener.warn_of_input(warning));
+        self.warnings.extend(self.catalog.closing_warnings().iter().map(Warning::new));
         let all = (0..self.catalog.groups()).map(|group| (group, self.catalog.conditions(group, prefix)));
         let (full, empty): (Vec<_>, Vec<_>) =
             all.partition(|(group, _)| self.summaries.get(*group).is_some_and(|summary| summary.pairs > 0));
@@ -155,8 +148,10 @@ impl<'a> Gathered<'a> {
                 self.last_name
             );
         }
-        let empty: Vec<Record> = empty.into_iter().map(|(_, conditions)| conditions).collect();
-        self.listener.warn_of_conditions(&empty, "no run has two events, so this condition is left out");
+        for (_, conditions) in empty {
+            self.warnings
+                .add(Warning::new("no run has two events, so this condition is left out").at(conditions.describe()));
+        }
         Ok(full)
     }
 }

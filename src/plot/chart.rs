@@ -3,6 +3,7 @@
 use indexmap::IndexSet;
 
 use super::text::Text;
+use crate::output::columns::Side;
 
 /// A panel has no more series than there are colours that everyone can tell apart.
 pub(super) const COLOURS: usize = 7;
@@ -74,13 +75,6 @@ impl Axis {
     pub fn admits(&self, value: f64) -> bool {
         value.abs() < 1e300 && (self.spacing != Spacing::Log || value > 1e-300)
     }
-}
-
-/// Where the truth lies, as seen from a one-sided limit.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Side {
-    Above,
-    Below,
 }
 
 /// How a series is drawn.

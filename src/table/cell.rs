@@ -103,7 +103,7 @@ pub fn listed<T: AsRef<str>>(names: impl IntoIterator<Item = T>) -> String {
 
 /// What a cell seems to hold.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) enum Content {
+pub(crate) enum Content {
     /// Perhaps none.
     Text,
     Number,

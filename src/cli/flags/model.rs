@@ -9,6 +9,7 @@ use super::values::{self, GRID_LIMIT, Grid};
 use crate::cli::console::Console;
 use crate::cli::streams::input;
 use crate::cli::usage::usage;
+use crate::diagnostic::Warning;
 use crate::labels::Visible;
 use crate::model::{self, BUILT_IN, Expression, Model};
 use crate::table::cell::listed;
@@ -47,9 +48,9 @@ impl ModelChoice {
             return Err(usage("the sweep has more than 1,000,000 points; use fewer"));
         }
         let mut model = self.read(console)?;
-        model.warnings.iter().for_each(|text| console.warn(text));
+        model.warnings.iter().for_each(|text| console.warn(Warning::new(text)));
         for (name, value) in &self.set {
-            value.warning().inspect(|text| console.warn(format_args!("--set {name}: {text}")));
+            value.warning().inspect(|text| console.warn(Warning::new(format_args!("--set {name}: {text}"))));
             model.set(name, value.clone())?;
         }
         if !self.visible.is_empty() {
@@ -90,7 +91,7 @@ impl ModelChoice {
         let built_in = BUILT_IN.iter().find(|(name, _)| self.model.as_os_str() == *name);
         match built_in {
             Some((name, _)) if self.model.is_file() => {
-                console.warn(format_args!("reading the file {name}, not the built-in model"))
+                console.warn(Warning::new(format_args!("reading the file {name}, not the built-in model")))
             }
             Some((name, text)) => {
                 return Model::read(Table::open(Source::new(name, Box::new(text.as_bytes()))?, &model::is_known)?);

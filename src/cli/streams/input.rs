@@ -11,6 +11,7 @@ use super::opened;
 use crate::cli::console::{Console, Progress};
 use crate::cli::flags::common::Reading;
 use crate::cli::usage::usage;
+use crate::diagnostic::Warning;
 use crate::table::{Column, Origin, Source, Table};
 
 /// Opens each input in turn. `known` tells a header's names from other words.
@@ -56,7 +57,7 @@ fn each_input(
         let (mut name, mut bytes) = open(path)?;
         let times = *times_given.entry(path).and_modify(|times| *times += 1).or_insert(1);
         if times > 1 {
-            console.warn(format_args!("{name} is given more than once, and counts each time"));
+            console.warn(Warning::new(format_args!("{name} is given more than once, and counts each time")));
             name = format!("{name} ({times})");
         }
         // A tool that only waits for the one before it has no progress of its own to show.
@@ -70,7 +71,7 @@ fn each_input(
         let warnings = origin.warnings.clone();
         let outcome = Source::open(&name, Box::new(counted), origin).and_then(&mut *visit);
         // They may explain a failure too.
-        warnings.take().iter().for_each(|warning| console.warn(format_args!("{name}: {warning}")));
+        warnings.take().iter().for_each(|warning| console.warn(Warning::new(warning).in_file(&name)));
         outcome?;
     }
     console.progress(Progress::Unknown);

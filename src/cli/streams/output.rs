@@ -11,6 +11,7 @@ use flate2::write::GzEncoder;
 use super::opened;
 use super::target::{Staged, Target};
 use crate::cli::console::Console;
+use crate::diagnostic::Warning;
 use crate::table::ERROR_MARK;
 use crate::table::write::extension;
 
@@ -83,7 +84,7 @@ impl Output {
         }
         staged.replace().with_context(|| format!("{}: cannot be replaced", self.name))?;
         if let Some(warning) = extension::mismatch(&self.name, &self.start) {
-            self.console.warn(warning);
+            self.console.warn(Warning::new(warning));
         }
         Ok(())
     }
@@ -98,6 +99,9 @@ impl Output {
     fn stream(&mut self) -> &mut dyn Write {
         if self.is_terminal {
             self.console.end_progress();
+        }
+        if self.start.is_empty() {
+            self.console.print_warnings();
         }
         match &mut self.sink {
             Sink::Standard(stdout) => stdout,

@@ -12,6 +12,7 @@ use crate::cli::start::Run;
 use crate::cli::streams::input;
 use crate::cli::streams::output::Output;
 use crate::cycles::Findings;
+use crate::diagnostic::Warning;
 use crate::gather::{self, Gathered};
 use crate::output::report;
 use crate::table::{Format, Frame};
@@ -33,7 +34,7 @@ pub struct Cycles {
 impl Run for Cycles {
     fn run(self, console: &Console, output: &mut Output) -> Result<()> {
         let reverses = self.directions.reverses()?;
-        let mut gathered = Gathered::new(self.inputs.catalog(), None, console);
+        let mut gathered = Gathered::new(self.inputs.catalog(), None, &console.warnings);
         input::each_table(&self.inputs.files, &gather::is_known, console, |table| gathered.sum_up(table, false))?;
         let mut results = Vec::new();
         for (group, conditions) in gathered.groups("")? {
@@ -42,12 +43,13 @@ impl Run for Cycles {
             results.push((conditions, findings));
         }
         reverses.check_forward(&gathered.catalog.labels.names())?;
-        let (mut frame, mut warnings) = (Frame::default(), Vec::new());
+        let mut frame = Frame::default();
         for (conditions, findings) in &results {
             frame.0.extend(findings.rows().map(|row| conditions.before(row)));
-            warnings.extend(findings.cautions.iter().map(|caution| (conditions, caution.to_string())));
+            console
+                .warnings
+                .extend(findings.cautions.iter().map(|caution| Warning::new(caution).at(conditions.describe())));
         }
-        console.warn_each(warnings);
         match self.style.format(output) {
             Format::Table => {
                 frame.check()?;

@@ -16,6 +16,7 @@ use crate::cli::streams::input;
 use crate::cli::streams::output::Output;
 use crate::cli::usage::usage;
 use crate::detector::{self, Camera, Place, Reported, Settings};
+use crate::diagnostic::Warning;
 use crate::events::{self, Catalog, END, Event, Options};
 use crate::labels::Visible;
 use crate::labels::state_name;
@@ -131,15 +132,15 @@ impl Run for Detector {
                 rows.note_run(catalog, event)?;
                 detector.push(event, &catalog.labels, &mut |reported| rows.write(&reported))
             })?;
-            account.warnings.iter().for_each(|warning| console.warn(warning));
+            account.warnings.iter().for_each(|warning| console.warn(Warning::new(warning)));
             Ok(())
         })?;
-        catalog.closing_warnings().iter().for_each(|warning| console.warn(warning));
+        catalog.closing_warnings().iter().for_each(|warning| console.warn(Warning::new(warning)));
         if rows.runs.is_empty() {
             bail!("there is no event; check the input");
         }
         let warnings = detector.finish(&catalog.labels, &mut |reported| rows.write(&reported))?;
-        warnings.iter().for_each(|warning| console.warn(warning));
+        warnings.iter().for_each(|warning| console.warn(Warning::new(warning)));
         rows.writers.iter_mut().try_for_each(Writer::flush)?;
         for spool in &mut spools {
             spool.rewind()?;

@@ -15,6 +15,7 @@ use crate::cli::flags::values;
 use crate::cli::start::Run;
 use crate::cli::streams::input;
 use crate::cli::streams::output::Output;
+use crate::diagnostic::Warning;
 use crate::entropy::efficiency_warning;
 use crate::estimate::{self, Estimate, Settings};
 use crate::events::Catalog;
@@ -49,20 +50,21 @@ impl Run for Epr {
         let job = Job { settings: self.estimator.settings()?, reverses: self.directions.reverses()? };
         let (catalog, groups) = self.estimate(&job, console)?;
         let mut rows = Vec::new();
-        let (mut warnings, mut of_work) = (Vec::new(), Vec::new());
         for (conditions, estimates) in &groups {
             rows.extend(estimates.iter().map(|estimate| (conditions, estimate)));
             let Some(whole) = estimates.last() else { continue };
-            warnings.extend(whole.warnings.iter().map(|warning| (conditions, warning)));
+            console.warnings.extend(whole.warnings.iter().map(|warning| warning.worded().at(conditions.describe())));
             if let Some(work) = self.work {
                 let current = whole.rates.current.map(|current| current.value);
-                of_work.extend(efficiency_warning(work, current).map(|text| (conditions, text.to_owned())));
+                console
+                    .warnings
+                    .extend(efficiency_warning(work, current).map(|text| Warning::new(text).at(conditions.describe())));
             }
         }
-        console.warn_by_kind(&warnings);
-        console.warn_each(of_work);
         let wholes: Vec<&Estimate> = groups.iter().filter_map(|(_, estimates)| estimates.last()).collect();
-        estimate::chance_detections(&wholes, job.settings.level).iter().for_each(|warning| console.warn(warning));
+        estimate::chance_detections(&wholes, job.settings.level)
+            .iter()
+            .for_each(|warning| console.warn(Warning::new(warning)));
         let record = |(conditions, estimate): &(&Record, &Estimate)| {
             conditions.before(cells(estimate, self.work, catalog.unit()))
         };
@@ -102,7 +104,7 @@ impl Epr {
     fn estimate(&self, job: &Job, console: &Console) -> Result<(Catalog, Groups)> {
         let keep = job.settings.method.needs_waits;
         let needs_waits = job.settings.method.need_for_waits().or(self.convergence.then(|| "--convergence".to_owned()));
-        let mut gathered = Gathered::new(self.inputs.catalog(), needs_waits.as_deref(), console);
+        let mut gathered = Gathered::new(self.inputs.catalog(), needs_waits.as_deref(), &console.warnings);
         let (mut stored, mut prefixes, mut of_divergences) =
             (BTreeMap::new(), BTreeMap::<usize, Vec<Estimate>>::new(), None);
         input::each_table(&self.inputs.files, &gather::is_known, console, |table| {

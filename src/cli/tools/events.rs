@@ -10,6 +10,7 @@ use crate::cli::start::Run;
 use crate::cli::streams::input;
 use crate::cli::streams::output::Output;
 use crate::cli::streams::rows::Rows;
+use crate::diagnostic::Warning;
 use crate::events::{self, Options, Split, Stamper, Wide};
 use crate::labels::Visible;
 use crate::table::{Column, Decimal, unit_in_seconds};
@@ -190,19 +191,19 @@ impl Run for Events {
                 },
             )?;
             console.note(format_args!("{name}: {account}"));
-            account.warnings.iter().for_each(|warning| console.warn(warning));
+            account.warnings.iter().for_each(|warning| console.warn(Warning::new(warning)));
             cause = account.warnings.first().cloned().unwrap_or(format!("{name} was {account}"));
             Ok(())
         })?;
         let lost_time = catalog.endings.lost_time().filter(|_| !self.ends);
         for warning in catalog.closing_warnings().into_iter().chain(catalog.endings.last_level()).chain(lost_time) {
-            console.warn(warning);
+            console.warn(Warning::new(warning));
         }
         if rows.is_empty() {
             bail!("there is no event; check the columns and flags ({cause})");
         }
         if !has_events {
-            console.warn("no run has an event; check the columns and flags");
+            console.warn(Warning::new("no run has an event").remedy("check the columns and flags"));
         }
         Ok(rows.writer.flush()?)
     }

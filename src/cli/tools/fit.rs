@@ -16,6 +16,7 @@ use crate::cli::start::Run;
 use crate::cli::streams::input;
 use crate::cli::streams::output::Output;
 use crate::cli::usage::usage;
+use crate::diagnostic::{Warning, shell_word};
 use crate::fit::{self, Detector, Fit, Free, Plan, Scheme, Settings, Stage};
 use crate::gather::fit_groups::Group;
 use crate::gather::fit_records::Collector;
@@ -96,13 +97,15 @@ impl Run for Fitting {
         Plan::check(&scheme, &self.free)?;
 
         let (mut gathered, mut collector) =
-            (Gathered::new(self.inputs.catalog(), None, console), Collector::new(&scheme));
+            (Gathered::new(self.inputs.catalog(), None, &console.warnings), Collector::new(&scheme));
         input::each_table(&self.inputs.files, &gather::is_known, console, |table| {
             collector.read(table, &mut gathered)
         })?;
         let groups = Group::all(collector, &gathered, &reverses, self.level)?;
-        console.warn_each(
-            groups.iter().filter_map(|group| Some((&group.conditions, group.warning.as_ref()?.to_string()))),
+        console.warnings.extend(
+            groups
+                .iter()
+                .filter_map(|group| Some(Warning::new(group.warning.as_ref()?).at(group.conditions.describe()))),
         );
 
         let conditioned = groups[0].set.iter().map(|(name, _)| name.as_str());
@@ -173,7 +176,7 @@ impl Fitting {
 
     /// The command that draws the fitted densities over the histograms.
     fn drawing(&self, scheme: &Scheme, job: &Job, fit: &Fit) -> String {
-        let model = self.save.as_ref().map_or("fitted.csv".to_owned(), |path| word(&path.display().to_string()));
+        let model = self.save.as_ref().map_or("fitted.csv".to_owned(), |path| shell_word(&path.display().to_string()));
         let mut command = format!("itt-exact density {model}");
         for (at, (name, _)) in job.groups[0].set.iter().enumerate() {
             let mut values: Vec<f64> = job.groups.iter().map(|group| group.set[at].1).collect();
@@ -182,10 +185,10 @@ impl Fitting {
             command += &format!(" --sweep {name}={}", values.iter().map(f64::to_string).collect::<Vec<_>>().join(","));
         }
         for (label, efficiency) in scheme.labels.iter().zip(&fit.efficiencies) {
-            command += &format!(" --keep {}", word(&format!("{label}={efficiency:.4}")));
+            command += &format!(" --keep {}", shell_word(&format!("{label}={efficiency:.4}")));
         }
         let files = self.inputs.files.iter().filter(|path| path.as_os_str() != "-");
-        let files: Vec<String> = files.map(|path| word(&path.display().to_string())).collect();
+        let files: Vec<String> = files.map(|path| shell_word(&path.display().to_string())).collect();
         let files = if files.is_empty() { "events.csv".to_owned() } else { files.join(" ") };
         let how = if self.save.is_some() { "" } else { ", add --save fitted.csv and run" };
         if !self.faults.of_time().is_empty() {
@@ -203,12 +206,6 @@ impl Fitting {
             "To draw the fitted densities over the histograms{how}:\n  {command} | itt-plot {dwells}{files} - -o fit.svg"
         )
     }
-}
-
-/// A text as one word of a shell's command.
-fn word(text: &str) -> String {
-    let is_plain = text.chars().all(|letter| letter.is_alphanumeric() || "_-+=./:".contains(letter));
-    if is_plain { text.to_owned() } else { format!("'{}'", text.replace('\'', r"'\''")) }
 }
 
 fn jobs<'a>(points: &'a [Point], groups: &'a [Group]) -> Vec<Job<'a>> {
@@ -234,6 +231,6 @@ fn lines<'a>(jobs: &[Job], fits: &'a [Fit], console: &Console) -> Vec<Line<'a>> 
             lines.push(Line { conditions, fit, outcome, bound: group.bound, doubt });
         }
     }
-    console.warn_each(warnings.iter().map(|(conditions, text)| (conditions, text.clone())));
+    console.warnings.extend(warnings.iter().map(|(conditions, text)| Warning::new(text).at(conditions.describe())));
     lines
 }

@@ -12,6 +12,7 @@ use crate::cli::flags::estimator::Estimator;
 use crate::cli::start::Run;
 use crate::cli::streams::input;
 use crate::cli::streams::output::Output;
+use crate::diagnostic;
 use crate::estimate::{self, Settings, Warning, with_errors};
 use crate::gather::{self, Gathered, divergences};
 use crate::table::{Format, Frame, Record, Table};
@@ -44,7 +45,7 @@ impl Run for Kld {
             return self.style.write(&compare_samples(&self.samples, settings, console)?, UNITS, output);
         }
         let (keep, needs_waits) = (settings.method.needs_waits, settings.method.need_for_waits());
-        let mut gathered = Gathered::new(self.inputs.catalog(), needs_waits.as_deref(), console);
+        let mut gathered = Gathered::new(self.inputs.catalog(), needs_waits.as_deref(), &console.warnings);
         input::each_table(&self.inputs.files, &gather::is_known, console, |table| gathered.sum_up(table, keep))?;
         let (groups, Gathered { catalog, summaries, .. }) = (gathered.groups("by_")?, &gathered);
         reverses.check_forward(&catalog.labels.names())?;
@@ -53,7 +54,7 @@ impl Run for Kld {
             .par_iter()
             .map(|(group, _)| compare(&summaries[*group], &catalog.labels, &reverses, settings))
             .collect();
-        let (mut frame, mut warnings) = (Frame::default(), Vec::new());
+        let mut frame = Frame::default();
         for ((_, conditions), outcome) in groups.iter().zip(tables) {
             let (table, mut cautions) = outcome.map_err(|error| conditions.blame(error))?;
             let brief = |name| table.rows.iter().map(|row| divergences::brief(&table, row, name)).collect();
@@ -64,12 +65,11 @@ impl Run for Kld {
             };
             frame.0.extend(rows.into_iter().map(|row| conditions.before(row)));
             cautions.extend(table.is_unbounded().then_some(Warning::Disjoint));
-            warnings.extend(cautions.into_iter().map(|warning| (conditions, warning)));
+            console.warnings.extend(cautions.iter().map(|caution| caution.worded().at(conditions.describe())));
         }
         if frame.0.is_empty() {
             bail!("no event is followed by its own reverse, so there is no alternated pair; record more events");
         }
-        console.warn_by_kind(&warnings.iter().map(|(conditions, warning)| (*conditions, warning)).collect::<Vec<_>>());
         self.style.write(&frame, UNITS, output)
     }
 }
@@ -82,7 +82,7 @@ fn compare_samples(files: &[PathBuf], settings: Settings, console: &Console) -> 
         Ok(())
     })?;
     let (kld, warnings) = estimate::of_samples([&samples[0], &samples[1]], settings);
-    warnings.iter().for_each(|warning| console.warn(warning));
+    warnings.iter().for_each(|warning| console.warn(diagnostic::Warning::new(warning)));
     let record = with_errors(Record::default().with("kld", kld.value), "kld", kld.interval);
     Ok(Frame(vec![record.with("count_p", samples[0].len() as u64).with("count_q", samples[1].len() as u64)]))
 }
@@ -104,7 +104,7 @@ fn numbers(table: Table, console: &Console) -> Result<Vec<f64>> {
         values.push(value);
         Ok(())
     })?;
-    skipped.warning().iter().for_each(|warning| console.warn(format_args!("{name}: {warning}")));
+    skipped.warning().iter().for_each(|warning| console.warn(diagnostic::Warning::new(warning).in_file(&name)));
     if values.len() < 2 {
         bail!("{name}: a sample needs at least two numbers, one on each line");
     }

@@ -11,6 +11,7 @@ use crate::cli::streams::input;
 use crate::cli::streams::output::Output;
 use crate::cli::streams::rows::Rows;
 use crate::cli::usage::usage;
+use crate::diagnostic::Warning;
 use crate::events::{Catalog, END};
 use crate::gather::{self, Gathered};
 use crate::pairs::{Histogram, Item, Pair, RunEnd, START, Summary, histogram_rows, statistics, write_summary};
@@ -58,7 +59,7 @@ impl Run for Pairs {
         }
         let edges = self.range.map(|range| Grid::new(range.0, u64::from(bins) + 1, self.log).0);
         let mut histograms: Vec<Histogram> = Vec::new();
-        let mut gathered = Gathered::new(self.inputs.catalog(), edges.as_ref().map(|_| "--range"), console);
+        let mut gathered = Gathered::new(self.inputs.catalog(), edges.as_ref().map(|_| "--range"), &console.warnings);
         input::each_table(&self.inputs.files, &gather::is_known, console, |table| {
             let Some(edges) = &edges else { return gathered.sum_up(table, false) };
             gathered.read(table, &mut |_, summaries, &Pair { group, step, .. }| {
@@ -86,9 +87,9 @@ impl Run for Pairs {
         }
         let outside: u64 = histograms.iter().map(|histogram| histogram.outside).sum();
         if outside > 0 {
-            console.warn(format_args!(
+            console.warn(Warning::new(format_args!(
                 "{outside} waits lie outside --range; the densities still count them in their totals"
-            ));
+            )));
         }
         let units = if catalog.in_seconds() { "Times are in seconds." } else { "Times are in the input's unit." };
         self.style.write(&frame, units, output)
@@ -97,7 +98,7 @@ impl Run for Pairs {
 
 impl Pairs {
     fn write_pairs(&self, console: &Console, output: &mut Output) -> Result<()> {
-        let mut gathered = Gathered::new(self.inputs.catalog(), Some("a list of pairs"), console);
+        let mut gathered = Gathered::new(self.inputs.catalog(), Some("a list of pairs"), &console.warnings);
         let mut rows = Rows::new(output);
         input::each_table(&self.inputs.files, &gather::is_known, console, |table| {
             gathered.read_items(

@@ -14,6 +14,7 @@ use crate::cli::start::Run;
 use crate::cli::streams::input;
 use crate::cli::streams::output::Output;
 use crate::cli::usage::usage;
+use crate::diagnostic::Warning;
 use crate::events::{self, Catalog};
 use crate::gather::{self, Gathered};
 use crate::pairs::{self, is_pairs, is_summary};
@@ -131,7 +132,7 @@ impl Run for Plot {
         }
         let request = self.request()?;
         let (charts, warnings) = plot::charts(self.sheets(request.wants_log_bins(), console)?, &request)?;
-        warnings.iter().for_each(|warning| console.warn(warning));
+        warnings.iter().for_each(|warning| console.warn(Warning::new(warning)));
         let drawn = if self.format.map_or(output.is_terminal(), |medium| medium == Medium::Text) {
             charts.iter().map(plot::text).collect::<Result<Vec<_>>>()?.join("\n")
         } else {
@@ -183,7 +184,7 @@ impl Plot {
         let asked: Vec<String> =
             self.x.iter().chain(&self.y).chain(&self.z).map(|name| Column::new(name).key).collect();
         let known = |column: &Column| gather::is_known(column) || asked.contains(&column.key);
-        let mut gathered = Gathered::new(Catalog::new(&[], &[], self.files.len() > 1), None, console);
+        let mut gathered = Gathered::new(Catalog::new(&[], &[], self.files.len() > 1), None, &console.warnings);
         let (mut sheets, mut recorded) = (Vec::new(), None);
         input::each_source(&self.files, console, |mut source| {
             let head = source.preview(1 << 16)?;
@@ -196,7 +197,7 @@ impl Plot {
             }
             for text in plot::unstacked(&whole_text(source)?) {
                 let (sheet, warning) = Sheet::read(open(text)?)?;
-                warning.iter().for_each(|warning| console.warn(warning));
+                warning.iter().for_each(|warning| console.warn(Warning::new(warning)));
                 sheet.stack_on(&mut sheets);
             }
             Ok(())

@@ -13,6 +13,7 @@ use crate::cli::flags::{model, values};
 use crate::cli::start::Run;
 use crate::cli::streams::output::Output;
 use crate::cli::usage::usage;
+use crate::diagnostic::Warning;
 use crate::model::Model;
 use crate::simulate::{Batch, Clock, Length, Simulator, generator};
 use crate::table::{Decimal, Writer};
@@ -84,7 +85,7 @@ impl Run for Sim {
             workers => in_parallel(points.len(), workers, &simulate, write)?,
         }
         if events.clock.is_too_coarse() && !self.waits {
-            console.warn("the times are so large that rounding blurs the shortest waits; use --waits");
+            console.warn(Warning::new("the times are so large that rounding blurs the shortest waits; use --waits"));
         }
         Ok(events.writer.flush()?)
     }
@@ -173,7 +174,7 @@ impl EventWriter<'_> {
     fn write(&mut self, index: usize, point: &Point, message: Message) -> Result<()> {
         match message {
             Message::Begin { labels, warning } => {
-                self.console.warn_each([&model::cells(point)].into_iter().zip(warning));
+                self.console.warnings.extend(warning.map(|text| Warning::new(text).at(model::cells(point).describe())));
                 (self.labels, self.run) = (labels, 0);
             }
             Message::Events { run, batch } => {

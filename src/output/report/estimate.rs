@@ -2,9 +2,10 @@
 
 use anyhow::Result;
 
-use super::words::{MEANINGS, chance, meaning};
+use super::words::chance;
 use crate::entropy::efficiency;
 use crate::estimate::{Bound, Doubt, Estimate, Measured, Verdict, advice};
+use crate::output::columns::{self, Quantity, meaning};
 use crate::table::{Format, Frame, Record, Value, aligned, rounded};
 
 /// Above this p-value, a detection is one that chance gives now and then to a lab with many records.
@@ -159,7 +160,7 @@ fn full(estimate: &Estimate, terms: Terms) -> String {
 fn sigmas(estimate: &Estimate, terms: Terms) -> String {
     let header = [format!("k_B {}", terms.per()), "estimate".to_owned(), format!("{} interval", terms.percent())];
     let mut lines = vec![header.to_vec()];
-    for (name, meaning) in MEANINGS {
+    for &Quantity { name, meaning, .. } in columns::entropy_rates() {
         let Some((_, sigma)) = estimate.sigmas.named().into_iter().find(|(known, _)| *known == name) else { continue };
         let value = sigma.map_or("unknown".to_owned(), |sigma| rounded(sigma.value, 4));
         lines.push(vec![name.to_owned(), value, sigma.map(interval).unwrap_or_default(), meaning.to_owned()]);

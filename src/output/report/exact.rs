@@ -1,6 +1,6 @@
 //! The report on an exact result.
 
-use super::words::meaning;
+use crate::output::columns::meaning;
 use crate::table::{Record, Value, aligned};
 
 /// One exact result, a line for each value.

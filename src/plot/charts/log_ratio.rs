@@ -11,7 +11,8 @@ use indexmap::IndexSet;
 
 use super::waiting_times;
 use crate::labels::Reverses;
-use crate::plot::chart::{Axis, Chart, Point, Series, Side, Spacing, Stroke};
+use crate::output::columns::Side;
+use crate::plot::chart::{Axis, Chart, Point, Series, Spacing, Stroke};
 use crate::plot::input::curves::{Circumstances, Curve};
 use crate::plot::input::sheet::{Pair, Sheet};
 use crate::plot::names;

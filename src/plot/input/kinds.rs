@@ -4,39 +4,9 @@ use anyhow::{Result, bail};
 use indexmap::IndexSet;
 
 use super::sheet::{Cells, Pair, Sheet, bare, key};
-use crate::plot::chart::Side;
+use crate::output::columns::{self, Side};
 use crate::plot::names::is_entropy_rate;
 
-/// The result's own columns, besides their intervals. Any other is a condition or a swept parameter.
-const RESULT: [&str; 27] = [
-    "pairs",
-    "runs",
-    "duration",
-    "traffic",
-    "forward",
-    "current",
-    "affinity",
-    "sigma",
-    "sigma_l",
-    "sigma_t",
-    "sigma_visible",
-    "sigma_counts",
-    "sigma_lumped",
-    "sigma_tur",
-    "p_reversible",
-    "p_memory",
-    "p_runs",
-    "unseen",
-    "unit",
-    "efficiency",
-    "efficiency_max",
-    "efficiency_max_tur",
-    "verdict",
-    "bound",
-    "bound_from",
-    "blind_time",
-    "observed",
-];
 /// The first column of each of our other tables, and one more. Those before it are conditions or swept parameters.
 const FIRST_COLUMNS: [[&str; 2]; 10] = [
     ["pairs", "loglik"],
@@ -57,11 +27,7 @@ const POOR_FIT: f64 = 0.01;
 
 /// Where the truth lies, if the column is a one-sided limit.
 pub fn side_of(column: &str) -> Option<Side> {
-    match column {
-        "bound" | "affinity_max_lo" | "states_lo" => Some(Side::Above),
-        "affinity_min_hi" => Some(Side::Below),
-        _ => None,
-    }
+    columns::find(column)?.truth
 }
 
 impl Sheet {
@@ -147,8 +113,8 @@ impl Sheet {
 
 fn is_of_result(column_key: &str) -> bool {
     let is_of =
-        |name: &&str| column_key.strip_prefix(&key(name)).is_some_and(|end| ["", "se", "lo", "hi"].contains(&end));
-    RESULT.iter().any(is_of)
+        |name: &str| column_key.strip_prefix(&key(name)).is_some_and(|end| ["", "se", "lo", "hi"].contains(&end));
+    columns::OF_EPR.iter().map(|quantity| quantity.name).any(is_of)
 }
 
 /// The unit of time: that of the tables, or else the one that the user names.

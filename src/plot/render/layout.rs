@@ -4,7 +4,8 @@ use anyhow::Result;
 use indexmap::{IndexMap, IndexSet};
 
 use super::clip::{Spot, clipped};
-use crate::plot::chart::{Chart, Point, Series, Side, Spacing, Stroke, distinct, is_open_ended};
+use crate::output::columns::Side;
+use crate::plot::chart::{Chart, Point, Series, Spacing, Stroke, distinct, is_open_ended};
 use crate::plot::scale::{Scale, extent, is_inside};
 use crate::plot::text::Text;
 

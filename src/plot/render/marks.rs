@@ -1,7 +1,8 @@
 //! The colours, dashes, markers and arrows that tell series apart, in colour and in grey.
 
 use super::canvas::{Canvas, Pen, Pixel};
-use crate::plot::chart::{COLOURS, Side, Stroke};
+use crate::output::columns::Side;
+use crate::plot::chart::{COLOURS, Stroke};
 
 /// The colours of Okabe and Ito, without their yellow.
 const PALETTE: [&str; COLOURS] = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#3C3C3C"];

@@ -5,7 +5,8 @@ use unicode_width::UnicodeWidthStr;
 
 use super::clip::Spot;
 use super::layout::{Layout, Trace};
-use crate::plot::chart::{COLOURS, Chart, Side, Stroke};
+use crate::output::columns::Side;
+use crate::plot::chart::{COLOURS, Chart, Stroke};
 use crate::plot::scale::Scale;
 
 /// With the ticks' labels and the legend, this fills a terminal of 80 by 24.

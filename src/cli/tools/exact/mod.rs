@@ -19,6 +19,7 @@ use crate::cli::flags::model::{ModelChoice, Point};
 use crate::cli::start::Run;
 use crate::cli::streams::output::Output;
 use crate::cli::usage::usage;
+use crate::diagnostic::Warning;
 use crate::output::report;
 use crate::table::{Format, Frame, Record};
 use place::{Place, Quantity};
@@ -109,7 +110,9 @@ fn sweep(
         })
         .collect();
     let computed = outcomes.into_iter().collect::<Result<Vec<_>>>()?;
-    console.warn_each(computed.iter().flat_map(|at| at.warnings.iter().map(|text| (&at.cells, text.clone()))));
+    for at in &computed {
+        console.warnings.extend(at.warnings.iter().map(|text| Warning::new(text).at(at.cells.describe())));
+    }
     let mut frame = Frame::default();
     for Computed { cells, rows, .. } in computed {
         frame.0.extend(rows.into_iter().map(|row| cells.before(row)));
