@@ -1,0 +1,89 @@
+//! The flags of `itt-fit`, and the settings that they stand for.
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+use clap::{Args, ValueEnum};
+
+use crate::cli::flags::common::{Directions, Inputs, Style};
+use crate::cli::flags::detector::Faults;
+use crate::cli::flags::model::ModelChoice;
+use crate::cli::flags::values;
+use crate::cli::usage::usage;
+use crate::fit::{Detector, Free, Settings};
+use crate::model::Model;
+
+/// Fit a model's rates to a record, for the whole entropy production with its confidence interval
+#[derive(Args)]
+pub struct Fitting {
+    #[command(flatten)]
+    pub(super) model: ModelChoice,
+    /// What may vary: parameters, single rates such as '1>2', all `rates`, the efficiencies `keep`, or `none`
+    #[arg(long, value_name = "NAME[=LO:HI],…", default_value = "rates", value_delimiter = ',', value_parser = free)]
+    pub(super) free: Vec<Free>,
+    /// Maximise from N starts, the model's values first [default: until the best maximum recurs]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=100_000))]
+    pub(super) starts: Option<u32>,
+    /// The seed of the random starts
+    #[arg(long, value_name = "S", default_value = "0")]
+    pub(super) seed: u64,
+    /// How to find the confidence intervals
+    #[arg(long, value_enum, default_value = "profile")]
+    intervals: Intervals,
+    /// The confidence level of intervals
+    #[arg(long, value_name = "P", default_value = "0.95", value_parser = values::level)]
+    pub(super) level: f64,
+    /// Write the fitted model to FILE
+    #[arg(long, value_name = "FILE")]
+    pub(super) save: Option<PathBuf>,
+    #[command(flatten)]
+    pub(super) faults: Faults,
+    #[command(flatten)]
+    pub(super) directions: Directions,
+    #[command(flatten)]
+    pub(super) style: Style,
+    #[command(flatten)]
+    pub(super) inputs: Inputs,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Intervals {
+    /// Profile-likelihood intervals
+    Profile,
+    /// From the curvature at the maximum: quicker, and right for well determined parameters
+    Wald,
+}
+
+fn free(text: &str) -> Result<Free, String> {
+    if !text.contains('=') {
+        return Ok(Free { name: text.trim().to_owned(), range: None });
+    }
+    let (name, range) = values::named::<values::Range>(text)?;
+    Ok(Free { name, range: Some(range.0) })
+}
+
+impl Fitting {
+    /// How to search, and which intervals to give.
+    pub(super) fn settings(&self) -> Settings {
+        Settings {
+            starts: self.starts.map(|starts| starts as usize),
+            seed: self.seed,
+            profiles: matches!(self.intervals, Intervals::Profile),
+            level: self.level,
+        }
+    }
+
+    /// The detector through which a model is seen.
+    pub(super) fn detector(&self, model: &Model) -> Result<Detector> {
+        let parameters: Vec<&str> = model.parameter_names().into_iter().collect();
+        let fits_keep = self.free.iter().any(|free| free.is_keep(&parameters));
+        let resolution = self.faults.resolution()?;
+        if fits_keep && resolution.is_some() {
+            return Err(usage(
+                "a missed change leaves the level unknown, so efficiencies cannot be fitted with frames or a dead \
+                 time; drop one or the other",
+            ));
+        }
+        Ok(Detector { keep: self.faults.keep()?, fits_keep, resolution })
+    }
+}

@@ -1,0 +1,66 @@
+//! Writes the fits: their warnings, the table or the report, and the fitted model.
+
+use std::io::Write;
+
+use anyhow::Result;
+
+use super::Fitting;
+use super::jobs::Job;
+use crate::cli::console::Console;
+use crate::cli::flags::model;
+use crate::cli::streams::output::Output;
+use crate::cli::usage::usage;
+use crate::diagnostic::Warning;
+use crate::events::Catalog;
+use crate::fit::Fit;
+use crate::model::Model;
+use crate::output::report::fit::{Terms, of_fits};
+use crate::output::tables;
+use crate::output::tables::fit::Line;
+use crate::table::Format;
+
+impl Fitting {
+    /// The file of `--save`. It is opened before the fit, so that a wrong path costs no time.
+    pub(super) fn open_saved(&self, console: &Console) -> Result<Option<Output>> {
+        if self.save.as_deref().is_some_and(|path| path.as_os_str() == "-") {
+            return Err(usage("the result takes standard output; give --save a file's name"));
+        }
+        self.save.as_deref().map(|path| Output::open(Some(path), console)).transpose()
+    }
+
+    /// Writes the table, or the report that ends with the `drawing` command.
+    pub(super) fn write(&self, lines: &[Line], catalog: &Catalog, drawing: String, output: &mut Output) -> Result<()> {
+        let frame = tables::fit::table(lines, catalog.unit())?;
+        match self.style.format(output) {
+            Format::Table => {
+                frame.check()?;
+                let terms = Terms { level: self.level, seconds: catalog.in_seconds(), drawing };
+                Ok(output.write_all(of_fits(lines, &terms).as_bytes())?)
+            }
+            format => frame.write(format, output),
+        }
+    }
+}
+
+/// Writes a model with its fitted values.
+pub fn save(model: &Model, fit: &Fit, mut file: Output) -> Result<()> {
+    model.write_changed(&fit.values, &fit.factors, &mut file)?;
+    file.commit()
+}
+
+/// A line for each condition of each fit. It gives their warnings too.
+pub fn lines<'a>(jobs: &[Job], fits: &'a [Fit], console: &Console) -> Vec<Line<'a>> {
+    let (mut lines, mut warnings) = (Vec::new(), Vec::new());
+    for (job, fit) in jobs.iter().zip(fits) {
+        warnings.extend(fit.warnings.iter().map(|warning| (job.shared.clone(), warning.to_string())));
+        for (group, outcome) in job.groups.iter().zip(&fit.outcomes) {
+            let conditions = model::cells(job.point).before(group.conditions.clone());
+            let doubt = group.cross_check(outcome);
+            let all = outcome.warnings.iter().chain(&doubt);
+            warnings.extend(all.map(|warning| (conditions.clone(), warning.to_string())));
+            lines.push(Line { conditions, fit, outcome, bound: group.bound, doubt });
+        }
+    }
+    console.warnings.extend(warnings.iter().map(|(conditions, text)| Warning::new(text).at(conditions.describe())));
+    lines
+}
