@@ -1,5 +1,6 @@
 //! The tools as a user runs them.
 
+mod advice;
 mod conventions;
 mod cycles;
 mod detector;

@@ -6,6 +6,7 @@ use super::words::chance;
 use crate::entropy::efficiency;
 use crate::estimate::{Bound, Doubt, Estimate, Measured, Verdict, advice};
 use crate::output::columns::{self, Quantity, meaning};
+use crate::output::order::by_conditions;
 use crate::table::{Format, Frame, Record, Value, aligned, rounded};
 
 /// Above this p-value, a detection is one that chance gives now and then to a lab with many records.
@@ -38,6 +39,7 @@ impl Terms {
 
 /// A full report on each of a few estimates, or a line on each of many.
 pub fn of_estimates(rows: &[(&Record, &Estimate)], terms: Terms) -> Result<String> {
+    let rows = by_conditions(rows.iter().copied(), |(conditions, _)| conditions.texts());
     if rows.len() <= 2 {
         let titled = |(conditions, estimate): &(&Record, &Estimate)| match conditions.describe() {
             title if title.is_empty() => full(estimate, terms),

@@ -127,6 +127,11 @@ impl Record {
         self.0.iter().map(|(name, value)| (name.as_ref(), value))
     }
 
+    /// The values in order, with all their digits.
+    pub fn texts(&self) -> Vec<String> {
+        self.0.iter().map(|(_, value)| value.exact().into_owned()).collect()
+    }
+
     /// `name = value` for each cell, to say which condition a message is about.
     pub fn describe(&self) -> String {
         self.cells().map(|(name, value)| format!("{name} = {}", value.readable())).collect::<Vec<_>>().join(", ")
