@@ -7,7 +7,7 @@ use indexmap::IndexMap;
 
 use super::endings::Endings;
 use super::path_tag::{PathTag, pooled_conditions};
-use super::warnings::{Warning, Warnings};
+use crate::diagnostic::Warning;
 use crate::labels::Labels;
 use crate::table::cell::{self, listed};
 use crate::table::{Decimal, Record, Row, Table, unit_in_seconds};
@@ -28,9 +28,6 @@ pub struct Catalog {
     pub runs: usize,
     /// What the ends of runs have shown.
     pub endings: Endings,
-    pub(super) warnings: Warnings,
-    /// Warnings about the inputs that are held until all are read.
-    held: Vec<String>,
     path_tags: Vec<PathTag>,
     /// The inputs so far, and the values of the path tags for the last.
     paths: Vec<String>,
@@ -57,7 +54,8 @@ impl Catalog {
         Self { path_tags: path_tags.to_vec(), ..self }
     }
 
-    fn note_path(&mut self, path: &str) -> Result<()> {
+    fn note_path(&mut self, table: &Table) -> Result<()> {
+        let path = table.name.as_str();
         if self.paths.last().is_some_and(|last| last == path) {
             return Ok(());
         }
@@ -65,13 +63,13 @@ impl Catalog {
         let found = self.path_tags.iter().map(|tag| tag.value(path));
         let (values, doubts): (Vec<String>, Vec<Option<Warning>>) = found.collect::<Result<_>>()?;
         self.path_values = values;
-        self.held.extend(self.warnings.first_of_each(path, doubts.into_iter().flatten().collect()));
+        table.origin.warnings.extend(doubts.into_iter().flatten());
         Ok(())
     }
 
     /// Finds a table's conditions, which must be those of the tables before it.
     pub fn group_columns(&mut self, table: &Table) -> Result<GroupColumns> {
-        self.note_path(&table.name)?;
+        self.note_path(table)?;
         let mut found: IndexMap<String, usize> = IndexMap::new();
         for (i, column) in table.columns.iter().enumerate() {
             if let Some(name) = condition_name(&column.title)
@@ -124,10 +122,9 @@ impl Catalog {
     }
 
     /// What is left to warn of once all inputs are read.
-    pub fn closing_warnings(&self) -> Vec<String> {
+    pub fn closing_warnings(&self) -> Option<Warning> {
         let is_pooled = self.paths.len() > 1 && self.groups.len() == 1;
-        let pooled = is_pooled.then(|| pooled_conditions(&self.paths)).flatten();
-        self.held.iter().cloned().chain(self.warnings.repeats()).chain(pooled).collect()
+        is_pooled.then(|| pooled_conditions(&self.paths)).flatten()
     }
 
     /// How many groups there are.

@@ -1,8 +1,7 @@
-//! Labels and their reverses, and the way from a lab's table to a stream of events.
+//! The way from a lab's table to a stream of events.
 //!
-//! `layout` decides which columns say what happened and when. `convert` then takes the rows one by one, with `namer`
-//! for what happened and `clock` for when. Beside them, `sequence` checks that rows follow one another, and `review`
-//! collects the reasons to doubt the result.
+//! `layout` decides which columns say what happened and when, and `time` reads the times. `convert` then takes the rows
+//! one by one, while `lint` collects the reasons to doubt the result.
 
 mod account;
 mod catalog;
@@ -16,8 +15,8 @@ mod path_tag;
 mod read;
 mod runs;
 pub mod time;
-mod warnings;
 
+pub use account::Accounts;
 pub use catalog::{Catalog, GroupColumns, UnitColumn};
 pub use event::{END, Event};
 pub use layout::column_names::{is_known, run_columns};

@@ -6,7 +6,7 @@ use std::str::FromStr;
 use anyhow::{Result, bail};
 use regex_lite::Regex;
 
-use super::warnings::Warning;
+use crate::diagnostic::Warning;
 use crate::table::cell::{listed, quoted};
 
 /// A number and a unit of concentration, force or voltage.
@@ -54,21 +54,17 @@ impl PathTag {
             other.map(|other| format!("though {} matches too; make the pattern longer", quoted(other.as_str())))
         };
         let text = |doubt| format!("--path-tag takes {} = {} from the path, {doubt}", self.name, value.as_str());
-        Ok((value.as_str().to_owned(), doubt.map(|doubt| Warning::new("a doubtful --path-tag", text(doubt)))))
+        Ok((value.as_str().to_owned(), doubt.map(|doubt| Warning::new(text(doubt)).of_kind("a doubtful --path-tag"))))
     }
 }
 
 /// Warns if the paths of files that are pooled name several concentrations, forces or voltages.
-pub(super) fn pooled_conditions(paths: &[String]) -> Option<String> {
+pub(super) fn pooled_conditions(paths: &[String]) -> Option<Warning> {
     let quantity = Regex::new(QUANTITY).ok()?;
     let found: Vec<_> = paths.iter().map(|path| quantity.captures(path)).collect::<Option<_>>()?;
     let distinct: BTreeSet<&str> = found.iter().map(|groups| &groups[0]).collect();
     (distinct.len() > 1).then(|| {
-        format!(
-            "the paths name {}, but all files are pooled as one condition; \
-             to keep them apart, give --path-tag 'NAME=([0-9.]+){}'",
-            listed(&distinct),
-            &found[0][2]
-        )
+        let cause = format!("the paths name {}, but all files are pooled as one condition", listed(&distinct));
+        Warning::new(cause).remedy(format!("to keep them apart, give --path-tag 'NAME=([0-9.]+){}'", &found[0][2]))
     })
 }

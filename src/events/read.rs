@@ -16,14 +16,16 @@ pub fn is_clear(table: &Table) -> bool {
 }
 
 /// Reads a table of events in any layout, and hands each to `sink`, whose errors get the file and line.
+///
+/// Warnings go to those of the table's origin.
 pub fn read(
     table: Table,
     options: &Options,
     catalog: &mut Catalog,
     sink: impl FnMut(&Catalog, &Event) -> Result<()>,
 ) -> Result<Account> {
-    let name = table.name.clone();
+    let warnings = table.origin.warnings.clone();
     let mut converter = Converter::new(&table, options, catalog, sink)?;
     let skipped = table.visit(converter.number_column(), &mut converter)?;
-    converter.finish(&name, &skipped)
+    converter.finish(skipped, &warnings)
 }

@@ -6,8 +6,8 @@ use anyhow::{Result, bail};
 use indexmap::IndexMap;
 
 use super::catalog::{Catalog, GroupColumns};
-use super::warnings::{Warning, typed};
-use crate::table::{Row, Skipped, Table, cell};
+use crate::diagnostic::Warning;
+use crate::table::{Row, Table, cell};
 
 /// Where a run came from.
 #[derive(Clone, Copy)]
@@ -35,6 +35,8 @@ pub struct Runs<S> {
     groups: GroupColumns,
     columns: Vec<usize>,
     titles: Vec<String>,
+    /// How a flag names each column of runs or conditions.
+    typed: HashMap<usize, String>,
     /// The columns that tell runs apart, and their cells in the row before.
     last_cells: Vec<(usize, Vec<u8>)>,
     current: Option<usize>,
@@ -42,8 +44,8 @@ pub struct Runs<S> {
     last_group_of: HashMap<Box<str>, usize>,
     /// Whether a run returned to a condition that it had left.
     condition_resumed: bool,
-    /// The title of a condition's column in which an empty cell follows a value.
-    emptied_condition: Option<String>,
+    /// A condition's column in which an empty cell follows a value.
+    emptied_condition: Option<usize>,
 }
 
 impl<S: Default> Runs<S> {
@@ -51,12 +53,14 @@ impl<S: Default> Runs<S> {
     pub fn new(table: &Table, columns: Vec<usize>, catalog: &mut Catalog) -> Result<Self> {
         let groups = catalog.group_columns(table)?;
         catalog.has_runs |= !columns.is_empty();
+        let typed = groups.0.iter().chain(&columns).map(|&column| (column, table.typed(column))).collect();
         Ok(Self {
             file: catalog.several_files.then(|| table.name.clone()),
             last_cells: groups.0.iter().chain(&columns).map(|&column| (column, Vec::new())).collect(),
             groups,
             columns,
             titles: (0..table.columns.len()).map(|column| table.title(column)).collect(),
+            typed,
             current: None,
             states: IndexMap::new(),
             last_group_of: HashMap::new(),
@@ -106,34 +110,23 @@ impl<S: Default> Runs<S> {
     }
 
     /// What may be wrong with the table, once it is read.
-    pub fn warnings(&self, skipped: &Skipped) -> impl Iterator<Item = String> + use<S> {
-        self.doubts(skipped).into_iter().map(|warning| warning.text)
-    }
-
-    /// The same, with their kinds.
-    pub(super) fn doubts(&self, skipped: &Skipped) -> Vec<Warning> {
-        let resumed = "a condition returns within a run, and its rows are joined; \
-                       if it was switched back and forth in time, give each stretch its own run";
-        let mut doubts = Vec::new();
-        doubts.extend(skipped.warning().map(|text| Warning::new("a skipped line that looks like a row", text)));
-        if let Some(title) = &self.emptied_condition {
-            let text = format!(
-                "the empty cells of column {} are read as a condition of their own; \
-                 if each repeats the one above, give itt-events --fill {}",
-                cell::quoted(title),
-                typed(title)
-            );
-            doubts.push(Warning::new("empty conditions", text));
-        } else if self.condition_resumed {
-            doubts.push(Warning::new("a condition that returns", resumed));
+    pub fn warning(&self) -> Option<Warning> {
+        if let Some(column) = self.emptied_condition {
+            let title = cell::quoted(&self.titles[column]);
+            let cause = format!("the empty cells of column {title} are read as a condition of their own");
+            let remedy = format!("if each repeats the one above, give itt-events --fill {}", self.typed[&column]);
+            return Some(Warning::new(cause).remedy(remedy));
         }
-        doubts
+        self.condition_resumed.then(|| {
+            Warning::new("a condition returns within a run, and its rows are joined")
+                .remedy("if it was switched back and forth in time, give each stretch its own run")
+        })
     }
 
     fn switch(&mut self, row: &Row, catalog: &mut Catalog) -> Result<usize> {
         for (column, last) in &self.last_cells[..self.groups.0.len()] {
             if !last.is_empty() && row.text(*column).is_empty() {
-                self.emptied_condition = Some(self.titles[*column].clone());
+                self.emptied_condition = Some(*column);
             }
         }
         for (column, last) in &mut self.last_cells {
@@ -160,7 +153,7 @@ impl<S: Default> Runs<S> {
                  or give itt-events --fill {} if an empty cell repeats the one above",
                 row.title(column),
                 cell::quoted(&id),
-                typed(&self.titles[column])
+                self.typed[&column]
             );
         }
         let canonical = cell::canonical(&id);

@@ -82,11 +82,12 @@ impl<'a> Gathered<'a> {
     ) -> Result<()> {
         self.last_name.clone_from(&table.name);
         let name = &self.last_name;
-        let warnings = if pairs::is_summary(&table) {
+        if pairs::is_summary(&table) {
             if let Some(what) = self.needs_waits {
                 bail!("{name}: {what} needs every wait, which a summary does not hold; give events or pairs");
             }
-            pairs::read_summary(table, &mut self.catalog, &mut self.summaries, &mut self.checksums)?
+            let warnings = pairs::read_summary(table, &mut self.catalog, &mut self.summaries, &mut self.checksums)?;
+            self.warnings.extend(warnings.iter().map(Warning::new));
         } else if divergences::holds(&table) {
             bail!(
                 "{name}: these are divergences, which only itt-epr reads, and not among other tables; give events or pairs"
@@ -102,9 +103,8 @@ impl<'a> Gathered<'a> {
                 &mut self.catalog,
                 #[inline(always)]
                 |catalog, item| add(catalog, &mut self.summaries, item),
-            )?
-        };
-        self.warnings.extend(warnings.iter().map(Warning::new));
+            )?;
+        }
         Ok(())
     }
 
@@ -138,7 +138,7 @@ impl<'a> Gathered<'a> {
     ///
     /// Call it once, after the last input: it also gives the warnings that are about all inputs.
     pub fn groups(&self, prefix: &str) -> Result<Vec<(usize, Record)>> {
-        self.warnings.extend(self.catalog.closing_warnings().iter().map(Warning::new));
+        self.warnings.extend(self.catalog.closing_warnings());
         let all = (0..self.catalog.groups()).map(|group| (group, self.catalog.conditions(group, prefix)));
         let (full, empty): (Vec<_>, Vec<_>) =
             all.partition(|(group, _)| self.summaries.get(*group).is_some_and(|summary| summary.pairs > 0));

@@ -3,6 +3,7 @@
 use anyhow::{Result, anyhow, bail};
 use indexmap::IndexSet;
 
+use crate::diagnostic::shell_word;
 use crate::table::{Row, cell};
 
 /// The most distinct labels that a log or model may have.
@@ -95,9 +96,10 @@ impl Labels {
 pub fn no_value(row: &Row, column: usize) -> anyhow::Error {
     let text = row.text(column);
     anyhow!(
-        "column {} has no value here ({}); fill it in, or give itt-events --gap '{text}' to end the run at it",
+        "column {} has no value here ({}); fill it in, or give itt-events --gap {} to end the run at it",
         row.title(column),
-        cell::quoted(&text)
+        cell::quoted(&text),
+        shell_word(&text)
     )
 }
 

@@ -105,8 +105,7 @@ mod tests {
 
     use super::*;
     use crate::labels::Reverses;
-    use crate::model::read::is_known;
-    use crate::table::{Source, Table};
+    use crate::table::Source;
 
     const TEXT: &str = "#set k = 2*pow(a, b)\n#set a = 3\n#set b = 2\n#set zero = 0\nfrom,to,rate,label\n\
                         A,B,a - 3 + sqrt(zero),x+\nB,A,k/(1+b),x-\nA,B,exp(-a)*sqrt(b),y+\nB,A,ln(a)+log10(b),y-\n\
@@ -114,7 +113,7 @@ mod tests {
 
     fn read(text: impl Into<Vec<u8>>) -> Model {
         let source = Source::new("test", Box::new(Cursor::new(text.into()))).unwrap();
-        Model::read(Table::open(source, &is_known).unwrap()).unwrap()
+        Model::open(source).unwrap()
     }
 
     #[test]

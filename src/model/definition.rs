@@ -9,6 +9,7 @@ use super::parameters::{self, Definitions, Parameters};
 use super::program::Dual;
 use super::rates::Rates;
 use super::texts::Texts;
+use crate::diagnostic::Warnings;
 use crate::labels::LABEL_LIMIT;
 use crate::labels::Visible;
 use crate::table::cell::{listed, quoted};
@@ -33,8 +34,8 @@ pub(super) struct Edge {
 pub struct Model {
     /// What messages call it.
     pub name: String,
-    /// Doubts about how its text was read.
-    pub warnings: Vec<String>,
+    /// Where doubts about its text go while it is read, and how many have.
+    pub(super) doubts: (Warnings, usize),
     pub(super) comments: Vec<String>,
     pub(super) definitions: Definitions,
     pub(super) states: Texts,

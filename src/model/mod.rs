@@ -27,7 +27,7 @@ pub use expression::Expression;
 pub use levels::Levels;
 pub use network::{Graph, Network, Transition};
 pub use pairing::Pairing;
-pub use read::{BUILT_IN, is_known};
+pub use read::BUILT_IN;
 pub use stationary::stationary;
 pub use topology::{Link, Topology};
 pub use track::Track;

@@ -4,9 +4,10 @@ use anyhow::{Context, Result, bail};
 
 use super::definition::{Edge, Model, TRANSITION_LIMIT, add_label};
 use super::expression::{Expression, is_name};
+use crate::diagnostic::Warning;
 use crate::labels::state_name;
 use crate::table::cell::{self, quoted};
-use crate::table::{Column, Line, Row, Table};
+use crate::table::{Column, Line, Row, Source, Table};
 
 macro_rules! built_in {
     ($($name:literal),*) => { &[$(($name, include_str!(concat!("../../examples/models/", $name, ".csv")))),*] };
@@ -32,7 +33,7 @@ pub(super) const COLUMNS: [&str; 4] = ["from", "to", "rate", "label"];
 const BATCH_ROWS: usize = 1 << 16;
 
 /// Whether a column's name is one that models use.
-pub fn is_known(column: &Column) -> bool {
+fn is_known(column: &Column) -> bool {
     COLUMNS.contains(&column.key.as_str())
 }
 
@@ -98,8 +99,11 @@ impl Copier {
 
 impl Model {
     /// Reads a model file.
-    pub fn read(table: Table) -> Result<Self> {
-        let mut model = Self { name: table.name.clone(), ..Self::default() };
+    pub fn open(mut source: Source) -> Result<Self> {
+        source.origin.has_formulas = true;
+        let table = Table::open(source, &is_known)?;
+        let mut model =
+            Self { name: table.name.clone(), doubts: (table.origin.warnings.clone(), 0), ..Self::default() };
         let mut copier = Copier { columns: columns(&table)?, batches: Vec::new(), rows: 0, allows_points: false };
         let table = if table.has_header() { table } else { table.with_width(COLUMNS.len()) };
         table.read(|number, line| match line {
@@ -169,8 +173,9 @@ impl Model {
 
     fn note_doubt(&mut self, expression: &Expression, line: u64) {
         // A few lines show what to look for; a generated model could have millions.
-        if self.warnings.len() < 5 {
-            self.warnings.extend(expression.warning().map(|text| format!("{}, line {line}: {text}", self.name)));
+        if let Some(text) = expression.warning().filter(|_| self.doubts.1 < 5) {
+            self.doubts.0.add(Warning::new(format!("line {line}: {text}")));
+            self.doubts.1 += 1;
         }
     }
 }

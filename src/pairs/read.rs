@@ -80,20 +80,16 @@ pub fn is_pairs(table: &Table) -> bool {
     table.has_all(&["first", "second", "wait"])
 }
 
-/// Hands each pair and end of a table of events or pairs to `sink`, and returns warnings about the table.
-pub fn read(
-    table: Table,
-    catalog: &mut Catalog,
-    mut sink: impl FnMut(&Catalog, &Item) -> Result<()>,
-) -> Result<Vec<String>> {
+/// Hands each pair and end of a table of events or pairs to `sink`.
+pub fn read(table: Table, catalog: &mut Catalog, mut sink: impl FnMut(&Catalog, &Item) -> Result<()>) -> Result<()> {
     if is_pairs(&table) {
         return read_pairs(table, catalog, sink);
     }
-    let name = table.name.clone();
+    let origin = table.origin.clone();
     // The first event of each run that is open, and the time before it.
     let mut firsts: Vec<(Option<usize>, Decimal)> = Vec::new();
     let runs_before = catalog.runs;
-    let mut account = events::read(
+    let account = events::read(
         table,
         &Options { ends: true, ..Options::default() },
         catalog,
@@ -111,9 +107,9 @@ pub fn read(
         },
     )?;
     if catalog.several_files && account.events == account.runs {
-        account.warnings.push(format!("{name}: no run has two events, so this file adds no pair"));
+        origin.warn("no pair", "no run has two events, so this file adds no pair");
     }
-    Ok(account.warnings)
+    Ok(())
 }
 
 /// Notes a run's first event at its `place`, or gives the run's end.
@@ -169,20 +165,18 @@ impl Progress {
     }
 }
 
-fn read_pairs(
-    table: Table,
-    catalog: &mut Catalog,
-    sink: impl FnMut(&Catalog, &Item) -> Result<()>,
-) -> Result<Vec<String>> {
+fn read_pairs(table: Table, catalog: &mut Catalog, sink: impl FnMut(&Catalog, &Item) -> Result<()>) -> Result<()> {
     let columns @ [_, _, wait] = [table.column("first")?, table.column("second")?, table.column("wait")?];
     let unit_column = UnitColumn::find(&table).filter(|_| table.columns[wait].unit.is_none());
     let unit = table.columns[wait].unit.or(unit_column.as_ref().map(|column| column.seconds));
     catalog.note_unit(&table.name, unit.is_some())?;
     let scale = unit.filter(|unit| !unit.is_one());
     let runs = Runs::new(&table, run_columns(&table), catalog)?;
-    let (file, mut reader) = (table.name.clone(), PairReader { columns, unit_column, scale, runs, catalog, sink });
-    let skipped = table.visit(Some(wait), &mut reader)?;
-    Ok(reader.runs.warnings(&skipped).map(|warning| format!("{file}: {warning}")).collect())
+    let (warnings, mut reader) =
+        (table.origin.warnings.clone(), PairReader { columns, unit_column, scale, runs, catalog, sink });
+    table.visit(Some(wait), &mut reader)?;
+    warnings.extend(reader.runs.warning());
+    Ok(())
 }
 
 struct PairReader<'a, F> {

@@ -1,8 +1,7 @@
 //! Bytes to rows and back: the one reader and the writers that every tool shares.
 //!
-//! On the way in, `source` makes text of any file, with the help of `formats`. `dialect` finds the separator and the
-//! header in its start. `blocks` and `scan` cut the rest into cells, or `plain` does where rows repeat, and `pass` hands
-//! them to a `Visitor`. On the way out, `writer` is for long streams and `frame` for results.
+//! On the way in, `read::source` makes text of any file, with the help of `formats`. `dialect` finds the separator and
+//! the header in its start, and the rest of `read` cuts the lines into cells and hands them to a `Visitor`.
 
 pub mod cell;
 mod dialect;
@@ -24,7 +23,7 @@ pub use origin::{Origin, Request};
 pub use read::reader::Table;
 pub use read::row::Row;
 pub use read::source::Source;
-pub use read::visitor::{Line, Skipped, Visitor};
+pub use read::visitor::{Line, Visitor};
 pub use upstream::{ERROR_MARK, Upstream, check_upstream};
 pub use write::results::{Format, Frame, Record, Value, aligned, rounded};
 pub use write::stream::Writer;

@@ -1,6 +1,6 @@
 //! What is known of an input besides its text: what the user says of it, and what its format does.
 
-use std::sync::{Arc, Mutex};
+use crate::diagnostic::{Warning, Warnings};
 
 /// What the user says about how to read a file.
 #[derive(Clone, Default)]
@@ -17,27 +17,6 @@ pub struct Request {
     pub fill: Vec<String>,
 }
 
-/// The warnings about one input. Clones share them, since the thread that reads ahead finds some.
-#[derive(Clone, Default)]
-pub struct Warnings(Arc<Mutex<Vec<String>>>);
-
-impl Warnings {
-    /// Adds one, unless it is there already.
-    pub(super) fn add(&self, text: impl Into<String>) {
-        let text = text.into();
-        if let Ok(mut all) = self.0.lock()
-            && !all.contains(&text)
-        {
-            all.push(text);
-        }
-    }
-
-    /// Removes and returns those so far.
-    pub fn take(&self) -> Vec<String> {
-        self.0.lock().map(|mut all| std::mem::take(&mut *all)).unwrap_or_default()
-    }
-}
-
 /// Where a table's text came from.
 #[derive(Clone, Default)]
 pub struct Origin {
@@ -47,8 +26,10 @@ pub struct Origin {
     pub is_dwell_list: bool,
     /// The state by which the format means "unknown".
     pub gap: Option<&'static str>,
-    /// What the reader found doubtful.
+    /// What its readers find doubtful. Whoever opened the input adds its name.
     pub warnings: Warnings,
+    /// Whether cells may be formulas, as a model's rates are. Their shape then cannot tell rows from titles or units.
+    pub has_formulas: bool,
     pub(super) request: Request,
     /// Whether the text comes straight from a pipe, whose writer may have been killed.
     pub(super) is_pipe: bool,
@@ -62,5 +43,10 @@ impl Origin {
     /// An input of which nothing has been read yet.
     pub fn new(request: Request, is_pipe: bool) -> Self {
         Self { request, is_pipe, ..Self::default() }
+    }
+
+    /// Adds a warning, which shares a line with those of its `kind` about other inputs.
+    pub fn warn(&self, kind: &str, text: impl std::fmt::Display) {
+        self.warnings.add(Warning::new(text).of_kind(kind));
     }
 }

@@ -96,7 +96,7 @@ fn a_spreadsheets_footer_is_named_with_a_remedy_that_works() {
     {
         let clean = shell.with("log", log).ok("itt-events log | itt-pairs --stats");
         assert!(!clean.stderr.contains("sums up"), "{}", clean.stderr);
-        let remedy = format!("--gap '{footer}'");
+        let remedy = format!("--gap {footer}");
         let warned = shell.with("log", format!("{log}{footer},7\n")).ok("itt-events log");
         assert!(warned.stderr.contains(&remedy), "{}", warned.stderr);
         assert_eq!(shell.ok(&format!("itt-events log {remedy} | itt-pairs --stats")).stdout, clean.stdout);

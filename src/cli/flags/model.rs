@@ -11,9 +11,9 @@ use crate::cli::streams::input;
 use crate::cli::usage::usage;
 use crate::diagnostic::Warning;
 use crate::labels::Visible;
-use crate::model::{self, BUILT_IN, Expression, Model};
+use crate::model::{BUILT_IN, Expression, Model};
 use crate::table::cell::listed;
-use crate::table::{Record, Source, Table};
+use crate::table::{Record, Source};
 
 #[derive(Args)]
 pub struct ModelChoice {
@@ -48,7 +48,6 @@ impl ModelChoice {
             return Err(usage("the sweep has more than 1,000,000 points; use fewer"));
         }
         let mut model = self.read(console)?;
-        model.warnings.iter().for_each(|text| console.warn(Warning::new(text)));
         for (name, value) in &self.set {
             value.warning().inspect(|text| console.warn(Warning::new(format_args!("--set {name}: {text}"))));
             model.set(name, value.clone())?;
@@ -94,7 +93,7 @@ impl ModelChoice {
                 console.warn(Warning::new(format_args!("reading the file {name}, not the built-in model")))
             }
             Some((name, text)) => {
-                return Model::read(Table::open(Source::new(name, Box::new(text.as_bytes()))?, &model::is_known)?);
+                return Model::open(Source::new(name, Box::new(text.as_bytes()))?);
             }
             None if self.model.as_os_str() == "-" || self.model.exists() => {}
             None => {
@@ -103,8 +102,8 @@ impl ModelChoice {
             }
         }
         let mut found = Model::default();
-        input::each_table(std::slice::from_ref(&self.model), &model::is_known, console, |table| {
-            found = Model::read(table)?;
+        input::each_source(std::slice::from_ref(&self.model), console, |source| {
+            found = Model::open(source)?;
             Ok(())
         })?;
         Ok(found)

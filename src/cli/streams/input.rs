@@ -11,7 +11,7 @@ use super::opened;
 use crate::cli::console::{Console, Progress};
 use crate::cli::flags::common::Reading;
 use crate::cli::usage::usage;
-use crate::diagnostic::Warning;
+use crate::diagnostic::{Warning, Warnings, shell_word};
 use crate::table::{Column, Origin, Source, Table};
 
 /// Opens each input in turn. `known` tells a header's names from other words.
@@ -46,6 +46,21 @@ fn each_input(
     console: &Console,
     visit: &mut dyn FnMut(Source) -> Result<()>,
 ) -> Result<()> {
+    // They are held until all inputs are read, so that many files share a line. They may explain a failure too.
+    let held = Warnings::default();
+    let outcome = read_inputs(files, reading, console, &held, visit);
+    console.warnings.extend(held.take());
+    console.progress(Progress::Unknown);
+    outcome
+}
+
+fn read_inputs(
+    files: &[PathBuf],
+    reading: &Reading,
+    console: &Console,
+    held: &Warnings,
+    visit: &mut dyn FnMut(Source) -> Result<()>,
+) -> Result<()> {
     let standard = [PathBuf::from("-")];
     let files = if files.is_empty() { &standard } else { files };
     if files.iter().filter(|path| **path == standard[0]).count() > 1 {
@@ -70,11 +85,9 @@ fn each_input(
         let origin = Origin::new(reading.request(), !place.is_file());
         let warnings = origin.warnings.clone();
         let outcome = Source::open(&name, Box::new(counted), origin).and_then(&mut *visit);
-        // They may explain a failure too.
-        warnings.take().iter().for_each(|warning| console.warn(Warning::new(warning).in_file(&name)));
+        held.extend(warnings.take().into_iter().map(|warning| warning.in_file(&name)));
         outcome?;
     }
-    console.progress(Progress::Unknown);
     Ok(())
 }
 
@@ -87,7 +100,7 @@ fn open(path: &Path) -> Result<(String, Box<dyn Read + Send>)> {
     }
     let name = path.display().to_string();
     if path.is_dir() {
-        bail!("{name} is a folder; name the files in it, as in {}", path.join("*.csv").display());
+        bail!("{name} is a folder; name the files in it, as in {}/*.csv", shell_word(name.trim_end_matches('/')));
     }
     let file = File::open(path).map_err(|error| anyhow!("{name}: cannot be opened: {error}; check the path"))?;
     Ok((name, Box::new(file)))

@@ -128,14 +128,13 @@ impl Run for Detector {
             if is_pairs(&table) {
                 bail!("{}: these are pairs, and a detector acts on events; put it before itt-pairs", table.name);
             }
-            let account = events::read(table, &options, &mut catalog, |catalog, event| {
+            events::read(table, &options, &mut catalog, |catalog, event| {
                 rows.note_run(catalog, event)?;
                 detector.push(event, &catalog.labels, &mut |reported| rows.write(&reported))
             })?;
-            account.warnings.iter().for_each(|warning| console.warn(Warning::new(warning)));
             Ok(())
         })?;
-        catalog.closing_warnings().iter().for_each(|warning| console.warn(Warning::new(warning)));
+        console.warnings.extend(catalog.closing_warnings());
         if rows.runs.is_empty() {
             bail!("there is no event; check the input");
         }

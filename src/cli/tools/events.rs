@@ -11,7 +11,7 @@ use crate::cli::streams::input;
 use crate::cli::streams::output::Output;
 use crate::cli::streams::rows::Rows;
 use crate::diagnostic::Warning;
-use crate::events::{self, Options, Split, Stamper, Wide};
+use crate::events::{self, Accounts, Options, Split, Stamper, Wide};
 use crate::labels::Visible;
 use crate::table::{Column, Decimal, unit_in_seconds};
 
@@ -167,10 +167,12 @@ impl Run for Events {
     fn run(self, console: &Console, output: &mut Output) -> Result<()> {
         let options = self.options();
         let (mut catalog, mut rows, mut stamps) = (self.inputs.catalog(), Rows::new(output), Stamper::new(&options));
-        let (mut cause, mut has_events) = (String::new(), false);
+        let mut accounts = Accounts::default();
+        let mut has_events = false;
         let known = |column: &Column| events::is_known(column) || options.names(column);
         input::each_lab_table(&self.inputs.files, &self.reading, &known, console, |table| {
             let name = table.name.clone();
+            let origin = table.origin.clone();
             let account = events::read(
                 table,
                 &options,
@@ -190,17 +192,18 @@ impl Run for Events {
                     Ok(rows.writer.decimal(stamp).end()?)
                 },
             )?;
-            console.note(format_args!("{name}: {account}"));
-            account.warnings.iter().for_each(|warning| console.warn(Warning::new(warning)));
-            cause = account.warnings.first().cloned().unwrap_or(format!("{name} was {account}"));
+            if catalog.several_files && account.events == 0 {
+                origin.warn("no event", "there is no event in this file");
+            }
+            accounts.add(&name, account);
             Ok(())
         })?;
-        let lost_time = catalog.endings.lost_time().filter(|_| !self.ends);
-        for warning in catalog.closing_warnings().into_iter().chain(catalog.endings.last_level()).chain(lost_time) {
-            console.warn(Warning::new(warning));
-        }
+        accounts.lines().for_each(|line| console.note(line));
+        console.warnings.extend(catalog.closing_warnings());
+        console.warnings.extend(catalog.endings.dark_level());
+        console.warnings.extend(catalog.endings.lost_time().filter(|_| !self.ends));
         if rows.is_empty() {
-            bail!("there is no event; check the columns and flags ({cause})");
+            bail!("there is no event; check the columns and flags ({})", accounts.lines().next().unwrap_or_default());
         }
         if !has_events {
             console.warn(Warning::new("no run has an event").remedy("check the columns and flags"));

@@ -78,7 +78,7 @@ fn compare_samples(files: &[PathBuf], settings: Settings, console: &Console) -> 
     let (mut samples, mut catalog) = (Vec::new(), crate::events::Catalog::default());
     input::each_table(files, &|_| false, console, |table| {
         catalog.note_unit(&table.name, table.columns[0].unit.is_some())?;
-        samples.push(numbers(table, console)?);
+        samples.push(numbers(table)?);
         Ok(())
     })?;
     let (kld, warnings) = estimate::of_samples([&samples[0], &samples[1]], settings);
@@ -87,7 +87,7 @@ fn compare_samples(files: &[PathBuf], settings: Settings, console: &Console) -> 
     Ok(Frame(vec![record.with("count_p", samples[0].len() as u64).with("count_q", samples[1].len() as u64)]))
 }
 
-fn numbers(table: Table, console: &Console) -> Result<Vec<f64>> {
+fn numbers(table: Table) -> Result<Vec<f64>> {
     let (name, unit) = (table.name.clone(), table.columns[0].unit);
     if table.columns.len() > 1 {
         bail!(
@@ -96,7 +96,7 @@ fn numbers(table: Table, console: &Console) -> Result<Vec<f64>> {
         );
     }
     let mut values = Vec::new();
-    let skipped = table.rows(|row| {
+    table.rows(|row| {
         let value = unit.map_or(row.number(0), |unit| Ok(row.decimal(0)?.times(unit).to_f64()))?;
         if value.abs() > 1e60 {
             bail!("{value:e} is beyond 1e60; rescale the numbers");
@@ -104,7 +104,6 @@ fn numbers(table: Table, console: &Console) -> Result<Vec<f64>> {
         values.push(value);
         Ok(())
     })?;
-    skipped.warning().iter().for_each(|warning| console.warn(diagnostic::Warning::new(warning).in_file(&name)));
     if values.len() < 2 {
         bail!("{name}: a sample needs at least two numbers, one on each line");
     }

@@ -196,9 +196,7 @@ impl Plot {
                 return gathered.sum_up(Table::open(source, &known)?, false);
             }
             for text in plot::unstacked(&whole_text(source)?) {
-                let (sheet, warning) = Sheet::read(open(text)?)?;
-                warning.iter().for_each(|warning| console.warn(Warning::new(warning)));
-                sheet.stack_on(&mut sheets);
+                Sheet::read(open(text)?)?.stack_on(&mut sheets);
             }
             Ok(())
         })?;

@@ -4,6 +4,7 @@
 //! they leave, whatever their names. A stationary record, driven or not, begins in each level as often as it ends there.
 
 use crate::estimate::kld::table::Divergences;
+use crate::labels::{Visits, dark_level};
 use crate::numeric::chi_squared::{chi_squared_tail, x_log};
 use crate::numeric::disjoint_sets::Partition;
 
@@ -66,9 +67,13 @@ impl Levels {
 
     /// The level that most runs end in, if it is seldom entered otherwise, as a dark one is.
     pub fn dark(&self) -> Option<&Level> {
-        let runs: f64 = self.0.iter().map(|level| level.ended).sum();
-        let comes_last = |level: &&Level| level.ended > 0.5 * level.entered && level.ended > 2.0 * level.begun;
-        let level = self.0.iter().filter(comes_last).max_by(|a, b| a.ended.total_cmp(&b.ended))?;
-        (self.has_odd_ends() && (!level.is_left || level.ended > 0.5 * runs)).then_some(level)
+        let visits = |level: &Level| Visits {
+            entered: level.entered as u64,
+            left: u64::from(level.is_left),
+            first: level.begun as u64,
+            last: level.ended as u64,
+        };
+        let level = dark_level(&self.0.iter().map(visits).collect::<Vec<_>>())?;
+        self.has_odd_ends().then_some(&self.0[level])
     }
 }

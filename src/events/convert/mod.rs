@@ -16,7 +16,7 @@ use super::account::Account;
 use super::catalog::Catalog;
 use super::event::{END, Event};
 use super::layout::roles::{Layout, What, When};
-use super::lint::review::{IGNORED, Notes, Review};
+use super::lint::review::{Notes, Review};
 use super::lint::rounded_stamps::{Stamps, serial_dates};
 use super::lint::row_numbers::Counter;
 use super::lint::sequence::{Search, Sequence, Span};
@@ -25,8 +25,8 @@ use super::lint::unused_columns::Unused;
 use super::options::{Options, Split};
 use super::runs::{RunName, Runs};
 use super::time::window::Window;
-use super::warnings::Warning;
-use crate::table::{Decimal, Skipped, Table};
+use crate::diagnostic::{Warning, Warnings};
+use crate::table::{Decimal, Table};
 use clock::Clock;
 use transitions::{Level, Namer};
 
@@ -138,7 +138,7 @@ fn survey(table: &Table, layout: &Layout, options: &Options, conditions: &[usize
     let mut warnings = search.warnings;
     let ignored = options.layout_flags().join(", ");
     if let Some(format) = table.origin.format.filter(|_| table.origin.is_dwell_list && !ignored.is_empty()) {
-        warnings.push(Warning::new(IGNORED, format!("{format} have a fixed layout, so this is ignored: {ignored}")));
+        warnings.push(Warning::new(format!("{format} have a fixed layout, so this is ignored: {ignored}")));
     }
     let stamps = layout.when.column().filter(|_| layout.when.is_stamped() && layout.has_plain_times());
     warnings.extend(stamps.filter(|_| layout.unit.is_none()).and_then(|column| serial_dates(table, column)));
@@ -165,6 +165,7 @@ impl<'a, F: FnMut(&Catalog, &Event) -> Result<()>> Converter<'a, F> {
         let namer = Namer::new(options, table.origin.gap);
         let has_labels = matches!(layout.what, What::Transition(_) | What::Step(_));
         let is_stamped_list = has_labels && matches!(layout.when, When::Time(_)) && options.window.is_none();
+        let run_titles = layout.wide.iter().map(|what| table.title(what.columns()[0])).collect();
         Ok(Self {
             runs: Runs::new(table, layout.run.clone(), catalog)?,
             sequence,
@@ -181,7 +182,7 @@ impl<'a, F: FnMut(&Catalog, &Event) -> Result<()>> Converter<'a, F> {
             last_stamp: None,
             labels_before: catalog.labels.count(),
             notes,
-            account: Account { layout: layout.describe(table), unit: layout.unit, ..Account::default() },
+            account: Account { layout: layout.describe(table), run_titles, unit: layout.unit, ..Account::default() },
             namer,
             layout,
             options,
@@ -302,23 +303,22 @@ impl<'a, F: FnMut(&Catalog, &Event) -> Result<()>> Converter<'a, F> {
         (self.sink)(self.catalog, &Event { group, run: part.number, name, label, history, elapsed })
     }
 
-    pub fn finish(mut self, name: &str, skipped: &Skipped) -> Result<Account> {
+    pub fn finish(mut self, skipped: u64, warnings: &Warnings) -> Result<Account> {
         self.end_streak();
         for run in 0..self.runs.states().count() {
             self.close(run, Cut::NewRun)?;
         }
         self.note_endings();
         let Self { layout, options, catalog, runs, namer, sequence, notes, mut account, labels_before, .. } = self;
-        account.skipped = skipped.lines;
+        account.skipped = skipped;
         (account.merged, account.hidden) = (namer.merged, namer.hidden);
         account.idle_runs = runs.states().filter(|run| run.had_rows && !run.had_events).count() as u64;
         let (sequence, labels) = (sequence.as_ref(), &catalog.labels);
         let labels_added = labels.count() - labels_before;
         let review =
             Review { layout: &layout, options, namer: &namer, sequence, labels, labels_added, account: &account };
-        let mut warnings = review.warnings(notes);
-        warnings.extend(runs.doubts(skipped));
-        account.warnings = catalog.warnings.first_of_each(name, warnings);
+        warnings.extend(review.warnings(notes));
+        warnings.extend(runs.warning());
         Ok(account)
     }
 

@@ -9,8 +9,7 @@ use crate::events::layout::roles::When;
 use crate::events::lint::sequence::{Link, Span};
 use crate::events::options::Split;
 use crate::events::time::durations::DAY;
-use crate::events::warnings::typed;
-use crate::table::cell::{self, quoted};
+use crate::table::cell;
 use crate::table::{Decimal, Row};
 
 impl<F: FnMut(&Catalog, &Event) -> Result<()>> Converter<'_, F> {
@@ -108,13 +107,13 @@ impl<F: FnMut(&Catalog, &Event) -> Result<()>> Converter<'_, F> {
             }
             Link::GoesBack if self.options.split.contains(&Split::Reset) => self.close(run, Cut::NewRun)?,
             Link::GoesBack => {
-                let witness = sequence.witness.as_deref().unwrap_or_default();
+                let witness = sequence.witness.clone().unwrap_or_default();
                 bail!(
                     "by column {}, this row starts before the one above it ends; sort the rows by time and remove \
                      doubles, or tell itt-events where runs start (--run COL, --split reset), \
                      or that the column means something else (--ignore {})",
-                    quoted(witness),
-                    typed(witness)
+                    witness.quoted,
+                    witness.typed
                 );
             }
         }

@@ -2,11 +2,10 @@
 
 use anyhow::{Result, bail};
 
-use crate::events::endings::Visits;
 use crate::events::layout::roles::What;
 use crate::events::lint::step_sizes::Steps;
 use crate::events::options::Options;
-use crate::labels::{LABEL_LIMIT, Labels, state_name};
+use crate::labels::{LABEL_LIMIT, Labels, Visits, state_name};
 use crate::table::cell::{self, quoted};
 use crate::table::{Decimal, Row};
 

@@ -188,10 +188,9 @@ impl Layout {
             };
         }
         let flag = |name: &str, column| format!("--{name} {}", quoted(&table.title(column)));
-        let titles = cell::listed(self.wide.iter().map(|what| table.title(what.columns()[0])));
         let what = match self.what {
-            What::State(_) if !self.wide.is_empty() => format!("--wide state ({titles})"),
-            What::Position(_) if !self.wide.is_empty() => format!("--wide position ({titles})"),
+            What::State(_) if !self.wide.is_empty() => "--wide state".to_owned(),
+            What::Position(_) if !self.wide.is_empty() => "--wide position".to_owned(),
             What::Transition(i) => flag("transition", i),
             What::Jump(from, to) => format!("{} {}", flag("from", from), flag("to", to)),
             What::State(i) => flag("state", i),

@@ -8,3 +8,21 @@ pub mod spellings;
 pub mod step_sizes;
 pub mod totals;
 pub mod unused_columns;
+
+use crate::table::Table;
+use crate::table::cell::quoted;
+
+/// How a message names a column.
+#[derive(Clone, Default)]
+pub struct ColumnName {
+    /// In its prose.
+    pub quoted: String,
+    /// After a flag that it suggests.
+    pub typed: String,
+}
+
+impl ColumnName {
+    pub fn new(table: &Table, column: usize) -> Self {
+        Self { quoted: quoted(&table.title(column)), typed: table.typed(column) }
+    }
+}

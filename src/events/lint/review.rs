@@ -6,21 +6,19 @@ use super::sequence::Sequence;
 use super::spellings;
 use super::totals::Totals;
 use super::unused_columns::Unused;
+use crate::diagnostic::Warning;
 use crate::events::account::{Account, counted};
 use crate::events::convert::transitions::Namer;
 use crate::events::event::END;
 use crate::events::layout::roles::{Layout, What, When};
 use crate::events::options::{Options, Split};
-use crate::events::warnings::{Warning, typed};
 use crate::labels::Labels;
-use crate::table::cell::{listed, quoted};
+use crate::table::cell::listed;
 
 /// With fewer events, a sound record may have a new label or level in every row.
 const FEWEST_EVENTS: u64 = 50;
 /// So many runs that each start after the last are in that order by chance less than once in a hundred times.
 const RUNS_IN_A_ROW: u64 = 5;
-/// The kind of all warnings about flags that have no effect.
-pub const IGNORED: &str = "ignored flags";
 
 /// Lines of one kind.
 #[derive(Clone, Copy, Default)]
@@ -93,26 +91,32 @@ impl Review<'_> {
     pub fn warnings(&self, mut notes: Notes) -> Vec<Warning> {
         let mut warnings = std::mem::take(&mut notes.warnings);
         warnings.append(&mut notes.unused.warnings);
-        warnings.extend(self.of_runs(&notes).into_iter().flatten());
-        warnings.extend(self.of_times(&notes).into_iter().flatten());
-        warnings.extend(self.of_names(&notes).into_iter().flatten());
-        warnings.extend(self.of_flags().into_iter().flatten());
-        warnings
-    }
-
-    fn of_runs(&self, notes: &Notes) -> [Option<Warning>; 5] {
-        let discontinuous = format!(
-            "{} jumps do not start where the one before ended; unless the log lists only some edges, \
-             events were missed or a new run began",
-            self.namer.discontinuous
-        );
-        [
+        let of_runs = [
             self.holes(notes.holes),
             notes.counter.as_ref().and_then(Counter::warning),
             self.joined(notes.joined_blanks, "blank rows or repeated headers", "blank"),
             self.joined(notes.joined_comments, "comments", "comment"),
-            (self.namer.discontinuous > 0).then(|| Warning::new("jumps that do not join", discontinuous)),
-        ]
+            self.discontinuous_jumps(),
+        ];
+        let of_times = [
+            midnights(notes.midnights),
+            self.mixed_zones(),
+            notes.stamps.warning(self.account.events),
+            unknown_ends(notes.unknown_ends),
+            self.shared_clock(&notes),
+        ];
+        let of_flags = [self.unmatched_visible(), self.unmatched_gap(), self.empty_levels(), self.idle_split()];
+        warnings.extend(of_runs.into_iter().chain(of_times).chain(self.of_names(&notes)).chain(of_flags).flatten());
+        warnings
+    }
+
+    fn discontinuous_jumps(&self) -> Option<Warning> {
+        let count = self.namer.discontinuous;
+        (count > 0).then(|| {
+            Warning::new(format!("{count} jumps do not start where the one before ended"))
+                .remedy("unless the log lists only some edges, events were missed or a new run began")
+                .of_kind("jumps that do not join")
+        })
     }
 
     fn holes(&self, holes: Lines) -> Option<Warning> {
@@ -121,8 +125,7 @@ impl Review<'_> {
             Some(witness) => format!(
                 "column {} shows a hole in time before {places}, so a new run starts there; \
                  if the rows do follow one another, give itt-events --ignore {}",
-                quoted(witness),
-                typed(witness)
+                witness.quoted, witness.typed
             ),
             None if self.options.split.contains(&Split::Hole) => return None,
             None if sequence.ends_runs => format!("frames are missing before {places}, so a new run starts there"),
@@ -131,7 +134,7 @@ impl Review<'_> {
                  if nothing was recorded there, give itt-events --split hole"
             ),
         };
-        Some(Warning::new("holes in time", text))
+        Some(Warning::new(text).of_kind("holes in time"))
     }
 
     /// Stamps show for themselves whether time runs on. Where every row is followed by a blank, none parts anything.
@@ -144,34 +147,24 @@ impl Review<'_> {
             "the rows on both sides of {places} are read as one run; \
              if {what} part molecules or stretches of a record, give itt-events --split {split}"
         );
-        Some(Warning::new(format!("{what} within a run"), text))
+        Some(Warning::new(text).of_kind(what))
     }
 
-    fn of_times(&self, notes: &Notes) -> [Option<Warning>; 5] {
-        let midnight = |places| {
-            format!(
-                "the time of day goes back at {places}, which is read as passing midnight; \
-                 if a new run starts there, give itt-events --split reset"
-            )
-        };
-        let zones = "some stamps name a time zone and some do not; those are read as UTC, so give all a zone or none";
-        let unknown_ends = format!(
-            "the table does not say when observation stopped, so {} no {END} row; \
-             close each with a row that holds {END} and that time, or give its last dwell",
-            counted(notes.unknown_ends, "run") + if notes.unknown_ends == 1 { " gets" } else { " get" }
-        );
-        let shared_clock = "the stamps run on from each run to the next, but a run's time counts from zero; \
-                            subtract each run's start from its stamps";
+    fn mixed_zones(&self) -> Option<Warning> {
+        self.layout.times.as_ref()?.mixes_zones().then(|| {
+            Warning::new("some stamps name a time zone and some do not")
+                .remedy("those are read as UTC, so give all a zone or none")
+        })
+    }
+
+    fn shared_clock(&self, notes: &Notes) -> Option<Warning> {
         let shares_clock =
             notes.after_the_last >= RUNS_IN_A_ROW && notes.after_the_last + 1 == notes.from_zero && !notes.interleaves;
         let counts_start = notes.has_ends || self.options.window.is_some();
-        [
-            notes.midnights.places().map(|places| Warning::new("times past midnight", midnight(places))),
-            self.layout.times.as_ref().filter(|times| times.mixes_zones()).map(|_| Warning::new("mixed zones", zones)),
-            notes.stamps.warning(self.account.events),
-            (notes.unknown_ends > 0).then(|| Warning::new("runs without an end", unknown_ends)),
-            (shares_clock && counts_start).then(|| Warning::new("one clock for all runs", shared_clock)),
-        ]
+        (shares_clock && counts_start).then(|| {
+            Warning::new("the stamps run on from each run to the next, but a run's time counts from zero")
+                .remedy("subtract each run's start from its stamps")
+        })
     }
 
     fn of_names(&self, notes: &Notes) -> [Option<Warning>; 5] {
@@ -198,7 +191,7 @@ impl Review<'_> {
         let text = "nearly every event has a label of its own; if the column holds signals or step sizes, \
                     give itt-events --state with --thresholds, or --step";
         (self.account.events > FEWEST_EVENTS && 2 * self.labels_added as u64 > self.account.events)
-            .then(|| Warning::new("signals read as states", text))
+            .then(|| Warning::new(text).of_kind("signals read as states"))
     }
 
     /// Frames that are fast enough to resolve the dwells repeat a level far more often than in one row of ten.
@@ -206,33 +199,62 @@ impl Review<'_> {
         let has_frames = matches!((self.layout.what, self.layout.when), (What::State(_), When::Frame(_)));
         let text = "the state changes in nearly every row; if the rows are dwells and not frames, give --dwell COL";
         (has_frames && self.account.events > FEWEST_EVENTS + 10 * self.account.merged)
-            .then(|| Warning::new("dwells read as frames", text))
+            .then(|| Warning::new(text).of_kind("dwells read as frames"))
     }
 
-    fn of_flags(&self) -> [Option<Warning>; 5] {
-        let Self { layout, options, namer, .. } = self;
-        let unmatched = options.visible.iter().zip(&namer.matched).filter(|(_, matched)| !**matched);
-        let unmatched: Vec<String> = unmatched.map(|(choice, _)| choice.to_string()).collect();
-        let visible = format!(
-            "no jump matches --visible {}; the states are {}",
-            listed(&unmatched),
-            listed(namer.states.names())
-        );
-        let gap = format!("no row holds the --gap {}; check its spelling", listed(&options.gaps));
-        let levels = options.thresholds.len() + 1;
-        let thresholds = format!(
-            "--thresholds makes {levels} levels, but the values lie in only {} of them; check the numbers and their unit",
-            namer.states.count()
-        );
-        let has_order = layout.when.is_stamped() || self.sequence.is_some();
-        let reset = "--split reset is ignored, since no column of stamps shows where time goes back";
-        let hole = "--split hole is ignored, since no column of evenly spaced stamps shows where frames are missing";
-        [
-            (!unmatched.is_empty()).then(|| Warning::new("no jump for --visible", visible)),
-            (self.account.gaps == 0 && !options.gaps.is_empty()).then(|| Warning::new("no row with the --gap", gap)),
-            (levels > 1 && namer.states.count() < levels).then(|| Warning::new("empty levels", thresholds)),
-            (options.split.contains(&Split::Reset) && !has_order).then(|| Warning::new(IGNORED, reset)),
-            (options.split.contains(&Split::Hole) && self.sequence.is_none()).then(|| Warning::new(IGNORED, hole)),
-        ]
+    fn unmatched_visible(&self) -> Option<Warning> {
+        let choices = self.options.visible.iter().zip(&self.namer.matched);
+        let unmatched: Vec<String> =
+            choices.filter(|(_, matched)| !**matched).map(|(choice, _)| choice.to_string()).collect();
+        (!unmatched.is_empty()).then(|| {
+            Warning::new(format!("no jump matches --visible {}", listed(&unmatched)))
+                .remedy(format!("the states are {}", listed(self.namer.states.names())))
+                .of_kind("no jump for --visible")
+        })
     }
+
+    fn unmatched_gap(&self) -> Option<Warning> {
+        let gaps = &self.options.gaps;
+        (self.account.gaps == 0 && !gaps.is_empty())
+            .then(|| Warning::new(format!("no row holds the --gap {}", listed(gaps))).remedy("check its spelling"))
+    }
+
+    fn empty_levels(&self) -> Option<Warning> {
+        let levels = self.options.thresholds.len() + 1;
+        let found = self.namer.states.count();
+        (levels > 1 && found < levels).then(|| {
+            Warning::new(format!("--thresholds makes {levels} levels, but the values lie in only {found} of them"))
+                .remedy("check the numbers and their unit")
+                .of_kind("empty levels")
+        })
+    }
+
+    /// Warns of a `--split` that no column can serve.
+    fn idle_split(&self) -> Option<Warning> {
+        let split = &self.options.split;
+        let cause = if self.sequence.is_some() {
+            return None;
+        } else if split.contains(&Split::Reset) && !self.layout.when.is_stamped() {
+            "--split reset is ignored, since no column of stamps shows where time goes back"
+        } else if split.contains(&Split::Hole) {
+            "--split hole is ignored, since no column of evenly spaced stamps shows where frames are missing"
+        } else {
+            return None;
+        };
+        Some(Warning::new(cause))
+    }
+}
+
+fn midnights(lines: Lines) -> Option<Warning> {
+    let cause = format!("the time of day goes back at {}, which is read as passing midnight", lines.places()?);
+    Some(Warning::new(cause).remedy("if a new run starts there, give itt-events --split reset").of_kind("midnight"))
+}
+
+fn unknown_ends(runs: u64) -> Option<Warning> {
+    (runs > 0).then(|| {
+        let runs = counted(runs, "run") + if runs == 1 { " gets" } else { " get" };
+        Warning::new(format!("the table does not say when observation stopped, so {runs} no {END} row"))
+            .remedy(format!("close each with a row that holds {END} and that time, or give its last dwell"))
+            .of_kind("runs without an end")
+    })
 }

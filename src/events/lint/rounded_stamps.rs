@@ -1,6 +1,6 @@
 //! Finds stamps that were saved with too few digits, so that waits are rounded or lost, or as a spreadsheet's days.
 
-use crate::events::warnings::Warning;
+use crate::diagnostic::Warning;
 use crate::table::cell::loose_number;
 use crate::table::{Decimal, Table};
 
@@ -57,7 +57,7 @@ impl Stamps {
             return None;
         };
         let text = format!("{finding}, which distorts the waits; save the times again with all their digits");
-        Some(Warning::new("stamps with too few digits", text))
+        Some(Warning::new(text).of_kind("stamps with too few digits"))
     }
 }
 
@@ -67,7 +67,8 @@ pub fn serial_dates(table: &Table, column: usize) -> Option<Warning> {
     let are_days = stamps.iter().all(|stamp| SERIAL_DAYS.contains(&stamp.to_f64()));
     let text =
         "the stamps look like a spreadsheet's dates, which count days; if they are, give itt-events --unit 86400";
-    (are_days && stamps.iter().any(|stamp| stamp.last_place() <= -5)).then(|| Warning::new("dates as days", text))
+    (are_days && stamps.iter().any(|stamp| stamp.last_place() <= -5))
+        .then(|| Warning::new(text).of_kind("dates as days"))
 }
 
 fn significant_digits(stamp: Decimal) -> Option<i32> {

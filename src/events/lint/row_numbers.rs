@@ -1,9 +1,9 @@
 //! Watches a column that numbers the rows, such as the index that pandas writes. Where it skips, rows were filtered
 //! out, and where it starts again, tables were stacked. Either way the rows do not follow one another.
 
+use super::ColumnName;
+use crate::diagnostic::Warning;
 use crate::events::layout::roles::Layout;
-use crate::events::warnings::{Warning, typed};
-use crate::table::cell::quoted;
 use crate::table::{Row, Table};
 
 /// The keys of such columns. That of `#`, and of an empty name, is empty.
@@ -12,7 +12,7 @@ const KEYS: [&str; 11] = ["", "unnamed0", "index", "idx", "i", "no", "nr", "row"
 /// A column of row numbers.
 pub struct Counter {
     column: usize,
-    title: String,
+    name: ColumnName,
     last: Option<u64>,
     /// The first line whose number is not the next, with the number before it and its own.
     jump: Option<(u64, [u64; 2])>,
@@ -27,7 +27,7 @@ impl Counter {
             KEYS.contains(&table.columns[column].key.as_str()) && 2 * rises >= numbers.len()
         };
         let column = layout.unused.iter().copied().find(counts)?;
-        Some(Self { column, title: table.title(column), last: None, jump: None })
+        Some(Self { column, name: ColumnName::new(table, column), last: None, jump: None })
     }
 
     pub fn watch(&mut self, line: u64, row: &Row, continues_run: bool) {
@@ -44,10 +44,9 @@ impl Counter {
             "column {} numbers the rows, and goes from {last} to {number} at line {line}, where the run is read on; \
              if rows were left out or another molecule starts, put a blank row at each such place and give \
              itt-events --split blank, and otherwise --ignore {}",
-            quoted(&self.title),
-            typed(&self.title)
+            self.name.quoted, self.name.typed
         );
-        Some(Warning::new("row numbers that jump", text))
+        Some(Warning::new(text).of_kind("row numbers that jump"))
     }
 }
 

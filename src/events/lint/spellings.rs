@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use crate::events::warnings::Warning;
+use crate::diagnostic::{Warning, shell_word};
 use crate::table::cell::{loose_number, quoted};
 
 /// What spreadsheets call a row that sums up the others.
@@ -34,10 +34,11 @@ const MANY_LEVELS: usize = 12;
 pub fn footer(names: &[&str]) -> Option<Warning> {
     let name = names.iter().find(|name| FOOTERS.contains(&name.trim_end_matches(':').to_lowercase().as_str()))?;
     let text = format!(
-        "{} is read as a state or transition; if its row sums up the others, remove it or give itt-events --gap '{name}'",
-        quoted(name)
+        "{} is read as a state or transition; if its row sums up the others, remove it or give itt-events --gap {}",
+        quoted(name),
+        shell_word(name)
     );
-    Some(Warning::new("a row of sums or means", text))
+    Some(Warning::new(text).of_kind("a row of sums or means"))
 }
 
 /// Warns of two names that differ only in case, spaces or the like.
@@ -49,7 +50,7 @@ pub fn twins(names: &[&str]) -> Option<Warning> {
         quoted(first),
         quoted(second)
     );
-    Some(Warning::new("names that differ only in case", text))
+    Some(Warning::new(text).of_kind("names that differ only in case"))
 }
 
 /// A name in lower case and ASCII's own letters, without spaces, a full stop or leading zeros.
@@ -72,10 +73,11 @@ pub fn unknown(states: &[&str]) -> Option<Warning> {
     let name = lone_negative.or(states.iter().copied().find(is_word));
     let name = name.filter(|_| (3..=MANY_LEVELS).contains(&states.len()))?;
     let text = format!(
-        "{} is read as a state; if it marks stretches that could not be assigned, give itt-events --gap '{name}'",
-        quoted(name)
+        "{} is read as a state; if it marks stretches that could not be assigned, give itt-events --gap {}",
+        quoted(name),
+        shell_word(name)
     );
-    Some(Warning::new("a state that may mean unknown", text))
+    Some(Warning::new(text).of_kind("a state that may mean unknown"))
 }
 
 /// Warns of states that are measured signals.
@@ -86,7 +88,7 @@ pub fn signals(states: &[&str]) -> Option<Warning> {
          if they are signals, part them into levels with itt-events --thresholds X,Y",
         states.len()
     );
-    (fractions > MANY_LEVELS || has_close_levels(states)).then(|| Warning::new("signals read as states", text))
+    (fractions > MANY_LEVELS || has_close_levels(states)).then(|| Warning::new(text).of_kind("signals read as states"))
 }
 
 /// Whether two levels that are not whole numbers lie within a twentieth of the range of all.

@@ -1,6 +1,6 @@
 //! What the sizes of a table's steps betray: noise in place of a staircase, or steps of several kinds.
 
-use crate::events::warnings::Warning;
+use crate::diagnostic::Warning;
 use crate::table::rounded;
 
 /// So many first steps are kept, which fixes a share of them to about 1%.
@@ -53,9 +53,8 @@ impl Steps {
             None
         } else if are_positions && self.is_noise(&sizes, are_frames) {
             Some(Warning::new(
-                "noisy positions",
                 "the position changes by any amount in most rows, as in a noisy trace, and each change is read as a \
-                 step; fit a staircase to the trace first",
+                 step; find its steps with itt-signal --staircase",
             ))
         } else if let Some(step_size) = step_size {
             misfit(&sizes, step_size)
@@ -85,7 +84,7 @@ fn several_sizes(sizes: &[f32]) -> Option<Warning> {
         "the steps have several sizes, from {small} to {large}, and each counts as one + or -; \
          to keep them apart, give itt-events the size of a single step as --step-size X"
     );
-    (others >= 2 && 20 * others > sizes.len()).then(|| Warning::new("steps of several sizes", text))
+    (others >= 2 && 20 * others > sizes.len()).then(|| Warning::new(text).of_kind("steps of several sizes"))
 }
 
 fn misfit(sizes: &[f32], step_size: f64) -> Option<Warning> {
@@ -97,5 +96,6 @@ fn misfit(sizes: &[f32], step_size: f64) -> Option<Warning> {
         sizes.len(),
         rounded(sizes[sizes.len() / 2].into(), 3)
     );
-    (misfits as f64 > MOST_MISFITS * sizes.len() as f64).then(|| Warning::new("steps that miss --step-size", text))
+    (misfits as f64 > MOST_MISFITS * sizes.len() as f64)
+        .then(|| Warning::new(text).of_kind("steps that miss --step-size"))
 }

@@ -1,6 +1,6 @@
 //! Finds a spreadsheet's row of sums or means by its numbers, whatever it is called.
 
-use crate::events::warnings::Warning;
+use crate::diagnostic::{Warning, shell_word};
 use crate::table::Decimal;
 
 /// Such a row may be followed by a few of its kind: a deviation, a count, the extremes.
@@ -93,11 +93,12 @@ impl Totals {
         if name.as_deref().is_some_and(|name| !is_lone(name)) {
             return None;
         }
-        let gap = name.as_ref().map(|name| format!(", or give itt-events --gap '{name}'")).unwrap_or_default();
+        let gap =
+            name.as_ref().map(|name| format!(", or give itt-events --gap {}", shell_word(name))).unwrap_or_default();
         let text = format!(
             "line {line} holds the {holds} of the times above it, and is read as data; if it sums up the others, remove it{gap}"
         );
-        Some(Warning::new("a row of sums or means", text))
+        Some(Warning::new(text).of_kind("a row of sums or means"))
     }
 }
 

@@ -2,11 +2,12 @@
 
 use std::collections::{HashMap, HashSet};
 
+use super::ColumnName;
+use crate::diagnostic::Warning;
 use crate::events::layout::column_names;
 use crate::events::layout::column_names::{DWELL, FRAME_COUNT, WAIT};
 use crate::events::layout::roles::{Layout, When};
-use crate::events::warnings::{Warning, typed};
-use crate::table::cell::{self, quoted};
+use crate::table::cell;
 use crate::table::{Row, Table};
 
 /// A name recurs if it stands in so many rows on average.
@@ -15,8 +16,8 @@ const ROWS_PER_NAME: usize = 3;
 /// The unused columns of one table.
 #[derive(Default)]
 pub struct Unused {
-    /// Those whose first rows never change within a run, each with its title and its cell in the last row seen.
-    steady: Vec<(usize, String, Vec<u8>)>,
+    /// Those whose first rows never change within a run, each with its name and its cell in the last row seen.
+    steady: Vec<(usize, ColumnName, Vec<u8>)>,
     pub warnings: Vec<Warning>,
 }
 
@@ -29,7 +30,7 @@ impl Unused {
         let has_changes = successive.iter().any(|&[before, row]| happened[before] != happened[row]);
         let ties = simultaneous(table, layout, successive);
         for &column in &layout.unused {
-            let (header, title) = (&table.columns[column], table.title(column));
+            let (header, name) = (&table.columns[column], ColumnName::new(table, column));
             let cells: Vec<&str> = table.sample(column).collect();
             let missing = cells.iter().filter(|text| cell::is_missing(text)).count();
             let is_length = [DWELL, WAIT, FRAME_COUNT].iter().any(|keys| column_names::is_among(keys, header));
@@ -39,27 +40,27 @@ impl Unused {
                 || column_names::names_a_frame(header)
                 || column_names::is_among(column_names::TIME, header);
             if is_length && matches!(layout.when, When::Frame(_)) {
-                unused.warnings.push(lengths_beside_frames(&title));
+                unused.warnings.push(lengths_beside_frames(&name));
             } else if missing > 0 && column_names::may_name_subjects(header) && !cells[0].is_empty() {
-                unused.warnings.push(merged_cells(&title));
+                unused.warnings.push(merged_cells(&name));
             } else if is_time || ROWS_PER_NAME * missing > cells.len() {
                 // Notes and flags leave most cells empty.
                 continue;
             } else if successive.iter().all(|&[before, row]| cells[before] == cells[row]) {
-                unused.steady.extend(has_changes.then(|| (column, title, Vec::new())));
+                unused.steady.extend(has_changes.then(|| (column, name, Vec::new())));
             } else if holds_names(&cells, &happened, column_names::is_numbered(header)) {
-                unused.warnings.push(joined(&title, "holds a few names that recur"));
+                unused.warnings.push(joined(&name, "holds a few names that recur"));
             } else if !ties.is_empty() && ties.iter().all(|&[before, row]| cells[before] != cells[row]) {
                 let is_name =
                     column_names::may_name_subjects(header) || column_names::is_numbered(header) || are_words(&cells);
-                unused.warnings.extend(is_name.then(|| joined(&title, "differs between rows with the same time")));
+                unused.warnings.extend(is_name.then(|| joined(&name, "differs between rows with the same time")));
             }
         }
         if let When::Time(column) = layout.when
             && layout.what.is_level()
             && column_names::names_an_end(&table.columns[column])
         {
-            unused.warnings.push(end_as_start(&table.title(column)));
+            unused.warnings.push(end_as_start(&ColumnName::new(table, column)));
         }
         unused
     }
@@ -67,13 +68,13 @@ impl Unused {
     /// Watches the columns that may first change below the sample.
     pub fn watch(&mut self, line: u64, row: &Row, continues_run: bool) {
         let Self { steady, warnings } = self;
-        steady.retain_mut(|(column, title, last)| {
+        steady.retain_mut(|(column, name, last)| {
             if row.raw(*column) == last {
                 return true;
             }
             row.raw(*column).clone_into(last);
             let changes = continues_run && !row.text(*column).is_empty();
-            warnings.extend(changes.then(|| joined(title, &format!("changes at line {line}"))));
+            warnings.extend(changes.then(|| joined(name, &format!("changes at line {line}"))));
             !changes
         });
     }
@@ -117,42 +118,38 @@ fn untangles(cells: &[&str], happened: &[(&str, &str)]) -> bool {
     changes_apart >= last_of.len() && 2 * changes_apart < changes
 }
 
-fn joined(title: &str, finding: &str) -> Warning {
+fn joined(name: &ColumnName, finding: &str) -> Warning {
     let text = format!(
         "column {0} {finding}, and its rows are joined into one run; if it tells molecules apart, \
          give itt-events --run {1}, and otherwise --ignore {1}",
-        quoted(title),
-        typed(title)
+        name.quoted, name.typed
     );
-    Warning::new(format!("an unused column {}", quoted(title)), text)
+    Warning::new(text).of_kind(format!("an unused column {}", name.quoted))
 }
 
-fn merged_cells(title: &str) -> Warning {
+fn merged_cells(name: &ColumnName) -> Warning {
     let text = format!(
         "column {0} has empty cells, so it is not used to tell runs apart; \
          if each repeats the one above, give itt-events --fill {1}",
-        quoted(title),
-        typed(title)
+        name.quoted, name.typed
     );
-    Warning::new(format!("an unused column {}", quoted(title)), text)
+    Warning::new(text).of_kind(format!("an unused column {}", name.quoted))
 }
 
-fn lengths_beside_frames(title: &str) -> Warning {
+fn lengths_beside_frames(name: &ColumnName) -> Warning {
     let text = format!(
         "--dt makes each row one frame, and column {} is not used; \
          if it counts frames, give --dwell {} and the frame's length as --unit instead",
-        quoted(title),
-        typed(title)
+        name.quoted, name.typed
     );
-    Warning::new("dwells read as frames", text)
+    Warning::new(text).of_kind("dwells read as frames")
 }
 
-fn end_as_start(title: &str) -> Warning {
+fn end_as_start(name: &ColumnName) -> Warning {
     let text = format!(
         "--time takes column {} for the time when each row's state starts; if it is when the state ends, \
          each dwell goes to the wrong state, which fakes dissipation, so give --end {} instead",
-        quoted(title),
-        typed(title)
+        name.quoted, name.typed
     );
-    Warning::new("ends taken for starts", text)
+    Warning::new(text).of_kind("ends taken for starts")
 }

@@ -50,11 +50,11 @@ impl Sheet {
         Self { name, keys: titles.iter().map(|title| key(title)).collect(), titles, rows }
     }
 
-    /// Reads a table, with a warning if a line may have been missed.
-    pub fn read(table: Table) -> Result<(Self, Option<String>)> {
+    /// Reads a table.
+    pub fn read(table: Table) -> Result<Self> {
         let titles: Vec<String> = (0..table.columns.len()).map(|column| table.title(column)).collect();
         let (name, mut rows) = (table.name.clone(), Vec::new());
-        let skipped = table.rows(|row| {
+        table.rows(|row| {
             let cell = |column| {
                 let text = row.text(column).into_owned();
                 let number = if cell::loose_number(&text).is_some() {
@@ -70,8 +70,7 @@ impl Sheet {
         if rows.is_empty() {
             bail!("{name}: the table has no rows to draw; check the command that wrote it");
         }
-        let warning = skipped.warning().map(|warning| format!("{name}: {warning}"));
-        Ok((Self::new(name, titles, rows), warning))
+        Ok(Self::new(name, titles, rows))
     }
 
     /// Takes a table that was just computed.

@@ -9,6 +9,7 @@ use std::cmp::Reverse;
 use super::header::Column;
 use super::origin::Origin;
 use super::read::scan::{self, SPACES, Syntax};
+use crate::diagnostic::Warning;
 use habits::RowNames;
 use sample::{Sample, sample};
 use search::{Known, Start};
@@ -34,7 +35,7 @@ pub(crate) struct Dialect {
     /// The first rows.
     pub rows: Vec<Sample>,
     /// What had to be decided on little evidence.
-    pub doubts: Vec<String>,
+    pub doubts: Vec<Warning>,
 }
 
 /// The first lines as one separator cuts them.
@@ -161,13 +162,20 @@ impl Dialect {
             names.insert(0, String::new());
         }
         if row_names == RowNames::Likely {
-            self.doubts.push(format!(
-                "the header on line {} has one name too few, so each row's first cell is taken for its name, as R \
+            self.doubt(
+                "row names",
+                format!(
+                    "the header on line {} has one name too few, so each row's first cell is taken for its name, as R \
                  writes it; if another column lacks its name, add that",
-                header.line
-            ));
+                    header.line
+                ),
+            );
         }
         self.header = Some(names);
+    }
+
+    fn doubt(&mut self, kind: &str, text: String) {
+        self.doubts.push(Warning::new(text).of_kind(kind));
     }
 
     /// Notes a first row that may be a header, and titles that may be a table.
@@ -176,17 +184,20 @@ impl Dialect {
             && first.cells.len() > 1
             && habits::counts_columns(first)
         {
-            self.doubts.push(format!(
-                "line {0} is read as a row, but may be pandas' numbers for the columns; \
+            self.doubt(
+                "numbered columns",
+                format!(
+                    "line {0} is read as a row, but may be pandas' numbers for the columns; \
                  give itt-events --header-line {0} if it is, or --header-line 0 if not",
-                first.line
-            ));
+                    first.line
+                ),
+            );
         }
         if let (Some(header), [first, rest @ ..]) = (&self.header, &self.rows[..])
             && !header.iter().any(|title| known(&Column::new(title)))
             && search::stands_out(first, rest)
         {
-            self.doubts.push(format!(
+            self.doubt("an odd first row", format!(
                 "line {0} is read as a row, but is like no other; if it is the header, give itt-events --header-line {0}",
                 first.line
             ));
@@ -195,7 +206,7 @@ impl Dialect {
             && !search::known_keys(first, known).is_empty()
             && !first.recurs_in(rest)
         {
-            self.doubts.push(format!(
+            self.doubt("a name in the first row", format!(
                 "line {0} is read as a row, but names a quantity; give itt-events --header-line {0} if it is no row, \
                  or --header-line 0 if it is",
                 first.line
@@ -203,7 +214,7 @@ impl Dialect {
         }
         for (at, title) in self.titles.iter().enumerate() {
             if search::known_keys(title, known).len() > 1 && search::has_row_below(title, &self.titles[at + 1..]) {
-                self.doubts.push(format!(
+                self.doubt("a table above", format!(
                     "line {} seems to head another table, which is skipped; if that holds data, save it as a file of its own",
                     title.line
                 ));

@@ -102,10 +102,13 @@ impl Segment {
             );
         }
         if found > announced {
-            grid.origin.warnings.add(format!(
-                "the segment of line {line} says `Dwells: {announced}` and holds {found}, which are all read; \
+            grid.origin.warn(
+                "a count of dwells",
+                format!(
+                    "the segment of line {line} says `Dwells: {announced}` and holds {found}, which are all read; \
                  check that no `Segment:` line was lost"
-            ));
+                ),
+            );
         }
         Ok(())
     }

@@ -182,7 +182,7 @@ fn check_order(keys: &mut dyn Iterator<Item = Cow<str>>, grid: &Grid) {
     if !keys.filter_map(|key| key.parse::<f64>().ok()).is_sorted() {
         let warning = "the rows are read in the file's order, which is not that of their keys; \
                        if the keys give the order, export the table as a list of records";
-        grid.origin.warnings.add(warning);
+        grid.origin.warn("an index", warning);
     }
 }
 

@@ -58,7 +58,7 @@ pub(super) fn convert(format: &dyn FileFormat, bytes: Bytes, origin: &mut Origin
     let mut grid = Grid::new(origin, b'\t');
     format.read(bytes, &mut grid)?;
     if grid.origin.is_dwell_list && std::mem::take(&mut grid.origin.request.transpose) {
-        grid.origin.warnings.add(format!("--transpose is ignored, since {} have a fixed layout", format.name()));
+        grid.origin.warn("--transpose", format!("--transpose is ignored, since {} have a fixed layout", format.name()));
     }
     grid.finish()
 }

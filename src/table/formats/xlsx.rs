@@ -46,11 +46,14 @@ impl FileFormat for Reader {
         let mut warned = false;
         while let Some(cell) = cells.next_cell_with_formula_metadata().map_err(damaged)? {
             if cell.value == DataRef::Empty && cell.formula.is_some() && !std::mem::replace(&mut warned, true) {
-                grid.origin.warnings.add(format!(
-                    "from line {} on, formulas that have no stored value are read as empty cells; \
+                grid.origin.warn(
+                    "formulas",
+                    format!(
+                        "from line {} on, formulas that have no stored value are read as empty cells; \
                      open the workbook in a spreadsheet program, and save it",
-                    cell.pos.0 + 1
-                ));
+                        cell.pos.0 + 1
+                    ),
+                );
             }
             sheet::write(&cell.value.into(), cell.pos, grid)?;
         }

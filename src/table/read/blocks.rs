@@ -7,8 +7,8 @@ use anyhow::{Result, anyhow};
 
 use super::fast_path::{PADDING, Pattern};
 use super::scan::{Block, Cutter};
+use crate::diagnostic::{Warning, Warnings};
 use crate::table::Bytes;
-use crate::table::origin::Warnings;
 
 /// With its cells, a block of this size stays in a core's second cache.
 const BLOCK: usize = 1 << 17;
@@ -78,10 +78,8 @@ impl Scanner {
             && !last.comment
             && !matches!(last_byte, b'\n' | b'\r' | 0x1A)
         {
-            warnings.add(format!(
-                "the pipe ends within line {}, so that row may be cut short; check that the program before finished",
-                last.line
-            ));
+            let cause = format!("the pipe ends within line {}, so that row may be cut short", last.line);
+            warnings.add(Warning::new(cause).remedy("check that the program before finished"));
         }
     }
 }

@@ -7,8 +7,8 @@ use std::io::{self, BufRead, BufReader, Read};
 
 use flate2::bufread::GzDecoder;
 
+use crate::diagnostic::{Warning, Warnings};
 use crate::table::Bytes;
-use crate::table::origin::Warnings;
 
 /// How every member begins.
 pub const SIGNATURE: &[u8] = b"\x1F\x8B";
@@ -37,7 +37,8 @@ impl Gunzip {
         if skip_zeros(&mut packed)? {
             (self.member, self.member_is_empty) = (Some(GzDecoder::new(packed)), true);
         } else if self.is_bgzip && !self.member_is_empty {
-            self.warnings.add("this bgzip file lacks its end mark, so it may be cut off; copy or compress it again");
+            let cause = "this bgzip file lacks its end mark, so it may be cut off";
+            self.warnings.add(Warning::new(cause).remedy("copy or compress it again"));
         }
         Ok(())
     }

@@ -7,7 +7,7 @@ use super::fill::Filler;
 use super::line_template::{Margins, Memos};
 use super::row::{Row, Shape};
 use super::scan::{Block, Cutter, Record};
-use super::visitor::{Line, Skipped, Visitor};
+use super::visitor::{Line, Visitor};
 use crate::table::cell;
 use crate::table::number::decimal::Decimal;
 use crate::table::upstream::check_upstream;
@@ -23,21 +23,14 @@ pub struct Pass<'a, V: Visitor> {
     spare_cutter: Cutter,
     spare_block: Block,
     filler: Option<Filler>,
-    pub skipped: Skipped,
-    has_rows: bool,
+    /// The lines so far that were no rows.
+    pub skipped: u64,
     has_notes: bool,
-    /// The first break and comment after a row. They count once another row follows.
-    pending_break: Option<u64>,
-    pending_comment: Option<u64>,
+    has_skipped_row: bool,
 }
 
 impl<'a, V: Visitor> Pass<'a, V> {
     pub fn new(name: &'a str, shape: &'a Shape, number_column: Option<usize>, visitor: &'a mut V) -> Self {
-        let row_like = shape
-            .dialect
-            .titles
-            .iter()
-            .find(|title| title.cells.len() == shape.columns.len() && title.has(cell::Content::Number));
         Self {
             name,
             shape,
@@ -47,18 +40,21 @@ impl<'a, V: Visitor> Pass<'a, V> {
             spare_cutter: shape.cutter(),
             spare_block: Block::default(),
             filler: Filler::new(&shape.filled),
-            skipped: Skipped { row_like: row_like.map(|title| title.line), ..Skipped::default() },
-            has_rows: false,
+            skipped: 0,
             has_notes: false,
-            pending_break: None,
-            pending_comment: None,
+            has_skipped_row: false,
         }
     }
 
     /// Takes a line above the first row.
     pub fn title(&mut self, number: u64, text: &[u8]) -> Result<()> {
         let dialect = &self.shape.dialect;
-        self.skipped.lines += u64::from(dialect.header.is_none() || number + 1 < dialect.first_line);
+        self.skipped += u64::from(dialect.header.is_none() || number + 1 < dialect.first_line);
+        let title = dialect.titles.iter().find(|title| title.line == number);
+        if title.is_some_and(|title| title.cells.len() == self.shape.columns.len() && title.has(cell::Content::Number))
+        {
+            self.warn_of_skipped_row(number);
+        }
         let Some(text) = comment_text(text) else { return Ok(()) };
         self.visitor.line(number, &Line::Comment(&text)).map(drop).map_err(|error| locate(error, self.name, number))
     }
@@ -81,18 +77,13 @@ impl<'a, V: Visitor> Pass<'a, V> {
             at += taken;
             let number = lines.first + at as u64;
             outcome.map_err(|error| locate(error, self.name, number))?;
-            if taken > 0 {
-                self.note_row();
-            }
             let Some(line) = lines.plain.get(at) else { break };
             let memo = &mut known[usize::from(line.margins)];
             let repeated = match *memo {
                 Some(memo) => self.visitor.repeat(memo, value(line)),
                 None => Ok(false),
             };
-            if repeated.map_err(|error| locate(error, self.name, number))? {
-                self.note_row();
-            } else {
+            if !repeated.map_err(|error| locate(error, self.name, number))? {
                 let start = lines.plain[..at].last().map_or(PADDING, |before| before.end as usize);
                 self.declined(number, block, start, line, &mut memos)?;
                 *memo = memos.get(lines.margins[usize::from(line.margins)]);
@@ -118,8 +109,9 @@ impl<'a, V: Visitor> Pass<'a, V> {
             && let Some(memo) = memos.get(margins)
             && self.visitor.repeat(memo, value).map_err(|error| locate(error, self.name, number))?
         {
-            self.note_row();
-        } else if let Some(memo) = self.single(number, &block.text[start..line.end as usize])? {
+            return Ok(());
+        }
+        if let Some(memo) = self.single(number, &block.text[start..line.end as usize])? {
             let margins = long.map_or(block.lines.margins[usize::from(line.margins)], |(margins, _)| margins);
             if self.agrees_on_number(margins) {
                 memos.put(margins, memo);
@@ -168,7 +160,6 @@ impl<'a, V: Visitor> Pass<'a, V> {
         if row.is_too_wide() {
             self.notes(&row, record.line)?;
         }
-        self.note_row();
         if let Some(filler) = &mut self.filler {
             let filled = filler.fill(block, record);
             row = Row::new(filled, &filled.cells, self.shape);
@@ -176,11 +167,11 @@ impl<'a, V: Visitor> Pass<'a, V> {
         self.visitor.line(record.line, &Line::Row(row))
     }
 
-    #[inline(always)]
-    fn note_row(&mut self) {
-        self.has_rows = true;
-        if self.pending_break.is_some() || self.pending_comment.is_some() {
-            (self.skipped.first_break, self.skipped.first_comment) = (self.pending_break, self.pending_comment);
+    #[cold]
+    fn warn_of_skipped_row(&mut self, number: u64) {
+        if !std::mem::replace(&mut self.has_skipped_row, true) {
+            let text = format!("line {number} looks like a row, but is skipped as a title or comment");
+            self.shape.origin.warn("a skipped row", text);
         }
     }
 
@@ -188,10 +179,13 @@ impl<'a, V: Visitor> Pass<'a, V> {
     fn notes(&mut self, row: &Row, number: u64) -> Result<()> {
         row.check_notes()?;
         if !std::mem::replace(&mut self.has_notes, true) {
-            self.shape.origin.warnings.add(format!(
-                "cells to the right of the table, first on line {number}, are taken for notes and not read; \
+            self.shape.origin.warn(
+                "notes",
+                format!(
+                    "cells to the right of the table, first on line {number}, are taken for notes and not read; \
                  if they are data, name their column in the header"
-            ));
+                ),
+            );
         }
         Ok(())
     }
@@ -200,24 +194,25 @@ impl<'a, V: Visitor> Pass<'a, V> {
     fn blank(&mut self, number: u64) -> Result<()> {
         // The format of a dwell list writes its own blank lines and comments.
         if !self.shape.origin.is_dwell_list {
-            self.skipped.lines += 1;
-            self.pending_break = self.pending_break.or(self.has_rows.then_some(number));
+            self.skipped += 1;
         }
         self.visitor.line(number, &Line::Blank).map(drop)
     }
 
     #[cold]
     fn comment(&mut self, row: &Row, number: u64) -> Result<()> {
-        self.skipped.lines += 1;
+        self.skipped += 1;
         if self.shape.origin.is_dwell_list {
             return Ok(());
         }
         let text = comment_text(row.raw(0)).unwrap_or_default();
         check_upstream(format!("#{text}").as_bytes())?;
-        self.pending_comment = self.pending_comment.or(self.has_rows.then_some(number));
         let mut cells = text.split(char::from(self.shape.dialect.syntax.separator));
-        if cells.clone().count() == self.shape.columns.len() && cells.any(|cell| cell::loose_number(cell).is_some()) {
-            self.skipped.row_like.get_or_insert(number);
+        let is_like_a_row =
+            cells.clone().count() == self.shape.columns.len() && cells.any(|cell| cell::loose_number(cell).is_some());
+        // In a model, a `#` is the usual way to take out a transition.
+        if is_like_a_row && !self.shape.origin.has_formulas {
+            self.warn_of_skipped_row(number);
         }
         self.visitor.line(number, &Line::Comment(&text)).map(drop)
     }

@@ -10,7 +10,8 @@ use super::pass::Pass;
 use super::row::{Row, Shape, title_of};
 use super::scan;
 use super::source::Source;
-use super::visitor::{EveryLine, Line, Skipped, Visitor};
+use super::visitor::{EveryLine, Line, Visitor};
+use crate::diagnostic::shell_word;
 use crate::table::Bytes;
 use crate::table::cell::{self, listed, quoted};
 use crate::table::dialect::{self, Dialect, Head};
@@ -45,7 +46,7 @@ impl Table {
     pub fn open(source: Source, known: &dyn Fn(&Column) -> bool) -> Result<Self> {
         let Source { name, mut bytes, origin } = source;
         let (head, dialect) = read_head(&mut bytes, &origin, known).with_context(|| name.clone())?;
-        dialect.doubts.iter().for_each(|doubt| origin.warnings.add(doubt));
+        origin.warnings.extend(dialect.doubts.iter().cloned());
         let mut columns: Vec<Column> = match dialect.header.as_ref().or(origin.titles.as_ref()) {
             Some(titles) => titles.iter().map(|title| Column::new(title)).collect(),
             None => vec![Column::new(""); dialect.usual_width(origin.format.is_none())],
@@ -72,7 +73,7 @@ impl Table {
         let Some(line) = self.origin.request.header_line else { return Ok(()) };
         let text = &self.head[scan::start_of_line(&self.head, line)..];
         if let Some(format) = self.origin.format.filter(|_| self.origin.titles.is_some()) {
-            self.origin.warnings.add(format!("--header-line is ignored, since this is read as {format}"));
+            self.origin.warn("--header-line", format!("--header-line is ignored, since this is read as {format}"));
         } else if line > 0 && text[..scan::first_line(text).0].iter().all(|byte| b" \t,;|".contains(byte)) {
             bail!("{}: line {line} is blank, or not within the file's first 2 MiB; check --header-line", self.name);
         }
@@ -165,6 +166,13 @@ impl Table {
         title_of(&self.columns, column)
     }
 
+    /// What to type after a flag to name a column: its title, or its number where the title would not do.
+    pub fn typed(&self, column: usize) -> String {
+        let title = &self.columns[column].title;
+        let is_usable = !title.is_empty() && !title.starts_with('-') && self.called(title) == [column];
+        if is_usable { shell_word(title) } else { (column + 1).to_string() }
+    }
+
     /// Lists the columns for a message.
     pub fn describe(&self) -> String {
         if self.has_header() {
@@ -177,17 +185,19 @@ impl Table {
     }
 
     /// Hands each row to `visit`, and adds file and line to its errors.
-    pub fn rows(self, mut visit: impl FnMut(&Row) -> Result<()>) -> Result<Skipped> {
+    pub fn rows(self, mut visit: impl FnMut(&Row) -> Result<()>) -> Result<()> {
         self.read(|_, line| if let Line::Row(row) = line { visit(row) } else { Ok(()) })
     }
 
     /// Like `rows`, with line numbers, blank lines and comments.
-    pub fn read(self, mut visit: impl FnMut(u64, &Line) -> Result<()>) -> Result<Skipped> {
-        self.visit(None, &mut EveryLine(&mut visit))
+    pub fn read(self, mut visit: impl FnMut(u64, &Line) -> Result<()>) -> Result<()> {
+        self.visit(None, &mut EveryLine(&mut visit)).map(drop)
     }
 
     /// Like `read`, with a fast path for rows that differ only in the column `number`.
-    pub fn visit(self, number: Option<usize>, visitor: &mut impl Visitor) -> Result<Skipped> {
+    ///
+    /// Returns the number of lines that were no rows: titles, comments, blank rows and repeated headers.
+    pub fn visit(self, number: Option<usize>, visitor: &mut impl Visitor) -> Result<u64> {
         let Body { name, shape, head, rest } = self.into_body();
         let mut pass = Pass::new(&name, &shape, number, visitor);
         let (mut cutter, mut start) = (shape.cutter(), 0);

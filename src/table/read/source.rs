@@ -37,11 +37,12 @@ impl Source {
     /// The same, for an input of which something is known.
     pub fn open(name: &str, raw: Bytes, mut origin: Origin) -> Result<Self> {
         let bytes = as_text(raw, &mut origin).with_context(|| name.to_owned())?;
-        let ignored = [
-            (origin.request.sheet.is_some(), "--sheet is ignored, since this is no workbook"),
-            (origin.request.variable.is_some(), "--variable is ignored, since this file has no named arrays"),
-        ];
-        ignored.iter().filter(|(unused, _)| *unused).for_each(|(_, warning)| origin.warnings.add(*warning));
+        if origin.request.sheet.is_some() {
+            origin.warn("--sheet", "--sheet is ignored, since this is no workbook");
+        }
+        if origin.request.variable.is_some() {
+            origin.warn("--variable", "--variable is ignored, since this file has no named arrays");
+        }
         Ok(Self { name: name.to_owned(), bytes, origin })
     }
 

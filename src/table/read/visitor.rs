@@ -15,26 +15,6 @@ pub enum Line<'a> {
     Comment(&'a str),
 }
 
-/// The lines of a table that were no rows.
-#[derive(Default)]
-pub struct Skipped {
-    /// Lines above the header, comments, blank rows and repeated headers.
-    pub lines: u64,
-    /// The first blank row or repeated header with rows on both sides.
-    pub first_break: Option<u64>,
-    /// The first comment with rows on both sides.
-    pub first_comment: Option<u64>,
-    /// The first title or comment that has the shape of a row.
-    pub row_like: Option<u64>,
-}
-
-impl Skipped {
-    /// Tells of a skipped line that may have been data.
-    pub fn warning(&self) -> Option<String> {
-        self.row_like.map(|line| format!("line {line} looks like a row, but is skipped as a title or comment"))
-    }
-}
-
 /// A reader of a table's lines.
 pub trait Visitor {
     /// What it makes of a row's cells, all but one number.

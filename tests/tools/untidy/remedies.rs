@@ -89,7 +89,7 @@ fn doubtful_values_are_named() {
             .warned("itt-events log", "read as two");
     }
     assert_quiet(&shell.with("log", "state,dwell\n-1,1\n1,2\n-1,1\n").ok("itt-events log"));
-    assert_eq!(remedied("state,dwell\nA,1\nB,2\nA,1\nunknown,1\nB,5\n", "", "--gap 'unknown'"), [1.0, 1.0]);
+    assert_eq!(remedied("state,dwell\nA,1\nB,2\nA,1\nunknown,1\nB,5\n", "", "--gap unknown"), [1.0, 1.0]);
     assert_eq!(remedied("time,state\n45720.5,A\n45720.51389,B\n45721.25,C\n", "", "--unit 86400"), [1.0, 1.0]);
     shell.with("log", "time,state\n23:59:58,A\n23:59:59,B\n00:00:01,C\n");
     assert_eq!(shell.warned("itt-events log | itt-pairs", "midnight").number("wait"), 2.0);
@@ -142,7 +142,7 @@ fn a_row_of_sums_or_means_is_found_by_its_numbers() {
     let sum = f64::from(dwells.iter().map(|dwell| dwell.length).sum::<u32>());
     for (name, value) in [("Gesamt", format!("{sum}")), ("moyenne", format!("{:.2}", sum / 50_000.0))] {
         let log = format!("{}{name},{value}\n", dwell_list(&dwells));
-        assert_eq!(remedied(&log, "", &format!("--gap '{name}'")), [1.0, 49_998.0]);
+        assert_eq!(remedied(&log, "", &format!("--gap {name}")), [1.0, 49_998.0]);
         Shell::new().with("log", log).warned("itt-events log", "line 50002 holds the");
     }
 }
@@ -150,9 +150,9 @@ fn a_row_of_sums_or_means_is_found_by_its_numbers() {
 #[test]
 fn bleaching_and_cut_off_dwells_are_named() {
     let bleached = molecules(60, |name| format!("{name},dark,50\n"));
-    assert_eq!(remedied(&bleached, "--ends", "--gap 'dark'"), [60.0, 240.0]);
+    assert_eq!(remedied(&bleached, "--ends", "--gap dark"), [60.0, 240.0]);
     let blinking = molecules(60, |name| format!("{name},dark,1\n{name},1,2\n{name},dark,50\n"));
-    assert_eq!(remedied(&blinking, "--ends", "--gap 'dark'")[1], 240.0);
+    assert_eq!(remedied(&blinking, "--ends", "--gap dark")[1], 240.0);
     assert_eq!(remedied(&molecules(60, |_| String::new()), "", "--ends"), [60.0, 240.0]);
 }
 
@@ -177,7 +177,7 @@ fn many_files_give_one_line_of_each_kind() {
     }
     let stderr = shell.ok("itt-events *.csv").stderr;
     let warnings: Vec<&str> = stderr.lines().filter(|line| line.contains("warning")).collect();
-    assert!(warnings.len() <= 5 && stderr.contains("never left") && stderr.contains("28 more files"), "{stderr}");
+    assert!(warnings.len() <= 5 && stderr.contains("never left") && stderr.contains("29 more files"), "{stderr}");
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! Sets each row against the one before it.
 
 use super::rule::{Rule, Span, advance};
+use crate::events::lint::ColumnName;
 use crate::events::time::column::TimeColumn;
 use crate::table::{Decimal, Row};
 
@@ -29,8 +30,8 @@ pub struct Sequence {
     pub(super) rule: Option<Rule>,
     /// The layout's time in one of the rule's lengths.
     pub(super) time_per_length: f64,
-    /// The title of the unused column that the check rests on; none if the stamps are only expected to be evenly spaced.
-    pub witness: Option<String>,
+    /// The unused column that the check rests on; none if the stamps are only expected to be evenly spaced.
+    pub witness: Option<ColumnName>,
     /// Whether a hole ends the run, or is only reported.
     pub ends_runs: bool,
 }

@@ -5,12 +5,13 @@ use super::rule::{
     FEWEST_TO_AGREE, Rule, Span, advance, advances, best_rule, frame_rule, in_order_of_time, median, mostly_rises,
     rounded_rule, sharpened,
 };
+use crate::diagnostic::Warning;
 use crate::events::layout::column_names;
 use crate::events::layout::column_names::{DWELL, TIME};
 use crate::events::layout::roles::{Layout, What, When};
+use crate::events::lint::ColumnName;
 use crate::events::options::{Options, Split};
 use crate::events::time::column::TimeColumn;
-use crate::events::warnings::{Warning, typed};
 use crate::table::cell::quoted;
 use crate::table::{Column, Decimal, Table, rounded};
 
@@ -67,7 +68,7 @@ impl Search<'_> {
 
     /// A check without a rule yet, and the sample's rows as it sees them.
     fn begin(&self, stamps: usize, length: Length, witness: usize) -> (Sequence, Vec<Option<Span>>) {
-        let witness = self.layout.unused.contains(&witness).then(|| self.table.title(witness));
+        let witness = self.layout.unused.contains(&witness).then(|| ColumnName::new(self.table, witness));
         let mut sequence =
             Sequence { stamps: self.times(stamps), length, rule: None, time_per_length: 1.0, witness, ends_runs: true };
         let spans = self.table.sample_rows().map(|cells| {
@@ -124,19 +125,19 @@ impl Search<'_> {
         let header = &self.table.columns[stamps];
         let are_times = matches!(self.layout.what, What::State(_))
             && (column_names::names_a_start(header) || column_names::names_an_end(header));
-        let flag_value = typed(&self.table.title(stamps));
+        let flag_value = self.table.typed(stamps);
         let (stamps, lengths) = (quoted(&self.table.title(stamps)), quoted(&self.table.title(lengths)));
         let Some(rule) = rule else {
             // Beside steps, a column of starts that often falls holds positions.
             if !self.layout.what.is_level() && !mostly_rises(&pairs) {
                 return None;
             }
-            let witness = typed(sequence.witness.as_deref().unwrap_or_default());
+            let witness = self.table.typed(witness);
             let text = format!(
                 "column {stamps} does not advance by the lengths in {lengths}, so the rows may not follow one another; \
                  name molecules with itt-events --run, or give --ignore {witness} if that column means something else"
             );
-            self.warnings.push(Warning::new("stamps that do not match the dwells", text));
+            self.warnings.push(Warning::new(text).of_kind("stamps that do not match the dwells"));
             return Some(sequence)
                 .filter(|_| (are_times || mostly_rises(&pairs)) && !is_stamped && self.layout.what.is_level());
         };
@@ -146,7 +147,7 @@ impl Search<'_> {
                 "beside the lengths in {lengths}, column {stamps} holds the time when each row's state {meaning}, \
                  and read otherwise it fakes dissipation; give itt-events {flag} {flag_value}"
             );
-            self.warnings.push(Warning::new("ends taken for starts", text));
+            self.warnings.push(Warning::new(text).of_kind("ends taken for starts"));
         }
         sequence.rule = Some(rule);
         Some(sequence)
@@ -169,7 +170,7 @@ impl Search<'_> {
                 "--dt makes each row one frame, but column {title} does not advance evenly; \
                  if it says when each row is, give it as --time instead"
             );
-            self.warnings.push(Warning::new("uneven frames", text));
+            self.warnings.push(Warning::new(text).of_kind("uneven frames"));
             return Some(sequence).filter(|_| mostly_rises(&pairs));
         }
         if let Some((unit, dt_unit)) = self.unit(column).zip(self.layout.unit) {
@@ -181,7 +182,7 @@ impl Search<'_> {
                 rounded(given, 3)
             );
             let differs = (found - given).abs() > OTHER_FRAME * given + last_digit.min(given);
-            self.warnings.extend(differs.then(|| Warning::new("another frame than --dt", text)));
+            self.warnings.extend(differs.then(|| Warning::new(text).of_kind("another frame than --dt")));
         }
         (sequence.rule, sequence.time_per_length) = (Some(rule), dt.to_f64());
         Some(sequence)

@@ -134,7 +134,7 @@ pub fn write(arrays: &[Array], grid: &mut Grid) -> Result<()> {
     // Few tables have so many columns, and fewer still have so few rows beside them.
     if !std::mem::take(&mut grid.origin.request.transpose) && width > 10 * rows.max(2) {
         let warning = format!("it has {rows} rows and {width} columns; if time runs along the rows, give --transpose");
-        grid.origin.warnings.add(warning);
+        grid.origin.warn("a wide array", warning);
     }
     grid.name_columns(columns().map(|(_, series)| &series.title));
     for row in 0..rows {
