@@ -11,17 +11,17 @@ pub enum Warning {
     /// The climb stopped short of a maximum.
     NotConverged,
     /// Only one of so many starts reached the best fit.
-    Lonely(usize),
+    OneStartConverged(usize),
     /// No record of this kind determines these.
-    Undetermined { names: Vec<String>, rank: usize, free: usize },
+    Unidentifiable { names: Vec<String>, rank: usize, free: usize },
     /// This record leaves these without one limit, or both.
     Unlimited(Vec<String>),
     /// The best fit has these at an edge of their ranges.
     AtEdge(Vec<String>),
     /// So many distinct maxima fit alike.
-    Rivals { count: usize, spanned: bool },
+    SeveralMaxima { count: usize, spanned: bool },
     /// The profiles of these could not be followed to their ends.
-    Unsettled(Vec<String>),
+    ProfileNotConverged(Vec<String>),
     /// These rates are 0 in the model, which no factor changes.
     Idle(Vec<String>),
     /// The model does not describe the record.
@@ -51,13 +51,13 @@ impl fmt::Display for Warning {
                 "the search stopped before it reached a maximum, so do not quote this fit; \
                  free fewer parameters, or start from the model that --save writes"
             ),
-            Self::Lonely(starts) => {
+            Self::OneStartConverged(starts) => {
                 write!(
                     f,
                     "only one of {starts} starts reached this maximum, so a higher one may exist; try more --starts"
                 )
             }
-            Self::Undetermined { names, rank, free } => write!(
+            Self::Unidentifiable { names, rank, free } => write!(
                 f,
                 "such a record determines only {rank} combinations of the {free} free parameters, and not {}; \
                  their values are one choice among many that fit alike, so quote only their limits",
@@ -74,12 +74,12 @@ impl fmt::Display for Warning {
                  a parameter keeps its sign unless --free gives it a range",
                 all(names)
             ),
-            Self::Rivals { count, spanned } => write!(
+            Self::SeveralMaxima { count, spanned } => write!(
                 f,
                 "{count} distinct maxima fit alike; the values are those of the best, and {}",
                 if *spanned { "the intervals span them all" } else { "only --intervals profile spans the others" }
             ),
-            Self::Unsettled(names) => {
+            Self::ProfileNotConverged(names) => {
                 write!(f, "the profile of {} could not be followed to its end, so a limit may be too wide", all(names))
             }
             Self::Idle(names) => {

@@ -1,7 +1,7 @@
 //! A model's rates from a record: likelihood, search and profiles. `docs/fitting.md` gives the reasoning.
 //!
-//! A [`Scheme`] is a model behind a detector, and a [`Collector`] gathers the records for it. A [`Plan`] says what may
-//! vary, and makes a problem of the records that belong together. [`Fit`] is its solution.
+//! A [`Scheme`] is a model behind a detector, and a [`Plan`] says what may vary. It makes a problem of the conditions
+//! that belong together. A likelihood, such as [`EventLikelihood`], brings in the data, and [`Fit`] is the solution.
 
 pub mod data;
 mod finding;
@@ -13,6 +13,8 @@ pub mod result;
 mod solve;
 
 pub use finding::Warning;
+pub use likelihood::events::EventLikelihood;
+pub use problem::joint::Extent;
 pub use problem::plan::{Free, Plan};
 pub use problem::scheme::{Detector, Scheme};
 pub use result::{Figure, Fit, Stage};

@@ -14,14 +14,14 @@ const BLOCKED_FROM: usize = 6;
 
 /// A matrix in layers: the values, and their derivative by each of some parameters.
 #[derive(Clone)]
-pub struct JetMatrix {
+pub struct DualMatrix {
     rows: usize,
     columns: usize,
     layers: usize,
     numbers: Vec<f64>,
 }
 
-impl JetMatrix {
+impl DualMatrix {
     /// All zeros. With one layer, there are no derivatives.
     pub fn zeros(rows: usize, columns: usize, layers: usize) -> Self {
         Self { rows, columns, layers, numbers: vec![0.0; rows * layers * columns] }
@@ -164,20 +164,21 @@ impl JetMatrix {
     }
 }
 
-impl Mul for &JetMatrix {
-    type Output = JetMatrix;
+impl Mul for &DualMatrix {
+    type Output = DualMatrix;
 
-    fn mul(self, right: Self) -> JetMatrix {
+    fn mul(self, right: Self) -> DualMatrix {
         let (rows, inner, columns, layers) = (self.rows, self.columns, right.columns, self.layers);
-        let mut product = JetMatrix::zeros(rows, columns, layers);
-        let values = Plain { numbers: &self.numbers, rows, columns: inner, stride: layers * inner };
-        let wide = Plain { numbers: &right.numbers, rows: inner, columns: layers * columns, stride: layers * columns };
+        let mut product = DualMatrix::zeros(rows, columns, layers);
+        let values = Strided { numbers: &self.numbers, rows, columns: inner, stride: layers * inner };
+        let wide =
+            Strided { numbers: &right.numbers, rows: inner, columns: layers * columns, stride: layers * columns };
         add_product(&mut product.numbers, values, wide);
         if layers > 1 {
             add_product(
                 &mut product.numbers,
-                Plain { rows: rows * layers, stride: inner, ..values },
-                Plain { columns, ..wide },
+                Strided { rows: rows * layers, stride: inner, ..values },
+                Strided { columns, ..wide },
             );
             // Both products have added the values.
             for row in 0..rows {
@@ -190,21 +191,21 @@ impl Mul for &JetMatrix {
 
 /// An ordinary matrix, whose rows begin `stride` numbers apart.
 #[derive(Clone, Copy)]
-struct Plain<'a> {
+struct Strided<'a> {
     numbers: &'a [f64],
     rows: usize,
     columns: usize,
     stride: usize,
 }
 
-impl<'a> Plain<'a> {
+impl<'a> Strided<'a> {
     /// nalgebra stores columns where we store rows, so it sees the transpose.
     fn transposed(self) -> DMatrixView<'a, f64, Dyn, Dyn> {
         DMatrixView::from_slice_with_strides(self.numbers, self.columns, self.rows, 1, self.stride)
     }
 }
 
-fn add_product(sums: &mut [f64], left: Plain, right: Plain) {
+fn add_product(sums: &mut [f64], left: Strided, right: Strided) {
     if left.rows.min(left.columns).min(right.columns) >= BLOCKED_FROM {
         let mut sums = DMatrixViewMut::from_slice(sums, right.columns, left.rows);
         return sums.gemm(1.0, &right.transposed(), &left.transposed(), 1.0);
@@ -223,7 +224,7 @@ fn add_product(sums: &mut [f64], left: Plain, right: Plain) {
 }
 
 /// Adds `N` columns of a product, whose sums stay in registers, and returns `N`.
-fn add_strip<const N: usize>(sums: &mut [f64], left: Plain, right: Plain, first: usize) -> usize {
+fn add_strip<const N: usize>(sums: &mut [f64], left: Strided, right: Strided, first: usize) -> usize {
     for row in 0..left.rows {
         let mut strip = [0.0; N];
         for (inner, &factor) in left.numbers[row * left.stride..][..left.columns].iter().enumerate() {

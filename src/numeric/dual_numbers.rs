@@ -1,4 +1,4 @@
-//! Numbers that carry their derivatives: a jet is the slice [value, ∂/∂x₁, …, ∂/∂xₚ].
+//! Numbers that carry their derivatives: a dual number is the slice [value, ∂/∂x₁, …, ∂/∂xₚ].
 //!
 //! `num-dual` would allocate each number of a width known only at run time; here all lie in one buffer.
 //! The loops count places, as `zip` is several times slower in the build that the tests use.
@@ -7,14 +7,14 @@ use std::ops::{Index, IndexMut};
 
 use nalgebra::DMatrix;
 
-/// A list of jets of one width, which is 1 where no derivative is wanted.
+/// A list of dual numbers of one width, which is 1 where no derivative is wanted.
 #[derive(Clone)]
-pub struct Jets {
+pub struct Duals {
     width: usize,
     numbers: Vec<f64>,
 }
 
-impl Jets {
+impl Duals {
     /// So many zeros.
     pub fn zeros(count: usize, width: usize) -> Self {
         Self { width, numbers: vec![0.0; count * width] }
@@ -25,7 +25,7 @@ impl Jets {
         self.width
     }
 
-    /// How many jets there are.
+    /// How many dual numbers there are.
     pub fn count(&self) -> usize {
         self.numbers.len() / self.width
     }
@@ -36,7 +36,7 @@ impl Jets {
     }
 }
 
-impl Index<usize> for Jets {
+impl Index<usize> for Duals {
     type Output = [f64];
 
     #[inline]
@@ -45,7 +45,7 @@ impl Index<usize> for Jets {
     }
 }
 
-impl IndexMut<usize> for Jets {
+impl IndexMut<usize> for Duals {
     #[inline]
     fn index_mut(&mut self, place: usize) -> &mut [f64] {
         &mut self.numbers[place * self.width..][..self.width]
@@ -63,7 +63,7 @@ pub fn add_product(sum: &mut [f64], factor: f64, a: &[f64], b: &[f64]) {
     sum[0] = value;
 }
 
-/// One term of a sum of products: two jets, and a constant factor.
+/// One term of a sum of products: two dual numbers, and a constant factor.
 pub type Product<'a> = (f64, &'a [f64], &'a [f64]);
 
 /// sum = Σ factor · a · b. This is where a fit spends its time, so a few places at once are summed in registers.

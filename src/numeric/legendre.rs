@@ -1,6 +1,6 @@
 //! Legendre's polynomials Lₖ, orthonormal on (0, 1), and the integrals of them that do not depend on any rate.
 
-use super::dual_matrix::JetMatrix;
+use super::dual_matrix::DualMatrix;
 use super::uniformisation::{JUMPS, poisson};
 
 /// The tables for series of one length.
@@ -51,10 +51,10 @@ impl Legendre {
     }
 
     /// The coefficients on an interval, from those on its halves.
-    pub fn join(&self, left: &[JetMatrix], right: &[JetMatrix]) -> Vec<JetMatrix> {
+    pub fn join(&self, left: &[DualMatrix], right: &[DualMatrix]) -> Vec<DualMatrix> {
         let [of_left, of_right] = &self.halves;
         let coefficient =
-            |k: usize| JetMatrix::mixture(&of_left[k], left).plus(&JetMatrix::mixture(&of_right[k], right));
+            |k: usize| DualMatrix::mixture(&of_left[k], left).plus(&DualMatrix::mixture(&of_right[k], right));
         (0..left.len()).map(coefficient).collect()
     }
 }

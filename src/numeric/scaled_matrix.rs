@@ -1,29 +1,29 @@
-//! Matrices of jets that are not negative and cannot underflow, as each entry has an exponent of its own.
+//! Matrices of dual numbers that are not negative and cannot underflow, as each entry has an exponent of its own.
 //!
 //! One scale for a whole matrix would not do: a long wait may be possible only through a state that decays far
 //! faster than the others.
 
 use super::dual_numbers;
-use super::dual_numbers::Jets;
+use super::dual_numbers::Duals;
 
-/// An entry is its jet times this to the power of its exponent. It is 2²⁰⁰, so most exponents stay 0.
+/// An entry is its dual number times this to the power of its exponent. It is 2²⁰⁰, so most exponents stay 0.
 const UNIT: f64 = f64::from_bits((1023 + 200) << 52);
 /// Values are kept between this and its inverse, the root of `UNIT`, so that products stay far from underflow.
 const LEAST: f64 = f64::from_bits((1023 - 100) << 52);
 
 /// A matrix, row by row.
 #[derive(Clone)]
-pub struct WideMatrix {
+pub struct ScaledMatrix {
     rows: usize,
     columns: usize,
-    entries: Jets,
+    entries: Duals,
     exponents: Vec<f64>,
 }
 
-impl WideMatrix {
-    /// All zeros, for jets of this width.
+impl ScaledMatrix {
+    /// All zeros, for dual numbers of this width.
     pub fn zeros(rows: usize, columns: usize, width: usize) -> Self {
-        Self { rows, columns, entries: Jets::zeros(rows * columns, width), exponents: vec![0.0; rows * columns] }
+        Self { rows, columns, entries: Duals::zeros(rows * columns, width), exponents: vec![0.0; rows * columns] }
     }
 
     /// Row i has a 1 in column `ones[i]`.
@@ -40,7 +40,7 @@ impl WideMatrix {
         &mut self.entries[row * self.columns + column]
     }
 
-    /// An entry as the logarithm of a scale, and a jet.
+    /// An entry as the logarithm of a scale, and a dual number.
     pub fn entry(&self, row: usize, column: usize) -> (f64, &[f64]) {
         let place = row * self.columns + column;
         (self.exponents[place] * (200.0 * std::f64::consts::LN_2), &self.entries[place])

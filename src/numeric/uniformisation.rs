@@ -8,7 +8,7 @@
 
 use anyhow::{Result, bail};
 
-use super::dual_matrix::JetMatrix;
+use super::dual_matrix::DualMatrix;
 
 /// No state is left more often than this in the shortest step. The solution is then smooth within that step.
 pub const JUMPS: f64 = 2.0;
@@ -16,7 +16,7 @@ pub const JUMPS: f64 = 2.0;
 const MOST_HALVINGS: f64 = 26.0;
 
 /// How often a unit of time must be halved to give a step that is short enough for this generator.
-pub fn halvings(generator: &JetMatrix) -> Result<usize> {
+pub fn halvings(generator: &DualMatrix) -> Result<usize> {
     let halvings = (generator.largest() / JUMPS).log2().ceil().max(0.0);
     if halvings > MOST_HALVINGS {
         bail!("some state is left over 1e8 times faster than the detector resolves; merge it with its neighbour");
@@ -25,8 +25,8 @@ pub fn halvings(generator: &JetMatrix) -> Result<usize> {
 }
 
 /// The first powers of U, for a step of 2^−`halvings`.
-pub fn jump_powers(generator: &JetMatrix, halvings: usize, count: usize) -> Vec<JetMatrix> {
-    let identity = JetMatrix::identity(generator.rows(), generator.layers());
+pub fn jump_powers(generator: &DualMatrix, halvings: usize, count: usize) -> Vec<DualMatrix> {
+    let identity = DualMatrix::identity(generator.rows(), generator.layers());
     let jump = generator.clone().scaled(0.5_f64.powi(halvings as i32) / JUMPS).plus(&identity);
     std::iter::successors(Some(identity), |power| Some(&jump * power)).take(count).collect()
 }
@@ -41,8 +41,8 @@ pub fn poisson(mean: f64, count: usize) -> Vec<f64> {
 }
 
 /// The exponentials of the shortest step, of twice that, and so on up to a unit of time.
-pub fn steps(jump_powers: &[JetMatrix], halvings: usize) -> Vec<JetMatrix> {
-    let mut steps = vec![JetMatrix::mixture(&poisson(JUMPS, jump_powers.len()), jump_powers)];
+pub fn steps(jump_powers: &[DualMatrix], halvings: usize) -> Vec<DualMatrix> {
+    let mut steps = vec![DualMatrix::mixture(&poisson(JUMPS, jump_powers.len()), jump_powers)];
     for shorter in 0..halvings {
         steps.push(&steps[shorter] * &steps[shorter]);
     }

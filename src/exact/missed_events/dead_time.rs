@@ -22,28 +22,28 @@ use anyhow::Result;
 use super::dwell::{Acceptance, Dwell, Ending, Solution, Span, Visits};
 use super::tail::{Advance, Tail};
 use crate::model::Levels;
-use crate::numeric::dual_matrix::JetMatrix;
+use crate::numeric::dual_matrix::DualMatrix;
 use crate::numeric::legendre::{self, Legendre, mirror_sign};
 use crate::numeric::uniformisation;
 use crate::numeric::uniformisation::JUMPS;
 
 /// exp(tG) for a generator G, on panels whose lengths double up to 1.
 struct Ladder {
-    jump_powers: Vec<JetMatrix>,
+    jump_powers: Vec<DualMatrix>,
     /// Its value at the end of each panel.
-    steps: Vec<JetMatrix>,
+    steps: Vec<DualMatrix>,
     /// Its Legendre series on each panel.
-    series: Vec<Vec<JetMatrix>>,
+    series: Vec<Vec<DualMatrix>>,
 }
 
 impl Ladder {
-    fn new(generator: &JetMatrix, halvings: usize, legendre: &Legendre, terms: usize) -> Self {
+    fn new(generator: &DualMatrix, halvings: usize, legendre: &Legendre, terms: usize) -> Self {
         let jump_powers = uniformisation::jump_powers(generator, halvings, legendre.of_poisson[0].len());
         let steps = uniformisation::steps(&jump_powers, halvings);
-        let shortest = legendre.of_poisson[..terms].iter().map(|weights| JetMatrix::mixture(weights, &jump_powers));
-        let mut series: Vec<Vec<JetMatrix>> = vec![shortest.collect()];
+        let shortest = legendre.of_poisson[..terms].iter().map(|weights| DualMatrix::mixture(weights, &jump_powers));
+        let mut series: Vec<Vec<DualMatrix>> = vec![shortest.collect()];
         for rung in 0..halvings {
-            let second_half: Vec<JetMatrix> = series[rung].iter().map(|term| &steps[rung] * term).collect();
+            let second_half: Vec<DualMatrix> = series[rung].iter().map(|term| &steps[rung] * term).collect();
             series.push(legendre.join(&series[rung], &second_half));
         }
         Self { jump_powers, steps, series }
@@ -58,7 +58,7 @@ pub(super) struct DeadTime<'a> {
     sharp_stretches: usize,
     halvings: usize,
     /// Q − Q₀.
-    changes: JetMatrix,
+    changes: DualMatrix,
     of_network: Ladder,
     within_levels: Ladder,
     visits: Visits,
@@ -66,7 +66,7 @@ pub(super) struct DeadTime<'a> {
 
 impl<'a> DeadTime<'a> {
     /// For the generator Q, in units of the dead time.
-    pub fn new(q: JetMatrix, levels: &'a Levels, legendre: &'a Legendre, sharp_stretches: usize) -> Result<Self> {
+    pub fn new(q: DualMatrix, levels: &'a Levels, legendre: &'a Legendre, sharp_stretches: usize) -> Result<Self> {
         let halvings = uniformisation::halvings(&q)?;
         let changes = q.masked(|from, to| !levels.are_alike(from, to));
         let of_network = Ladder::new(&q, halvings, legendre, 2 * legendre.terms);
@@ -112,16 +112,16 @@ struct Equations<'a> {
     /// The states by which other levels are entered.
     gates: Vec<usize>,
     /// From x to u.
-    entering: JetMatrix,
+    entering: DualMatrix,
     acceptance: Acceptance,
 }
 
 /// The equations on a panel of one length, as matrices that act on a row of probabilities and then coefficients.
 struct Panel {
     /// From x at its start and u one stretch earlier, to x at its end and u on it.
-    forward: JetMatrix,
+    forward: DualMatrix,
     /// From earlier entries at its start and u on it, to those that have not left their level by its end.
-    staying: JetMatrix,
+    staying: DualMatrix,
 }
 
 impl<'a> Equations<'a> {
@@ -140,18 +140,19 @@ impl<'a> Equations<'a> {
         let (states, layers, length) = (self.states(), self.entering.layers(), self.detector.length(rung));
         let place = |term: usize| states + term * self.gates.len();
         let size = place(legendre.terms);
-        let (mut forward, mut staying) = (JetMatrix::zeros(size, size, layers), JetMatrix::zeros(size, states, layers));
+        let (mut forward, mut staying) =
+            (DualMatrix::zeros(size, size, layers), DualMatrix::zeros(size, states, layers));
         forward.add_block([0, 0], 1.0, &of_network.steps[rung]);
         staying.add_block([0, 0], 1.0, &within_levels.steps[rung]);
         let series = &of_network.series[rung];
-        let after_acceptance: Vec<JetMatrix> = series.iter().map(|term| &self.acceptance.by_state * term).collect();
-        let entries_after: Vec<JetMatrix> = after_acceptance.iter().map(|term| term * &self.entering).collect();
+        let after_acceptance: Vec<DualMatrix> = series.iter().map(|term| &self.acceptance.by_state * term).collect();
+        let entries_after: Vec<DualMatrix> = after_acceptance.iter().map(|term| term * &self.entering).collect();
         for j in 0..legendre.terms {
             let until_end = length * mirror_sign(j);
             forward.add_block([0, place(j)], 1.0, &(&series[j] * &self.entering));
             forward.add_block([place(j), 0], -until_end, &after_acceptance[j]);
             for (k, weights) in legendre.of_correlation[j].iter().enumerate() {
-                forward.add_block([place(j), place(k)], -length, &JetMatrix::mixture(weights, &entries_after));
+                forward.add_block([place(j), place(k)], -length, &DualMatrix::mixture(weights, &entries_after));
             }
             staying.add_block([place(j), 0], until_end, &within_levels.series[rung][j].pick_rows(&self.gates));
         }
@@ -159,22 +160,22 @@ impl<'a> Equations<'a> {
     }
 
     /// The spans of each panel of the first stretches, and the row with which the tail starts in the last of them.
-    fn sharp_stretches(&self, panels: &[Panel]) -> (Vec<Vec<Span>>, JetMatrix) {
+    fn sharp_stretches(&self, panels: &[Panel]) -> (Vec<Vec<Span>>, DualMatrix) {
         let (detector, states, layers) = (self.detector, self.states(), self.entering.layers());
         let coefficients = detector.legendre.terms * self.gates.len();
-        let mut x = JetMatrix::selecting(self.inside, states, layers);
-        let mut earlier = vec![JetMatrix::zeros(self.inside.len(), coefficients, layers); detector.halvings + 1];
+        let mut x = DualMatrix::selecting(self.inside, states, layers);
+        let mut earlier = vec![DualMatrix::zeros(self.inside.len(), coefficients, layers); detector.halvings + 1];
         let (mut stretches, mut inside) = (Vec::new(), x.pick_columns(self.inside));
         // The survival of a stretch's entries is known only in the next, so one more is solved than is kept.
         for stretch in 0..=detector.sharp_stretches {
             inside = x.pick_columns(self.inside);
-            let (mut spans, mut staying) = (Vec::new(), JetMatrix::zeros(self.inside.len(), states, layers));
+            let (mut spans, mut staying) = (Vec::new(), DualMatrix::zeros(self.inside.len(), states, layers));
             for (rung, u) in detector.rungs().zip(&mut earlier) {
-                let row = &JetMatrix::beside([&x, &*u]) * &panels[rung].forward;
+                let row = &DualMatrix::beside([&x, &*u]) * &panels[rung].forward;
                 x = row.slice(0, states);
                 spans.push(Span { entries: u.slices(0, self.gates.len()), survival: x.row_sums(), log_scale: 0.0 });
                 *u = row.slice(states, coefficients);
-                staying = &JetMatrix::beside([&staying, &*u]) * &panels[rung].staying;
+                staying = &DualMatrix::beside([&staying, &*u]) * &panels[rung].staying;
             }
             x = x.masked(|_, state| detector.levels.are_alike(state, self.inside[0])).plus(&staying);
             if stretch > 0 {
@@ -184,7 +185,7 @@ impl<'a> Equations<'a> {
         let last = &stretches[stretches.len() - 1];
         let whole =
             last[1..].iter().fold(last[0].entries.clone(), |left, span| detector.legendre.join(&left, &span.entries));
-        let start = JetMatrix::beside([&inside].into_iter().chain(&whole));
+        let start = DualMatrix::beside([&inside].into_iter().chain(&whole));
         (stretches, start)
     }
 
@@ -200,9 +201,9 @@ impl<'a> Equations<'a> {
         let (states, size, layers) = (self.states(), whole.forward.rows(), self.entering.layers());
         let kept: Vec<usize> = self.inside.iter().copied().chain(states..size).collect();
         // The row leaves out x outside the level, which follows from u.
-        let mut complete = JetMatrix::selecting(&kept, size, layers);
+        let mut complete = DualMatrix::selecting(&kept, size, layers);
         complete.add_block([self.inside.len(), 0], 1.0, &whole.staying.pick_rows(&kept[self.inside.len()..]));
-        let mut lost = JetMatrix::zeros(kept.len(), 1, layers);
+        let mut lost = DualMatrix::zeros(kept.len(), 1, layers);
         lost.add_block([self.inside.len(), 0], 1.0, &self.acceptance.total);
         let (matrix, held) = (&complete * &whole.forward.pick_columns(&kept), complete.slice(0, states).row_sums());
         Advance { matrix, held, lost, gates: self.gates.len() }
@@ -213,18 +214,18 @@ impl<'a> Equations<'a> {
 struct Solved<'a> {
     equations: Equations<'a>,
     /// The level's rows of the powers of U.
-    after_jumps: Vec<JetMatrix>,
+    after_jumps: Vec<DualMatrix>,
     early: Vec<Vec<Span>>,
     tail: Tail,
 }
 
 impl Solved<'_> {
     /// In the first stretch x = exp(tQ), which keeps the digits of a density that starts as a power of t.
-    fn first_density(&self, time: f64) -> JetMatrix {
+    fn first_density(&self, time: f64) -> DualMatrix {
         let detector = self.equations.detector;
         let steps = time / detector.length(0);
         let weights = uniformisation::poisson(JUMPS * steps.fract(), self.after_jumps.len());
-        let mut x = JetMatrix::mixture(&weights, &self.after_jumps);
+        let mut x = DualMatrix::mixture(&weights, &self.after_jumps);
         for rung in (0..detector.halvings).filter(|rung| (steps as usize >> rung) & 1 == 1) {
             x = &x * &detector.of_network.steps[rung];
         }

@@ -1,6 +1,6 @@
 //! What dead time and frames have in common: a dwell as it is seen, and the brief excursions that it hides.
 
-use crate::numeric::dual_matrix::JetMatrix;
+use crate::numeric::dual_matrix::DualMatrix;
 
 /// One way to solve the detector's equations. Its unit of time is the frame if there are frames, else the dead time.
 pub(super) trait Solution {
@@ -14,11 +14,11 @@ pub(super) trait Solution {
 /// Matrices from state to state.
 pub(super) struct Visits {
     /// Off the diagonal, the network's rates, or its probabilities in one frame.
-    pub moves: JetMatrix,
+    pub moves: DualMatrix,
     /// The probability that a visit to a level is too brief to be seen, and goes on to that state of another level.
-    pub brief: JetMatrix,
+    pub brief: DualMatrix,
     /// The probability that it lasts until it is accepted, and is then in that state.
-    pub lasting: JetMatrix,
+    pub lasting: DualMatrix,
 }
 
 /// The distribution of the waits in one level.
@@ -32,17 +32,17 @@ pub struct Ending {
     /// Both matrices are to be multiplied by the exponential of this.
     pub log_scale: f64,
     /// The density of ending then, by the state in which the next level is accepted.
-    pub density: JetMatrix,
+    pub density: DualMatrix,
     /// The probability of ending later.
-    pub survival: JetMatrix,
+    pub survival: DualMatrix,
 }
 
 /// The entries into other levels during some span of time, as a series in functions of that time.
 pub(super) struct Span {
     /// The coefficients, each by the state of origin and the state entered.
-    pub entries: Vec<JetMatrix>,
+    pub entries: Vec<DualMatrix>,
     /// The probability that none of the entries up to the span's end has lasted.
-    pub survival: JetMatrix,
+    pub survival: DualMatrix,
     /// Both are to be multiplied by the exponential of this.
     pub log_scale: f64,
 }
@@ -50,9 +50,9 @@ pub(super) struct Span {
 /// What becomes of an entry into each state that may be entered.
 pub(super) struct Acceptance {
     /// The probability that it lasts, by the state in which it is then accepted.
-    pub by_state: JetMatrix,
+    pub by_state: DualMatrix,
     /// Their sum.
-    pub total: JetMatrix,
+    pub total: DualMatrix,
 }
 
 impl Acceptance {
@@ -65,8 +65,8 @@ impl Acceptance {
 impl Span {
     /// The ending where the functions have these values, and these integrals over the rest of the span.
     pub fn ending(&self, values: &[f64], rest: &[f64], acceptance: &Acceptance) -> Ending {
-        let later = &JetMatrix::mixture(rest, &self.entries) * &acceptance.total;
-        let density = &JetMatrix::mixture(values, &self.entries) * &acceptance.by_state;
+        let later = &DualMatrix::mixture(rest, &self.entries) * &acceptance.total;
+        let density = &DualMatrix::mixture(values, &self.entries) * &acceptance.by_state;
         Ending { log_scale: self.log_scale, density, survival: later.plus(&self.survival) }
     }
 }

@@ -16,7 +16,7 @@ use super::dwell::{Acceptance, Dwell, Ending, Solution, Span, Visits};
 use super::precision::Precision;
 use super::tail::{Advance, Tail};
 use crate::model::Levels;
-use crate::numeric::dual_matrix::JetMatrix;
+use crate::numeric::dual_matrix::DualMatrix;
 use crate::numeric::uniformisation;
 
 /// A network seen in frames.
@@ -25,9 +25,9 @@ pub(super) struct Frames<'a> {
     /// How many stretches are followed frame by frame.
     sharp_stretches: usize,
     /// P − P₀.
-    changes: JetMatrix,
+    changes: DualMatrix,
     /// P₀ʲ for 0 ≤ j < m.
-    stays: Vec<JetMatrix>,
+    stays: Vec<DualMatrix>,
     /// Orthonormal functions on a stretch, by function and frame.
     basis: Vec<Vec<f64>>,
     visits: Visits,
@@ -35,16 +35,16 @@ pub(super) struct Frames<'a> {
 
 impl<'a> Frames<'a> {
     /// For the generator Q, in units of the frame, and m = `needed`.
-    pub fn new(q: &JetMatrix, levels: &'a Levels, needed: usize, precision: &Precision) -> Result<Self> {
+    pub fn new(q: &DualMatrix, levels: &'a Levels, needed: usize, precision: &Precision) -> Result<Self> {
         let halvings = uniformisation::halvings(q)?;
         let jump_powers = uniformisation::jump_powers(q, halvings, precision.jumps);
         let moves = uniformisation::steps(&jump_powers, halvings).swap_remove(halvings);
         let changes = moves.masked(|from, to| !levels.are_alike(from, to));
         let stay = moves.masked(|from, to| levels.are_alike(from, to));
-        let identity = JetMatrix::identity(q.rows(), q.layers());
-        let stays: Vec<JetMatrix> =
+        let identity = DualMatrix::identity(q.rows(), q.layers());
+        let stays: Vec<DualMatrix> =
             std::iter::successors(Some(identity), |power| Some(power * &stay)).take(needed).collect();
-        let brief = &JetMatrix::mixture(&vec![1.0; needed - 1], &stays) * &changes;
+        let brief = &DualMatrix::mixture(&vec![1.0; needed - 1], &stays) * &changes;
         let visits = Visits { moves, brief, lasting: stays[needed - 1].clone() };
         let sharp_stretches = if needed <= precision.terms { 1 } else { precision.sharp_stretches };
         Ok(Self { levels, sharp_stretches, changes, stays, basis: basis(needed, precision.terms), visits })
@@ -80,8 +80,8 @@ impl Solution for Frames<'_> {
     fn dwell(&self, level: usize) -> Box<dyn Dwell + '_> {
         let equations = Equations::new(self, level);
         let (inside, layers) = (equations.inside.len(), self.changes.layers());
-        let nothing = JetMatrix::zeros(inside, equations.outside.len(), layers);
-        let before = Stretch { inside: JetMatrix::identity(inside, layers), entries: vec![nothing; self.stays.len()] };
+        let nothing = DualMatrix::zeros(inside, equations.outside.len(), layers);
+        let before = Stretch { inside: DualMatrix::identity(inside, layers), entries: vec![nothing; self.stays.len()] };
         let (mut stretch, mut early) = (equations.next(&before).0, Vec::new());
         for _ in 1..self.sharp_stretches {
             let (next, survivals) = equations.next(&stretch);
@@ -97,9 +97,9 @@ impl Solution for Frames<'_> {
 /// The solution on m frames.
 struct Stretch {
     /// y just after them.
-    inside: JetMatrix,
+    inside: DualMatrix,
     /// u in each.
-    entries: Vec<JetMatrix>,
+    entries: Vec<DualMatrix>,
 }
 
 /// The equations while one level is seen.
@@ -108,9 +108,9 @@ struct Equations<'a> {
     inside: &'a [usize],
     outside: Vec<usize>,
     /// P₀ʲ outside the level.
-    stays: Vec<JetMatrix>,
+    stays: Vec<DualMatrix>,
     /// From x, with the states inside first, to the next y and to u.
-    step: JetMatrix,
+    step: DualMatrix,
     acceptance: Acceptance,
 }
 
@@ -119,28 +119,28 @@ impl<'a> Equations<'a> {
         let (inside, outside) = (detector.levels.states(level), detector.levels.states_outside(level));
         let stays = detector.stays.iter().map(|stay| stay.pick_rows(&outside).pick_columns(&outside)).collect();
         let step =
-            JetMatrix::beside([&detector.visits.moves.pick_columns(inside), &detector.changes.pick_columns(&outside)]);
+            DualMatrix::beside([&detector.visits.moves.pick_columns(inside), &detector.changes.pick_columns(&outside)]);
         let (step, acceptance) =
             (step.pick_rows(&[inside, &outside].concat()), Acceptance::new(&detector.visits, &outside));
         Self { detector, inside, outside, stays, step, acceptance }
     }
 
     /// The stretch after this one, and the probability that is left in each of its frames.
-    fn next(&self, before: &Stretch) -> (Stretch, Vec<JetMatrix>) {
+    fn next(&self, before: &Stretch) -> (Stretch, Vec<DualMatrix>) {
         let frames = self.stays.len();
-        let nothing = JetMatrix::zeros(before.inside.rows(), self.outside.len(), self.step.layers());
+        let nothing = DualMatrix::zeros(before.inside.rows(), self.outside.len(), self.step.layers());
         // For each frame, the entries before the stretch that are not yet accepted then, as they were at its start.
         let mut pending = vec![nothing.clone(); frames];
         for frame in (1..frames).rev() {
             pending[frame - 1] = (&before.entries[frame] * &self.stays[frames - 1 - frame]).plus(&pending[frame]);
         }
         let (mut inside, mut recent) = (before.inside.clone(), nothing);
-        let (mut entries, mut survivals) = (Vec::<JetMatrix>::new(), Vec::new());
+        let (mut entries, mut survivals) = (Vec::<DualMatrix>::new(), Vec::new());
         for (pending, stay) in pending.iter().zip(&self.stays) {
             if let Some(last) = entries.last() {
                 recent = (&recent * &self.stays[1]).plus(last);
             }
-            let x = JetMatrix::beside([&inside, &(pending * stay).plus(&recent)]);
+            let x = DualMatrix::beside([&inside, &(pending * stay).plus(&recent)]);
             let row = &x * &self.step;
             inside = row.slice(0, self.inside.len());
             entries.push(row.slice(self.inside.len(), self.outside.len()));
@@ -150,10 +150,10 @@ impl<'a> Equations<'a> {
     }
 
     /// A stretch as y and the coefficients of u.
-    fn row(&self, stretch: &Stretch) -> JetMatrix {
-        let series: Vec<JetMatrix> =
-            self.detector.basis.iter().map(|function| JetMatrix::mixture(function, &stretch.entries)).collect();
-        JetMatrix::beside([&stretch.inside].into_iter().chain(&series))
+    fn row(&self, stretch: &Stretch) -> DualMatrix {
+        let series: Vec<DualMatrix> =
+            self.detector.basis.iter().map(|function| DualMatrix::mixture(function, &stretch.entries)).collect();
+        DualMatrix::beside([&stretch.inside].into_iter().chain(&series))
     }
 
     /// The value of each function of the basis in one frame.
@@ -163,11 +163,11 @@ impl<'a> Equations<'a> {
 
     fn advance(&self) -> Advance {
         let (inside, gates, frames) = (self.inside.len(), self.outside.len(), self.stays.len());
-        let rows = JetMatrix::identity(inside + self.detector.basis.len() * gates, self.step.layers());
+        let rows = DualMatrix::identity(inside + self.detector.basis.len() * gates, self.step.layers());
         let series = rows.slices(inside, gates);
-        let entries: Vec<JetMatrix> =
-            (0..frames).map(|frame| JetMatrix::mixture(&self.values(frame), &series)).collect();
-        let lost = &JetMatrix::mixture(&vec![1.0; frames], &entries) * &self.acceptance.total;
+        let entries: Vec<DualMatrix> =
+            (0..frames).map(|frame| DualMatrix::mixture(&self.values(frame), &series)).collect();
+        let lost = &DualMatrix::mixture(&vec![1.0; frames], &entries) * &self.acceptance.total;
         let first_accepted = &entries[0] * &self.acceptance.total;
         let (next, survivals) = self.next(&Stretch { inside: rows.slice(0, inside), entries });
         Advance { matrix: self.row(&next), held: first_accepted.plus(&survivals[0]), lost, gates }

@@ -13,34 +13,34 @@ use super::precision::Precision;
 use super::resolution::Resolution;
 use crate::exact::absorbing::Absorbing;
 use crate::model::Levels;
-use crate::numeric::dual_matrix::JetMatrix;
+use crate::numeric::dual_matrix::DualMatrix;
 
 /// A network at one choice of rates, with the derivatives that those carry.
 pub struct Seen<'a> {
     solution: Box<dyn Solution + 'a>,
     /// W: from the state in which one change is accepted to that of the next.
-    pub(super) next_change: JetMatrix,
+    pub(super) next_change: DualMatrix,
     /// For each level, a row with the share of all changes that leave it and are accepted in each state.
-    pub arrivals: JetMatrix,
+    pub arrivals: DualMatrix,
 }
 
 impl<'a> Seen<'a> {
     /// `rates` holds the rate from each state to each other one.
     pub fn new(
-        rates: &JetMatrix,
+        rates: &DualMatrix,
         levels: &'a Levels,
         resolution: Resolution,
         precision: &'a Precision,
     ) -> Result<Self> {
         let (states, layers) = (rates.rows(), rates.layers());
-        let q = generator(rates, &JetMatrix::zeros(states, 1, layers)).scaled(resolution.unit());
+        let q = generator(rates, &DualMatrix::zeros(states, 1, layers)).scaled(resolution.unit());
         let solution: Box<dyn Solution> = match resolution {
             Resolution::DeadTime(_) => {
                 Box::new(DeadTime::new(q, levels, precision.legendre(), precision.sharp_stretches)?)
             }
             Resolution::Frames { needed, .. } => Box::new(Frames::new(&q, levels, needed as usize, precision)?),
         };
-        let (visits, mut next_change) = (solution.visits(), JetMatrix::zeros(states, states, layers));
+        let (visits, mut next_change) = (solution.visits(), DualMatrix::zeros(states, states, layers));
         for level in 0..levels.count() {
             let is_inside = |state: usize| levels.are_alike(state, levels.states(level)[0]);
             let moves =
@@ -50,7 +50,7 @@ impl<'a> Seen<'a> {
                 .add(1.0, &(&occupation(&moves, &accepted.row_sums()).masked(|from, _| is_inside(from)) * &accepted));
         }
         let shares = stationary(&next_change);
-        let mut arrivals = JetMatrix::zeros(levels.count(), states, layers);
+        let mut arrivals = DualMatrix::zeros(levels.count(), states, layers);
         for level in 0..levels.count() {
             let inside = levels.states(level);
             arrivals.add_block([level, 0], 1.0, &(&shares.pick_columns(inside) * &next_change.pick_rows(inside)));
@@ -70,7 +70,7 @@ impl<'a> Seen<'a> {
 }
 
 /// The moves between different states, with minus their sum and the leak on the diagonal.
-fn generator(moves: &JetMatrix, leak: &JetMatrix) -> JetMatrix {
+fn generator(moves: &DualMatrix, leak: &DualMatrix) -> DualMatrix {
     let mut generator = moves.masked(|from, to| from != to);
     let escape = generator.row_sums().plus(leak);
     for state in 0..generator.rows() {
@@ -80,11 +80,11 @@ fn generator(moves: &JetMatrix, leak: &JetMatrix) -> JetMatrix {
 }
 
 /// N = −S⁻¹, the time spent in each state before the chain leaks, and its derivatives N S′ N.
-fn occupation(moves: &JetMatrix, leak: &JetMatrix) -> JetMatrix {
+fn occupation(moves: &DualMatrix, leak: &DualMatrix) -> DualMatrix {
     let states = 0..moves.rows();
     let rates = states.clone().flat_map(|from| states.clone().map(move |to| (from, to, moves.value(from, to))));
     let solver = Absorbing::new(rates, states.clone().map(|state| leak.value(state, 0)).collect()).solver(0.0);
-    let (mut times, mut slopes) = (JetMatrix::identity(states.len(), moves.layers()), generator(moves, leak));
+    let (mut times, mut slopes) = (DualMatrix::identity(states.len(), moves.layers()), generator(moves, leak));
     for state in states {
         solver.occupy(times.line_mut(state, 0));
         slopes.line_mut(state, 0).fill(0.0);
@@ -93,10 +93,10 @@ fn occupation(moves: &JetMatrix, leak: &JetMatrix) -> JetMatrix {
 }
 
 /// The stationary row of a chain: the visits to each state between two returns to a much visited one, over their sum.
-fn stationary(chain: &JetMatrix) -> JetMatrix {
+fn stationary(chain: &DualMatrix) -> DualMatrix {
     let inflow = |to: usize| (0..chain.rows()).map(|from| chain.value(from, to)).sum::<f64>();
     let home = (0..chain.rows()).max_by(|&a, &b| inflow(a).total_cmp(&inflow(b))).unwrap_or(0);
     let visits = occupation(&chain.masked(|_, to| to != home), &chain.pick_columns(&[home])).pick_rows(&[home]);
     // One state that leaks at the rate of the sum is occupied for the inverse of that.
-    &occupation(&JetMatrix::zeros(1, 1, chain.layers()), &visits.row_sums()) * &visits
+    &occupation(&DualMatrix::zeros(1, 1, chain.layers()), &visits.row_sums()) * &visits
 }

@@ -4,7 +4,7 @@
 //! coefficients of the entries into other levels during that stretch.
 
 use super::dwell::Span;
-use crate::numeric::dual_matrix::JetMatrix;
+use crate::numeric::dual_matrix::DualMatrix;
 
 /// Squaring doubles the error in the total probability, which would swamp a slow decay. From this square on, where it
 /// is about 1e-13, it is removed each time.
@@ -15,11 +15,11 @@ const RESCALE_BELOW: f64 = 1e-20;
 /// The equations of one stretch.
 pub(super) struct Advance {
     /// From one row to the next.
-    pub matrix: JetMatrix,
+    pub matrix: DualMatrix,
     /// A column that gives the probability that a row holds.
-    pub held: JetMatrix,
+    pub held: DualMatrix,
     /// A column that gives the probability that it loses in the next stretch, as its entries are accepted.
-    pub lost: JetMatrix,
+    pub lost: DualMatrix,
     /// How many states may be entered.
     pub gates: usize,
 }
@@ -27,7 +27,7 @@ pub(super) struct Advance {
 /// A matrix times the exponential of a number.
 #[derive(Clone)]
 struct Scaled {
-    matrix: JetMatrix,
+    matrix: DualMatrix,
     log_scale: f64,
 }
 
@@ -48,11 +48,11 @@ pub(super) struct Tail {
     start: Scaled,
     /// The advances by 1, 2, 4, … stretches.
     squares: Vec<Scaled>,
-    held: JetMatrix,
+    held: DualMatrix,
     /// What a row still holds one stretch later.
-    held_next: JetMatrix,
+    held_next: DualMatrix,
     /// What a row loses in the longest of the advances.
-    lost: JetMatrix,
+    lost: DualMatrix,
     gates: usize,
     /// The stretch that was last asked for, and the solution there.
     stretch: f64,
@@ -62,7 +62,7 @@ pub(super) struct Tail {
 
 impl Tail {
     /// From these rows on, one for each state of the level.
-    pub fn new(start: JetMatrix, Advance { matrix, held, lost, gates }: Advance) -> Self {
+    pub fn new(start: DualMatrix, Advance { matrix, held, lost, gates }: Advance) -> Self {
         let (start, held_next) = (Scaled { matrix: start, log_scale: 0.0 }, &matrix * &held);
         let squares = vec![Scaled { matrix, log_scale: 0.0 }];
         Self { rows: start.clone(), start, squares, held, held_next, lost, gates, stretch: 0.0, span: None }
@@ -110,7 +110,7 @@ impl Tail {
     }
 
     /// Makes what each row holds and has lost add up, by adding a little of the solution that survives best.
-    fn conserve(&self, square: &mut JetMatrix) {
+    fn conserve(&self, square: &mut DualMatrix) {
         let later = &self.start.matrix * square;
         let (before, after) = (&self.start.matrix * &self.held, &later * &self.held);
         let survival = |row: usize| after.value(row, 0) / before.value(row, 0);

@@ -13,7 +13,7 @@ use super::seen::Seen;
 use crate::exact::size_limits::TINY;
 use crate::exact::waiting_times::Distribution;
 use crate::model::{Levels, Network};
-use crate::numeric::dual_matrix::JetMatrix;
+use crate::numeric::dual_matrix::DualMatrix;
 
 /// Integrals end where the survival has fallen to e^−this, and further for each order of a moment.
 const DEPTH: f64 = 200.0;
@@ -80,7 +80,7 @@ impl<'a> SeenWaits<'a> {
         precision: &'a Precision,
     ) -> Result<Self> {
         resolution.check_size(levels)?;
-        let mut rates = JetMatrix::zeros(network.states.len(), network.states.len(), 1);
+        let mut rates = DualMatrix::zeros(network.states.len(), network.states.len(), 1);
         network.transitions.iter().for_each(|t| rates.line_mut(t.from, 0)[t.to] += t.rate);
         let seen = Seen::new(&rates, levels, resolution, precision)?;
         let (changes, mut pairs) = (levels.changes(), Vec::new());
@@ -255,7 +255,7 @@ impl<'a> SeenWaits<'a> {
 }
 
 /// start · matrix, summed over some columns.
-fn between(start: &[f64], matrix: &JetMatrix, columns: &[usize]) -> f64 {
+fn between(start: &[f64], matrix: &DualMatrix, columns: &[usize]) -> f64 {
     let of_row = |row: usize| columns.iter().map(|&column| matrix.value(row, column)).sum::<f64>();
     start.iter().enumerate().map(|(row, weight)| weight * of_row(row)).sum()
 }

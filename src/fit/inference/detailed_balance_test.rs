@@ -7,24 +7,25 @@
 use nalgebra::{DMatrix, DVector};
 use rayon::prelude::*;
 
-use crate::fit::likelihood::events::Depth;
-use crate::fit::optimise::fisher_scoring::{Goal, Summit, climb};
-use crate::fit::optimise::multistart::{ROUGH, hopeful_margin};
+use crate::fit::likelihood::Approximation;
+use crate::fit::optimise::fisher_scoring::{LocalMaximum, Options, maximise};
+use crate::fit::optimise::multistart::{ROUGH, contender_margin};
+use crate::fit::optimise::objective::Objective;
 use crate::fit::optimise::starts::Starts;
-use crate::fit::problem::joint::{Problem, Surface};
+use crate::fit::problem::joint::Problem;
 use crate::numeric::chi_squared::chi_squared_tail;
 
 /// An affinity below this is rounding, or a model file's last digit.
 const BALANCED: f64 = 1e-7;
-/// The springs on the affinities, for each pair in the record. A soft one first lets the other parameters follow.
+/// The penalties on the affinities, for each pair in the record. A soft one first lets the other parameters follow.
 /// The last is a hundred times stiffer than any record, which cannot know an affinity better than to 1 / √pairs.
-const SPRINGS: [f64; 2] = [0.1, 100.0];
-/// At most so many summits are followed into balance.
-const MOST_SUMMITS: usize = 6;
-/// An alarm must survive so many further starts, made in balance.
+const PENALTY_WEIGHTS: [f64; 2] = [0.1, 100.0];
+/// At most so many maxima are followed into balance.
+const MOST_MAXIMA: usize = 6;
+/// A rejection must survive so many further starts, made in balance.
 const FURTHER_STARTS: usize = 10;
-/// Above this p-value there is no alarm to check.
-const ALARM: f64 = 0.1;
+/// Above this p-value there is no rejection to check.
+const REJECTION_LEVEL: f64 = 0.1;
 
 /// How a condition stands to detailed balance.
 pub enum Balance {
@@ -35,9 +36,9 @@ pub enum Balance {
     /// Some do.
     Possible {
         /// The best of those.
-        summit: Summit,
+        maximum: LocalMaximum,
         /// How many affinities were held.
-        freedom: usize,
+        degrees_of_freedom: usize,
     },
 }
 
@@ -49,23 +50,23 @@ impl Balance {
     }
 
     /// The best fit in balance, if the constraint has one.
-    pub fn summit(&self) -> Option<&Summit> {
-        if let Self::Possible { summit, .. } = self { Some(summit) } else { None }
+    pub fn maximum(&self) -> Option<&LocalMaximum> {
+        if let Self::Possible { maximum, .. } = self { Some(maximum) } else { None }
     }
 
-    /// The z at which the lower limit of `sigma` lies, in place of the normal quantile `border`.
+    /// The z at which the lower limit of `sigma` lies, in place of the normal quantile `critical value`.
     ///
     /// Near 0, `sigma` is the squared length of k affinities, and noise in any of them adds to it. With the best fit
     /// a distance R from balance, z − (k − 1) ln[R / (R − z)] / 2z is normal (Fraser, Reid and Wu, Biometrika 86, 249).
-    pub fn lower_border(&self, top: f64, border: f64) -> f64 {
-        let Self::Possible { summit, freedom } = self else { return border };
-        let distance = (2.0 * (top - summit.height)).max(0.0).sqrt();
-        let mut z = border;
+    pub fn lower_critical_value(&self, top: f64, critical_value: f64) -> f64 {
+        let Self::Possible { maximum, degrees_of_freedom } = self else { return critical_value };
+        let distance = (2.0 * (top - maximum.value)).max(0.0).sqrt();
+        let mut z = critical_value;
         // The iteration rises to the least root, or passes the distance if there is none.
         for _ in 0..50 {
-            z = border + (*freedom as f64 - 1.0) * (distance / (distance - z)).ln() / (2.0 * z);
+            z = critical_value + (*degrees_of_freedom as f64 - 1.0) * (distance / (distance - z)).ln() / (2.0 * z);
             if z >= distance || z.is_nan() {
-                return distance.max(border);
+                return distance.max(critical_value);
             }
         }
         z
@@ -76,49 +77,56 @@ impl Balance {
         match self {
             Self::Always => Some(1.0),
             Self::Never => None,
-            Self::Possible { summit, freedom } => Some(chi_squared_tail(2.0 * (top - summit.height), *freedom as f64)),
+            Self::Possible { maximum, degrees_of_freedom } => {
+                Some(chi_squared_tail(2.0 * (top - maximum.value), *degrees_of_freedom as f64))
+            }
         }
     }
 }
 
-/// Fits one condition in detailed balance, from the summits without it and, if there are any, from further starts.
-pub fn balance(surface: Surface, condition: usize, summits: &[Summit], starts: Option<&Starts>) -> Balance {
-    let (problem, best) = (surface.problem, &summits[0]);
+/// Fits one condition in detailed balance, from the maxima without it and, if there are any, from further starts.
+pub fn balance(objective: Objective, condition: usize, maxima: &[LocalMaximum], starts: Option<&Starts>) -> Balance {
+    let (problem, best) = (objective.problem, &maxima[0]);
     let Some(affinities) = problem.affinities(condition, &best.point.x) else { return Balance::Never };
     // A parameter that has run to 0 no longer moves an affinity, but did at the start.
-    let freedom_at = |x: &DVector<f64>| Some(normals(&problem.affinities(condition, x)?, x.len())?.rank(BALANCED));
+    let constraints_at = |x: &DVector<f64>| Some(normals(&problem.affinities(condition, x)?, x.len())?.rank(BALANCED));
     let elsewhere = problem.place(|_, parameter| parameter.start + 0.5 * parameter.stride);
-    let freedom = freedom_at(&best.point.x).max(freedom_at(&elsewhere)).unwrap_or(0);
-    if freedom == 0 {
+    let degrees_of_freedom = constraints_at(&best.point.x).max(constraints_at(&elsewhere)).unwrap_or(0);
+    if degrees_of_freedom == 0 {
         return if is_balanced(&affinities) { Balance::Always } else { Balance::Never };
     }
     let Some(nearest) = project(problem, condition, best.point.x.clone()) else { return Balance::Never };
 
     let residuals = |x: &DVector<f64>| problem.affinities(condition, x);
-    let [soft, stiff] = SPRINGS.map(|spring| Goal {
-        penalty: Some((spring * problem.pairs(), &residuals)),
-        below: Some(best.height),
+    let [soft, stiff] = PENALTY_WEIGHTS.map(|weight| Options {
+        penalty: Some((weight * problem.pairs(), &residuals)),
+        below: Some(best.value),
         ..ROUGH
     });
-    let pairs = surface.to_depth(Depth::Pairs);
-    let roughly = |x: DVector<f64>| climb(pairs, pairs.at(x)?, Goal { below: None, ..soft });
-    let finish = |rough: &Summit| climb(surface, surface.at(rough.point.x.clone())?, Goal { cold: false, ..stiff });
-    let highest = |summits: Vec<Summit>| summits.into_iter().max_by(|a, b| a.height.total_cmp(&b.height));
+    let pairs = objective.with_approximation(Approximation::Pairwise);
+    let roughly = |x: DVector<f64>| maximise(pairs, pairs.at(x)?, Options { below: None, ..soft });
+    let finish = |rough: &LocalMaximum| {
+        maximise(objective, objective.at(rough.point.x.clone())?, Options { cold: false, ..stiff })
+    };
+    let highest = |maxima: Vec<LocalMaximum>| maxima.into_iter().max_by(|a, b| a.value.total_cmp(&b.value));
 
-    let from_summit = |summit: &Summit| finish(&climb(surface, summit.point.clone(), Goal { cold: false, ..soft })?);
-    let mut found: Vec<Summit> = summits.par_iter().take(MOST_SUMMITS).filter_map(from_summit).collect();
-    let alarms = |summit: &Summit| chi_squared_tail(2.0 * (best.height - summit.height), freedom as f64) < ALARM;
-    if found.iter().all(alarms) {
+    let from_maximum =
+        |maximum: &LocalMaximum| finish(&maximise(objective, maximum.point.clone(), Options { cold: false, ..soft })?);
+    let mut found: Vec<LocalMaximum> = maxima.par_iter().take(MOST_MAXIMA).filter_map(from_maximum).collect();
+    let rejects = |maximum: &LocalMaximum| {
+        chi_squared_tail(2.0 * (best.value - maximum.value), degrees_of_freedom as f64) < REJECTION_LEVEL
+    };
+    if found.iter().all(rejects) {
         let drawn = starts.into_iter().flat_map(|starts| (0..FURTHER_STARTS).map(|number| starts.get(number)));
         let places: Vec<_> = drawn.filter_map(|x| project(problem, condition, x)).chain([nearest]).collect();
-        let mut rough: Vec<Summit> = places.into_par_iter().filter_map(roughly).collect();
-        rough.sort_by(|a, b| b.height.total_cmp(&a.height));
-        // Where the order of events matters, summits that tie on the pairs may differ widely on the whole.
-        rough.truncate(if problem.scheme.kernel.entries().are_single() { 1 } else { MOST_SUMMITS });
-        let least = rough.first().map_or(0.0, |best| best.height - hopeful_margin(problem));
-        found.extend(rough.par_iter().filter(|summit| summit.height > least).filter_map(finish).collect::<Vec<_>>());
+        let mut rough: Vec<LocalMaximum> = places.into_par_iter().filter_map(roughly).collect();
+        rough.sort_by(|a, b| b.value.total_cmp(&a.value));
+        // Where the order of events matters, maxima that tie on the pairs may differ widely on the whole.
+        rough.truncate(if objective.likelihood.is_pairwise_exact() { 1 } else { MOST_MAXIMA });
+        let least = rough.first().map_or(0.0, |best| best.value - contender_margin(objective));
+        found.extend(rough.par_iter().filter(|maximum| maximum.value > least).filter_map(finish).collect::<Vec<_>>());
     }
-    highest(found).map_or(Balance::Never, |summit| Balance::Possible { summit, freedom })
+    highest(found).map_or(Balance::Never, |maximum| Balance::Possible { maximum, degrees_of_freedom })
 }
 
 /// Whether all affinities vanish.

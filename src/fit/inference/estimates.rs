@@ -3,12 +3,13 @@
 use nalgebra::{DMatrix, DVector};
 
 use super::detailed_balance_test::Balance;
-use super::identifiability::Rank;
+use super::identifiability::Identifiability;
 use super::intervals::{self, Limit, Side};
 use super::profile_likelihood::{LEAST_SLOPE, Quantity};
 use crate::fit::finding::Warning;
-use crate::fit::optimise::fisher_scoring::Summit;
-use crate::fit::problem::joint::{Point, Problem, Surface};
+use crate::fit::optimise::fisher_scoring::LocalMaximum;
+use crate::fit::optimise::objective::{Objective, Point};
+use crate::fit::problem::joint::Problem;
 use crate::fit::problem::parameters::{Role, Scale};
 use crate::fit::problem::thermodynamics::is_one_way;
 use crate::fit::result::{Figure, Stage};
@@ -41,23 +42,23 @@ fn sigma(problem: &Problem, condition: usize, x: &DVector<f64>) -> f64 {
     let is_finite = problem.rates(condition, x).is_some_and(|rates| !is_one_way(&problem.scheme.pairings, &rates));
     match Balance::of_fixed(problem, condition, x) {
         Balance::Always => 0.0,
-        _ => problem.sigma(condition, x).filter(|_| is_finite).map_or(f64::INFINITY, |jet| jet[0]),
+        _ => problem.sigma(condition, x).filter(|_| is_finite).map_or(f64::INFINITY, |dual| dual[0]),
     }
 }
 
 /// What the errors are drawn from.
 pub struct Errors<'a> {
     /// The log-likelihood.
-    pub surface: Surface<'a>,
+    pub objective: Objective<'a>,
     /// Its maxima, the best first.
-    pub summits: &'a [Summit],
+    pub maxima: &'a [LocalMaximum],
     /// The directions in which it is flat.
-    pub rank: &'a Rank,
+    pub rank: &'a Identifiability,
     /// The fit of each condition in detailed balance.
     pub balances: &'a [Balance],
     /// The confidence level, and its normal quantile.
     pub level: f64,
-    pub border: f64,
+    pub critical_value: f64,
 }
 
 /// One quantity, on its own nearly logarithmic scale.
@@ -73,23 +74,23 @@ struct Measured {
 /// The names that each doubt is about.
 #[derive(Default)]
 struct Doubts {
-    undetermined: Vec<String>,
+    unidentifiable: Vec<String>,
     unlimited: Vec<String>,
     at_edge: Vec<String>,
-    unsettled: Vec<String>,
+    not_converged: Vec<String>,
 }
 
 impl Errors<'_> {
     /// All figures, with limits from the `profiles` or else Wald's, and the highest point that was met.
     pub fn figures(&self, profiles: bool, progress: &(dyn Fn(Stage) + Sync)) -> (Figures, Point) {
-        let (problem, best) = (self.surface.problem, &self.summits[0].point);
+        let (problem, best) = (self.objective.problem, &self.maxima[0].point);
         let mut measured = self.wald();
-        let balanced = self.balances.iter().filter_map(Balance::summit);
-        let mut met: Vec<Point> = self.summits.iter().chain(balanced).map(|summit| summit.point.clone()).collect();
+        let balanced = self.balances.iter().filter_map(Balance::maximum);
+        let mut met: Vec<Point> = self.maxima.iter().chain(balanced).map(|maximum| maximum.point.clone()).collect();
         if profiles {
             met = self.profile(&mut measured, met, progress);
         }
-        let highest = met.into_iter().fold(best.clone(), |a, b| if b.shape.value > a.shape.value { b } else { a });
+        let highest = met.into_iter().fold(best.clone(), |a, b| if b.loglik.value > a.loglik.value { b } else { a });
 
         let (mut conditions, mut doubts) = (Vec::new(), Doubts::default());
         let find = |quantity| measured.iter().find(|each| each.quantity == quantity);
@@ -106,33 +107,33 @@ impl Errors<'_> {
         }
         let (rank, free) = (self.rank.rank, best.x.len());
         let warnings = [
-            (rank < free).then_some(Warning::Undetermined { names: doubts.undetermined, rank, free }),
+            (rank < free).then_some(Warning::Unidentifiable { names: doubts.unidentifiable, rank, free }),
             (!doubts.unlimited.is_empty()).then_some(Warning::Unlimited(doubts.unlimited)),
             (!doubts.at_edge.is_empty()).then_some(Warning::AtEdge(doubts.at_edge)),
-            (!doubts.unsettled.is_empty()).then_some(Warning::Unsettled(doubts.unsettled)),
+            (!doubts.not_converged.is_empty()).then_some(Warning::ProfileNotConverged(doubts.not_converged)),
         ];
         (Figures { conditions, warnings: warnings.into_iter().flatten().collect() }, highest)
     }
 
     /// What is profiled for a parameter: its coordinate, unless it multiplies a rate that others change too.
     fn quantity(&self, at: usize, condition: usize) -> Quantity {
-        let problem = self.surface.problem;
+        let problem = self.objective.problem;
         let Role::Factor(link) = problem.parameters[at].role else { return Quantity::Coordinate(at) };
-        let rates = problem.rates(condition, &self.summits[0].point.x);
+        let rates = problem.rates(condition, &self.maxima[0].point.x);
         let varies_with = rates.map_or(0, |rates| rates[link][1..].iter().filter(|slope| **slope != 0.0).count());
         if varies_with == 1 { Quantity::Coordinate(at) } else { Quantity::Rate { condition, link } }
     }
 
     /// Whether the best fit has a coordinate at a bound, or on the plateau before one.
     fn is_at_edge(&self, at: usize) -> bool {
-        let (best, parameter) = (&self.summits[0].point, &self.surface.problem.parameters[at]);
-        let is_far = matches!(parameter.scale, Scale::Logarithmic(_)) && (best.x[at] - parameter.home).abs() > 1.0;
-        parameter.bounds.contains(&best.x[at]) || (is_far && best.shape.information[(at, at)] < NEGLIGIBLE)
+        let (best, parameter) = (&self.maxima[0].point, &self.objective.problem.parameters[at]);
+        let is_far = matches!(parameter.scale, Scale::Logarithmic(_)) && (best.x[at] - parameter.typical).abs() > 1.0;
+        parameter.bounds.contains(&best.x[at]) || (is_far && best.loglik.information[(at, at)] < NEGLIGIBLE)
     }
 
     /// Each quantity that varies, with the errors that the curvature gives.
     fn wald(&self) -> Vec<Measured> {
-        let (problem, best) = (self.surface.problem, &self.summits[0].point);
+        let (problem, best) = (self.objective.problem, &self.maxima[0].point);
         let mut quantities = Vec::new();
         for (condition, balance) in self.balances.iter().enumerate() {
             let varies = !matches!(balance, Balance::Always) && sigma(problem, condition, &best.x).is_finite();
@@ -144,29 +145,29 @@ impl Errors<'_> {
             }
         }
         let held: Vec<bool> = (0..best.x.len()).map(|at| self.is_at_edge(at)).collect();
-        let covariance = intervals::covariance(self.surface, best, &held, self.rank.rank < best.x.len());
+        let covariance = intervals::covariance(self.objective, best, &held, self.rank.rank < best.x.len());
         quantities.into_iter().filter_map(|quantity| self.measure(quantity, covariance.as_ref(), &held)).collect()
     }
 
     fn measure(&self, quantity: Quantity, covariance: Option<&DMatrix<f64>>, held: &[bool]) -> Option<Measured> {
-        let problem = self.surface.problem;
-        let jet = quantity.at(problem, &self.summits[0].point.x)?;
-        let gradient = DVector::from_column_slice(&jet[1..]);
+        let problem = self.objective.problem;
+        let dual = quantity.at(problem, &self.maxima[0].point.x)?;
+        let gradient = DVector::from_column_slice(&dual[1..]);
         let se = covariance.map_or(f64::INFINITY, |covariance| gradient.dot(&(covariance * &gradient)).max(0.0).sqrt());
-        let is_open = self.rank.leaves_open(self.surface, quantity);
+        let is_open = self.rank.is_unidentifiable(self.objective, quantity);
         let leans_on_edge = (0..held.len()).any(|at| held[at] && gradient[at].abs() > LEAST_SLOPE);
         let is_linear =
             matches!(quantity, Quantity::Coordinate(at) if matches!(problem.parameters[at].scale, Scale::Linear(_)));
-        let reach = self.border * se;
+        let reach = self.critical_value * se;
         let limits = [-1.0, 1.0].map(|direction: f64| {
             let value = match quantity {
                 _ if is_open || leans_on_edge => direction * f64::INFINITY,
                 // Near 0 it is the root of sigma that is normal.
-                Quantity::Sigma(_) => jet[0] + 2.0 * (0.5 * direction * reach).max(-1.0).ln_1p(),
+                Quantity::Sigma(_) => dual[0] + 2.0 * (0.5 * direction * reach).max(-1.0).ln_1p(),
                 _ if reach > WALD_REACH && !is_linear => direction * f64::INFINITY,
-                _ => jet[0] + direction * reach,
+                _ => dual[0] + direction * reach,
             };
-            Limit { value, settled: true }
+            Limit { value, converged: true }
         });
         let is_at_edge = leans_on_edge && !matches!(quantity, Quantity::Sigma(_));
         Some(Measured { quantity, se: if leans_on_edge { f64::INFINITY } else { se }, limits, is_open, is_at_edge })
@@ -174,28 +175,30 @@ impl Errors<'_> {
 
     /// Replaces the limits by those of the profiles through some points, and returns all points that were met.
     fn profile(&self, measured: &mut [Measured], points: Vec<Point>, progress: &(dyn Fn(Stage) + Sync)) -> Vec<Point> {
-        let top = self.summits[0].height;
+        let top = self.maxima[0].value;
         let (mut sides, mut limits) = (Vec::new(), Vec::new());
         for each in measured {
             for (direction, limit) in [-1.0, 1.0].into_iter().zip(&mut each.limits) {
-                let border = match each.quantity {
+                let critical_value = match each.quantity {
                     Quantity::Sigma(at) if direction < 0.0 && self.allows_balance(at) => continue,
-                    Quantity::Sigma(at) if direction < 0.0 => self.balances[at].lower_border(top, self.border),
-                    _ => self.border,
+                    Quantity::Sigma(at) if direction < 0.0 => {
+                        self.balances[at].lower_critical_value(top, self.critical_value)
+                    }
+                    _ => self.critical_value,
                 };
-                sides.push(Side { quantity: each.quantity, direction, border });
+                sides.push(Side { quantity: each.quantity, direction, critical_value });
                 limits.push(limit);
             }
         }
         progress(Stage::Begins(sides.len()));
-        let (found, met) = intervals::profiles(self.surface, &sides, points, &|| progress(Stage::Advances));
+        let (found, met) = intervals::profiles(self.objective, &sides, points, &|| progress(Stage::Advances));
         limits.into_iter().zip(found).for_each(|(limit, found)| *limit = found);
         met
     }
 
     /// Whether the test of detailed balance leaves 0 within the interval of `sigma`.
     fn allows_balance(&self, condition: usize) -> bool {
-        self.balances[condition].p_value(self.summits[0].height).is_some_and(|p| p >= 1.0 - self.level)
+        self.balances[condition].p_value(self.maxima[0].value).is_some_and(|p| p >= 1.0 - self.level)
     }
 
     /// Whether the record sets both limits. A `sigma` that may be 0, or an efficiency that may be 1, is determined.
@@ -203,14 +206,14 @@ impl Errors<'_> {
         let [low, high] = measured.limits.map(|limit| limit.value.is_finite());
         match measured.quantity {
             Quantity::Sigma(_) => high,
-            Quantity::Coordinate(at) if matches!(self.surface.problem.parameters[at].role, Role::Keep(_)) => low,
+            Quantity::Coordinate(at) if matches!(self.objective.problem.parameters[at].role, Role::Keep(_)) => low,
             _ => low && high,
         }
     }
 
     /// The standard error on a quantity's own scale, if it deserves one.
     fn se(&self, measured: &Measured) -> Option<f64> {
-        let centre = measured.quantity.at(self.surface.problem, &self.summits[0].point.x)?[0];
+        let centre = measured.quantity.at(self.objective.problem, &self.maxima[0].point.x)?[0];
         let [below, above] = measured.limits.map(|limit| (limit.value - centre).abs());
         // The lower limit of sigma is far off in its logarithm wherever sigma is small.
         let furthest = if below.is_infinite() || matches!(measured.quantity, Quantity::Sigma(_)) {
@@ -218,12 +221,12 @@ impl Errors<'_> {
         } else {
             below.max(above)
         };
-        let is_tidy = furthest.is_infinite() || furthest <= MISLEADING * self.border * measured.se;
+        let is_tidy = furthest.is_infinite() || furthest <= MISLEADING * self.critical_value * measured.se;
         Some(measured.se).filter(|se| se.is_finite() && !measured.is_open && self.is_limited(measured) && is_tidy)
     }
 
     fn of_parameter(&self, at: usize, condition: usize, measured: Option<&Measured>) -> Figure {
-        let (problem, x) = (self.surface.problem, &self.summits[0].point.x);
+        let (problem, x) = (self.objective.problem, &self.maxima[0].point.x);
         let parameter = &problem.parameters[at];
         let (value, unit) = match parameter.role {
             Role::Factor(link) => {
@@ -251,7 +254,7 @@ impl Errors<'_> {
     }
 
     fn of_sigma(&self, condition: usize, measured: Option<&Measured>) -> Figure {
-        let value = sigma(self.surface.problem, condition, &self.summits[0].point.x);
+        let value = sigma(self.objective.problem, condition, &self.maxima[0].point.x);
         let Some(measured) = measured else {
             let high = if matches!(self.balances[condition], Balance::Always) { 0.0 } else { f64::INFINITY };
             return Figure { value, se: Some(0.0).filter(|_| high == 0.0), limits: Some([value, high]) };
@@ -265,10 +268,10 @@ impl Errors<'_> {
 impl Doubts {
     fn note(&mut self, name: &str, measured: &Measured, is_limited: bool) {
         let lists = [
-            (&mut self.undetermined, measured.is_open),
+            (&mut self.unidentifiable, measured.is_open),
             (&mut self.unlimited, !measured.is_open && !is_limited),
             (&mut self.at_edge, !measured.is_open && measured.is_at_edge),
-            (&mut self.unsettled, measured.limits.iter().any(|limit| !limit.settled)),
+            (&mut self.not_converged, measured.limits.iter().any(|limit| !limit.converged)),
         ];
         for (names, applies) in lists {
             if applies && !names.iter().any(|known| known == name) {

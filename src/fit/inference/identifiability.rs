@@ -9,8 +9,8 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::profile_likelihood::Quantity;
-use crate::fit::likelihood::events::Depth;
-use crate::fit::problem::joint::Surface;
+use crate::fit::likelihood::Approximation;
+use crate::fit::optimise::objective::Objective;
 
 /// An eigenvalue of the information, scaled to a unit diagonal, counts as 0 below this. Rounding leaves about 1e-15.
 const SINGULAR: f64 = 1e-12;
@@ -23,7 +23,7 @@ const SCATTER: f64 = 0.7;
 const EVENTS: usize = 50_000;
 
 /// The directions in which the likelihood does not change.
-pub struct Rank {
+pub struct Identifiability {
     /// How many others there are.
     pub rank: usize,
     place: DVector<f64>,
@@ -32,20 +32,21 @@ pub struct Rank {
     singular: Vec<DVector<f64>>,
 }
 
-impl Rank {
+impl Identifiability {
     /// Looks at the best fit, and then around it and around the model's values.
-    pub fn new(surface: Surface, best: &DVector<f64>) -> Self {
-        let (surface, mut random) = (surface.to_depth(Depth::Whole(EVENTS)), ChaCha8Rng::seed_from_u64(0));
+    pub fn new(objective: Objective, best: &DVector<f64>) -> Self {
+        let (objective, mut random) =
+            (objective.with_approximation(Approximation::Full(EVENTS)), ChaCha8Rng::seed_from_u64(0));
         let mut found = Self { rank: 0, place: best.clone(), scales: best.map(|_| 1.0), singular: Vec::new() };
         for attempt in 0..TRIES {
-            let place = surface.problem.place(|at, parameter| {
-                let centre = [best[at], parameter.home, parameter.start][attempt % 3];
+            let place = objective.problem.place(|at, parameter| {
+                let centre = [best[at], parameter.typical, parameter.start][attempt % 3];
                 let reach = if attempt == 0 { 0.0 } else { SCATTER * parameter.stride };
                 let [low, high] = [centre - reach, centre + reach].map(|end| parameter.clamp(end));
                 low + (high - low) * random.random::<f64>()
             });
-            let Some(point) = surface.at(place) else { continue };
-            let here = Self::of_information(point.x, &point.shape.information);
+            let Some(point) = objective.at(place) else { continue };
+            let here = Self::of_information(point.x, &point.loglik.information);
             // The best fit may lie at an edge, where the singular directions are not the usual ones.
             if here.rank > found.rank || (here.rank == found.rank && attempt <= 1) {
                 found = here;
@@ -70,9 +71,9 @@ impl Rank {
     }
 
     /// Whether a quantity changes along a direction in which the likelihood does not.
-    pub fn leaves_open(&self, surface: Surface, quantity: Quantity) -> bool {
-        let Some(jet) = quantity.at(surface.problem, &self.place) else { return false };
-        let gradient = DVector::from_column_slice(&jet[1..]).component_div(&self.scales);
+    pub fn is_unidentifiable(&self, objective: Objective, quantity: Quantity) -> bool {
+        let Some(dual) = quantity.at(objective.problem, &self.place) else { return false };
+        let gradient = DVector::from_column_slice(&dual[1..]).component_div(&self.scales);
         self.singular.iter().any(|direction| direction.dot(&gradient).abs() > LEAK * gradient.norm())
     }
 }

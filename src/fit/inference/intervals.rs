@@ -6,9 +6,9 @@
 use nalgebra::DMatrix;
 use rayon::prelude::*;
 
-use super::profile_likelihood::{Quantity, Region};
-use crate::fit::likelihood::events::Depth;
-use crate::fit::problem::joint::{Point, Surface};
+use super::profile_likelihood::{ConfidenceRegion, Quantity};
+use crate::fit::likelihood::Approximation;
+use crate::fit::optimise::objective::{Objective, Point};
 
 /// Later rounds of walks rarely move a limit.
 const ROUNDS: usize = 4;
@@ -25,7 +25,7 @@ pub struct Side {
     /// 1 for the upper limit, and −1 for the lower.
     pub direction: f64,
     /// The z at which it lies.
-    pub border: f64,
+    pub critical_value: f64,
 }
 
 /// A limit on the quantity's own scale.
@@ -34,34 +34,34 @@ pub struct Limit {
     /// Its value, or an infinity if the record sets none.
     pub value: f64,
     /// Whether it was found, and the walk did not merely stop.
-    pub settled: bool,
+    pub converged: bool,
 }
 
 /// The limits of the profiles that pass through some points, whose first is the best, and all points met.
 pub fn profiles(
-    surface: Surface,
+    objective: Objective,
     sides: &[Side],
     mut inside: Vec<Point>,
     advance: &(dyn Fn() + Sync),
 ) -> (Vec<Limit>, Vec<Point>) {
-    let (problem, top) = (surface.problem, inside[0].shape.value);
-    let region = |side: &Side| Region { surface, top, border: side.border };
+    let (problem, max_loglik) = (objective.problem, inside[0].loglik.value);
+    let region = |side: &Side| ConfidenceRegion { objective, max_loglik, critical_value: side.critical_value };
     let outward = |side: &Side, point: &Point| {
-        let jet = region(side).holds(point).then(|| side.quantity.at(problem, &point.x))??;
-        Some(side.direction * jet[0])
+        let dual = region(side).contains(point).then(|| side.quantity.at(problem, &point.x))??;
+        Some(side.direction * dual[0])
     };
     let runs_off = |side: &Side, point: &Point| {
-        region(side).holds(point) && side.quantity.runs_off(problem, &point.x, side.direction)
+        region(side).contains(point) && side.quantity.runs_off(problem, &point.x, side.direction)
     };
-    let unknown = |side: &Side| Limit { value: -side.direction * f64::INFINITY, settled: false };
+    let unknown = |side: &Side| Limit { value: -side.direction * f64::INFINITY, converged: false };
     let mut limits: Vec<Limit> = sides.iter().map(unknown).collect();
     let mut examined = 0;
     for _ in 0..ROUNDS {
         let extend = |(side, limit): (&Side, &mut Limit)| {
             if inside[examined..].iter().any(|point| runs_off(side, point)) {
-                *limit = Limit { value: side.direction * f64::INFINITY, settled: true };
+                *limit = Limit { value: side.direction * f64::INFINITY, converged: true };
             }
-            if limit.settled && limit.value.is_infinite() {
+            if limit.converged && limit.value.is_infinite() {
                 return None;
             }
             let (centre, known) = (outward(side, &inside[0])?, side.direction * limit.value);
@@ -71,13 +71,13 @@ pub fn profiles(
                 return None;
             }
             let mut met = Vec::new();
-            let lower_summit = (!std::ptr::eq(witness, &inside[0]) && examined == 0).then_some(&inside[0]);
-            for from in lower_summit.into_iter().chain([witness]) {
-                let Some(walked) = region(side).walk(side.quantity, from, side.direction) else { continue };
-                if side.direction * (walked.limit - limit.value) > 0.0 {
-                    *limit = Limit { value: walked.limit, settled: walked.settled };
+            let from_best = (!std::ptr::eq(witness, &inside[0]) && examined == 0).then_some(&inside[0]);
+            for from in from_best.into_iter().chain([witness]) {
+                let Some(found) = region(side).limit(side.quantity, from, side.direction) else { continue };
+                if side.direction * (found.limit - limit.value) > 0.0 {
+                    *limit = Limit { value: found.limit, converged: found.converged };
                 }
-                met.extend(walked.inside);
+                met.extend(found.inside);
             }
             advance();
             Some(met)
@@ -90,7 +90,7 @@ pub fn profiles(
         let is_unknown = limit.value == unknown(side).value;
         let is_endless = inside[examined..].iter().any(|point| runs_off(side, point));
         if is_unknown || is_endless {
-            *limit = Limit { value: side.direction * f64::INFINITY, settled: is_endless };
+            *limit = Limit { value: side.direction * f64::INFINITY, converged: is_endless };
         }
     }
     (limits, inside)
@@ -99,13 +99,14 @@ pub fn profiles(
 /// The inverse of minus the Hessian at a maximum, with the `held` coordinates fixed.
 ///
 /// Where the Hessian is `singular`, its rounding errors would count, and Fisher's information takes its place.
-pub fn covariance(surface: Surface, best: &Point, held: &[bool], singular: bool) -> Option<DMatrix<f64>> {
+pub fn covariance(objective: Objective, best: &Point, held: &[bool], singular: bool) -> Option<DMatrix<f64>> {
     let size = best.x.len();
     let column = |at: usize| {
         let mut x = best.x.clone();
-        let step = if x[at] + DIFFERENCE > surface.problem.parameters[at].bounds[1] { -DIFFERENCE } else { DIFFERENCE };
+        let step =
+            if x[at] + DIFFERENCE > objective.problem.parameters[at].bounds[1] { -DIFFERENCE } else { DIFFERENCE };
         x[at] += step;
-        Some((&best.shape.gradient - surface.to_depth(Depth::Whole(0)).at(x)?.shape.gradient) / step)
+        Some((&best.loglik.score - objective.with_approximation(Approximation::Full(0)).at(x)?.loglik.score) / step)
     };
     let invert = |mut curvature: DMatrix<f64>| {
         for at in 0..size {
@@ -116,5 +117,7 @@ pub fn covariance(surface: Surface, best: &Point, held: &[bool], singular: bool)
     };
     let columns: Option<Vec<_>> = if singular { None } else { (0..size).into_par_iter().map(column).collect() };
     let hessian = columns.map(|columns| DMatrix::from_columns(&columns));
-    hessian.and_then(|half| invert((&half + half.transpose()) * 0.5)).or_else(|| invert(best.shape.information.clone()))
+    hessian
+        .and_then(|half| invert((&half + half.transpose()) * 0.5))
+        .or_else(|| invert(best.loglik.information.clone()))
 }

@@ -6,13 +6,14 @@
 //!
 //! reaches the normal quantile (Venzon and Moolgavkar, Appl. Statist. 37, 87).
 //!
-//! A spring pulls g to a target, and ln L − ½ w (g − target)² is maximised from the point before. Wherever that ends
-//! is a point of the profile, and the spring's force is the profile's slope, so Newton's method finds the limit.
+//! A penalty pulls g to a target, and ln L − ½ w (g − target)² is maximised from the point before. Wherever that ends
+//! is a point of the profile, and the penalty's force is the profile's slope, so Newton's method finds the limit.
 
 use nalgebra::DVector;
 
-use crate::fit::optimise::fisher_scoring::{Goal, climb};
-use crate::fit::problem::joint::{Point, Problem, Surface};
+use crate::fit::optimise::fisher_scoring::{Options, maximise};
+use crate::fit::optimise::objective::{Objective, Point};
+use crate::fit::problem::joint::Problem;
 use crate::fit::problem::parameters::Role;
 use crate::numeric::dual_numbers;
 
@@ -24,7 +25,7 @@ const NEAR: f64 = 0.06;
 const LONGEST_STEPS: [f64; 2] = [0.5, 6.0];
 /// Enough to cross the whole range of a coordinate twice, and to close in.
 const MOST_STEPS: usize = 40;
-/// Where climbs do not converge, so many that end near the border settle it.
+/// Where maximisations do not converge, so many that end near the critical value settle it.
 const MOST_NEAR_MISSES: usize = 3;
 /// An error in ln L that moves a limit by a quarter of a percent of its distance.
 const TOLERANCE: f64 = 0.005;
@@ -54,17 +55,17 @@ pub enum Quantity {
 impl Quantity {
     /// Its value and gradient.
     pub fn at(self, problem: &Problem, x: &DVector<f64>) -> Option<Vec<f64>> {
-        let mut jet = match self {
+        let mut dual = match self {
             Self::Coordinate(at) => {
-                let mut jet = vec![0.0; 1 + x.len()];
-                (jet[0], jet[1 + at]) = (x[at], 1.0);
-                return Some(jet);
+                let mut dual = vec![0.0; 1 + x.len()];
+                (dual[0], dual[1 + at]) = (x[at], 1.0);
+                return Some(dual);
             }
             Self::Rate { condition, link } => problem.rates(condition, x)?[link].to_vec(),
             Self::Sigma(condition) => problem.sigma(condition, x)?,
         };
-        dual_numbers::take_log(&mut jet);
-        jet.iter().all(|number| number.is_finite()).then_some(jet)
+        dual_numbers::take_log(&mut dual);
+        dual.iter().all(|number| number.is_finite()).then_some(dual)
     }
 
     /// Whether only the end of a coordinate keeps it from going on in a direction.
@@ -72,7 +73,7 @@ impl Quantity {
     /// `sigma` grows as the logarithm of a reverse rate that vanishes: slowly, but without end. It vanishes itself only
     /// in detailed balance, which has a test of its own.
     pub fn runs_off(self, problem: &Problem, x: &DVector<f64>, direction: f64) -> bool {
-        let jet = match self {
+        let dual = match self {
             Self::Coordinate(at) if x[at] == problem.parameters[at].bounds[usize::from(direction > 0.0)] => {
                 return true;
             }
@@ -85,7 +86,7 @@ impl Quantity {
             Self::Rate { condition, .. } | Self::Sigma(condition) => Some(condition),
         };
         let rates = condition.and_then(|at| Some((problem.rates(at, x)?, &problem.conditions[at].rates)));
-        problem.parameters.iter().zip(x).zip(jet.iter().skip(1)).any(|((parameter, &x), slope)| {
+        problem.parameters.iter().zip(x).zip(dual.iter().skip(1)).any(|((parameter, &x), slope)| {
             let x = match (parameter.role, &rates) {
                 (Role::Factor(link), Some((rates, at_start))) => (rates[link][0] / at_start[link]).ln(),
                 _ => x,
@@ -97,128 +98,135 @@ impl Quantity {
 }
 
 /// Where a walk ended.
-pub struct Walked {
+pub struct ProfileLimit {
     /// The quantity's limit, or an infinity if the record sets none.
     pub limit: f64,
     /// Whether the limit was found, and the walk did not merely run out of steps.
-    pub settled: bool,
+    pub converged: bool,
     /// The points on the way that lie within the interval.
     pub inside: Vec<Point>,
 }
 
 /// The region of the coordinates that the record allows.
 #[derive(Clone, Copy)]
-pub struct Region<'a> {
+pub struct ConfidenceRegion<'a> {
     /// The log-likelihood.
-    pub surface: Surface<'a>,
+    pub objective: Objective<'a>,
     /// Its maximum.
-    pub top: f64,
-    /// The z at the region's border.
-    pub border: f64,
+    pub max_loglik: f64,
+    /// The z at the region's critical value.
+    pub critical_value: f64,
 }
 
-impl Region<'_> {
+impl ConfidenceRegion<'_> {
     /// The z of a log-likelihood.
-    pub fn depth(&self, value: f64) -> f64 {
-        (2.0 * (self.top - value)).max(0.0).sqrt()
+    pub fn root_deviance(&self, value: f64) -> f64 {
+        (2.0 * (self.max_loglik - value)).max(0.0).sqrt()
     }
 
     /// Whether a point lies within.
-    pub fn holds(&self, point: &Point) -> bool {
-        self.depth(point.shape.value) <= self.border
+    pub fn contains(&self, point: &Point) -> bool {
+        self.root_deviance(point.loglik.value) <= self.critical_value
     }
 
-    /// Follows a quantity from a point inside to the border, upwards for a `direction` of 1 and downwards for −1.
-    pub fn walk(&self, quantity: Quantity, from: &Point, direction: f64) -> Option<Walked> {
-        let problem = self.surface.problem;
-        let jet = quantity.at(problem, &from.x)?;
-        let (mut here, mut value, mut depth) = (from.clone(), jet[0], self.depth(from.shape.value));
-        let mut step = ((self.border - depth).max(NEAR) * standard_error(from, &jet)).min(LONGEST_STEPS[0]);
-        let mut walked = Walked { limit: direction * f64::INFINITY, settled: false, inside: Vec::new() };
-        // The recent steps set the spring, as a stiffer one would only narrow the valley.
+    /// Follows a quantity from a point inside to the critical value, upwards for a `direction` of 1 and downwards for −1.
+    pub fn limit(&self, quantity: Quantity, from: &Point, direction: f64) -> Option<ProfileLimit> {
+        let problem = self.objective.problem;
+        let dual = quantity.at(problem, &from.x)?;
+        let (mut here, mut value, mut depth) = (from.clone(), dual[0], self.root_deviance(from.loglik.value));
+        let mut step = ((self.critical_value - depth).max(NEAR) * standard_error(from, &dual)).min(LONGEST_STEPS[0]);
+        let mut found = ProfileLimit { limit: direction * f64::INFINITY, converged: false, inside: Vec::new() };
+        // The recent steps set the penalty, as a stiffer one would only narrow the valley.
         let (mut scale, mut near_misses, mut is_held_back) = (step, 0, false);
         for _ in 0..MOST_STEPS {
             scale = (0.5 * scale).clamp(step, 5.0 * step);
             let (target, weight) = (value + direction * step, STIFFNESS / (scale * scale));
             let residuals = |x: &DVector<f64>| {
-                let mut jet = quantity.at(problem, x)?;
-                jet[0] -= target;
-                Some(vec![jet])
+                let mut dual = quantity.at(problem, x)?;
+                dual[0] -= target;
+                Some(vec![dual])
             };
-            let goal = Goal {
+            let options = Options {
                 penalty: Some((weight, &residuals)),
                 below: None,
                 tolerance: TOLERANCE,
                 most_steps: 40,
                 cold: false,
             };
-            let summit = climb(self.surface, here.clone(), goal)?;
-            let (reached, z) = (quantity.at(problem, &summit.point.x)?[0], self.depth(summit.point.shape.value));
+            let maximum = maximise(self.objective, here.clone(), options)?;
+            let (reached, z) =
+                (quantity.at(problem, &maximum.point.x)?[0], self.root_deviance(maximum.point.loglik.value));
             let (moved, force) = (direction * (reached - value), direction * weight * (target - reached));
-            // Where z is straight, which it nearly is, the border lies this much further on: by its slope here, and by
+            // Where z is straight, which it nearly is, the critical value lies this much further on: by its slope here, and by
             // its rise over the step.
-            let further = if force > 0.0 { (self.border - z) * z / force } else { f64::INFINITY };
-            let by_rise = if z > depth { moved * (self.border - z) / (z - depth) } else { f64::INFINITY };
+            let further = if force > 0.0 { (self.critical_value - z) * z / force } else { f64::INFINITY };
+            let by_rise = if z > depth { moved * (self.critical_value - z) / (z - depth) } else { f64::INFINITY };
             let is_coordinate = matches!(quantity, Quantity::Coordinate(_));
-            is_held_back = is_coordinate && summit.converged && presses_on_open_bound(problem, &summit.point);
-            let is_close = (z - self.border).abs() < NEAR;
-            near_misses += usize::from(is_close && walked.limit.is_finite());
-            let is_near = is_close && summit.converged && further.abs() < 0.3 * scale;
+            is_held_back = is_coordinate && maximum.converged && presses_on_open_bound(problem, &maximum.point);
+            let is_close = (z - self.critical_value).abs() < NEAR;
+            near_misses += usize::from(is_close && found.limit.is_finite());
+            let is_near = is_close && maximum.converged && further.abs() < 0.3 * scale;
             if is_near || near_misses == MOST_NEAR_MISSES {
-                (walked.limit, walked.settled) = (reached + if is_near { direction * further } else { 0.0 }, true);
-                walked.inside.extend((z <= self.border).then_some(summit.point));
+                (found.limit, found.converged) = (reached + if is_near { direction * further } else { 0.0 }, true);
+                found.inside.extend((z <= self.critical_value).then_some(maximum.point));
                 break;
             }
-            if z > self.border && depth > self.border - 2.0 * NEAR && moved < 0.01 * (value - jet[0]).abs() {
-                // The border lies between two points that are as good as one.
-                (walked.limit, walked.settled) = (reached, true);
+            if z > self.critical_value
+                && depth > self.critical_value - 2.0 * NEAR
+                && moved < 0.01 * (value - dual[0]).abs()
+            {
+                // The critical value lies between two points that are as good as one.
+                (found.limit, found.converged) = (reached, true);
                 break;
             }
-            if z > self.border {
+            if z > self.critical_value {
                 let back = if further.is_finite() && -further < moved { further.max(by_rise) } else { by_rise };
-                let estimate = if summit.converged && back.is_finite() { moved + back } else { 0.0 };
-                (walked.limit, step) = (reached, estimate.clamp(0.25 * step, 0.95 * step));
+                let estimate = if maximum.converged && back.is_finite() { moved + back } else { 0.0 };
+                (found.limit, step) = (reached, estimate.clamp(0.25 * step, 0.95 * step));
                 continue;
             }
-            (here, value, depth) = (summit.point, reached, z);
-            walked.inside.push(here.clone());
-            if direction * (value - walked.limit) > 0.0 {
-                walked.limit = direction * f64::INFINITY;
+            (here, value, depth) = (maximum.point, reached, z);
+            found.inside.push(here.clone());
+            if direction * (value - found.limit) > 0.0 {
+                found.limit = direction * f64::INFINITY;
             }
             if quantity.runs_off(problem, &here.x, direction) {
-                (walked.limit, walked.settled) = (direction * f64::INFINITY, true);
+                (found.limit, found.converged) = (direction * f64::INFINITY, true);
                 break;
             }
-            if summit.converged && moved < 0.01 * step {
+            if maximum.converged && moved < 0.01 * step {
                 // It has its extreme here, or the ranges of the parameters allow no more.
-                (walked.limit, walked.settled) = (reached, true);
+                (found.limit, found.converged) = (reached, true);
                 break;
             }
-            let growth = if summit.converged || by_rise > 5.0 * step { 2.5 } else { 0.7 };
+            let growth = if maximum.converged || by_rise > 5.0 * step { 2.5 } else { 0.7 };
             // On a plateau the slope is noise, and the rise is the better guide.
-            let wanted =
-                if z < 0.5 * self.border { further.max(0.3 * by_rise) } else { 1.02 * further.min(2.0 * by_rise) };
+            let wanted = if z < 0.5 * self.critical_value {
+                further.max(0.3 * by_rise)
+            } else {
+                1.02 * further.min(2.0 * by_rise)
+            };
             step = wanted.min(growth * step).min(LONGEST_STEPS[1]).max(0.05 * step);
         }
         if is_held_back {
-            walked.limit = direction * f64::INFINITY;
+            found.limit = direction * f64::INFINITY;
         }
-        Some(walked)
+        Some(found)
     }
 }
 
 /// Whether the likelihood would clearly rise beyond a bound that only stands for 0 or infinity. A limit that is found
 /// there is the bound's, and not the record's.
 fn presses_on_open_bound(problem: &Problem, point: &Point) -> bool {
-    problem.parameters.iter().zip(&point.x).zip(&point.shape.gradient).any(|((parameter, &x), slope)| {
+    problem.parameters.iter().zip(&point.x).zip(&point.loglik.score).any(|((parameter, &x), slope)| {
         let end = usize::from(*slope > 0.0);
         slope.abs() > PRESSURE && parameter.is_open(end) && x == parameter.bounds[end]
     })
 }
 
 /// A quantity's standard error as the information at a point gives it, for the length of a first step.
-fn standard_error(point: &Point, jet: &[f64]) -> f64 {
-    let (mut information, gradient) = (point.shape.information.clone(), DVector::from_column_slice(&jet[1..]));
+fn standard_error(point: &Point, dual: &[f64]) -> f64 {
+    let (mut information, gradient) = (point.loglik.information.clone(), DVector::from_column_slice(&dual[1..]));
     // A direction that the record does not determine counts as if it were known to within e³.
     let floor = 0.1 + 1e-13 * information.diagonal().amax();
     information.set_diagonal(&information.diagonal().add_scalar(floor));

@@ -1,145 +1,123 @@
-//! The log-likelihood of one record, with its gradient and Fisher's information.
-//!
-//! ```text
-//! ln L = Σ ln f(tᵢ, aᵢ | aᵢ₋₁) + memory,
-//! ```
-//!
-//! where f is the density of a single pair, and the memory (see `chain`) is 0 if each label enters one state. As ln f
-//! is interpolated between a grid's nodes, the sum is Σ weight · ln f(node), with weights that the record fixes once.
-//! So its cost does not follow the record's length.
-//!
-//! The information of the pairs is that of competing risks, Σ ∫ R(t) h ∇ln h ∇ln hᵀ dt, with h = f / survival the
-//! hazard of each second label and R(t) the number of waits still running (Andersen, Borgan, Gill and Keiding,
-//! Statistical Models Based on Counting Processes). That form holds with the ends of runs too.
+//! The likelihood of records of events, one for each condition.
 
-use std::collections::BTreeMap;
+use anyhow::{Result, anyhow, bail};
+use nalgebra::DVector;
+use rayon::prelude::*;
 
-use nalgebra::{DMatrix, DVector};
-
-use super::grid::{Demand, Grid, Stencils};
-use super::kernel::Kernel;
-use super::memory::Chain;
-use super::pair_densities::Marginals;
+use super::goodness_of_fit::p_fit;
+use super::high_precision::{Impossible, PreciseKernel};
+use super::interface::{Approximation, Likelihood, LogLikelihood};
+use super::record::RecordLikelihood;
 use crate::fit::data::record::Observed;
-use crate::numeric::dual_numbers;
-use crate::numeric::dual_numbers::Jets;
+use crate::fit::problem::joint::Problem;
+use crate::fit::problem::parameters::Role;
+use crate::numeric::dual_numbers::Duals;
+use crate::table::cell::quoted;
+use crate::table::rounded;
 
-/// The pairs' part in the information of an ordered record. They cover rare events, which a sample may miss.
-const SHARE_OF_PAIRS: f64 = 0.15;
+/// The finest grid for a search. Its error is 8⁶ times smaller than the first one's.
+const FINEST: usize = 8;
 
-/// How much of the likelihood to compute.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Depth {
-    /// The pairs alone, as if they were independent: a cheap stand-in with nearly the same maximum.
-    Pairs,
-    /// All of it, with the information estimated from about so many events, or for 0 from the pairs.
-    Whole(usize),
+/// The records of a problem's conditions, laid on grids of one fineness.
+pub struct EventLikelihood<'a> {
+    problem: &'a Problem<'a>,
+    records: Vec<RecordLikelihood<'a>>,
+    fineness: usize,
 }
 
-/// A log-likelihood and its local shape.
-#[derive(Clone)]
-pub struct Shape {
-    /// The log-likelihood.
-    pub value: f64,
-    /// Its gradient.
-    pub gradient: DVector<f64>,
-    /// Fisher's information, which stands in for minus the Hessian.
-    pub information: DMatrix<f64>,
-}
-
-/// A record, laid on a grid.
-pub struct Likelihood<'a> {
-    kernel: &'a dyn Kernel,
-    grid: Grid,
-    /// For each pair that occurs, the weight of each node.
-    weights: BTreeMap<[usize; 2], Vec<f64>>,
-    /// For each first label, the time that its waits spend near each node.
-    exposures: Vec<Vec<f64>>,
-    chain: Option<Chain>,
-}
-
-impl<'a> Likelihood<'a> {
-    /// On a grid of this fineness.
-    pub fn new(kernel: &'a dyn Kernel, observed: &Observed, fineness: usize) -> Self {
-        let grid = kernel.grid(&Demand { waits: observed.ranked(), fineness });
-        let (stencils, mut weights) = (Stencils::new(&grid), BTreeMap::new());
-        for (pair, samples) in &observed.waits {
-            let mut of_pair = vec![0.0; grid.nodes()];
-            for sample in samples {
-                if let Some(stencil) = stencils.at(sample.wait) {
-                    dual_numbers::add_scaled(&mut of_pair[stencil.first..], sample.weight, &stencil.weights);
-                }
-            }
-            weights.insert(*pair, of_pair);
-        }
-        let exposures = (0..observed.labels).map(|first| exposure(&grid, observed, first)).collect();
-        let chain = (!kernel.entries().are_single()).then(|| Chain::new(kernel.entries(), &grid, &observed.runs));
-        Self { kernel, grid, weights, exposures, chain }
+impl<'a> EventLikelihood<'a> {
+    /// For one record in each of the problem's conditions.
+    pub fn new(problem: &'a Problem<'a>, records: &[&'a Observed]) -> Self {
+        Self::with_fineness(problem, records, 1)
     }
 
-    /// The shape at these rates, or none where the record is impossible or the kernel fails.
-    pub fn shape(&self, rates: &Jets, depth: Depth) -> Option<Shape> {
-        let table = self.kernel.tabulate(rates, &self.grid)?;
-        let marginals = Marginals::new(self.kernel.entries(), &table, self.grid.nodes());
-        let mut total = vec![0.0; rates.width()];
-        for (pair, weights) in &self.weights {
-            for (node, &weight) in weights.iter().enumerate().filter(|(_, weight)| **weight != 0.0) {
-                dual_numbers::add_scaled(&mut total, weight, marginals.log(*pair, node));
-            }
-        }
-        let mut information = self.information_of_pairs(&marginals);
-        if let (Some(chain), Depth::Whole(events)) = (&self.chain, depth) {
-            let blocks = chain.blocks(&table, &marginals);
-            dual_numbers::add_scaled(&mut total, 1.0, &chain.memory(&blocks, &marginals));
-            if events > 0 {
-                information *= SHARE_OF_PAIRS;
-                information += chain.information(&blocks, &marginals, events) * (1.0 - SHARE_OF_PAIRS);
-            }
-        }
-        let finite = total.iter().chain(information.iter()).all(|number| number.is_finite());
-        finite.then(|| Shape { value: total[0], gradient: DVector::from_column_slice(&total[1..]), information })
+    fn with_fineness(problem: &'a Problem<'a>, records: &[&'a Observed], fineness: usize) -> Self {
+        let kernel = &*problem.scheme.kernel;
+        let records = records.iter().map(|observed| RecordLikelihood::new(kernel, observed, fineness)).collect();
+        Self { problem, records, fineness }
     }
 
-    fn information_of_pairs(&self, marginals: &Marginals) -> DMatrix<f64> {
-        let (end, free) = (self.exposures.len(), marginals.start.width() - 1);
+    /// The kernel of one condition, tabulated finely.
+    fn precise(&self, condition: usize, x: &DVector<f64>) -> Option<PreciseKernel<'a>> {
+        let rates = self.problem.kernel_rates(condition, x)?;
+        let mut values = Duals::zeros(rates.count(), 1);
+        (0..rates.count()).for_each(|link| values[link][0] = rates[link][0]);
+        let record = &self.records[condition];
+        PreciseKernel::new(record.kernel, &values, record.observed)
+    }
+
+    fn exact_in(&self, condition: usize, x: &DVector<f64>) -> Result<f64> {
+        let Some(kernel) = self.precise(condition, x) else {
+            self.problem.scheme.topology.network(&self.problem.conditions[condition].rates).check_connected()?;
+            bail!("the likelihood cannot be computed at the model's rates; bring them nearer to the record's pace");
+        };
+        kernel.loglik(self.records[condition].observed).map_err(|wait| self.refusal(&wait))
+    }
+
+    fn refusal(&self, Impossible { pair, wait }: &Impossible) -> anyhow::Error {
+        let labels = &self.problem.scheme.labels;
+        let [first, second] =
+            pair.map(|label| labels.get(label).map_or("the run's end".to_owned(), |name| quoted(name)));
+        anyhow!(
+            "the record has {second} a time {} after {first}, which the model cannot produce after the events before it; \
+             check its labels and its rates of 0, or name the detector with --keep, --dead-time or --frame",
+            rounded(*wait, 6)
+        )
+    }
+
+    /// A visible link's rate is the density, at t = 0, of its label after one that has just entered its source.
+    fn visible_rate(&self, link: usize) -> Option<f64> {
+        let scheme = self.problem.scheme;
+        let links = &scheme.topology.links;
+        let source = links[link].from;
+        let label = links[link].label.filter(|_| scheme.is_direct())?;
+        let is_only_way = links.iter().filter(|other| other.from == source && other.label == Some(label)).count() == 1;
+        let before = scheme.kernel.entries().of_label.iter().position(|states| states[..] == [source])?;
+        self.records[0].observed.density_at_zero([before, label]).filter(|_| is_only_way)
+    }
+}
+
+impl Likelihood for EventLikelihood<'_> {
+    fn evaluate(&self, x: &DVector<f64>, approximation: Approximation) -> Option<LogLikelihood> {
+        let mut sum = LogLikelihood::zero(x.len());
+        for (condition, record) in self.records.iter().enumerate() {
+            sum.add(&record.evaluate(&self.problem.kernel_rates(condition, x)?, approximation)?);
+        }
+        Some(sum)
+    }
+
+    fn exact(&self, x: &DVector<f64>) -> Result<f64> {
+        let each: Vec<Result<f64>> = (0..self.records.len()).into_par_iter().map(|at| self.exact_in(at, x)).collect();
+        each.into_iter().sum::<Result<f64>>().map_err(|error| self.problem.scheme.model.blame(error))
+    }
+
+    fn refine(&mut self) -> bool {
+        if self.fineness == FINEST {
+            return false;
+        }
+        let records: Vec<&Observed> = self.records.iter().map(|record| record.observed).collect();
+        *self = Self::with_fineness(self.problem, &records, 2 * self.fineness);
+        true
+    }
+
+    fn run_scores(&self, x: &DVector<f64>) -> Option<Vec<DVector<f64>>> {
         let mut scores = Vec::new();
-        for (first, exposures) in self.exposures.iter().enumerate() {
-            for (node, exposure) in exposures.iter().enumerate().filter(|(_, exposure)| **exposure > 0.0) {
-                let survival = marginals.log([first, end], node);
-                for second in 0..end {
-                    let density = marginals.log([first, second], node);
-                    let log_hazard = density[0] - survival[0];
-                    if log_hazard.is_finite() {
-                        let root = (exposure * log_hazard.exp()).sqrt();
-                        let known = scores.len();
-                        scores.resize(known + free, 0.0);
-                        dual_numbers::add_scaled(&mut scores[known..], root, &density[1..]);
-                        dual_numbers::add_scaled(&mut scores[known..], -root, &survival[1..]);
-                    }
-                }
-            }
+        for (condition, record) in self.records.iter().enumerate() {
+            scores.extend(record.run_scores(&self.problem.kernel_rates(condition, x)?)?);
         }
-        dual_numbers::outer_products(scores, free)
+        Some(scores)
     }
-}
 
-/// The time that the waits after a label spend nearer to each node than to any other.
-fn exposure(grid: &Grid, observed: &Observed, first: usize) -> Vec<f64> {
-    let times: Vec<f64> = grid.times().collect();
-    let mut starts = vec![times[0] - 0.5 * grid.frame];
-    starts.extend(times.windows(2).map(|pair| 0.5 * (pair[0] + pair[1])));
-    let (mut exposure, mut ending) = (vec![0.0; times.len()], vec![0.0; times.len()]);
-    for sample in observed.waits.range([first, 0]..=[first, observed.labels]).flat_map(|(_, samples)| samples) {
-        let until = sample.wait + 0.5 * grid.frame;
-        if let Some(node) = starts.partition_point(|&start| start < until).checked_sub(1) {
-            exposure[node] += sample.weight * (until - starts[node]);
-            ending[node] += sample.weight;
-        }
+    fn p_fit(&self, condition: usize, x: &DVector<f64>, fitted: f64) -> Option<f64> {
+        p_fit(&self.precise(condition, x)?, self.records[condition].observed, fitted)
     }
-    let mut passing = 0.0;
-    for node in (1..times.len()).rev() {
-        passing += ending[node];
-        exposure[node - 1] += passing * (starts[node] - starts[node - 1]);
+
+    fn is_pairwise_exact(&self) -> bool {
+        self.problem.scheme.kernel.entries().are_single()
     }
-    exposure
+
+    fn direct_estimate(&self, parameter: usize) -> Option<f64> {
+        let Role::Factor(link) = self.problem.parameters[parameter].role else { return None };
+        Some((self.visible_rate(link)? / self.problem.conditions[0].rates[link]).ln()).filter(|x| x.is_finite())
+    }
 }

@@ -10,7 +10,7 @@
 
 use std::collections::BTreeMap;
 
-use super::high_precision::{Precise, log_sum};
+use super::high_precision::{PreciseKernel, log_sum};
 use super::pair_densities::Mixture;
 use crate::fit::data::record::{Observed, Sample};
 use crate::numeric::chi_squared::chi_squared_tail;
@@ -24,7 +24,7 @@ const SHARE_OF_MEMORY: f64 = 0.2;
 const BINS_PER_RANGE: u32 = 32;
 
 /// The p-value of a record to which so many combinations of parameters were fitted. A very short one has none.
-pub fn p_fit(model: &Precise, observed: &Observed, fitted: f64) -> Option<f64> {
+pub fn p_fit(model: &PreciseKernel, observed: &Observed, fitted: f64) -> Option<f64> {
     let mut by_label: Vec<Class> = (0..observed.labels).map(|label| Class::new(model, label)).collect();
     let mut p_memory = observed.p_memory;
     if observed.runs.is_empty() {
@@ -52,7 +52,7 @@ struct Class {
 }
 
 impl Class {
-    fn new(model: &Precise, label: usize) -> Self {
+    fn new(model: &PreciseKernel, label: usize) -> Self {
         let of_label = &model.entries.of_label;
         Self { label, state: vec![0.0; of_label[label].len()], waits: vec![Vec::new(); of_label.len() + 1] }
     }
@@ -64,7 +64,7 @@ impl Class {
 }
 
 /// A class for each pair that a wait may follow, and for whether that pair's wait was above its median.
-fn sort_by_past(model: &Precise, observed: &Observed) -> Vec<Class> {
+fn sort_by_past(model: &PreciseKernel, observed: &Observed) -> Vec<Class> {
     let medians: BTreeMap<[usize; 2], f64> = observed.waits.iter().map(|(pair, all)| (*pair, median(all))).collect();
     let mut classes = BTreeMap::new();
     for run in &observed.runs {
@@ -113,7 +113,7 @@ impl Cell {
     }
 }
 
-fn test(model: &Precise, classes: &[Class], bins_per_range: u32, fitted: f64) -> Option<f64> {
+fn test(model: &PreciseKernel, classes: &[Class], bins_per_range: u32, fitted: f64) -> Option<f64> {
     // Behind a detector, the doublings count from its dead time.
     let origin = model.grid.pieces[0].origin;
     let ranges: Vec<u32> = model.grid.times().map(|time| bins::of(time - origin) / bins_per_range).collect();
@@ -134,12 +134,12 @@ fn test(model: &Precise, classes: &[Class], bins_per_range: u32, fitted: f64) ->
         cells.push(rare);
     }
     // Where the cells are few, the fit has drawn on much that they do not show, and has used up fewer of them.
-    let freedom = (cells.len() as f64 - fitted).max(0.5 * cells.len() as f64);
-    (freedom >= 1.0).then(|| chi_squared_tail(cells.iter().map(Cell::deviance).sum(), freedom))
+    let degrees_of_freedom = (cells.len() as f64 - fitted).max(0.5 * cells.len() as f64);
+    (degrees_of_freedom >= 1.0).then(|| chi_squared_tail(cells.iter().map(Cell::deviance).sum(), degrees_of_freedom))
 }
 
 /// For each second label, a cell for each interval from one node up to, but without, the next.
-fn life_table(model: &Precise, class: &Class) -> Vec<Vec<Cell>> {
+fn life_table(model: &PreciseKernel, class: &Class) -> Vec<Vec<Cell>> {
     let (times, end): (Vec<f64>, _) = (model.grid.times().collect(), class.waits.len() - 1);
     let mut cells = vec![vec![Cell::default(); times.len() - 1]; end + 1];
     for (cells, samples) in cells.iter_mut().zip(&class.waits) {

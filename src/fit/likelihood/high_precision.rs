@@ -4,21 +4,21 @@
 //! too slow for a search, but loses nothing however badly the rates fit.
 
 use super::grid::{Demand, Grid, Stencil, Stencils};
-use super::kernel::{Entries, Kernel, Table};
+use super::kernel::{Entries, Kernel, KernelTable};
 use crate::fit::data::record::{Observed, Run};
-use crate::numeric::dual_numbers::Jets;
+use crate::numeric::dual_numbers::Duals;
 
 /// Each doubling of the time has at least so many nodes, which leaves an error of about 1e-11 in each wait's log.
 const FINENESS: usize = 32;
 
 /// A kernel at fixed rates.
-pub struct Precise<'a> {
+pub struct PreciseKernel<'a> {
     /// The table's rows and columns.
     pub entries: &'a Entries,
     /// Its times.
     pub grid: Grid,
     /// Its values.
-    pub table: Table,
+    pub table: KernelTable,
     /// ln φ, up to a constant for each label.
     start: Vec<f64>,
     stencils: Stencils,
@@ -36,9 +36,9 @@ pub struct Impossible {
     pub wait: f64,
 }
 
-impl<'a> Precise<'a> {
+impl<'a> PreciseKernel<'a> {
     /// Tabulates a kernel for the waits of a record. The rates need no derivatives.
-    pub fn new(kernel: &'a dyn Kernel, rates: &Jets, observed: &Observed) -> Option<Self> {
+    pub fn new(kernel: &'a dyn Kernel, rates: &Duals, observed: &Observed) -> Option<Self> {
         let (entries, grid) = (kernel.entries(), kernel.grid(&Demand { waits: observed.ranked(), fineness: FINENESS }));
         let table = kernel.tabulate(rates, &grid)?;
         let log = |(log_scale, cell): (f64, &[f64])| log_scale + cell[0].max(0.0).ln();

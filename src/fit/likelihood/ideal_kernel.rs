@@ -14,24 +14,24 @@
 use std::collections::VecDeque;
 
 use super::grid::{Demand, Grid, Piece};
-use super::kernel::{Entries, Kernel, Table};
+use super::kernel::{Entries, Kernel, KernelTable};
 use crate::fit::problem::thermodynamics::stationary;
 use crate::model::Link;
 use crate::numeric::dual_numbers;
-use crate::numeric::dual_numbers::Jets;
-use crate::numeric::scaled_matrix::WideMatrix;
+use crate::numeric::dual_numbers::Duals;
+use crate::numeric::scaled_matrix::ScaledMatrix;
 
 /// With the fastest rate times the step at most 1/2, the series has converged by this term.
 const MOST_TERMS: u32 = 24;
 
 /// A network whose labelled transitions are all seen.
-pub struct Plain {
+pub struct IdealKernel {
     states: usize,
     links: Vec<Link>,
     entries: Entries,
 }
 
-impl Plain {
+impl IdealKernel {
     /// For these transitions among so many states, with so many labels.
     pub fn new(states: usize, links: Vec<Link>, labels: usize) -> Self {
         let targets = |label| links.iter().filter(|link| link.label == Some(label)).map(|link| link.to).collect();
@@ -40,7 +40,7 @@ impl Plain {
     }
 
     /// exp(2^`level` S), or that of a shorter step if the series needs one, and the level that was taken.
-    fn short_step(&self, rates: &Jets, level: i32) -> (WideMatrix, i32) {
+    fn short_step(&self, rates: &Duals, level: i32) -> (ScaledMatrix, i32) {
         let (size, gone) = (self.states + 1, self.states);
         let moves = || self.links.iter().enumerate().filter(|(_, link)| link.label.is_some() || link.from != link.to);
         let mut escape = vec![0.0; size];
@@ -52,7 +52,7 @@ impl Plain {
         let level = level.min(-uniform.log2().ceil() as i32) - halvings;
         let step = f64::from(level).exp2();
 
-        let mut jumps = WideMatrix::zeros(size, size, rates.width());
+        let mut jumps = ScaledMatrix::zeros(size, size, rates.width());
         (0..size).for_each(|state| jumps.entry_mut(state, state)[0] = uniform * step);
         for (at, link) in moves() {
             let target = if link.label.is_some() { gone } else { link.to };
@@ -60,7 +60,7 @@ impl Plain {
             dual_numbers::add_scaled(jumps.entry_mut(link.from, link.from), -step, &rates[at]);
         }
         jumps.tidy();
-        let mut sum = WideMatrix::selecting(&(0..size).collect::<Vec<_>>(), size, rates.width());
+        let mut sum = ScaledMatrix::selecting(&(0..size).collect::<Vec<_>>(), size, rates.width());
         let (mut term, mut next) = (sum.clone(), sum.clone());
         for order in 1..=MOST_TERMS {
             next.set_product(1.0 / f64::from(order), &term, &jumps);
@@ -74,9 +74,9 @@ impl Plain {
     }
 
     /// The J of all labels side by side, and a column of ones for a run's end.
-    fn exits(&self, rates: &Jets) -> WideMatrix {
+    fn exits(&self, rates: &Duals) -> ScaledMatrix {
         let end = self.entries.end_column();
-        let mut exits = WideMatrix::zeros(self.states + 1, end + 1, rates.width());
+        let mut exits = ScaledMatrix::zeros(self.states + 1, end + 1, rates.width());
         (0..self.states).for_each(|state| exits.entry_mut(state, end)[0] = 1.0);
         for (at, link) in self.links.iter().enumerate() {
             if let Some(label) = link.label {
@@ -92,7 +92,7 @@ impl Plain {
     }
 }
 
-impl Kernel for Plain {
+impl Kernel for IdealKernel {
     fn entries(&self) -> &Entries {
         &self.entries
     }
@@ -103,9 +103,9 @@ impl Kernel for Plain {
         Grid { pieces: vec![Piece { origin: 0.0, offsets }], frame: 0.0, fineness: demand.fineness }
     }
 
-    fn tabulate(&self, rates: &Jets, grid: &Grid) -> Option<Table> {
+    fn tabulate(&self, rates: &Duals, grid: &Grid) -> Option<KernelTable> {
         let (entries, width) = (&self.entries, rates.width());
-        let mut table = Table::new(entries, grid.nodes(), width);
+        let mut table = KernelTable::new(entries, grid.nodes(), width);
         let occupation = stationary(self.states, &self.links, rates)?;
         for (at, link) in self.links.iter().enumerate() {
             if let Some(label) = link.label {
@@ -119,9 +119,9 @@ impl Kernel for Plain {
         let (shortest, level) = self.short_step(rates, *levels.iter().min()?);
         let mut ladder = Ladder { steps: VecDeque::from([shortest]), lowest: level };
         let exits = self.exits(rates);
-        let mut here = WideMatrix::selecting(&entries.rows, self.states + 1, width);
+        let mut here = ScaledMatrix::selecting(&entries.rows, self.states + 1, width);
         let mut next = here.clone();
-        let mut leaving = WideMatrix::zeros(entries.rows.len(), entries.end_column() + 1, width);
+        let mut leaving = ScaledMatrix::zeros(entries.rows.len(), entries.end_column() + 1, width);
         for node in 0..times.len() {
             if node > 0 {
                 next.set_product(1.0, &here, ladder.step(levels[node - 1]));
@@ -130,9 +130,9 @@ impl Kernel for Plain {
             leaving.set_product(1.0, &here, &exits);
             for row in 0..entries.rows.len() {
                 for column in 0..=entries.end_column() {
-                    let ((log_scale, jet), cell) = (leaving.entry(row, column), table.cell_mut(node, row, column));
+                    let ((log_scale, dual), cell) = (leaving.entry(row, column), table.cell_mut(node, row, column));
                     *cell.0 = log_scale;
-                    cell.1.copy_from_slice(jet);
+                    cell.1.copy_from_slice(dual);
                 }
             }
         }
@@ -142,7 +142,7 @@ impl Kernel for Plain {
 
 /// The steps exp(2^level S) for successive levels.
 struct Ladder {
-    steps: VecDeque<WideMatrix>,
+    steps: VecDeque<ScaledMatrix>,
     lowest: i32,
 }
 
@@ -150,7 +150,7 @@ impl Ladder {
     /// A grid's steps shrink where its waits crowd, but by fewer halvings than this: 2⁶⁴ waits ask for 10.
     const KEPT: usize = 12;
 
-    fn step(&mut self, level: i32) -> &WideMatrix {
+    fn step(&mut self, level: i32) -> &ScaledMatrix {
         while self.lowest + self.steps.len() as i32 <= level {
             let spare = (self.steps.len() == Self::KEPT).then(|| self.steps.pop_front()).flatten();
             self.lowest += i32::from(spare.is_some());

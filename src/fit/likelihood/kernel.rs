@@ -11,7 +11,7 @@
 //! probability of no further event as a last factor. A kernel tabulates these; it knows nothing of the record.
 
 use super::grid::{Demand, Grid};
-use crate::numeric::dual_numbers::Jets;
+use crate::numeric::dual_numbers::Duals;
 
 /// A network of fixed topology, seen through some detector.
 pub trait Kernel: Send + Sync {
@@ -22,7 +22,7 @@ pub trait Kernel: Send + Sync {
     fn grid(&self, demand: &Demand) -> Grid;
 
     /// The table at these rates, one for each transition, or none if they are beyond what can be computed.
-    fn tabulate(&self, rates: &Jets, grid: &Grid) -> Option<Table>;
+    fn tabulate(&self, rates: &Duals, grid: &Grid) -> Option<KernelTable>;
 }
 
 /// The rows and columns of a table.
@@ -83,25 +83,25 @@ impl Entries {
 }
 
 /// G and φ with their derivatives.
-pub struct Table {
+pub struct KernelTable {
     /// For each column but the last, how often that label enters that state, up to a factor for each label.
-    pub start: Jets,
+    pub start: Duals,
     rows: usize,
     columns: usize,
-    cells: Jets,
+    cells: Duals,
     log_scales: Vec<f64>,
 }
 
-impl Table {
-    /// All zeros, for jets of this width.
+impl KernelTable {
+    /// All zeros, for dual numbers of this width.
     pub fn new(entries: &Entries, nodes: usize, width: usize) -> Self {
         let (rows, columns) = (entries.rows.len(), entries.end_column() + 1);
         let size = nodes * rows * columns;
-        let start = Jets::zeros(columns - 1, width);
-        Self { start, rows, columns, cells: Jets::zeros(size, width), log_scales: vec![0.0; size] }
+        let start = Duals::zeros(columns - 1, width);
+        Self { start, rows, columns, cells: Duals::zeros(size, width), log_scales: vec![0.0; size] }
     }
 
-    /// A cell's log-scale and jet: G and its derivatives are the jet times exp(log-scale).
+    /// A cell's log-scale and dual number: G and its derivatives are the dual number times exp(log-scale).
     #[inline]
     pub fn cell(&self, node: usize, row: usize, column: usize) -> (f64, &[f64]) {
         let place = (node * self.rows + row) * self.columns + column;

@@ -18,11 +18,11 @@ use nalgebra::DMatrix;
 use super::forward_backward;
 use super::forward_backward::{FLOOR, Factor};
 use super::grid::{Grid, STENCIL, Stencils};
-use super::kernel::{Entries, Table};
-use super::pair_densities::Marginals;
+use super::kernel::{Entries, KernelTable};
+use super::pair_densities::PairDensities;
 use crate::fit::data::record::Run;
 use crate::numeric::dual_numbers;
-use crate::numeric::dual_numbers::Jets;
+use crate::numeric::dual_numbers::Duals;
 
 /// The information is sampled in stretches of so many events, long enough to forget how they began.
 const STRETCH: usize = 200;
@@ -52,7 +52,7 @@ thread_local! {
 }
 
 /// The runs of a record, laid on a grid.
-pub struct Chain {
+pub struct OrderedRuns {
     blocks: Vec<Block>,
     nodes: usize,
     /// The nodes that a block holds: all, and room for a stencil that begins at the last.
@@ -62,7 +62,7 @@ pub struct Chain {
     runs: Vec<(Range<usize>, usize)>,
 }
 
-impl Chain {
+impl OrderedRuns {
     /// For these runs.
     pub fn new(entries: &Entries, grid: &Grid, runs: &[Run]) -> Self {
         let nodes = grid.nodes();
@@ -84,10 +84,10 @@ impl Chain {
                 let (rows, columns) = (own.rows.len() as u8, own.columns.len() as u8);
                 chain.factors.push(Factor { place, block, rows, columns, weights: stencil.weights });
             }
-            if let Some(first) = chain.factors.get(start) {
-                let length = usize::from(first.rows) + chain.factors[start..].iter().map(Factor::length).sum::<usize>();
-                chain.runs.push((start..chain.factors.len(), length));
-            }
+            let own = &chain.factors[start..];
+            let length =
+                own.first().map_or(0, |first| usize::from(first.rows)) + own.iter().map(Factor::length).sum::<usize>();
+            chain.runs.push((start..chain.factors.len(), length));
         }
         chain
     }
@@ -97,11 +97,11 @@ impl Chain {
     }
 
     /// N at all nodes, with its derivatives.
-    pub fn blocks(&self, table: &Table, marginals: &Marginals) -> Jets {
-        let mut all = Jets::zeros(self.size(), marginals.start.width());
+    pub fn blocks(&self, table: &KernelTable, densities: &PairDensities) -> Duals {
+        let mut all = Duals::zeros(self.size(), densities.start.width());
         for block in &self.blocks {
             for node in 0..self.nodes {
-                let log_density = marginals.log(block.pair, node);
+                let log_density = densities.log(block.pair, node);
                 let cells = block.rows.iter().flat_map(|&row| block.columns.clone().map(move |column| (row, column)));
                 for (entry, (row, column)) in cells.enumerate() {
                     let (log_scale, cell) = table.cell(node, row, column);
@@ -117,21 +117,21 @@ impl Chain {
         all
     }
 
-    /// The memory, as a jet.
-    pub fn memory(&self, blocks: &Jets, marginals: &Marginals) -> Vec<f64> {
+    /// The memory of the runs with these numbers, as a dual number.
+    pub fn memory(&self, runs: Range<usize>, blocks: &Duals, densities: &PairDensities) -> Vec<f64> {
         let values: Vec<f64> = (0..blocks.count()).map(|place| blocks[place][0]).collect();
         let mut adjoints = vec![0.0; values.len()];
         let mut memory = vec![0.0; blocks.width()];
         let mut trail = TRAIL.take();
-        for (run, length) in &self.runs {
+        for (run, length) in self.runs[runs].iter().filter(|(run, _)| !run.is_empty()) {
             let factors = &self.factors[run.clone()];
             let start = self.blocks[factors[0].block as usize].start.clone();
             trail.resize(trail.len().max(*length), 0.0);
-            start.clone().enumerate().for_each(|(row, column)| trail[row] = marginals.start[column][0]);
+            start.clone().enumerate().for_each(|(row, column)| trail[row] = densities.start[column][0]);
             memory[0] += forward_backward::forward(factors, &values, &mut trail);
             forward_backward::backward(factors, &mut trail[..*length], &mut adjoints);
             for (column, &adjoint) in start.zip(&trail) {
-                dual_numbers::add_scaled(&mut memory[1..], adjoint, &marginals.start[column][1..]);
+                dual_numbers::add_scaled(&mut memory[1..], adjoint, &densities.start[column][1..]);
             }
         }
         TRAIL.set(trail);
@@ -142,15 +142,15 @@ impl Chain {
     }
 
     /// The information of the whole likelihood, from about so many events, each taken at its nearest node.
-    pub fn information(&self, blocks: &Jets, marginals: &Marginals, events: usize) -> DMatrix<f64> {
+    pub fn information(&self, blocks: &Duals, densities: &PairDensities, events: usize) -> DMatrix<f64> {
         let width = blocks.width();
         let widest = self.blocks.iter().map(|block| block.rows.len().max(block.columns.len())).max().unwrap_or(0);
-        let (mut before, mut after) = (Jets::zeros(widest, width), Jets::zeros(widest, width));
+        let (mut before, mut after) = (Duals::zeros(widest, width), Duals::zeros(widest, width));
         let (mut total, mut scores, mut sampled) = (vec![0.0; width], Vec::new(), 0);
         let stretches = self.runs.iter().flat_map(|(run, _)| self.factors[run.clone()].chunks(STRETCH));
         for stretch in stretches.step_by(self.factors.len().div_ceil(events).max(1)) {
             for (row, column) in self.blocks[stretch[0].block as usize].start.clone().enumerate() {
-                before[row].copy_from_slice(&marginals.start[column]);
+                before[row].copy_from_slice(&densities.start[column]);
             }
             for factor in stretch {
                 let block = &self.blocks[factor.block as usize];
@@ -171,7 +171,7 @@ impl Chain {
                 }
                 (0..columns).for_each(|column| dual_numbers::divide(&mut after[column], &total));
                 std::mem::swap(&mut before, &mut after);
-                let (of_pair, inverse) = (&marginals.log(block.pair, node)[1..], 1.0 / total[0]);
+                let (of_pair, inverse) = (&densities.log(block.pair, node)[1..], 1.0 / total[0]);
                 let known = scores.len();
                 scores.extend_from_slice(of_pair);
                 dual_numbers::add_scaled(&mut scores[known..], inverse, &total[1..]);

@@ -3,11 +3,11 @@
 //! Its labels are the changes between any two levels, and a change may be accepted in any state of its new level.
 
 use super::grid::{Demand, Grid, Piece, STENCIL};
-use super::kernel::{Entries, Kernel, Table};
+use super::kernel::{Entries, Kernel, KernelTable};
 use crate::exact::missed_events::{Precision, Resolution, Seen};
 use crate::model::{Levels, Link};
-use crate::numeric::dual_matrix::JetMatrix;
-use crate::numeric::dual_numbers::Jets;
+use crate::numeric::dual_matrix::DualMatrix;
+use crate::numeric::dual_numbers::Duals;
 
 /// G has a kink at each multiple of the dead time, each far weaker than the one before. A piece ends at each of the
 /// first few: so many on a grid for the search, and on a fine one.
@@ -18,7 +18,7 @@ const FINE: usize = 16;
 const MOST_PER_OCTAVE: usize = 24;
 
 /// A network whose changes of level are seen only if they last.
-pub struct Resolved {
+pub struct MissedEventKernel {
     links: Vec<Link>,
     levels: Levels,
     resolution: Resolution,
@@ -27,7 +27,7 @@ pub struct Resolved {
     precisions: [Precision; 3],
 }
 
-impl Resolved {
+impl MissedEventKernel {
     /// For these transitions among so many states.
     pub fn new(states: usize, links: Vec<Link>, levels: Levels, resolution: Resolution) -> Self {
         let entries = Entries::new(levels.changes().iter().map(|&[_, to]| levels.states(to).to_vec()).collect());
@@ -77,7 +77,7 @@ impl Resolved {
     }
 }
 
-impl Kernel for Resolved {
+impl Kernel for MissedEventKernel {
     fn entries(&self) -> &Entries {
         &self.entries
     }
@@ -96,15 +96,15 @@ impl Kernel for Resolved {
         Grid { pieces, frame, fineness: demand.fineness }
     }
 
-    fn tabulate(&self, rates: &Jets, grid: &Grid) -> Option<Table> {
+    fn tabulate(&self, rates: &Duals, grid: &Grid) -> Option<KernelTable> {
         let (states, width, unit) = (self.entries.rows.len(), rates.width(), self.resolution.unit());
-        let mut between = JetMatrix::zeros(states, states, width);
+        let mut between = DualMatrix::zeros(states, states, width);
         for (at, link) in self.links.iter().enumerate() {
             rates[at].iter().enumerate().for_each(|(layer, rate)| between.line_mut(link.from, layer)[link.to] += rate);
         }
         let precision = &self.precisions[usize::from(grid.fineness > 1) + usize::from(grid.fineness >= FINE)];
         let seen = Seen::new(&between, &self.levels, self.resolution, precision).ok()?;
-        let mut table = Table::new(&self.entries, grid.nodes(), width);
+        let mut table = KernelTable::new(&self.entries, grid.nodes(), width);
         let changes = self.levels.changes();
         for level in 0..self.levels.count() {
             // The table's column for each state in which a change out of this level may be accepted.
@@ -135,6 +135,6 @@ impl Kernel for Resolved {
     }
 }
 
-fn copy(matrix: &JetMatrix, [row, column]: [usize; 2], jet: &mut [f64]) {
-    jet.iter_mut().enumerate().for_each(|(layer, number)| *number = matrix.line(row, layer)[column]);
+fn copy(matrix: &DualMatrix, [row, column]: [usize; 2], dual: &mut [f64]) {
+    dual.iter_mut().enumerate().for_each(|(layer, number)| *number = matrix.line(row, layer)[column]);
 }

@@ -1,4 +1,6 @@
 //! Log-likelihoods with their score and Fisher information, and the test of goodness of fit.
+//!
+//! [`Likelihood`] is all that the search, the profiles and the rank know of the data.
 
 pub mod events;
 pub mod forward_backward;
@@ -6,7 +8,11 @@ pub mod goodness_of_fit;
 pub mod grid;
 pub mod high_precision;
 pub mod ideal_kernel;
+mod interface;
 pub mod kernel;
 pub mod memory;
 pub mod missed_event_kernel;
 pub mod pair_densities;
+pub mod record;
+
+pub use interface::{Approximation, Likelihood, LogLikelihood};

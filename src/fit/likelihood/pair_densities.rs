@@ -1,24 +1,24 @@
 //! The densities of single pairs, f(t, b | a) = φ(a) G(t, b) · 1, as logarithms with their derivatives.
 
-use super::kernel::{Entries, Table};
+use super::kernel::{Entries, KernelTable};
 use crate::numeric::dual_numbers;
-use crate::numeric::dual_numbers::{Jets, Product};
+use crate::numeric::dual_numbers::{Duals, Product};
 
 /// ln f at each node, for each first label and each second label or end.
-pub struct Marginals {
+pub struct PairDensities {
     /// φ: for each column of the table but the last, the probability of its state just after its label.
-    pub start: Jets,
+    pub start: Duals,
     seconds: usize,
     nodes: usize,
-    logs: Jets,
+    logs: Duals,
 }
 
-impl Marginals {
+impl PairDensities {
     /// Those of a table with so many nodes.
-    pub fn new(entries: &Entries, table: &Table, nodes: usize) -> Self {
+    pub fn new(entries: &Entries, table: &KernelTable, nodes: usize) -> Self {
         let (labels, width) = (entries.of_label.len(), table.start.width());
         let mut start = table.start.clone();
-        let mut logs = Jets::zeros(labels * (labels + 1) * nodes, width);
+        let mut logs = Duals::zeros(labels * (labels + 1) * nodes, width);
         for first in 0..labels {
             let mut total = vec![0.0; width];
             entries.columns(first).for_each(|column| dual_numbers::add_scaled(&mut total, 1.0, &start[column]));
@@ -44,20 +44,20 @@ impl Marginals {
     }
 }
 
-/// The rows of a table, each with the jet of its weight.
+/// The rows of a table, each with the dual number of its weight.
 pub struct Mixture<'a> {
-    table: &'a Table,
+    table: &'a KernelTable,
     rows: Vec<(usize, &'a [f64])>,
     terms: Vec<Product<'a>>,
 }
 
 impl<'a> Mixture<'a> {
     /// Of these rows and weights.
-    pub fn new(table: &'a Table, rows: impl Iterator<Item = (usize, &'a [f64])>) -> Self {
+    pub fn new(table: &'a KernelTable, rows: impl Iterator<Item = (usize, &'a [f64])>) -> Self {
         Self { table, rows: rows.filter(|(_, weight)| weight[0] > 0.0).collect(), terms: Vec::new() }
     }
 
-    /// Sets a jet to ln Σ weight · G, over the rows and some columns.
+    /// Sets a dual number to ln Σ weight · G, over the rows and some columns.
     pub fn set_log(&mut self, log: &mut [f64], node: usize, columns: std::ops::Range<usize>) {
         let mut top = f64::NEG_INFINITY;
         self.terms.clear();

@@ -12,7 +12,7 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use crate::fit::problem::joint::{Point, Surface};
+use crate::fit::optimise::objective::{Objective, Point};
 use crate::fit::problem::parameters::Scale;
 use crate::numeric::bounded_newton::best_in_box;
 
@@ -29,17 +29,17 @@ const COLD_DAMPING: f64 = 1e-3;
 /// After so many failed steps in a row the damping has grown 1e13 times, and nothing more is to be had.
 const MOST_FAILURES: u32 = 9;
 
-/// The residuals of a constraint at some coordinates, each as a jet.
+/// The residuals of a constraint at some coordinates, each as a dual number.
 pub type Residuals<'a> = &'a (dyn Fn(&DVector<f64>) -> Option<Vec<Vec<f64>>> + Sync);
 
-/// What a climb is to reach.
+/// What a maximisation is to reach.
 #[derive(Clone, Copy)]
-pub struct Goal<'a> {
+pub struct Options<'a> {
     /// The weight w and the residuals of a constraint.
     pub penalty: Option<(f64, Residuals<'a>)>,
     /// It has converged once an undamped step promises less than this.
     pub tolerance: f64,
-    /// If only its distance below this height matters, a promise of 1e-5 of that distance ends it too.
+    /// If only its distance below this value matters, a promise of 1e-5 of that distance ends it too.
     pub below: Option<f64>,
     /// It gives up after so many steps.
     pub most_steps: usize,
@@ -47,53 +47,53 @@ pub struct Goal<'a> {
     pub cold: bool,
 }
 
-/// Where a climb ended.
+/// Where a maximisation ended.
 #[derive(Clone)]
-pub struct Summit {
+pub struct LocalMaximum {
     /// The point, with the log-likelihood alone.
     pub point: Point,
     /// That less the penalty.
-    pub height: f64,
-    /// Whether it is a maximum, and not just where the climb stopped.
+    pub value: f64,
+    /// Whether it is a maximum, and not just where the maximisation stopped.
     pub converged: bool,
 }
 
 /// A point with the penalty worked in.
-struct Stance {
+struct Iterate {
     point: Point,
-    height: f64,
+    value: f64,
     gradient: DVector<f64>,
     curvature: DMatrix<f64>,
     /// The residuals' gradients as columns, and w r.
     normals: DMatrix<f64>,
-    forces: DVector<f64>,
+    multipliers: DVector<f64>,
 }
 
 /// A proposed step.
-struct Move {
+struct Proposal {
     /// In the coordinates of the quadratic model.
     step: DVector<f64>,
     target: DVector<f64>,
     /// The gain that the model promises.
-    promise: f64,
+    predicted_gain: f64,
 }
 
-/// Climbs from a point. There is no summit if the constraint cannot be evaluated there.
-pub fn climb(surface: Surface, start: Point, goal: Goal) -> Option<Summit> {
-    let climber = Climber { surface, goal };
-    let mut here = climber.stand(start)?;
+/// Maximises from a point. There is no maximum if the constraint cannot be evaluated there.
+pub fn maximise(objective: Objective, start: Point, options: Options) -> Option<LocalMaximum> {
+    let optimiser = Optimiser { objective, options };
+    let mut here = optimiser.iterate_at(start)?;
     let size = here.gradient.len();
-    let mut damping = if goal.cold { COLD_DAMPING * here.point.shape.information.diagonal().amax() } else { 0.0 };
-    let (mut learnt, mut trusted) = (DMatrix::zeros(size, size), false);
+    let mut damping = if options.cold { COLD_DAMPING * here.point.loglik.information.diagonal().amax() } else { 0.0 };
+    let (mut correction, mut use_correction) = (DMatrix::zeros(size, size), false);
     let (mut failures, mut converged) = (0, false);
-    for _ in 0..goal.most_steps {
-        let with_learnt = trusted.then(|| climber.propose(&here, Some(&learnt), damping)).flatten();
-        trusted = with_learnt.is_some();
-        let Some(mut proposal) = with_learnt.or_else(|| climber.propose(&here, None, damping)) else { break };
-        let tolerance = goal.tolerance.max(goal.below.map_or(0.0, |top| 1e-5 * (top - here.height)));
-        if proposal.promise < tolerance {
-            let Some(undamped) = climber.propose(&here, trusted.then_some(&learnt), 0.0) else { break };
-            converged = undamped.promise < tolerance;
+    for _ in 0..options.most_steps {
+        let corrected = use_correction.then(|| optimiser.propose(&here, Some(&correction), damping)).flatten();
+        use_correction = corrected.is_some();
+        let Some(mut proposal) = corrected.or_else(|| optimiser.propose(&here, None, damping)) else { break };
+        let tolerance = options.tolerance.max(options.below.map_or(0.0, |top| 1e-5 * (top - here.value)));
+        if proposal.predicted_gain < tolerance {
+            let Some(undamped) = optimiser.propose(&here, use_correction.then_some(&correction), 0.0) else { break };
+            converged = undamped.predicted_gain < tolerance;
             if converged {
                 break;
             }
@@ -102,18 +102,18 @@ pub fn climb(surface: Surface, start: Point, goal: Goal) -> Option<Summit> {
             }
         }
 
-        let reached = climber.reach(&here, &proposal, damping);
-        let gain = reached.as_ref().map_or(f64::NEG_INFINITY, |there| there.height - here.height);
+        let reached = optimiser.reach(&here, &proposal, damping);
+        let gain = reached.as_ref().map_or(f64::NEG_INFINITY, |there| there.value - here.value);
         if let Some(there) = &reached {
-            let plain = promise(&here.curvature, &here.gradient, &proposal.step);
-            let refined = plain - 0.5 * proposal.step.dot(&(&learnt * &proposal.step));
-            trusted = (refined - gain).abs() < (plain - gain).abs();
-            learn(&mut learnt, &here, there);
+            let plain = predicted_gain(&here.curvature, &here.gradient, &proposal.step);
+            let refined = plain - 0.5 * proposal.step.dot(&(&correction * &proposal.step));
+            use_correction = (refined - gain).abs() < (plain - gain).abs();
+            update_correction(&mut correction, &here, there);
         }
         // The damping that would about halve this step.
         let halving =
-            2.0 * proposal.promise / proposal.step.map(|change| change.abs().min(LONGEST_STEP)).norm_squared();
-        damping = match gain / proposal.promise {
+            2.0 * proposal.predicted_gain / proposal.step.map(|change| change.abs().min(LONGEST_STEP)).norm_squared();
+        damping = match gain / proposal.predicted_gain {
             0.75.. => 0.2 * damping,
             0.25.. => 0.7 * damping,
             _ => (2.0 * damping).max(0.5 * halving) * 2f64.powi(failures as i32),
@@ -124,68 +124,68 @@ pub fn climb(surface: Surface, start: Point, goal: Goal) -> Option<Summit> {
             None => failures += 1,
         }
     }
-    Some(Summit { point: here.point, height: here.height, converged })
+    Some(LocalMaximum { point: here.point, value: here.value, converged })
 }
 
-fn promise(curvature: &DMatrix<f64>, gradient: &DVector<f64>, step: &DVector<f64>) -> f64 {
+fn predicted_gain(curvature: &DMatrix<f64>, gradient: &DVector<f64>, step: &DVector<f64>) -> f64 {
     gradient.dot(step) - 0.5 * step.dot(&(curvature * step))
 }
 
 /// Corrects the estimate of minus the Hessian less the information, so that it explains a step's change of slope.
-fn learn(learnt: &mut DMatrix<f64>, here: &Stance, there: &Stance) {
+fn update_correction(correction: &mut DMatrix<f64>, here: &Iterate, there: &Iterate) {
     let step = &there.point.x - &here.point.x;
     if step.amax() > 0.5 * LONGEST_STEP || here.normals.shape() != there.normals.shape() {
-        return learnt.fill(0.0);
+        return correction.fill(0.0);
     }
-    let (before, after) = (&here.point.shape, &there.point.shape);
-    let change = &before.gradient - &after.gradient + (&there.normals - &here.normals) * &there.forces;
+    let (before, after) = (&here.point.loglik, &there.point.loglik);
+    let change = &before.score - &after.score + (&there.normals - &here.normals) * &there.multipliers;
     let unexplained = &change - (&before.information + &after.information) * &step * 0.5;
-    let claimed = step.dot(&(&*learnt * &step));
+    let claimed = step.dot(&(&*correction * &step));
     if claimed != 0.0 {
-        *learnt *= (step.dot(&unexplained) / claimed).abs().min(1.0);
+        *correction *= (step.dot(&unexplained) / claimed).abs().min(1.0);
     }
-    let (error, metric) = (unexplained - &*learnt * &step, &there.curvature * &step);
+    let (error, metric) = (unexplained - &*correction * &step, &there.curvature * &step);
     let length = metric.dot(&step);
     if length > 0.0 {
-        learnt.ger(1.0 / length, &error, &metric, 1.0);
-        learnt.ger(1.0 / length, &metric, &error, 1.0);
-        learnt.ger(-error.dot(&step) / (length * length), &metric, &metric, 1.0);
+        correction.ger(1.0 / length, &error, &metric, 1.0);
+        correction.ger(1.0 / length, &metric, &error, 1.0);
+        correction.ger(-error.dot(&step) / (length * length), &metric, &metric, 1.0);
     }
 }
 
-struct Climber<'a> {
-    surface: Surface<'a>,
-    goal: Goal<'a>,
+struct Optimiser<'a> {
+    objective: Objective<'a>,
+    options: Options<'a>,
 }
 
-impl Climber<'_> {
-    fn stand(&self, point: Point) -> Option<Stance> {
-        let (weight, residuals) = match self.goal.penalty {
+impl Optimiser<'_> {
+    fn iterate_at(&self, point: Point) -> Option<Iterate> {
+        let (weight, residuals) = match self.options.penalty {
             Some((weight, residuals)) => (weight, residuals(&point.x)?),
             None => (0.0, Vec::new()),
         };
         let normals = DMatrix::from_fn(point.x.len(), residuals.len(), |row, column| residuals[column][1 + row]);
         let values = DVector::from_fn(residuals.len(), |row, _| residuals[row][0]);
-        let forces = &values * weight;
-        let stance = Stance {
-            height: point.shape.value - 0.5 * forces.dot(&values),
-            gradient: &point.shape.gradient - &normals * &forces,
-            curvature: &point.shape.information + &normals * normals.transpose() * weight,
+        let multipliers = &values * weight;
+        let iterate = Iterate {
+            value: point.loglik.value - 0.5 * multipliers.dot(&values),
+            gradient: &point.loglik.score - &normals * &multipliers,
+            curvature: &point.loglik.information + &normals * normals.transpose() * weight,
             point,
             normals,
-            forces,
+            multipliers,
         };
-        (stance.height.is_finite() && stance.curvature.trace().is_finite()).then_some(stance)
+        (iterate.value.is_finite() && iterate.curvature.trace().is_finite()).then_some(iterate)
     }
 
     /// The best step of the quadratic model, whose curvature may have an `extra` part.
-    fn propose(&self, here: &Stance, extra: Option<&DMatrix<f64>>, damping: f64) -> Option<Move> {
-        let (x, parameters) = (&here.point.x, &self.surface.problem.parameters);
+    fn propose(&self, here: &Iterate, extra: Option<&DMatrix<f64>>, damping: f64) -> Option<Proposal> {
+        let (x, parameters) = (&here.point.x, &self.objective.problem.parameters);
         let diagonal = here.curvature.diagonal();
         // For a dormant coordinate: the direction in which it would wake.
         let inward = |i: usize| {
             let dormant = diagonal[i] < DORMANT && matches!(parameters[i].scale, Scale::Logarithmic(_));
-            (dormant && (parameters[i].home - x[i]).abs() > 1.0).then(|| (parameters[i].home - x[i]).signum())
+            (dormant && (parameters[i].typical - x[i]).abs() > 1.0).then(|| (parameters[i].typical - x[i]).signum())
         };
         let mut curvature = here.curvature.clone();
         if let Some(extra) = extra {
@@ -209,27 +209,27 @@ impl Climber<'_> {
         }
         let step = best_in_box(&damped, &here.gradient, &limits)?;
         let moved = |i: usize| x[i] + inward(i).map_or(step[i], |inward| inward * (inward * step[i]).ln_1p());
-        let target = self.surface.problem.place(|i, _| moved(i));
-        Some(Move { promise: promise(&curvature, &here.gradient, &step), target, step })
+        let target = self.objective.problem.place(|i, _| moved(i));
+        Some(Proposal { predicted_gain: predicted_gain(&curvature, &here.gradient, &step), target, step })
     }
 
     /// Where a step leads. If it gains too little, steps at right angles to it try to regain the ridge.
-    fn reach(&self, here: &Stance, proposal: &Move, damping: f64) -> Option<Stance> {
-        let mut there = self.stand(self.surface.at(proposal.target.clone())?)?;
+    fn reach(&self, here: &Iterate, proposal: &Proposal, damping: f64) -> Option<Iterate> {
+        let mut there = self.iterate_at(self.objective.at(proposal.target.clone())?)?;
         let along = (&proposal.target - &here.point.x).map(|change| change.clamp(-LONGEST_STEP, LONGEST_STEP));
-        let stiffness = 20.0 * proposal.promise / along.norm_squared();
+        let stiffness = 20.0 * proposal.predicted_gain / along.norm_squared();
         let barrier = &along * along.transpose() * (1e3 * stiffness / along.norm_squared());
         for _ in 0..2 {
-            if there.height - here.height > 0.5 * proposal.promise {
+            if there.value - here.value > 0.5 * proposal.predicted_gain {
                 break;
             }
             let Some(back) = self.propose(&there, Some(&barrier), damping.max(stiffness)) else { break };
-            let hoped = there.height + 1.1 * back.promise - here.height;
-            if hoped < 0.0 || back.promise < 0.2 * proposal.promise {
+            let hoped = there.value + 1.1 * back.predicted_gain - here.value;
+            if hoped < 0.0 || back.predicted_gain < 0.2 * proposal.predicted_gain {
                 break;
             }
-            match self.surface.at(back.target).and_then(|point| self.stand(point)) {
-                Some(better) if better.height > there.height => there = better,
+            match self.objective.at(back.target).and_then(|point| self.iterate_at(point)) {
+                Some(better) if better.value > there.value => there = better,
                 _ => break,
             }
         }

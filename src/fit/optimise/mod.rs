@@ -2,4 +2,5 @@
 
 pub mod fisher_scoring;
 pub mod multistart;
+pub mod objective;
 pub mod starts;

@@ -1,128 +1,130 @@
 //! The search for the highest maximum, and for all others that come near it.
 //!
-//! Climbs from many starts are made in batches on the pairs' likelihood, which is cheap. Where the order of events
-//! matters, each distinct summit is then climbed again on the whole likelihood. The batches do not depend on the
+//! Maximises from many starts are made in batches on the pairs' likelihood, which is cheap. Where the order of events
+//! matters, each distinct maximum is then maximised again on the whole likelihood. The batches do not depend on the
 //! number of threads, so neither does the result.
 
 use nalgebra::DVector;
 use rayon::prelude::*;
 
-use super::fisher_scoring::{Goal, Summit, climb};
+use super::fisher_scoring::{LocalMaximum, Options, maximise};
 use super::starts::Starts;
-use crate::fit::inference::identifiability::Rank;
+use crate::fit::inference::identifiability::Identifiability;
 use crate::fit::inference::profile_likelihood::Quantity;
-use crate::fit::likelihood::events::Depth;
-use crate::fit::likelihood::goodness_of_fit::p_fit;
-use crate::fit::problem::joint::{Point, Problem, Surface};
+use crate::fit::likelihood::Approximation;
+use crate::fit::optimise::objective::{Objective, Point};
+use crate::fit::problem::joint::Problem;
 
-/// The climbs between two decisions on whether to go on.
+/// The maximisations between two decisions on whether to go on.
 const BATCH: usize = 8;
 /// The default search makes at least so many batches, and one for each so many free parameters.
 const LEAST_BATCHES: usize = 2;
 const PARAMETERS_PER_BATCH: usize = 4;
 /// It makes at most this many times that.
 const PERSISTENCE: usize = 8;
-/// In between, it stops once so many climbs have reached the best summit, if that describes the record.
+/// In between, it stops once so many maximisations have reached the best maximum, if that describes the record.
 const ENOUGH_HITS: usize = 3;
-/// A summit describes the record if `p_fit` is above this. One that does not may well be the wrong one.
+/// A maximum describes the record if `p_fit` is above this. One that does not may well be the wrong one.
 const DESCRIBES: f64 = 1e-3;
-/// Summits whose heights differ by less are equally high.
-pub const SAME_HEIGHT: f64 = 0.02;
-/// Summits whose coordinates differ by less, 5% of a rate, are one.
+/// Maxima whose values differ by less are equally high.
+pub const SAME_VALUE: f64 = 0.02;
+/// Maxima whose coordinates differ by less, 5% of a rate, are one.
 const SAME_PLACE: f64 = 0.05;
-/// A summit of the pairs' likelihood this far below the best may yet win on the whole one, plus this for each pair.
-const HOPEFUL: [f64; 2] = [20.0, 0.002];
+/// A maximum of the pairs' likelihood this far below the best may yet win on the whole one, plus this for each pair.
+const CONTENDER_MARGIN: [f64; 2] = [20.0, 0.002];
 
-/// A climb from far away, to be finished later if it matters.
-pub const ROUGH: Goal = Goal { penalty: None, below: None, tolerance: 1e-3, most_steps: 100, cold: true };
-/// A climb to the very top. A tolerance of 1e-6 leaves the parameters a thousandth of a standard error away.
-const FINE: Goal = Goal { penalty: None, below: None, tolerance: 1e-6, most_steps: 300, cold: false };
+/// A maximisation from far away, to be finished later if it matters.
+pub const ROUGH: Options = Options { penalty: None, below: None, tolerance: 1e-3, most_steps: 100, cold: true };
+/// A maximisation to the very top. A tolerance of 1e-6 leaves the parameters a thousandth of a standard error away.
+const FINE: Options = Options { penalty: None, below: None, tolerance: 1e-6, most_steps: 300, cold: false };
 
 /// What the search found.
-pub struct Found {
-    /// Distinct summits, the highest first.
-    pub summits: Vec<Summit>,
+pub struct Search {
+    /// Distinct maxima, the highest first.
+    pub maxima: Vec<LocalMaximum>,
     /// How many starts it made.
     pub starts: usize,
-    /// How many of them led to the greatest height.
+    /// How many of them led to the greatest value.
     pub hits: usize,
 }
 
-impl Found {
-    /// Climbs again, on another grid, from the summits that may matter.
-    pub fn climb_again(&mut self, surface: Surface) {
-        let least = self.summits[0].height - HOPEFUL[0];
-        let hopeful = self.summits.par_iter().filter(|summit| summit.height > least);
-        let summits: Vec<Summit> =
-            hopeful.filter_map(|summit| finish(surface, surface.at(summit.point.x.clone())?)).collect();
-        if !summits.is_empty() {
-            self.summits = distinct(surface.problem, summits);
+impl Search {
+    /// Maximises again, on another grid, from the maxima that may matter.
+    pub fn maximise_again(&mut self, objective: Objective) {
+        let least = self.maxima[0].value - CONTENDER_MARGIN[0];
+        let contenders = self.maxima.par_iter().filter(|maximum| maximum.value > least);
+        let maxima: Vec<LocalMaximum> =
+            contenders.filter_map(|maximum| finish(objective, objective.at(maximum.point.x.clone())?)).collect();
+        if !maxima.is_empty() {
+            self.maxima = distinct(objective.problem, maxima);
         }
     }
 
-    /// Adds a summit that was found in another way.
-    pub fn add(&mut self, problem: &Problem, summit: Summit) {
-        self.summits.push(summit);
-        self.summits = distinct(problem, std::mem::take(&mut self.summits));
+    /// Adds a maximum that was found in another way.
+    pub fn add(&mut self, problem: &Problem, maximum: LocalMaximum) {
+        self.maxima.push(maximum);
+        self.maxima = distinct(problem, std::mem::take(&mut self.maxima));
     }
 }
 
-/// Searches from so many starts, or from as many as it takes. `advance` hears of each climb.
-pub fn search(surface: Surface, starts: &Starts, count: Option<usize>, advance: &(dyn Fn() + Sync)) -> Found {
-    let (problem, pairs) = (surface.problem, surface.to_depth(Depth::Pairs));
-    let least = least_starts(problem);
+/// Searches from so many starts, or from as many as it takes. `advance` hears of each maximisation.
+pub fn search(objective: Objective, starts: &Starts, count: Option<usize>, advance: &(dyn Fn() + Sync)) -> Search {
+    let (problem, pairs) = (objective.problem, objective.with_approximation(Approximation::Pairwise));
+    let least = least_starts(problem) + starts.given();
     let most = count.unwrap_or(least * PERSISTENCE);
-    let (mut rough, mut made): (Vec<Summit>, _) = (Vec::new(), 0);
-    let mut found = Found { summits: Vec::new(), starts: 0, hits: 0 };
-    // The rough summits that have been climbed again, each with the height that this led to.
-    let mut followed: Vec<(Summit, f64)> = Vec::new();
+    let (mut rough, mut made): (Vec<LocalMaximum>, _) = (Vec::new(), 0);
+    let mut found = Search { maxima: Vec::new(), starts: 0, hits: 0 };
+    // The rough maxima that have been maximised again, each with the value that this led to.
+    let mut followed: Vec<(LocalMaximum, f64)> = Vec::new();
     let mut judged = f64::NEG_INFINITY;
     while made < most {
         let batch = made..if made == 0 { count.unwrap_or(least) } else { made + BATCH };
         made = batch.end;
         let from_start = |number| {
-            let summit = pairs.at(starts.get(number)).and_then(|start| climb(pairs, start, ROUGH));
+            let maximum = pairs.at(starts.get(number)).and_then(|start| maximise(pairs, start, ROUGH));
             advance();
-            summit
+            maximum
         };
         rough.extend(batch.into_par_iter().filter_map(from_start).collect::<Vec<_>>());
 
-        let top = rough.iter().map(|summit| summit.height).fold(f64::NEG_INFINITY, f64::max);
-        let margin = hopeful_margin(problem);
+        let top = rough.iter().map(|maximum| maximum.value).fold(f64::NEG_INFINITY, f64::max);
+        let margin = contender_margin(objective);
         let known = followed.len();
-        for summit in rough.iter().filter(|summit| summit.height > top - margin) {
-            if !followed.iter().any(|(other, _)| is_same(summit, other)) {
-                followed.push((summit.clone(), f64::NEG_INFINITY));
+        for maximum in rough.iter().filter(|maximum| maximum.value > top - margin) {
+            if !followed.iter().any(|(other, _)| is_same(maximum, other)) {
+                followed.push((maximum.clone(), f64::NEG_INFINITY));
             }
         }
-        let finish_one = |(summit, height): &mut (Summit, f64)| {
-            let warm = Goal { cold: false, ..ROUGH };
-            climb(surface, surface.at(summit.point.x.clone())?, warm).inspect(|finished| *height = finished.height)
+        let finish_one = |(maximum, value): &mut (LocalMaximum, f64)| {
+            let warm = Options { cold: false, ..ROUGH };
+            maximise(objective, objective.at(maximum.point.x.clone())?, warm)
+                .inspect(|finished| *value = finished.value)
         };
-        found.summits.extend(followed[known..].par_iter_mut().filter_map(finish_one).collect::<Vec<_>>());
-        found.summits = distinct(problem, std::mem::take(&mut found.summits));
+        found.maxima.extend(followed[known..].par_iter_mut().filter_map(finish_one).collect::<Vec<_>>());
+        found.maxima = distinct(problem, std::mem::take(&mut found.maxima));
 
-        let Some(best) = found.summits.first() else { continue };
-        let winners = || followed.iter().filter(|(_, height)| *height > best.height - SAME_HEIGHT);
-        found.hits = rough.iter().filter(|summit| winners().any(|(other, _)| is_same(summit, other))).count();
-        if count.is_none() && found.hits >= ENOUGH_HITS && best.height > judged + SAME_HEIGHT {
-            if describes(problem, &best.point.x) {
+        let Some(best) = found.maxima.first() else { continue };
+        let winners = || followed.iter().filter(|(_, value)| *value > best.value - SAME_VALUE);
+        found.hits = rough.iter().filter(|maximum| winners().any(|(other, _)| is_same(maximum, other))).count();
+        if count.is_none() && found.hits >= ENOUGH_HITS && best.value > judged + SAME_VALUE {
+            if describes(objective, &best.point.x) {
                 break;
             }
-            judged = best.height;
+            judged = best.value;
         }
     }
-    if let Some(best) = found.summits.first_mut()
-        && let Some(finished) = finish(surface, best.point.clone())
+    if let Some(best) = found.maxima.first_mut()
+        && let Some(finished) = finish(objective, best.point.clone())
     {
         *best = finished;
     }
-    Found { starts: made, ..found }
+    Search { starts: made, ..found }
 }
 
-/// How far below the best a summit of the pairs' likelihood may lie, and yet win on the whole one.
-pub fn hopeful_margin(problem: &Problem) -> f64 {
-    HOPEFUL[0] + if problem.scheme.kernel.entries().are_single() { 0.0 } else { HOPEFUL[1] * problem.pairs() }
+/// How far below the best a maximum of the pairs' likelihood may lie, and yet win on the whole one.
+pub fn contender_margin(objective: Objective) -> f64 {
+    CONTENDER_MARGIN[0]
+        + if objective.likelihood.is_pairwise_exact() { 0.0 } else { CONTENDER_MARGIN[1] * objective.problem.pairs() }
 }
 
 /// The fewest starts of the default search.
@@ -130,56 +132,57 @@ pub fn least_starts(problem: &Problem) -> usize {
     BATCH * LEAST_BATCHES.max(problem.parameters.len().div_ceil(PARAMETERS_PER_BATCH))
 }
 
-/// Climbs to the very top from a place near it.
-pub fn finish(surface: Surface, from: Point) -> Option<Summit> {
-    let summit = climb(surface, from, FINE)?;
-    if summit.converged {
-        return Some(summit);
+/// Maximises to the very top from a place near it.
+pub fn finish(objective: Objective, from: Point) -> Option<LocalMaximum> {
+    let maximum = maximise(objective, from, FINE)?;
+    if maximum.converged {
+        return Some(maximum);
     }
     // On a ridge or a plateau the last digits come slowly, and mean nothing.
-    climb(surface, summit.point, Goal { tolerance: ROUGH.tolerance, most_steps: 20, ..FINE })
+    maximise(objective, maximum.point, Options { tolerance: ROUGH.tolerance, most_steps: 20, ..FINE })
 }
 
-/// Whether two summits are one. A coordinate that hardly matters at either, such as a rate near 0, may differ.
-fn is_same(a: &Summit, b: &Summit) -> bool {
+/// Whether two maxima are one. A coordinate that hardly matters at either, such as a rate near 0, may differ.
+fn is_same(a: &LocalMaximum, b: &LocalMaximum) -> bool {
     let agrees = |i: usize| {
-        let information = a.point.shape.information[(i, i)].max(b.point.shape.information[(i, i)]);
-        (a.point.x[i] - b.point.x[i]).abs() < SAME_PLACE || information < SAME_HEIGHT
+        let information = a.point.loglik.information[(i, i)].max(b.point.loglik.information[(i, i)]);
+        (a.point.x[i] - b.point.x[i]).abs() < SAME_PLACE || information < SAME_VALUE
     };
-    (a.height - b.height).abs() < SAME_HEIGHT && (0..a.point.x.len()).all(agrees)
+    (a.value - b.value).abs() < SAME_VALUE && (0..a.point.x.len()).all(agrees)
 }
 
-/// Whether two summits are separate maxima: they differ in something that records determine, with a dip between them.
-pub fn are_apart(surface: Surface, rank: &Rank, a: &Summit, b: &Summit) -> bool {
+/// Whether two maxima are separate maxima: they differ in something that records determine, with a dip between them.
+pub fn are_apart(objective: Objective, rank: &Identifiability, a: &LocalMaximum, b: &LocalMaximum) -> bool {
     let differs = |i: usize| {
-        let information = a.point.shape.information[(i, i)].max(b.point.shape.information[(i, i)]);
+        let information = a.point.loglik.information[(i, i)].max(b.point.loglik.information[(i, i)]);
         let is_far = (a.point.x[i] - b.point.x[i]).abs() > SAME_PLACE && information > 1.0;
-        is_far && !rank.leaves_open(surface, Quantity::Coordinate(i))
+        is_far && !rank.is_unidentifiable(objective, Quantity::Coordinate(i))
     };
-    let between = || surface.at((&a.point.x + &b.point.x) * 0.5).map_or(f64::NEG_INFINITY, |point| point.shape.value);
-    (0..a.point.x.len()).any(differs) && between() < a.height.min(b.height) - SAME_HEIGHT
+    let between =
+        || objective.at((&a.point.x + &b.point.x) * 0.5).map_or(f64::NEG_INFINITY, |point| point.loglik.value);
+    (0..a.point.x.len()).any(differs) && between() < a.value.min(b.value) - SAME_VALUE
 }
 
-/// Each summit once, the highest first. Of those that tie for the top, the one nearest the model's values leads.
-fn distinct(problem: &Problem, mut summits: Vec<Summit>) -> Vec<Summit> {
-    summits.sort_by(|a, b| b.height.total_cmp(&a.height));
-    let (top, start) = (summits.first().map_or(0.0, |best| best.height), problem.place(|_, each| each.start));
-    let tied = summits.partition_point(|summit| summit.height > top - ROUGH.tolerance);
-    let distance = |summit: &Summit| (&summit.point.x - &start).norm();
-    summits[..tied].sort_by(|a, b| b.converged.cmp(&a.converged).then(distance(a).total_cmp(&distance(b))));
-    let mut kept: Vec<Summit> = Vec::new();
-    for summit in summits {
-        if !kept.iter().any(|other| is_same(&summit, other)) {
-            kept.push(summit);
+/// Each maximum once, the highest first. Of those that tie for the top, the one nearest the model's values leads.
+fn distinct(problem: &Problem, mut maxima: Vec<LocalMaximum>) -> Vec<LocalMaximum> {
+    maxima.sort_by(|a, b| b.value.total_cmp(&a.value));
+    let (top, start) = (maxima.first().map_or(0.0, |best| best.value), problem.place(|_, each| each.start));
+    let tied = maxima.partition_point(|maximum| maximum.value > top - ROUGH.tolerance);
+    let distance = |maximum: &LocalMaximum| (&maximum.point.x - &start).norm();
+    maxima[..tied].sort_by(|a, b| b.converged.cmp(&a.converged).then(distance(a).total_cmp(&distance(b))));
+    let mut kept: Vec<LocalMaximum> = Vec::new();
+    for maximum in maxima {
+        if !kept.iter().any(|other| is_same(&maximum, other)) {
+            kept.push(maximum);
         }
     }
     kept
 }
 
-fn describes(problem: &Problem, x: &DVector<f64>) -> bool {
-    let share = 1.0 / problem.conditions.len() as f64;
-    problem.conditions.iter().enumerate().all(|(at, condition)| {
-        let p = problem.precise(at, x).and_then(|model| p_fit(&model, condition.observed, x.len() as f64 * share));
-        p.is_none_or(|p| p > DESCRIBES * share)
-    })
+/// Whether the test of goodness of fit passes in all conditions.
+fn describes(objective: Objective, x: &DVector<f64>) -> bool {
+    let conditions = objective.problem.conditions.len();
+    let share = 1.0 / conditions as f64;
+    (0..conditions)
+        .all(|at| objective.likelihood.p_fit(at, x, x.len() as f64 * share).is_none_or(|p| p > DESCRIBES * share))
 }

@@ -1,9 +1,10 @@
-//! Where the climbs begin: at the model's values, at what the record suggests, and at random around both.
+//! Where the maximisations begin: at the model's values, at what the record suggests, and at random around both.
 
 use nalgebra::DVector;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
+use crate::fit::likelihood::Likelihood;
 use crate::fit::problem::joint::Problem;
 use crate::fit::problem::parameters::Role;
 use crate::fit::problem::thermodynamics::stationary;
@@ -19,32 +20,42 @@ pub struct Starts<'a> {
     paced: DVector<f64>,
     /// The coordinates that the record gives directly.
     read_off: Vec<Option<f64>>,
+    given: Vec<DVector<f64>>,
 }
 
 impl<'a> Starts<'a> {
     /// The list for this seed.
-    pub fn new(problem: &'a Problem<'a>, seed: u64) -> Self {
+    pub fn new(problem: &'a Problem<'a>, likelihood: &dyn Likelihood, seed: u64) -> Self {
         let shift = pace(problem).filter(|shift| shift.is_finite()).unwrap_or(0.0);
         let paced =
             problem.place(|_, each| each.start + if matches!(each.role, Role::Factor(_)) { shift } else { 0.0 });
-        let read_off = problem.parameters.iter().map(|each| match each.role {
-            Role::Factor(link) => {
-                visible_rate(problem, link).map(|rate| (rate / problem.conditions[0].rates[link]).ln())
-            }
-            _ => None,
-        });
-        Self { problem, seed, paced, read_off: read_off.map(|x| x.filter(|x| x.is_finite())).collect() }
+        let read_off = (0..paced.len()).map(|at| likelihood.direct_estimate(at)).collect();
+        Self { problem, seed, paced, read_off, given: Vec::new() }
     }
 
-    /// The start with this number. The first is the model's own.
+    /// The same list after some starts of the caller's own.
+    #[allow(dead_code)]
+    pub fn after(self, given: Vec<DVector<f64>>) -> Self {
+        Self { given, ..self }
+    }
+
+    /// How many starts the caller gave.
+    pub fn given(&self) -> usize {
+        self.given.len()
+    }
+
+    /// The start with this number. The first after the given ones is the model's own.
     pub fn get(&self, number: usize) -> DVector<f64> {
+        let Some(number) = number.checked_sub(self.given.len()) else {
+            return self.problem.place(|at, _| self.given[number][at]);
+        };
         let mut random = ChaCha8Rng::seed_from_u64(self.seed);
         random.set_stream(number as u64);
         let spread = if number == 1 { 0.0 } else { SPREADS[number % SPREADS.len()].ln() };
         self.problem.place(|at, parameter| {
             let centre = match parameter.role {
                 // Every other start forgets the model's rates, which may mislead.
-                Role::Factor(_) if number.is_multiple_of(2) => parameter.home + 0.5,
+                Role::Factor(_) if number.is_multiple_of(2) => parameter.typical + 0.5,
                 _ => self.paced[at],
             };
             let reach = spread * parameter.stride;
@@ -57,19 +68,11 @@ impl<'a> Starts<'a> {
 
 /// The logarithm of how many times more often events occur in the first record than in the model.
 fn pace(problem: &Problem) -> Option<f64> {
-    let (topology, observed) = (&problem.scheme.topology, problem.conditions[0].observed);
+    let topology = &problem.scheme.topology;
+    let extent = problem.conditions[0].extent;
     let rates = problem.rates(0, &problem.place(|_, parameter| parameter.start))?;
     let occupation = stationary(topology.states.len(), &topology.links, &rates)?;
     let visible = topology.links.iter().enumerate().filter(|(_, link)| link.label.is_some());
     let traffic: f64 = visible.map(|(at, link)| occupation[link.from][0] * rates[at][0]).sum();
-    Some((observed.pairs() / observed.duration() / traffic).ln())
-}
-
-/// A visible link's rate is the density, at t = 0, of its label after one that has just entered its source.
-fn visible_rate(problem: &Problem, link: usize) -> Option<f64> {
-    let (scheme, links) = (problem.scheme, &problem.scheme.topology.links);
-    let (source, label) = (links[link].from, links[link].label.filter(|_| scheme.is_direct())?);
-    let only_way = links.iter().filter(|other| other.from == source && other.label == Some(label)).count() == 1;
-    let before = scheme.kernel.entries().of_label.iter().position(|states| states[..] == [source])?;
-    problem.conditions[0].observed.density_at_zero([before, label]).filter(|_| only_way)
+    Some((extent.pairs / extent.duration / traffic).ln())
 }

@@ -14,6 +14,9 @@ pub enum Role {
     Named(usize),
     /// It is the probability that this label is seen.
     Keep(usize),
+    /// It changes no rate, but how the states are observed, as a level's mean signal does. The number is the likelihood's own.
+    #[allow(dead_code)]
+    Observation(usize),
 }
 
 /// A parameter's value as a function of its coordinate x.
@@ -55,7 +58,7 @@ pub struct Parameter {
     /// The coordinate of the model's value.
     pub start: f64,
     /// A coordinate at which it should matter to the record: the way back from either extreme.
-    pub home: f64,
+    pub typical: f64,
     /// The least and the greatest coordinate.
     pub bounds: [f64; 2],
     /// The values for which those stand: the ends of the user's range, or else 0 or an infinity.
@@ -75,7 +78,7 @@ impl Parameter {
             role: Role::Factor(link),
             scale: Scale::Logarithmic(1.0),
             start: 0.0,
-            home: (pairs / duration / rate).ln(),
+            typical: (pairs / duration / rate).ln(),
             bounds: [least.min(-0.2 * REACH), greatest.max(0.2 * REACH)],
             edges: [0.0, f64::INFINITY],
             stride: 1.0,
@@ -100,7 +103,7 @@ impl Parameter {
         };
         let or_reach = |end: f64| if end.is_finite() { end } else { start + REACH.copysign(end) };
         let stride = 1.0 / (sensitivity * scale.slope(start).abs()).max(1.0);
-        Self { name, role: Role::Named(place), scale, start, home: start, bounds: ends.map(or_reach), edges, stride }
+        Self { name, role: Role::Named(place), scale, start, typical: start, bounds: ends.map(or_reach), edges, stride }
     }
 
     /// The efficiency with which a label is detected.
@@ -111,7 +114,7 @@ impl Parameter {
             role: Role::Keep(label),
             scale: Scale::Logarithmic(1.0),
             start,
-            home: 0.0,
+            typical: 0.0,
             bounds: [start - REACH, -NEARLY_ALL],
             edges: [0.0, 1.0],
             // Few detectors miss more than half of the events.
@@ -126,7 +129,7 @@ impl Parameter {
         let [low, high] = self.edges.map(f64::ln);
         let high = if matches!(self.role, Role::Keep(_)) { high.min(-NEARLY_ALL) } else { high };
         self.bounds = [if low.is_finite() { low.min(high) } else { self.bounds[0].min(high - 1.0) }, high];
-        (self.start, self.home) = (self.clamp(self.start), self.clamp(self.home));
+        (self.start, self.typical) = (self.clamp(self.start), self.clamp(self.typical));
         self
     }
 

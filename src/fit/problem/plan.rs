@@ -2,10 +2,9 @@
 
 use anyhow::{Result, bail};
 
-use super::joint::{Condition, Problem};
+use super::joint::{Condition, Extent, Problem};
 use super::parameters::{Parameter, Role};
 use super::scheme::Scheme;
-use crate::fit::data::record::Observed;
 use crate::model::Compiled;
 use crate::table::cell::{listed, quoted};
 
@@ -71,15 +70,15 @@ impl<'a> Plan<'a> {
     }
 
     /// The joint fit of some records, each with its values of the parameters that are set.
-    pub fn problem(&'a self, records: &[(Vec<f64>, &'a Observed)]) -> Result<Problem<'a>> {
+    pub fn problem(&'a self, records: &[(Vec<f64>, Extent)]) -> Result<Problem<'a>> {
         let (scheme, mut conditions) = (self.scheme, Vec::new());
-        for (set, observed) in records {
+        for (set, extent) in records {
             let values = [&self.starts[..], set].concat();
             let rates = self.compiled.rates(&values)?;
-            conditions.push(Condition { values, rates, observed });
+            conditions.push(Condition { values, rates, extent: *extent });
         }
-        let pairs = records.iter().map(|(_, observed)| observed.pairs()).sum();
-        let duration = records.iter().map(|(_, observed)| observed.duration()).sum();
+        let pairs = records.iter().map(|(_, extent)| extent.pairs).sum();
+        let duration = records.iter().map(|(_, extent)| extent.duration).sum();
         let mut problem =
             Problem { scheme, compiled: &self.compiled, parameters: Vec::new(), conditions, idle: Vec::new() };
         for (Free { name, range }, role) in self.chosen.iter().cloned() {
@@ -94,6 +93,7 @@ impl<'a> Plan<'a> {
                 }
                 Role::Named(at) => Parameter::named(name, at, self.starts[at], range, self.sensitivity(at, &problem)?),
                 Role::Keep(label) => Parameter::keep(name, label, scheme.efficiencies[label]).within(range, 1.0),
+                Role::Observation(_) => continue,
             };
             problem.parameters.push(parameter);
         }

@@ -5,14 +5,14 @@ use anyhow::{Result, bail};
 use crate::exact::missed_events::Resolution;
 use crate::fit::data::impose_dead_time::Rule;
 use crate::fit::likelihood::grid::Demand;
-use crate::fit::likelihood::ideal_kernel::Plain;
+use crate::fit::likelihood::ideal_kernel::IdealKernel;
 use crate::fit::likelihood::kernel::Kernel;
-use crate::fit::likelihood::missed_event_kernel::Resolved;
-use crate::fit::likelihood::pair_densities::Marginals;
+use crate::fit::likelihood::missed_event_kernel::MissedEventKernel;
+use crate::fit::likelihood::pair_densities::PairDensities;
 use crate::labels::state_name;
 use crate::labels::{Reverses, arrow};
 use crate::model::{Levels, Link, Model, Pairing, Topology};
-use crate::numeric::dual_numbers::Jets;
+use crate::numeric::dual_numbers::Duals;
 use crate::table::cell::{listed, quoted};
 
 /// The work grows as the cube of the states, times the free parameters.
@@ -70,7 +70,7 @@ impl<'a> Scheme<'a> {
             let levels = Levels::new(&graph).map_err(|error| model.blame(error))?;
             resolution.check_size(&levels).map_err(|error| model.blame(error))?;
             let (labels, rule) = (levels.labels(), Some(Rule::new(&levels, resolution)));
-            let kernel = Box::new(Resolved::new(states, topology.links.clone(), levels, resolution));
+            let kernel = Box::new(MissedEventKernel::new(states, topology.links.clone(), levels, resolution));
             return Ok(Self { model, topology, pairings, kernel, labels, efficiencies: Vec::new(), rule });
         }
         let labels: Vec<String> = topology.labels.iter().map(|&label| label.to_owned()).collect();
@@ -85,7 +85,7 @@ impl<'a> Scheme<'a> {
             };
             efficiencies[label] = *efficiency;
         }
-        let kernel = Box::new(Plain::new(states, links, labels.len()));
+        let kernel = Box::new(IdealKernel::new(states, links, labels.len()));
         Ok(Self { model, topology, pairings, kernel, labels, efficiencies, rule: None })
     }
 
@@ -119,15 +119,15 @@ impl<'a> Scheme<'a> {
             return all;
         }
         let twins = if self.efficiencies.is_empty() { 0 } else { missed_links(links).count() };
-        let mut rates = Jets::zeros(links.len() + twins, 1);
+        let mut rates = Duals::zeros(links.len() + twins, 1);
         (0..rates.count()).for_each(|link| rates[link][0] = 1.0);
         let grid = self.kernel.grid(&Demand { waits: &[(1.0, 1.0)], fineness: 1 });
         let Some(table) = self.kernel.tabulate(&rates, &grid) else { return all };
-        let marginals = Marginals::new(self.kernel.entries(), &table, grid.nodes());
+        let densities = PairDensities::new(self.kernel.entries(), &table, grid.nodes());
         for (first, row) in all.iter_mut().enumerate() {
             for (second, succession) in row.iter_mut().enumerate() {
                 // The first node is at time 0.
-                match [0, 1].map(|node| marginals.log([first, second], node)[0].is_finite()) {
+                match [0, 1].map(|node| densities.log([first, second], node)[0].is_finite()) {
                     [true, _] => {}
                     [false, true] => *succession = Succession::Later,
                     [false, false] => *succession = Succession::Never,

@@ -9,14 +9,14 @@
 
 use crate::model::{Link, Pairing};
 use crate::numeric::dual_numbers;
-use crate::numeric::dual_numbers::Jets;
+use crate::numeric::dual_numbers::Duals;
 
 /// The stationary probabilities, by elimination without subtraction (Grassmann, Taksar and Heyman).
 ///
 /// There are none if the network falls apart at these rates.
-pub fn stationary(states: usize, links: &[Link], rates: &Jets) -> Option<Jets> {
+pub fn stationary(states: usize, links: &[Link], rates: &Duals) -> Option<Duals> {
     let width = rates.width();
-    let mut flows = Jets::zeros(states * states, width);
+    let mut flows = Duals::zeros(states * states, width);
     for (at, link) in links.iter().enumerate() {
         dual_numbers::add_scaled(&mut flows[link.from * states + link.to], 1.0, &rates[at]);
     }
@@ -33,7 +33,7 @@ pub fn stationary(states: usize, links: &[Link], rates: &Jets) -> Option<Jets> {
             }
         }
     }
-    let mut weights = Jets::zeros(states, width);
+    let mut weights = Duals::zeros(states, width);
     let mut total = vec![0.0; width];
     (weights[0][0], total[0]) = (1.0, 1.0);
     for state in 1..states {
@@ -48,7 +48,7 @@ pub fn stationary(states: usize, links: &[Link], rates: &Jets) -> Option<Jets> {
 }
 
 /// The total rates of an edge, forth and back.
-fn both_ways(pairing: &Pairing, rates: &Jets) -> [Vec<f64>; 2] {
+fn both_ways(pairing: &Pairing, rates: &Duals) -> [Vec<f64>; 2] {
     pairing.sides.each_ref().map(|side| {
         let mut total = vec![0.0; rates.width()];
         side.iter().for_each(|&link| dual_numbers::add_scaled(&mut total, 1.0, &rates[link]));
@@ -57,12 +57,12 @@ fn both_ways(pairing: &Pairing, rates: &Jets) -> [Vec<f64>; 2] {
 }
 
 /// Whether some transition has no reverse, which makes the entropy production infinite.
-pub fn is_one_way(pairings: &[Pairing], rates: &Jets) -> bool {
+pub fn is_one_way(pairings: &[Pairing], rates: &Duals) -> bool {
     pairings.iter().map(|pairing| both_ways(pairing, rates)).any(|[forth, back]| (forth[0] > 0.0) != (back[0] > 0.0))
 }
 
 /// The entropy production of a network in which every transition has a reverse.
-pub fn sigma(pairings: &[Pairing], rates: &Jets, occupation: &Jets) -> Vec<f64> {
+pub fn sigma(pairings: &[Pairing], rates: &Duals, occupation: &Duals) -> Vec<f64> {
     let mut sigma = vec![0.0; rates.width()];
     for pairing in pairings {
         let ways = both_ways(pairing, rates);
@@ -83,7 +83,7 @@ pub fn sigma(pairings: &[Pairing], rates: &Jets, occupation: &Jets) -> Vec<f64> 
 }
 
 /// The affinities of a basis of the cycles: one for each edge outside a spanning tree.
-pub fn affinities(states: usize, pairings: &[Pairing], rates: &Jets) -> Vec<Vec<f64>> {
+pub fn affinities(states: usize, pairings: &[Pairing], rates: &Duals) -> Vec<Vec<f64>> {
     let mut open: Vec<([usize; 2], Vec<f64>)> = Vec::new();
     for pairing in pairings {
         let [mut ratio, back] = both_ways(pairing, rates);

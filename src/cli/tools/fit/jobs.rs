@@ -5,7 +5,7 @@ use rayon::prelude::*;
 
 use crate::cli::console::{Console, Progress};
 use crate::cli::flags::model::{self, Point};
-use crate::fit::{self, Fit, Plan, Settings, Stage};
+use crate::fit::{self, EventLikelihood, Extent, Fit, Plan, Settings, Stage};
 use crate::gather::fit_groups::Group;
 use crate::table::Record;
 
@@ -38,11 +38,15 @@ pub fn solve(plan: &Plan, jobs: &[Job], settings: Settings, console: &Console) -
         Stage::Advances => bar.inc(1),
     };
     let solve = |job: &Job| {
-        let mut records = Vec::new();
-        for group in &job.groups {
-            records.push((job.point.iter().chain(&group.set).map(|(_, value)| *value).collect(), &group.observed));
+        let (mut conditions, mut records) = (Vec::new(), Vec::new());
+        for Group { set, observed, .. } in &job.groups {
+            let extent = Extent { pairs: observed.pairs(), duration: observed.duration() };
+            conditions.push((job.point.iter().chain(set).map(|(_, value)| *value).collect(), extent));
+            records.push(observed);
         }
-        let fit = plan.problem(&records).and_then(|problem| fit::solve(&problem, settings, &progress));
+        let fit = plan.problem(&conditions).and_then(|problem| {
+            fit::solve(&problem, &mut EventLikelihood::new(&problem, &records), settings, &progress)
+        });
         bar.inc(1);
         fit.map_err(|error| job.shared.blame(error))
     };
