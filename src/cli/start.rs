@@ -11,6 +11,7 @@ use clap_complete::Shell;
 
 use super::console::Console;
 use super::flags::common::Common;
+use super::flags::units;
 use super::streams::output::Output;
 use super::streams::target::Target;
 use super::usage::Usage;
@@ -33,8 +34,8 @@ pub fn start<A: Run>(mut command: Command) -> ExitCode {
             io::stdout().write_all(&script).is_err_and(|error| error.kind() != io::ErrorKind::BrokenPipe),
         ));
     }
-    let parsed = command
-        .try_get_matches()
+    let parsed = units::in_seconds(&command, std::env::args_os().collect())
+        .and_then(|arguments| command.try_get_matches_from(arguments))
         .and_then(|found| Ok((Common::from_arg_matches(&found)?, A::from_arg_matches(&found)?)));
     let (common, arguments) = match parsed {
         Ok(parsed) => parsed,

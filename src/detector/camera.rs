@@ -39,7 +39,7 @@ impl Frames {
     /// Takes the next change, and adds those of the frames before it to `seen`.
     pub fn push(&mut self, change: Change, signals: &Signals, seen: &mut Vec<Change>) -> Result<()> {
         let within = self.frame_at(change.time)?;
-        let elapsed = change.time.minus(self.start_of(within));
+        let elapsed = change.time.minus(self.camera.start_of(within));
         let number = if self.camera.blur || elapsed.is_zero() { within } else { within + 1 };
         let mut frame = match self.open.take() {
             Some(frame) if frame.number == number => frame,
@@ -70,7 +70,7 @@ impl Frames {
         if let Some(frame) = self.open.take().filter(|frame| frame.number < until) {
             self.report(&frame, until, signals, seen);
         }
-        Ok(whole_frames.map(|number| self.start_of(number)))
+        Ok(whole_frames.map(|number| self.camera.start_of(number)))
     }
 
     /// Reports a frame and the still ones after it, up to frame `until`. Returns the level of the last.
@@ -79,14 +79,10 @@ impl Frames {
         let last = if frame.number + 1 < until { frame.level } else { shown };
         for (number, from, to) in [(frame.number, frame.before, shown), (frame.number + 1, shown, last)] {
             if from != to {
-                seen.push(Change { time: self.start_of(number), from, to });
+                seen.push(Change { time: self.camera.start_of(number), from, to });
             }
         }
         last
-    }
-
-    fn start_of(&self, number: i64) -> Decimal {
-        Decimal::new(number.into(), 0).times(self.camera.frame)
     }
 
     /// The frame that holds a time, found exactly so that a time on its edge is not moved.
@@ -99,6 +95,6 @@ impl Frames {
             );
         }
         let nearest = frames.round() as i64;
-        Ok(if is_less(time, self.start_of(nearest)) { nearest - 1 } else { nearest })
+        Ok(if is_less(time, self.camera.start_of(nearest)) { nearest - 1 } else { nearest })
     }
 }

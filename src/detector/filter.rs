@@ -7,7 +7,7 @@ use super::change::{Change, Level, is_less};
 use super::scale::Signals;
 use crate::table::Decimal;
 
-/// Delays keep so many digits below the time constant's first: nearly all of a double's, and no noise.
+/// Delays keep this number of digits below the time constant's first: nearly all of a double's, and no noise.
 const DIGITS: i32 = 13;
 
 /// The filter in one run.

@@ -6,6 +6,8 @@
 //! events → kept at random → filter → camera → dead time → split and chosen edges → events
 //! ```
 //!
+//! With noise, the filter and the camera give raw samples instead.
+//!
 //! What lies before a run's first event and after its last is unknown, so those two dwells count as long.
 
 mod camera;
@@ -13,11 +15,13 @@ mod change;
 mod dead_time;
 mod filter;
 mod instrument;
+mod samples;
 mod scale;
 mod selection;
 mod settings;
 mod stream;
 
+pub use samples::Sampler;
 pub use selection::Reported;
 pub use settings::{Camera, Place, Settings};
 pub use stream::Detector;

@@ -16,8 +16,24 @@ const LONGEST_STEP: Level = 1000;
 pub enum Move {
     /// It leaves the first level for the second.
     Between(Level, Level),
-    /// It adds so much to the position.
+    /// It adds this number of steps to the position.
     Step(Level),
+}
+
+impl Move {
+    /// The levels that an event with this label leaves and enters, given where the run's last event ended.
+    pub fn levels(self, last: Option<Level>, label: &str, scale: &Scale) -> Result<[Level; 2]> {
+        match (self, last) {
+            (Self::Step(size), _) => Ok([last.unwrap_or(0), last.unwrap_or(0) + size]),
+            (Self::Between(from, _), Some(last)) if last != from => bail!(
+                "{} does not start in the level {}, where the event before it ended; a detector needs every change of \
+                 level, so give --visible to this tool and not to the one before, or start a new run here",
+                quoted(label),
+                quoted(scale.name(last))
+            ),
+            (Self::Between(from, to), _) => Ok([from, to]),
+        }
+    }
 }
 
 /// The levels or steps that have been met.
@@ -117,7 +133,7 @@ impl Scale {
             self.levels.iter().map(|name| Some(loose_number(name)?.to_f64())).collect::<Option<Vec<_>>>()
         else {
             bail!(
-                "a filter or a blur needs levels whose names are their signals, and these are {}; \
+                "a filter, a blur or noise needs levels whose names are their signals, and these are {}; \
                  rename them to numbers, such as 0 for shut and 1 for open",
                 listed(&self.levels)
             );

@@ -1,7 +1,9 @@
 //! What is wrong with a detector.
 
-use crate::labels::Reverses;
-use crate::labels::Visible;
+use rand_chacha::ChaCha8Rng;
+
+use crate::labels::{Reverses, Visible};
+use crate::simulate::generator;
 use crate::table::Decimal;
 
 /// Where in a removed stretch a change of level is put.
@@ -23,6 +25,11 @@ pub struct Camera {
 }
 
 impl Camera {
+    /// When a frame starts, counted from the start of the run.
+    pub(super) fn start_of(self, number: i64) -> Decimal {
+        Decimal::new(number.into(), 0).times(self.frame)
+    }
+
     /// The fewest frames that last a dead time, and at least one.
     pub fn frames_in(frame: Decimal, dead_time: Decimal) -> u64 {
         /// A frame such as 1/30 is stored a little short, yet three of them last 0.1.
@@ -35,7 +42,7 @@ impl Camera {
 pub struct Settings {
     /// Labels, and the probability that each such event is seen.
     pub keep: Vec<(String, f64)>,
-    /// The seed of those draws.
+    /// The seed of those draws, and of the noise.
     pub seed: u64,
     /// The time constant of a low-pass filter.
     pub filter: Option<f64>,
@@ -56,6 +63,13 @@ pub struct Settings {
 }
 
 impl Settings {
+    /// The detector's own random numbers.
+    pub(super) fn generator(&self) -> ChaCha8Rng {
+        /// No sweep of `itt-sim` has this point, so the same seed in both tools gives independent numbers.
+        const OWN_POINT: u64 = u64::MAX;
+        generator(self.seed, 0, [OWN_POINT, 0])
+    }
+
     /// Whether some fault acts on the level as a function of time, and not on single events.
     pub fn follows_level(&self) -> bool {
         self.filter.is_some() || self.camera.is_some() || !self.dead_times.is_empty()

@@ -14,16 +14,14 @@ use super::instrument::{Buffers, Instrument};
 use super::scale::{Move, Scale, Signals};
 use super::selection::{PartEnd, Parts, Reported, Selection};
 use super::settings::Settings;
+use crate::diagnostic::Warning;
 use crate::events::Event;
 use crate::labels::Labels;
-use crate::simulate::generator;
 use crate::table::Decimal;
 use crate::table::cell::{listed, quoted};
 
 /// The length of the queue: 5 MB, and enough to meet a level that takes one event in ten thousand.
 const LOOK_AHEAD: usize = 1 << 16;
-/// No sweep of `itt-sim` has this point, so the same seed in both tools gives independent numbers.
-const OWN_POINT: u64 = u64::MAX;
 
 /// Where the reported events go.
 pub type Sink<'a> = dyn FnMut(Reported) -> Result<()> + 'a;
@@ -100,7 +98,7 @@ impl<'a> Detector<'a> {
         }
         Self {
             settings,
-            rng: generator(settings.seed, 0, OWN_POINT),
+            rng: settings.generator(),
             incoming: Vec::new(),
             scale,
             signals: None,
@@ -132,7 +130,7 @@ impl<'a> Detector<'a> {
     }
 
     /// Reports what is still held back, and returns the warnings.
-    pub fn finish(mut self, labels: &Labels, sink: &mut Sink) -> Result<Vec<String>> {
+    pub fn finish(mut self, labels: &Labels, sink: &mut Sink) -> Result<Vec<Warning>> {
         while !self.queue.is_empty() {
             self.pass_on(true, sink)?;
         }
@@ -141,24 +139,22 @@ impl<'a> Detector<'a> {
                 self.finish_run(run, None, sink)?;
             }
         }
-        let mut warnings = self.selection.unused();
+        let mut warnings: Vec<Warning> = self.selection.unused().into_iter().map(Warning::new).collect();
         for (label, _) in self.settings.keep.iter().filter(|(label, _)| !labels.names().contains(&label.as_str())) {
-            warnings.push(format!(
-                "no event has the label {} of --keep; they are {}",
-                quoted(label),
-                listed(labels.names())
-            ));
+            let known = listed(labels.names());
+            warnings.push(Warning::new(format_args!(
+                "no event has the label {} of --keep; they are {known}",
+                quoted(label)
+            )));
         }
         if self.resumed {
-            warnings.push(
-                "a run goes on after more than 65,000 rows of others, so its dwell at the break counted as long; \
-                 sort the rows by run"
-                    .to_owned(),
-            );
+            let cause =
+                "a run goes on after more than 65,000 rows of others, so its dwell at the break counted as long";
+            warnings.push(Warning::new(cause).remedy("sort the rows by run"));
         }
         if self.reported == 0 {
-            warnings
-                .push("the detector reports no event; check that its times are in the unit of the record".to_owned());
+            let remedy = "check that its times are in the unit of the record";
+            warnings.push(Warning::new("the detector reports no event").remedy(remedy));
         }
         Ok(warnings)
     }
@@ -190,19 +186,11 @@ impl<'a> Detector<'a> {
         if label.kept.is_some_and(|probability| !self.rng.random_bool(probability)) {
             return Ok(None);
         }
-        let (from, to) = match label.meaning {
+        let [from, to] = match label.meaning {
             Meaning::Plain(outgoing) => return Ok(Some(What::Plain(outgoing))),
-            Meaning::Move(Move::Between(from, to)) => (from, to),
-            Meaning::Move(Move::Step(size)) => (level.unwrap_or(0), level.unwrap_or(0) + size),
+            Meaning::Move(change) => change.levels(*level, labels.name(event.label), &self.scale)?,
         };
-        if let Some(last) = level.replace(to).filter(|&last| last != from) {
-            bail!(
-                "{} does not start in the level {}, where the event before it ended; a detector needs every change of \
-                 level, so give --visible to this tool and not to the one before, or start a new run here",
-                quoted(labels.name(event.label)),
-                quoted(self.scale.name(last))
-            );
-        }
+        *level = Some(to);
         Ok(Some(What::Change(from, to)))
     }
 

@@ -28,6 +28,8 @@ pub struct Catalog {
     pub runs: usize,
     /// What the ends of runs have shown.
     pub endings: Endings,
+    /// A flag whose time has a unit, so that the inputs need one too.
+    pub needs_seconds: Option<String>,
     path_tags: Vec<PathTag>,
     /// The inputs so far, and the values of the path tags for the last.
     paths: Vec<String>,
@@ -158,6 +160,12 @@ impl Catalog {
 
     /// Notes whether an input's times are in seconds, which must hold for all inputs or none.
     pub fn note_unit(&mut self, name: &str, seconds: bool) -> Result<()> {
+        if let Some(flag) = self.needs_seconds.as_ref().filter(|_| !seconds) {
+            bail!(
+                "{name}: its times have no unit, unlike {flag}; give that as a plain number in the record's own unit, \
+                 or name the unit in the header (time_s, time_ms)"
+            );
+        }
         if *self.seconds.get_or_insert(seconds) != seconds {
             bail!(
                 "{name}: its times have {} unit, unlike those before it; \

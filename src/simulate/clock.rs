@@ -4,9 +4,9 @@ use anyhow::{Result, bail};
 
 use crate::table::Decimal;
 
-/// A double has 16 digits, so a wait below this share of the time keeps fewer than two.
+/// A double has 16 digits, so a waiting time below this share of the time keeps fewer than two.
 const BLURRED: f64 = 1e-14;
-/// Some waits are always that short. They matter if there is more than one in so many.
+/// Some waiting times are always that short. They matter if there is more than one in this number.
 const TOLERATED: u64 = 1000;
 /// A double counts exactly up to 2⁵³.
 const MOST_TICKS: f64 = 9e15;
@@ -21,7 +21,7 @@ pub struct Clock {
     ticks: i64,
     is_at_duration: bool,
     all_events: u64,
-    /// Waits of all runs that the time holds to fewer than two digits.
+    /// Waiting times of all runs that the time holds to fewer than two digits.
     blurred: u64,
 }
 
@@ -59,7 +59,7 @@ impl Clock {
         Ok(tick.times(Decimal::new((self.ticks - if since_last { last } else { 0 }).into(), 0)))
     }
 
-    /// Whether rounding has blurred enough waits to matter.
+    /// Whether rounding has blurred enough waiting times to matter.
     pub fn is_too_coarse(&self) -> bool {
         self.blurred * TOLERATED > self.all_events + self.events
     }

@@ -20,7 +20,7 @@ pub use clock::Clock;
 const FIRST_BATCH: usize = 8;
 /// They double up to this: 64 kB, which stays in the cache and makes the handing over to the writer cheap.
 const BATCH: usize = 4096;
-/// With so many hidden jumps for each visible one, an event takes about 10 ms; with the second, minutes.
+/// With the first number of hidden jumps for each visible one, an event takes about 10 ms; with the second, minutes.
 const SLOW: f64 = 1e6;
 const HOPELESS: f64 = 1e10;
 /// The jumps for each state that replace a stationary start. Only dense networks need them, and most of those mix fast.
@@ -29,7 +29,7 @@ const WARM_UP: usize = 100;
 /// When a run ends.
 #[derive(Clone, Copy)]
 pub enum Length {
-    /// After so many visible events.
+    /// After this number of visible events.
     Events(u64),
     /// After so much time.
     Duration(f64),
@@ -38,11 +38,12 @@ pub enum Length {
 /// Successive events of one run: each one's label, and the time since the one before or the run's start.
 pub type Batch = Vec<(u32, f64)>;
 
-/// A generator whose numbers are independent for every seed, stream and point of a sweep.
-pub fn generator(seed: u64, stream: u64, point: u64) -> ChaCha8Rng {
+/// A generator whose numbers are independent for every seed, stream, point of a sweep and replicate.
+pub fn generator(seed: u64, stream: u64, [point, replicate]: [u64; 2]) -> ChaCha8Rng {
     let mut key = [0; 32];
     key[..8].copy_from_slice(&seed.to_le_bytes());
     key[8..16].copy_from_slice(&point.to_le_bytes());
+    key[16..24].copy_from_slice(&replicate.to_le_bytes());
     let mut rng = ChaCha8Rng::from_seed(key);
     rng.set_stream(stream);
     rng

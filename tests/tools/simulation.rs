@@ -141,3 +141,17 @@ fn a_drawing_marks_the_visible_edges_and_keeps_names_as_text() {
     assert!(arrows[0].contains(r"[+]\n2") && arrows[0].contains("penwidth") && arrows[1].contains("dashed"), "{dot}");
     shell.refuses("itt-exact epr m --format dot", 2, &["show"]);
 }
+
+#[test]
+fn replicates_are_independent_and_the_first_is_the_plain_record() {
+    let shell = Shell::new();
+    let command = "itt-sim ring --sweep bias=0,1 --events 3 --runs 2 --seed 1";
+    let rows = shell.rows(&format!("{command} --replicates 3"));
+    let times = |replicate: &str| -> Vec<f64> {
+        rows.iter().filter(|row| row.text("by_replicate") == replicate).map(|row| row.number("time")).collect()
+    };
+    assert_eq!(times("1"), shell.rows(command).iter().map(|row| row.number("time")).collect::<Vec<_>>());
+    assert_eq!(times("3").len(), 12);
+    assert!(times("3").iter().all(|time| !times("1").contains(time) && !times("2").contains(time)));
+    assert_eq!(shell.rows("itt-sim ring --events 500 --replicates 4 --seed 1 | itt-epr").len(), 4);
+}

@@ -49,7 +49,9 @@ pub struct Inputs {
 impl Inputs {
     /// An empty catalog for these inputs.
     pub fn catalog(&self) -> Catalog {
-        Catalog::new(&self.by, &self.tag, self.files.len() > 1).with_path_tags(&self.path_tag)
+        let mut catalog = Catalog::new(&self.by, &self.tag, self.files.len() > 1).with_path_tags(&self.path_tag);
+        catalog.needs_seconds = super::units::flag_in_seconds();
+        catalog
     }
 }
 

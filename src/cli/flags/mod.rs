@@ -4,4 +4,5 @@ pub mod common;
 pub mod detector;
 pub mod estimator;
 pub mod model;
+pub mod units;
 pub mod values;

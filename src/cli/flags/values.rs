@@ -29,7 +29,7 @@ pub fn positive(text: &str) -> Parsed<f64> {
     Ok(length(text)?.to_f64())
 }
 
-/// The same, with its decimal digits kept.
+/// A number above zero, with its decimal digits kept.
 pub fn length(text: &str) -> Parsed<Decimal> {
     check(
         decimal(text)?,
@@ -138,7 +138,7 @@ impl FromStr for Range {
 pub struct Grid(pub Vec<f64>);
 
 impl Grid {
-    /// So many points in even steps or ratios.
+    /// This number of points, evenly spaced on a linear or a logarithmic scale.
     pub fn new([low, high]: [f64; 2], points: u64, log: bool) -> Self {
         let at = |step: u64| {
             let (done, left, steps) = (step as f64, (points - 1 - step) as f64, (points - 1) as f64);

@@ -15,7 +15,7 @@ use crate::cli::start::Run;
 use crate::cli::streams::input;
 use crate::cli::streams::output::Output;
 use crate::cli::usage::usage;
-use crate::detector::{self, Camera, Place, Reported, Settings};
+use crate::detector::{self, Camera, Place, Reported, Sampler, Settings};
 use crate::diagnostic::Warning;
 use crate::events::{self, Catalog, END, Event, Options};
 use crate::labels::Visible;
@@ -25,15 +25,17 @@ use crate::table::cell::quoted;
 use crate::table::{Decimal, Writer};
 
 const FAULTS: &str = "Faults, in the order in which they apply";
+/// The column that samples have in place of `transition`.
+const SIGNAL: &str = "signal";
 /// Each dead time after the first holds a file open.
 const DEAD_TIME_LIMIT: usize = 100;
 
-/// Turn events into those that a detector would report
+/// Turn events into the events or raw samples that a detector would report
 #[derive(Args)]
 pub struct Detector {
     #[command(flatten, next_help_heading = FAULTS)]
     efficiencies: Efficiencies,
-    /// The random seed of --keep [default: one is chosen and reported]
+    /// The random seed of --keep and --noise [default: one is chosen and reported]
     #[arg(long, value_name = "S", help_heading = FAULTS)]
     seed: Option<u64>,
     /// A low-pass filter of time constant T, with thresholds halfway between levels, whose names are their signals
@@ -45,6 +47,9 @@ pub struct Detector {
     /// Report the level nearest to each frame's mean signal
     #[arg(long, requires = "frame", help_heading = FAULTS)]
     blur: bool,
+    /// Write each frame's signal with Gaussian noise of this standard deviation, as samples instead of events
+    #[arg(long, value_name = "S", value_parser = values::not_negative, allow_negative_numbers = true, requires = "frame", help_heading = FAULTS, conflicts_with_all = ["keep", "levels", "dead_time", "split_longer", "visible"])]
+    noise: Option<f64>,
     /// The levels of --filter and --blur [default: those of the first 65,000 events]
     #[arg(long, value_name = "X,…", value_delimiter = ',', allow_hyphen_values = true, help_heading = FAULTS)]
     levels: Vec<String>,
@@ -99,8 +104,9 @@ impl Detector {
         }
         let follows_level = self.filter.is_some() || self.frame.is_some() || !self.dead_time.is_empty();
         let keep = self.efficiencies.checked(follows_level)?;
+        let is_random = !keep.is_empty() || self.noise.is_some();
         Ok(Settings {
-            seed: self.seed.unwrap_or_else(|| if keep.is_empty() { 0 } else { choose_seed(console) }),
+            seed: self.seed.unwrap_or_else(|| if is_random { choose_seed(console) } else { 0 }),
             keep,
             filter: self.filter,
             camera: self.frame.map(|frame| Camera { frame, blur: self.blur }),
@@ -112,40 +118,77 @@ impl Detector {
             reverses: self.directions.reverses()?,
         })
     }
-}
 
-impl Run for Detector {
-    fn run(self, console: &Console, output: &mut Output) -> Result<()> {
-        let settings = self.settings(console)?;
-        // The records of the later dead times wait in files, so that each condition's rows stay together.
-        let spools = (1..settings.records()).map(|_| tempfile::tempfile()).collect::<io::Result<Vec<File>>>();
-        let mut spools = spools.context("cannot make a temporary file; set TMPDIR, or give one dead time")?;
-        let sinks = spools.iter_mut().map(|file| file as &mut dyn Write);
-        let mut rows = EventRows::new(&settings, [&mut *output as &mut dyn Write].into_iter().chain(sinks));
-        let (mut detector, mut catalog) = (detector::Detector::new(&settings), self.inputs.catalog());
+    /// Hands on each event and end of the inputs, and returns their catalog.
+    fn read(&self, console: &Console, mut take: impl FnMut(&Catalog, &Event) -> Result<()>) -> Result<Catalog> {
+        let mut catalog = self.inputs.catalog();
         let options = Options { ends: true, ..Options::default() };
+        let mut is_empty = true;
         input::each_table(&self.inputs.files, &events::is_known, console, |table| {
             if is_pairs(&table) {
                 bail!("{}: these are pairs, and a detector acts on events; put it before itt-pairs", table.name);
             }
             events::read(table, &options, &mut catalog, |catalog, event| {
-                rows.note_run(catalog, event)?;
-                detector.push(event, &catalog.labels, &mut |reported| rows.write(&reported))
+                is_empty = false;
+                take(catalog, event)
             })?;
             Ok(())
         })?;
         console.warnings.extend(catalog.closing_warnings());
-        if rows.runs.is_empty() {
+        if is_empty {
             bail!("there is no event; check the input");
         }
-        let warnings = detector.finish(&catalog.labels, &mut |reported| rows.write(&reported))?;
-        warnings.iter().for_each(|warning| console.warn(Warning::new(warning)));
+        Ok(catalog)
+    }
+
+    fn write_events(&self, settings: &Settings, console: &Console, output: &mut Output) -> Result<()> {
+        // The records of the later dead times wait in files, so that each condition's rows stay together.
+        let spools = (1..settings.records()).map(|_| tempfile::tempfile()).collect::<io::Result<Vec<File>>>();
+        let mut spools = spools.context("cannot make a temporary file; set TMPDIR, or give one dead time")?;
+        let sinks = spools.iter_mut().map(|file| file as &mut dyn Write);
+        let mut rows = Rows::new(settings, "transition", [&mut *output as &mut dyn Write].into_iter().chain(sinks));
+        let mut detector = detector::Detector::new(settings);
+        let catalog = self.read(console, |catalog, event| {
+            rows.note_run(catalog, event)?;
+            detector.push(event, &catalog.labels, &mut |reported| rows.write_event(&reported))
+        })?;
+        console.warnings.extend(detector.finish(&catalog.labels, &mut |reported| rows.write_event(&reported))?);
         rows.writers.iter_mut().try_for_each(Writer::flush)?;
         for spool in &mut spools {
             spool.rewind()?;
             io::copy(spool, output)?;
         }
         Ok(())
+    }
+
+    fn write_samples(
+        &self,
+        settings: &Settings,
+        mut sampler: Sampler,
+        console: &Console,
+        output: &mut Output,
+    ) -> Result<()> {
+        let mut rows = Rows::new(settings, SIGNAL, std::iter::once(output as &mut dyn Write));
+        self.read(console, |catalog, event| {
+            rows.note_run(catalog, event)?;
+            sampler.push(event, &catalog.labels, &mut |time, signal| {
+                Ok(rows.start(0, event.run, 0).decimal(time).number(signal).end()?)
+            })
+        })?;
+        console.warnings.extend(sampler.warning());
+        Ok(rows.writers[0].flush()?)
+    }
+}
+
+impl Run for Detector {
+    fn run(self, console: &Console, output: &mut Output) -> Result<()> {
+        let settings = self.settings(console)?;
+        match settings.camera.zip(self.noise) {
+            Some((camera, noise)) => {
+                self.write_samples(&settings, Sampler::new(&settings, camera, noise), console, output)
+            }
+            None => self.write_events(&settings, console, output),
+        }
     }
 }
 
@@ -162,9 +205,11 @@ struct Prefix {
     cells: Vec<u8>,
 }
 
-/// The table of events, with a writer for each dead time.
-struct EventRows<'a> {
+/// The table of events or samples, with a writer for each dead time.
+struct Rows<'a> {
     settings: &'a Settings,
+    /// The column that says what was seen.
+    content: &'static str,
     writers: Vec<Writer<'a>>,
     /// Of each writer's last row.
     prefixes: Vec<Prefix>,
@@ -172,10 +217,10 @@ struct EventRows<'a> {
     labels: Vec<Vec<u8>>,
 }
 
-impl<'a> EventRows<'a> {
-    fn new(settings: &'a Settings, sinks: impl Iterator<Item = &'a mut dyn Write>) -> Self {
+impl<'a> Rows<'a> {
+    fn new(settings: &'a Settings, content: &'static str, sinks: impl Iterator<Item = &'a mut dyn Write>) -> Self {
         let (writers, prefixes) = (sinks.map(Writer::new).collect(), vec![Prefix::default(); settings.records()]);
-        Self { settings, writers, prefixes, runs: Vec::new(), labels: Vec::new() }
+        Self { settings, content, writers, prefixes, runs: Vec::new(), labels: Vec::new() }
     }
 
     /// Keeps the cells of a new run. The first also brings the header.
@@ -188,7 +233,8 @@ impl<'a> EventRows<'a> {
                 );
             }
             let time = if catalog.in_seconds() { "time_s" } else { "time" };
-            self.writers[0].texts(catalog.condition_columns()).texts(added).texts(["run", "transition", time]).end()?;
+            let own = if self.content == SIGNAL { ["run", time, SIGNAL] } else { ["run", self.content, time] };
+            self.writers[0].texts(catalog.condition_columns()).texts(added).texts(own).end()?;
         }
         if event.run == self.runs.len() {
             let conditions = Writer::encode(catalog.condition_values(event.group)).into();
@@ -197,7 +243,8 @@ impl<'a> EventRows<'a> {
         Ok(())
     }
 
-    fn write(&mut self, &Reported { record, run, part, label, time }: &Reported) -> Result<()> {
+    /// Starts a row with its conditions and its run.
+    fn start(&mut self, record: usize, run: usize, part: u64) -> &mut Writer<'a> {
         let prefix = &mut self.prefixes[record];
         if prefix.run_and_part != Some((run, part)) {
             let RunCells { conditions, name } = &self.runs[run];
@@ -206,7 +253,12 @@ impl<'a> EventRows<'a> {
             let cells = [&**conditions, &Writer::encode(dead_time.into_iter().chain([name]))].concat();
             *prefix = Prefix { run_and_part: Some((run, part)), cells };
         }
-        let writer = self.writers[record].encoded(&prefix.cells);
+        self.writers[record].encoded(&prefix.cells)
+    }
+
+    fn write_event(&mut self, &Reported { record, run, part, label, time }: &Reported) -> Result<()> {
+        self.start(record, run, part);
+        let writer = &mut self.writers[record];
         match label {
             Some((number, text)) => {
                 self.labels.resize(self.labels.len().max(number + 1), Vec::new());

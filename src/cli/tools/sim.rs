@@ -18,7 +18,7 @@ use crate::model::Model;
 use crate::simulate::{Batch, Clock, Length, Simulator, generator};
 use crate::table::{Decimal, Writer};
 
-/// Each point of a sweep is so many steps of the progress bar.
+/// Each point of a sweep takes this number of steps of the progress bar.
 const STEPS: u64 = 1000;
 /// How far a simulation may get ahead of the writer: 4 MB, which bridges the pauses of a pipe.
 const BATCHES_AHEAD: usize = 64;
@@ -42,6 +42,9 @@ pub struct Sim {
     /// Simulate R independent runs, told apart by a `run` column
     #[arg(long, value_name = "R", value_parser = values::count)]
     runs: Option<u64>,
+    /// Repeat the whole experiment N times, under the condition `replicate`
+    #[arg(long, value_name = "N", value_parser = values::count)]
+    replicates: Option<u64>,
     /// Write the time since the previous event, not the time since the start
     #[arg(long)]
     waits: bool,
@@ -55,12 +58,19 @@ pub struct Sim {
     model: ModelChoice,
 }
 
+/// Which run of which replicate, each counted from 1.
+#[derive(Clone, Copy, Default, PartialEq)]
+struct RunNumber {
+    replicate: u64,
+    run: u64,
+}
+
 /// What the simulation of one point tells the writer.
 enum Message {
     /// The point is ready, with the encoded cell of each label.
     Begin { labels: Vec<Vec<u8>>, warning: Option<String> },
     /// Events of one run. Each run has at least one batch, which may be empty.
-    Events { run: u64, batch: Batch },
+    Events { run: RunNumber, batch: Batch },
     /// The last of those batches has been sent.
     EndOfRun,
 }
@@ -68,14 +78,26 @@ enum Message {
 impl Run for Sim {
     fn run(self, console: &Console, output: &mut Output) -> Result<()> {
         let (model, points) = self.model.load(console)?;
+        if self.replicates.is_some() && points[0].iter().any(|(name, _)| name == "replicate") {
+            return Err(usage("--replicates and --sweep both make the condition `replicate`; rename that parameter"));
+        }
         let seed = self.seed.unwrap_or_else(|| choose_seed(console));
         let bar = console.progress(Progress::Steps(STEPS * points.len() as u64));
         let mut writer = Writer::new(output);
-        writer.texts(points[0].iter().map(|(name, _)| format!("by_{name}"))).texts(self.runs.map(|_| "run"));
+        writer.texts(points[0].iter().map(|(name, _)| format!("by_{name}")));
+        writer.texts(self.replicates.map(|_| "by_replicate")).texts(self.runs.map(|_| "run"));
         writer.texts(["transition", if self.waits { "wait" } else { "time" }]).end()?;
         let clock = Clock::default();
-        let mut events =
-            EventWriter { sim: &self, writer, console, bar, labels: Vec::new(), prefix: Vec::new(), run: 0, clock };
+        let mut events = EventWriter {
+            sim: &self,
+            writer,
+            console,
+            bar,
+            labels: Vec::new(),
+            prefix: Vec::new(),
+            run: RunNumber::default(),
+            clock,
+        };
         let simulate = |index: usize, send: &mut dyn FnMut(Message) -> Result<()>| {
             self.simulate(&model, &points[index], seed, index, send)
         };
@@ -85,7 +107,10 @@ impl Run for Sim {
             workers => in_parallel(points.len(), workers, &simulate, write)?,
         }
         if events.clock.is_too_coarse() && !self.waits {
-            console.warn(Warning::new("the times are so large that rounding blurs the shortest waits; use --waits"));
+            console.warn(
+                Warning::new("the times are so large that rounding blurs the shortest waiting times")
+                    .remedy("use --waits"),
+            );
         }
         Ok(events.writer.flush()?)
     }
@@ -112,11 +137,14 @@ impl Sim {
         let (simulator, labels) =
             prepare(model, point).map_err(|error| model::cells(point).blame(model.blame(error)))?;
         send(Message::Begin { labels, warning: simulator.warning.clone() })?;
-        let mut rng = generator(seed, self.stream, index as u64);
-        for run in 1..=self.runs.unwrap_or(1) {
-            simulator.run(length, &mut rng, |batch| send(Message::Events { run, batch }))?;
-            if self.ends {
-                send(Message::EndOfRun)?;
+        for replicate in 1..=self.replicates.unwrap_or(1) {
+            let mut rng = generator(seed, self.stream, [index as u64, replicate - 1]);
+            for run in 1..=self.runs.unwrap_or(1) {
+                let run = RunNumber { replicate, run };
+                simulator.run(length, &mut rng, |batch| send(Message::Events { run, batch }))?;
+                if self.ends {
+                    send(Message::EndOfRun)?;
+                }
             }
         }
         Ok(())
@@ -130,7 +158,7 @@ fn prepare(model: &Model, point: &Point) -> Result<(Simulator, Vec<Vec<u8>>)> {
     Ok((Simulator::new(&network)?, labels))
 }
 
-/// Runs so many jobs at a time, a bounded way ahead of `receive`, which gets their messages in order.
+/// Runs `workers` jobs at a time, a bounded way ahead of `receive`, which gets their messages in order.
 fn in_parallel(
     jobs: usize,
     workers: usize,
@@ -166,7 +194,7 @@ struct EventWriter<'a> {
     labels: Vec<Vec<u8>>,
     /// The cells that all rows of the run start with.
     prefix: Vec<u8>,
-    run: u64,
+    run: RunNumber,
     clock: Clock,
 }
 
@@ -175,7 +203,8 @@ impl EventWriter<'_> {
         match message {
             Message::Begin { labels, warning } => {
                 self.console.warnings.extend(warning.map(|text| Warning::new(text).at(model::cells(point).describe())));
-                (self.labels, self.run) = (labels, 0);
+                self.labels = labels;
+                self.run = RunNumber::default();
             }
             Message::Events { run, batch } => {
                 if run != self.run {
@@ -197,14 +226,15 @@ impl EventWriter<'_> {
         Ok(())
     }
 
-    fn begin_run(&mut self, run: u64, point: &Point) {
+    fn begin_run(&mut self, run: RunNumber, point: &Point) {
         let values = point.iter().map(|(_, value)| zmij::Buffer::new().format(*value).to_owned());
-        self.prefix = Writer::encode(values.chain(self.sim.runs.map(|_| run.to_string())));
+        let numbers = [self.sim.replicates.map(|_| run.replicate), self.sim.runs.map(|_| run.run)];
+        self.prefix = Writer::encode(values.chain(numbers.into_iter().flatten().map(|number| number.to_string())));
         self.run = run;
         self.clock.restart();
     }
 
-    /// Adds the clock's time, or the wait that led to it.
+    /// Adds the clock's time, or the waiting time that led to it.
     #[inline(always)]
     fn end_row(&mut self, wait: f64) -> Result<()> {
         match self.sim.tick {
@@ -219,7 +249,9 @@ impl EventWriter<'_> {
             Some(events) => self.clock.events as f64 / events as f64,
             None => self.clock.time / self.sim.duration.unwrap_or(1.0),
         };
-        let share_of_point = ((self.run - 1) as f64 + share_of_run) / self.sim.runs.unwrap_or(1) as f64;
+        let share_of_replicate = ((self.run.run - 1) as f64 + share_of_run) / self.sim.runs.unwrap_or(1) as f64;
+        let share_of_point =
+            ((self.run.replicate - 1) as f64 + share_of_replicate) / self.sim.replicates.unwrap_or(1) as f64;
         self.bar.set_position(((index as f64 + share_of_point) * STEPS as f64) as u64);
     }
 }

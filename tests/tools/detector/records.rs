@@ -148,3 +148,48 @@ fn thinning_to_equal_efficiencies_restores_equilibrium() {
     let thinned = alarms("itt-detector unequal --keep +=0.6666666667 --seed 2");
     assert!(thinned <= 10, "{thinned}");
 }
+
+/// The signals of the samples that the detector makes without noise.
+fn sampled(events: &str, flags: &str) -> Vec<f64> {
+    let rows = seen(events, &format!("--noise 0 --seed 1 {flags}"));
+    rows.split(' ').map(|row| row.split_once(',').unwrap().1.parse().unwrap()).collect()
+}
+
+#[test]
+fn samples_are_the_signal_at_an_instant_or_its_mean_over_the_frame() {
+    let events = "0>4,1.25 4>2,3 (end),4.5";
+    assert_eq!(seen(events, "--noise 0 --frame 1"), "0,0.0 1,0.0 2,4.0 3,2.0");
+    assert_eq!(sampled(events, "--frame 1 --blur"), [0.0, 3.0, 4.0, 2.0]);
+    assert_eq!(sampled("+,0.5 +,1.5 -,3", "--frame 1 --blur"), [0.5, 1.5, 2.0]);
+    // After a step at 1, the filtered signal is 1 − exp(−(t − 1) / 2).
+    let decayed = (-0.5_f64).exp();
+    assert_near(sampled("0>1,1 (end),3", "--frame 1 --filter 2")[2], 1.0 - decayed, 1e-15);
+    assert_near(sampled("0>1,1 (end),3", "--frame 1 --filter 2 --blur")[1], 1.0 - 2.0 * (1.0 - decayed), 1e-15);
+}
+
+#[test]
+fn noise_has_its_standard_deviation() {
+    let shell = Shell::new();
+    shell.with("log", "transition,time\n5>7,0\n(end),10000\n");
+    let rows = shell.rows("itt-detector log --frame 1 --noise 0.3 --seed 1");
+    let variance = rows.iter().map(|row| (row.number("signal") - 7.0).powi(2)).sum::<f64>() / 1e4;
+    assert_near(variance, 0.09, 4.0 * 0.09 * (2e-4_f64).sqrt());
+    shell.refuses("itt-detector log --noise 1", 2, &["--frame"]);
+    shell.refuses("itt-detector log --frame 1e-9 --noise 1", 1, &["over 1e8 frames"]);
+    shell.refuses("sed 's/5>7/a>b/' log | itt-detector --frame 1 --noise 1", 1, &["rename them to numbers"]);
+}
+
+#[test]
+fn a_time_in_a_flag_may_have_a_unit_where_the_record_has_one() {
+    let shell = Shell::new();
+    shell.with("log", "transition,time_ms\na>b,1\nb>a,10\na>b,10.04\nb>a,20\n");
+    let plain = shell.ok("itt-detector log --dead-time 5e-5").stdout;
+    assert_eq!(plain.lines().count(), 3);
+    for flag in ["--dead-time 50us", "--dead-time=0.05ms", "--dead-time '50 µs'"] {
+        assert_eq!(shell.ok(&format!("itt-detector log {flag}")).stdout, plain);
+    }
+    shell.refuses("sed s/time_ms/time/ log | itt-detector --dead-time 50us", 1, &["no unit", "--dead-time 50us"]);
+    shell.refuses("itt-sim ring --duration 2s", 2, &["a model has none"]);
+    shell.with("frames", "state\na\na\nb\n");
+    assert_eq!(shell.row("itt-events frames --dt 20ms").text("time_s"), "0.04");
+}
