@@ -78,7 +78,7 @@ impl<'a> Collector<'a> {
         match item {
             Item::Pair(pair) => {
                 let step = &pair.step;
-                Summary::of(summaries, pair.group).add(step, false);
+                Summary::of(summaries, pair.group).add(&[*step], &catalog.labels, false);
                 let [first, second] = [self.numbers[step.first], self.numbers[step.second]];
                 self.check([first, second], step.wait)?;
                 if !self.needs_order {

@@ -111,26 +111,20 @@ impl<'a> Gathered<'a> {
     /// Adds a table to the summaries, which may `keep` each wait too.
     pub fn sum_up(&mut self, table: Table, keep: bool) -> Result<()> {
         // Counting a batch at a time keeps its scattered writes from stalling the reader.
-        let mut batch: Vec<(usize, Step)> = Vec::with_capacity(BATCH);
-        let count = |summaries: &mut Vec<Summary>, batch: &mut Vec<(usize, Step)>| {
-            for steps in batch.chunk_by(|a, b| a.0 == b.0) {
-                let summary = Summary::of(summaries, steps[0].0);
-                steps.iter().for_each(|(_, step)| summary.add(step, keep));
-            }
-            batch.clear();
-        };
+        let mut batch = Batch { groups: Vec::with_capacity(BATCH), steps: Vec::with_capacity(BATCH), keep };
         self.read_pairs(
             table,
             #[inline(always)]
-            |_, summaries, pair| {
-                batch.push((pair.group, pair.step));
-                if batch.len() == BATCH {
-                    count(summaries, &mut batch);
+            |catalog, summaries, pair| {
+                batch.groups.push(pair.group);
+                batch.steps.push(pair.step);
+                if batch.steps.len() == BATCH {
+                    batch.count(summaries, catalog);
                 }
                 Ok(())
             },
         )?;
-        count(&mut self.summaries, &mut batch);
+        batch.count(&mut self.summaries, &self.catalog);
         Ok(())
     }
 
@@ -153,5 +147,25 @@ impl<'a> Gathered<'a> {
                 .add(Warning::new("no run has two events, so this condition is left out").at(conditions.describe()));
         }
         Ok(full)
+    }
+}
+
+/// Pairs that are still to be counted, with the group of each.
+struct Batch {
+    groups: Vec<usize>,
+    steps: Vec<Step>,
+    keep: bool,
+}
+
+impl Batch {
+    fn count(&mut self, summaries: &mut Vec<Summary>, catalog: &Catalog) {
+        let mut rest = &self.steps[..];
+        for of_group in self.groups.chunk_by(|a, b| a == b) {
+            let (steps, later) = rest.split_at(of_group.len());
+            Summary::of(summaries, of_group[0]).add(steps, &catalog.labels, self.keep);
+            rest = later;
+        }
+        self.groups.clear();
+        self.steps.clear();
     }
 }

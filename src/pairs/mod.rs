@@ -2,7 +2,9 @@
 
 pub mod bins;
 mod counts;
+mod frames;
 mod histogram;
+pub mod ladder;
 mod read;
 mod runs;
 mod stored;

@@ -9,14 +9,15 @@ use anyhow::{Result, anyhow, bail};
 use crc32fast::Hasher;
 
 use super::bins;
+use super::ladder::rung_of;
 use super::runs::RunSums;
 use super::summary::Summary;
 use crate::events::{Catalog, GroupColumns};
 use crate::table::cell::{canonical, quoted};
 use crate::table::{Row, Table, Writer};
 
-/// Version 1 lacks the records of ends and of sums over runs, and is otherwise the same.
-const VERSION: f64 = 2.0;
+/// Version 2 lacks the ladder and the shortest waiting time. Version 1 also lacks the ends and the sums over runs.
+const VERSION: f64 = 3.0;
 const COLUMNS: [&str; 5] = ["summary", "first", "second", "key", "value"];
 const REMEDY: &str = "make it again with itt-pairs --summary";
 
@@ -66,6 +67,16 @@ pub fn write_summary(summaries: &[Summary], catalog: &Catalog, sink: &mut dyn Wr
         put(group, ["measured", "", "", "detailed"], Some(sums.detailed_runs as f64))?;
         for (key, value) in run_totals(&mut sums) {
             put(group, ["over_runs", "", "", key], Some(*value))?;
+        }
+        if let Some(shortest) = summary.shortest {
+            put(group, ["shortest", "", "", ""], Some(shortest))?;
+        }
+        if let Some(losses) = summary.ladder() {
+            put(group, ["measured", "", "", "ladder"], Some(summary.pairs as f64))?;
+            for (([from, to], rung), count) in losses {
+                let record = if count > 0 { "lost" } else { "gained" };
+                put(group, [record, &from, &to, &rung.to_string()], Some(count.abs() as f64))?;
+            }
         }
         if summary.ends.runs > 0 {
             put(group, ["ends", "", "", "runs"], Some(summary.ends.runs as f64))?;
@@ -122,7 +133,7 @@ pub fn read_summary(
         let (record, value) = (row.text(reader.columns[0]), row.number(reader.columns[4]));
         let value = value.map_err(|error| error.context("the summary is cut off or corrupt"))?;
         match (&*record, open.take()) {
-            ("version", None) if value == 1.0 || value == VERSION => {
+            ("version", None) if [1.0, 2.0, VERSION].contains(&value) => {
                 reader.catalog.note_unit("this summary", row.text(reader.columns[3]) == "s")?;
                 open = Some(Hasher::new());
             }
@@ -197,6 +208,16 @@ impl Reader<'_> {
             ("before", _) => summary.entry(label(first)?, label(second)?).before.add(label(key)? as u32, count()?),
             ("measured", "runs") => increase(&mut summary.stored_runs.runs, count()?),
             ("measured", "detailed") => increase(&mut summary.stored_runs.detailed_runs, count()?),
+            ("shortest", _) if value > 0.0 => summary.note_shortest(value),
+            ("measured", "ladder") => increase(&mut summary.ladder.dwells, count()?),
+            ("lost" | "gained", _) if row.count(key).is_ok_and(|rung| rung <= rung_of(f64::MAX).into()) => {
+                let change = [first, second].map(|column| canonical(&row.text(column)).into_owned());
+                let sum = summary.ladder.stored.entry((change, row.count(key)? as u32)).or_default();
+                *sum = match record {
+                    "lost" => sum.saturating_add_unsigned(count()?),
+                    _ => sum.saturating_sub_unsigned(count()?),
+                };
+            }
             ("over_runs", key) => {
                 let mut totals = run_totals(&mut summary.stored_runs).into_iter();
                 *totals.find(|(name, _)| *name == key).ok_or_else(senseless)?.1 += value;

@@ -1,9 +1,10 @@
 //! All that the estimators need from one group's pairs, in a size that does not follow their number.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::bins;
 use super::counts::Counts;
+use super::ladder::{Ladder, Losses, MOST_LEVELS};
 use super::read::{Before, RunEnd, Step};
 use super::runs::{RunSums, Tallies};
 use crate::labels::Labels;
@@ -78,15 +79,36 @@ pub struct Summary {
     /// The sums over the runs that came in stored summaries.
     pub(super) stored_runs: RunSums,
     tallies: Tallies,
+    pub(super) ladder: Ladder,
+    /// The shortest waiting time above zero, which the bins give only to 1%.
+    pub(super) shortest: Option<f64>,
     /// For each first and second label, one more than the place in `waits`, or zero.
     places: Vec<Vec<u32>>,
     waits: Vec<([usize; 2], Waits)>,
 }
 
 impl Summary {
-    /// Counts a pair, and keeps its wait too if asked.
-    #[inline(always)]
-    pub fn add(&mut self, pair: &Step, keep_sample: bool) {
+    /// Counts these pairs, and keeps their waiting times too if asked.
+    pub fn add(&mut self, pairs: &[Step], labels: &Labels, keep_samples: bool) {
+        let mut shortest = f64::INFINITY;
+        for pair in pairs {
+            self.count(pair, keep_samples);
+            if pair.wait < shortest && pair.wait > 0.0 {
+                shortest = pair.wait;
+            }
+        }
+        self.note_shortest(shortest);
+        self.ladder.add(pairs, labels);
+    }
+
+    pub(super) fn note_shortest(&mut self, wait: f64) {
+        if wait < self.shortest.unwrap_or(f64::INFINITY) {
+            self.shortest = Some(wait);
+        }
+    }
+
+    #[inline]
+    fn count(&mut self, pair: &Step, keep_sample: bool) {
         self.pairs += 1;
         self.runs += u64::from(pair.before == Before::Start);
         self.unchained |= pair.before == Before::Unchained;
@@ -127,6 +149,17 @@ impl Summary {
             (sums.detailed_runs, sums.count_by_time, sums.count_by_count) = Default::default();
         }
         sums
+    }
+
+    /// Its ladder of dead times, if every pair is a dwell in one of a few levels and none came in an older summary.
+    pub fn ladder(&self) -> Option<Losses> {
+        let losses = (self.ladder.dwells == self.pairs).then(|| self.ladder.losses())?;
+        let levels: BTreeSet<&String> = losses.keys().flat_map(|(change, _)| change).collect();
+        (levels.len() <= MOST_LEVELS).then_some(losses)
+    }
+
+    pub(super) fn all_waits(&self) -> impl Iterator<Item = &Waits> {
+        self.waits.iter().map(|(_, waits)| waits)
     }
 
     #[inline]

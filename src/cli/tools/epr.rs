@@ -126,7 +126,7 @@ impl Epr {
                 if is_round(summary.pairs) {
                     prefixes.entry(pair.group).or_default().extend(job.estimate(&*summary, catalog));
                 }
-                summary.add(&pair.step, keep);
+                summary.add(&[pair.step], &catalog.labels, keep);
                 Ok(())
             })
         })?;

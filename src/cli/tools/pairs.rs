@@ -62,8 +62,8 @@ impl Run for Pairs {
         let mut gathered = Gathered::new(self.inputs.catalog(), edges.as_ref().map(|_| "--range"), &console.warnings);
         input::each_table(&self.inputs.files, &gather::is_known, console, |table| {
             let Some(edges) = &edges else { return gathered.sum_up(table, false) };
-            gathered.read(table, &mut |_, summaries, &Pair { group, step, .. }| {
-                Summary::of(summaries, group).add(&step, false);
+            gathered.read(table, &mut |catalog, summaries, &Pair { group, step, .. }| {
+                Summary::of(summaries, group).add(&[step], &catalog.labels, false);
                 histograms.resize_with(histograms.len().max(group + 1), || Histogram::new(edges.clone()));
                 histograms[group].add([step.first, step.second], step.wait, 1);
                 Ok(())
