@@ -24,6 +24,7 @@ mod numeric;
 mod output;
 mod pairs;
 mod plot;
+mod signal;
 mod simulate;
 mod table;
 

@@ -95,4 +95,6 @@ tools! {
     Fit => fit::Fitting,
     /// `itt-cycles`: events to what they prove about the hidden network.
     Cycles => cycles::Cycles,
+    /// `itt-signal`: raw samples to events.
+    Signal => signal::Signal,
 }

@@ -4,5 +4,6 @@ pub mod common;
 pub mod detector;
 pub mod estimator;
 pub mod model;
+pub mod timing;
 pub mod units;
 pub mod values;

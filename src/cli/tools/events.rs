@@ -5,19 +5,18 @@ use clap::{ArgGroup, Args, ValueEnum};
 
 use crate::cli::console::Console;
 use crate::cli::flags::common::{Inputs, Reading};
+use crate::cli::flags::timing::{RUNS, Timing, WHEN};
 use crate::cli::flags::values;
 use crate::cli::start::Run;
 use crate::cli::streams::input;
 use crate::cli::streams::output::Output;
 use crate::cli::streams::rows::Rows;
 use crate::diagnostic::Warning;
-use crate::events::{self, Accounts, Options, Split, Stamper, Wide};
+use crate::events::{self, Accounts, Options, Stamper, Wide};
 use crate::labels::Visible;
-use crate::table::{Column, Decimal, unit_in_seconds};
+use crate::table::Column;
 
 const WHAT: &str = "What happened (COL is a name, or a number from 1)";
-const WHEN: &str = "When";
-const RUNS: &str = "Runs";
 
 /// Turn a lab's file into events
 #[derive(Args)]
@@ -53,9 +52,8 @@ pub struct Events {
     /// Keep only these jumps: A:B both directions, 'A>B' one, or all; repeatable
     #[arg(long, value_name = "A:B", allow_hyphen_values = true, help_heading = WHAT)]
     visible: Vec<Visible>,
-    /// A column of time stamps, clock times or dates
-    #[arg(long, value_name = "COL", group = "when", help_heading = WHEN)]
-    time: Option<String>,
+    #[command(flatten)]
+    timing: Timing,
     /// A column with the time before each row's event
     #[arg(long, value_name = "COL", group = "when", help_heading = WHEN)]
     wait: Option<String>,
@@ -65,27 +63,6 @@ pub struct Events {
     /// A column with the time at which each row's state ends
     #[arg(long, value_name = "COL", group = "when", help_heading = WHEN)]
     end: Option<String>,
-    /// The time between rows, where each row is one frame; may be a fraction such as 1/30
-    #[arg(long, value_name = "X", group = "when", value_parser = values::fraction, allow_negative_numbers = true, help_heading = WHEN)]
-    dt: Option<Decimal>,
-    /// The unit of time: s, ms, us, ns, min, or seconds, such as a frame's length [default: the header's]
-    #[arg(long, value_name = "UNIT", value_parser = unit, allow_negative_numbers = true, help_heading = WHEN)]
-    unit: Option<Decimal>,
-    /// How dates are spelled, as in strftime: '%d/%m/%Y %H:%M:%S'
-    #[arg(long, value_name = "FORMAT", help_heading = WHEN)]
-    date_format: Option<String>,
-    /// Keep this part of each run, counted from its start, in seconds if the unit is known
-    #[arg(long, value_name = "LO:HI", value_parser = values::window, allow_hyphen_values = true, help_heading = WHEN)]
-    window: Option<[Decimal; 2]>,
-    /// A column that tells molecules or runs apart; repeatable
-    #[arg(long, value_name = "COL", help_heading = RUNS)]
-    run: Vec<String>,
-    /// A column that says nothing about runs or times, whatever it seems to; repeatable
-    #[arg(long, value_name = "COL", help_heading = RUNS)]
-    ignore: Vec<String>,
-    /// Start a new run at these places too; repeatable
-    #[arg(long, value_name = "WHERE", value_enum, help_heading = RUNS)]
-    split: Vec<SplitName>,
     /// End a run at this state, which means "unknown"; repeatable
     #[arg(long, value_name = "STATE", allow_hyphen_values = true, help_heading = RUNS)]
     gap: Vec<String>,
@@ -99,18 +76,6 @@ pub struct Events {
 }
 
 #[derive(Clone, Copy, ValueEnum)]
-enum SplitName {
-    /// At a blank row or a repeated header
-    Blank,
-    /// Where time goes back
-    Reset,
-    /// At a line that starts with #
-    Comment,
-    /// Where evenly spaced stamps skip frames
-    Hole,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
 enum WideName {
     /// The cells are states
     State,
@@ -118,19 +83,8 @@ enum WideName {
     Position,
 }
 
-fn unit(text: &str) -> Result<Decimal, &'static str> {
-    let named = unit_in_seconds(&text.to_lowercase());
-    named.or(values::fraction(text).ok()).ok_or("give s, ms, us, ns, min, or a number of seconds above zero")
-}
-
 impl Events {
     fn options(&self) -> Options {
-        let split = self.split.iter().map(|name| match name {
-            SplitName::Blank => Split::Blank,
-            SplitName::Reset => Split::Reset,
-            SplitName::Comment => Split::Comment,
-            SplitName::Hole => Split::Hole,
-        });
         let wide = self.wide.map(|name| match name {
             WideName::State => Wide::State,
             WideName::Position => Wide::Position,
@@ -144,21 +98,14 @@ impl Events {
             wide,
             thresholds: self.thresholds.clone().map_or(Vec::new(), |rising| rising.0),
             step_size: self.step_size,
-            time: self.time.clone(),
             wait: self.wait.clone(),
             dwell: self.dwell.clone(),
             end: self.end.clone(),
-            dt: self.dt,
-            unit: self.unit,
-            date_format: self.date_format.clone(),
-            window: self.window,
-            run: self.run.clone(),
-            ignore: self.ignore.clone(),
-            split: split.collect(),
             gaps: self.gap.clone(),
             visible: self.visible.clone(),
             ends: self.ends,
             close_runs: self.ends,
+            ..self.timing.options()
         }
     }
 }

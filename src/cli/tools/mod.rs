@@ -9,5 +9,6 @@ pub mod fit;
 pub mod kld;
 pub mod pairs;
 pub mod plot;
+pub mod signal;
 pub mod sim;
 pub mod track;

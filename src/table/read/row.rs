@@ -103,6 +103,10 @@ impl<'a> Row<'a> {
 
     /// The same as a double.
     pub fn number(&self, column: usize) -> Result<f64> {
+        let has_points = self.shape.commas.get(column).is_some_and(|comma| comma.mark() == b'.');
+        if has_points && let Some(plain) = fast_float2::parse(self.raw(column)).ok().filter(|x: &f64| x.is_normal()) {
+            return Ok(plain);
+        }
         Ok(self.decimal(column)?.to_f64())
     }
 

@@ -1,0 +1,5 @@
+//! The `itt-signal` command.
+
+fn main() -> std::process::ExitCode {
+    itt::Tool::Signal.run()
+}
