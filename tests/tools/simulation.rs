@@ -138,8 +138,24 @@ fn a_drawing_marks_the_visible_edges_and_keeps_names_as_text() {
     let dot = shell.ok("itt-exact show m --format dot").stdout;
     assert!(dot.contains(r#"s0 [label="a\"];x"];"#) && dot.contains(r#"s1 [label="b\\N&amp;lt;"];"#), "{dot}");
     let arrows: Vec<&str> = dot.lines().filter(|line| line.contains(" -> ")).collect();
-    assert!(arrows[0].contains(r"[+]\n2") && arrows[0].contains("penwidth") && arrows[1].contains("dashed"), "{dot}");
+    assert!(arrows[0].contains(r"[+]\n2") && !arrows[0].contains("dashed") && arrows[1].contains("dashed"), "{dot}");
     shell.refuses("itt-exact epr m --format dot", 2, &["show"]);
+}
+
+#[test]
+fn a_drawing_has_rounded_rates_and_arrows_as_wide_as_their_net_flux() {
+    let shell = Shell::new();
+    // Each state has the probability 1/3, so the net flux around the ring is (7/3 − 1) / 3.
+    shell.with("m", "from,to,rate\na,b,7/3\nb,c,7/3\nc,a,7/3\nb,a,1\nc,b,1\na,c,1\n");
+    let dot = shell.ok("itt-exact show m --format dot").stdout;
+    let arrows: Vec<&str> = dot.lines().filter(|line| line.contains(" -> ")).collect();
+    assert!(
+        arrows[..3].iter().all(|arrow| arrow.contains(r" 2.33\nJ = 0.444 ") && arrow.contains("width=6.00")),
+        "{dot}"
+    );
+    assert!(arrows[3..].iter().all(|arrow| arrow.contains(r#"" 1 ""#) && arrow.contains("width=0.70")), "{dot}");
+    let balanced = shell.ok("itt-exact show equilibrium --format dot").stdout;
+    assert!(balanced.contains("detailed balance holds") && !balanced.contains("J = "), "{balanced}");
 }
 
 #[test]
