@@ -1,5 +1,7 @@
 PREFIX ?= /usr/local
 CARGO ?= cargo
+# The profile of `make install` and of the wheel.
+PROFILE ?= dist
 # Where `make check-data` finds the recorded files.
 DATA ?= ../shared/data
 
@@ -52,18 +54,22 @@ BASH = $(ROOT)/share/bash-completion/completions
 ZSH = $(ROOT)/share/zsh/site-functions
 FISH = $(ROOT)/share/fish/vendor_completions.d
 
-install: build
+INSTALLED = $(BUILD)/$(PROFILE:dev=debug)
+
+install:
+	$(CARGO) build --profile $(PROFILE) --locked
 	install -d "$(ROOT)/bin" "$(ROOT)/share/man/man1" "$(BASH)" "$(ZSH)" "$(FISH)"
 	install -m 644 man/*.1 "$(ROOT)/share/man/man1"
+	install -m 755 "$(INSTALLED)/itt" "$(ROOT)/bin"
 	for tool in $(TOOLS); do \
-		install -m 755 "$(BUILD)/release/$$tool" "$(ROOT)/bin"; \
-		$$tool --completions bash >"$(BASH)/$$tool"; \
-		$$tool --completions zsh >"$(ZSH)/_$$tool"; \
-		$$tool --completions fish >"$(FISH)/$$tool.fish"; \
+		install -m 755 "$(INSTALLED)/$$tool" "$(ROOT)/bin"; \
+		"$(INSTALLED)/$$tool" --completions bash >"$(BASH)/$$tool"; \
+		"$(INSTALLED)/$$tool" --completions zsh >"$(ZSH)/_$$tool"; \
+		"$(INSTALLED)/$$tool" --completions fish >"$(FISH)/$$tool.fish"; \
 	done
 
 uninstall:
-	for tool in $(TOOLS); do \
+	for tool in itt $(TOOLS); do \
 		rm -f "$(ROOT)/bin/$$tool" "$(ROOT)/share/man/man1/$$tool.1" "$(BASH)/$$tool" "$(ZSH)/_$$tool" "$(FISH)/$$tool.fish"; \
 	done
 

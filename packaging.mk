@@ -1,16 +1,22 @@
 # The wheel, and trials of the other ways to install. PROFILE=dev makes them quicker to try.
 
-PROFILE ?= release
 PYTHON ?= python3
 MATURIN := $(BUILD)/maturin/bin/maturin
 WHEELS := $(BUILD)/wheels
 INSTALLS := $(BUILD)/installs
 
-.PHONY: wheel check-installs
+.PHONY: wheel check-installs check-python
 
 $(MATURIN):
 	$(PYTHON) -m venv "$(BUILD)/maturin"
 	"$(BUILD)/maturin/bin/pip" install --quiet 'maturin>=1.9,<2'
+
+# mypy reads the module alone; ruff reads the benchmarks and tests too.
+check-python:
+	$(PYTHON) -m venv "$(BUILD)/linters"
+	"$(BUILD)/linters/bin/pip" install --quiet --requirement python/requirements.txt
+	"$(BUILD)/linters/bin/ruff" check --no-cache python benches
+	"$(BUILD)/linters/bin/mypy" --cache-dir "$(BUILD)/mypy" python/itt
 
 wheel: $(MATURIN)
 	rm -rf "$(WHEELS)"

@@ -26,10 +26,18 @@ redraw: figures
 	sed -n '/^```sh$$/,/^```$$/{/^```/!p;}' docs/pictures.md | (cd $(OUT)/manual; sh -e)
 	cd $(OUT)/manual; cp verdicts.svg dwells.svg cycles.svg "$(CURDIR)/docs/figures"
 
-$(FIGURES): $(OUT)/%.svg: examples/figures/%.mk $(OUT)/.$(LENGTHS)-lengths $(BUILD)/release/itt-plot
+# The tools are built here if there is Rust; else the installed ones serve. When one changes, the figures are stale.
+ifneq ($(shell command -v $(firstword $(CARGO))),)
+PROGRAMS := $(TOOLS:%=$(BUILD)/release/%)
+$(PROGRAMS): build ;
+else
+PROGRAMS := $(or $(shell command -v itt-plot),no-tools)
+.PHONY: no-tools
+no-tools:
+	@echo 'make figures needs Rust, or the itt tools on the path; see docs/install.md' >&2; exit 1
+endif
 
-# Cargo touches the tools only when they change, and then the figures are stale.
-$(BUILD)/release/itt-plot: build ;
+$(FIGURES): $(OUT)/%.svg: examples/figures/%.mk $(OUT)/.$(LENGTHS)-lengths $(PROGRAMS)
 
 $(OUT)/.$(LENGTHS)-lengths:
 	mkdir -p $(OUT)/panels
