@@ -51,6 +51,7 @@ def heading(title, *columns):
 
 
 def checked(text, holds):
+    """A figure, in bold if it misses its target. The targets stand in the code, and not in the tables."""
     if not holds:
         missed.append(text)
     return text if holds else f"**{text}**"
@@ -61,4 +62,4 @@ def race(work, ours, peer_name, peer, target, rounds=ROUNDS):
     own, other = medians(commands, rounds)
     ratio = checked(f"{other / own:#.2g}" if other < own else f"{other / own:.1f}", other / own >= target)
     ours_cells = [f"{own:.2f}", f"{megabytes('ours'):.0f}"]
-    row(work, *ours_cells, peer_name, f"{other:.2f}", f"{megabytes('peer'):.0f}", ratio, f"{target}")
+    row(work, *ours_cells, peer_name, f"{other:.2f}", f"{megabytes('peer'):.0f}", ratio)

@@ -13,7 +13,7 @@ from harness import HERE, SIM, checked, heading, medians, megabytes, metered, mi
 
 
 def against_peers():
-    heading("Beside the peers", "work", "s", "MB", "peer", "s", "MB", "times as fast", "target")
+    heading("Beside the peers", "work", "s", "MB", "peer", "s", "MB", "times as fast")
     shell(f"{SIM} --events 1e7 -o events.csv")
     duration = shell("tail -n 1 events.csv").split(",")[1].strip()
     rebop = f"rebop-peer {HERE.parent}/examples/models/two-edges.csv {duration}"

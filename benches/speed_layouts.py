@@ -17,7 +17,7 @@ def summing(column, file):
 
 
 def run():
-    heading("Labs' layouts", "work", "s", "MB", "peer", "s", "MB", "times as fast", "target")
+    heading("Labs' layouts", "work", "s", "MB", "peer", "s", "MB", "times as fast")
     for program, file in [(DWELLS, "dwells.csv"), (FRAMES, "frames.csv"), (LABELS, "labels.csv")]:
         shell(f"mawk '{program}' > {file}")
     work = "`itt-events`, 3e6 rows of `molecule,state,dwell_ms`"
@@ -27,4 +27,4 @@ def run():
         race(work, f"itt-events -q frames.csv {flags} >/dev/null", "mawk", summing(2, "frames.csv"), 3)
     race("`itt-epr`, 1e6 events of 1,000 labels", "itt-epr -q labels.csv", "mawk", summing(2, "labels.csv"), 0.05)
     peak = megabytes("ours")
-    print(f"\nThe log of 1,000 labels takes {checked(f'{peak:.0f}', peak <= 200)} MB, of at most 200.")
+    print(f"\nThe log of 1,000 labels takes {checked(f'{peak:.0f}', peak <= 200)} MB.")

@@ -6,7 +6,7 @@ TRANSITION_LIMIT = 10_000_000
 
 
 def refusal():
-    heading("Refusing a model over the limit", "transitions", "s", "MB", "mawk, s", "times as long", "at most")
+    heading("Refusing a model over the limit", "transitions", "s", "MB", "mawk, s", "times as long")
     rows = TRANSITION_LIMIT + 1
     program = f'BEGIN {{ print "from,to,rate,label"; for (i = 0; i < {rows}; i++) print "s" i ",s" i + 1 ",1.5," }}'
     shell(f"mawk '{program}' > huge.csv")
@@ -14,7 +14,7 @@ def refusal():
     own, mawk = medians([ours, "mawk -F, '{s+=$3}END{print s}' huge.csv"])
     # GNU time puts a line about the exit status before the figure.
     peak = int(shell("tail -n 1 peak.kB")) / 1000
-    row(f"{rows:,}", f"{own:.2f}", f"{peak:.0f}", f"{mawk:.2f}", checked(f"{own / mawk:.1f}", own < 3 * mawk), "3")
+    row(f"{rows:,}", f"{own:.2f}", f"{peak:.0f}", f"{mawk:.2f}", checked(f"{own / mawk:.1f}", own < 3 * mawk))
     shell("rm huge.csv")
 
 

@@ -14,7 +14,8 @@ from scalcs.samples.samples import CH82
 path, dead_time, *starts = sys.argv[1:]
 names, values = zip(*(start.split("=") for start in starts))
 # The first and last dwell are cut off by the record's ends.
-dwells = [float(row["duration_s"]) for row in csv.DictReader(open(path))][1:-1]
+with open(path) as record:
+    dwells = [float(row["duration_s"]) for row in csv.DictReader(record)][1:-1]
 mechanism, records = CH82(), [Record(conc=1e-7, groups=(dwells,), tres=float(dead_time))]
 fit = HJCFitter(mechanism, records).fit(x0=[math.log(float(value)) for value in values])
 errors = gaussian_approximation(LogPosterior(mechanism, records), fit.free_values).sd
