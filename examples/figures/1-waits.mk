@@ -1,4 +1,4 @@
-# The waits of the four pairs on a driven ring: counted, exact, and their common tail.
+# The waiting times of the four pairs on a driven ring: counted, exact, and their common tail.
 waits = $(table)-counted.csv $(table)-exact.csv $(table)-tail.csv --y-range 1e-4:5
 
 $(OUT)/1-waits.svg:

@@ -1,4 +1,4 @@
-# Two cycles and one visible edge: the waits show dissipation even where the current stalls.
+# Two cycles and one visible edge: the waiting times show dissipation even where the current stalls.
 $(OUT)/2-four-state.svg:
 	itt-exact pairs four-state --sweep bias=7:10:61 -o $(table)-pairs.csv
 	itt-exact density four-state --grid 0:0.4:201 -o $(table)-repeated.csv

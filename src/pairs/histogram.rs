@@ -56,6 +56,11 @@ impl Histogram {
         *bin.and_then(|bin| counts.get_mut(bin)).unwrap_or(&mut self.outside) += count;
     }
 
+    /// Drops the counts of all but these pairs.
+    pub fn retain(&mut self, is_kept: impl Fn([usize; 2]) -> bool) {
+        self.counts.retain(|&pair, _| is_kept(pair));
+    }
+
     /// A pair's bins and counts, up to the last that is not empty.
     pub fn bins(&self, pair: [usize; 2]) -> impl Iterator<Item = ([f64; 2], u64)> {
         let counts = self.counts.get(&pair).map_or(&[][..], Vec::as_slice);

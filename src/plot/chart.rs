@@ -1,6 +1,6 @@
 //! What a picture shows, in the data's own numbers.
 
-use indexmap::IndexSet;
+use indexmap::{IndexMap, IndexSet};
 
 use super::text::Text;
 use crate::output::columns::Side;
@@ -61,7 +61,7 @@ impl Axis {
 
     pub fn take_from(&mut self, given: &GivenAxis) {
         if let Some(label) = &given.label {
-            self.label = label.as_str().into();
+            self.label = Text::typed(label);
         }
         match given.log {
             Some(true) if self.categories.is_empty() => self.spacing = Spacing::Log,
@@ -84,6 +84,8 @@ pub(crate) enum Stroke {
     Line,
     /// The outline of a histogram.
     Steps,
+    /// A thin line through raw samples, or around their histogram.
+    Signal,
     /// Markers with error bars.
     Points,
     /// One-sided limits, each a dash with an arrow.
@@ -136,15 +138,21 @@ pub(super) struct Series {
     pub points: Vec<Point>,
     /// Whether it takes no colour, as the background to others.
     pub black: bool,
+    /// Its place in the palette in every picture, if it has one.
+    pub own_colour: Option<usize>,
 }
 
 impl Series {
     pub fn new(subject: impl Into<Text>, stroke: Stroke, points: Vec<Point>) -> Self {
-        Self { subject: subject.into(), condition: String::new(), stroke, points, black: false }
+        Self { subject: subject.into(), condition: String::new(), stroke, points, black: false, own_colour: None }
     }
 
     pub fn in_black(self) -> Self {
         Self { black: true, ..self }
+    }
+
+    pub fn coloured(self, own_colour: Option<usize>) -> Self {
+        Self { own_colour, ..self }
     }
 
     pub fn under(self, condition: &str) -> Self {
@@ -163,7 +171,7 @@ impl Series {
 /// One panel.
 #[derive(Clone, Default)]
 pub struct Chart {
-    pub(super) title: String,
+    pub(super) title: Text,
     /// What lines, points and bars stand for.
     pub(super) note: String,
     pub(super) x: Axis,
@@ -175,8 +183,10 @@ pub struct Chart {
     pub(super) palette: Vec<Text>,
     /// The x, y and value of each cell of a heat map.
     pub(super) cells: Vec<[f64; 3]>,
-    /// Whether it shows distributions of waits, whose far tails need no room.
+    /// Whether it shows distributions of waiting times, whose far tails need no room.
     pub(super) of_waits: bool,
+    /// Whether it is a slim panel on the right of the one before, whose vertical axis it shares.
+    pub(super) is_marginal: bool,
 }
 
 impl Chart {
@@ -184,6 +194,22 @@ impl Chart {
     pub(super) fn names(&self) -> IndexSet<Text> {
         let coloured = self.series.iter().filter(|series| series.is_coloured());
         self.palette.iter().cloned().chain(coloured.map(Series::name)).collect()
+    }
+
+    /// Each name's place in the palette: its own colour unless another name has taken that, and else the first free one.
+    pub(super) fn colours(&self) -> IndexMap<Text, usize> {
+        let mut holders: [Option<Text>; COLOURS] = Default::default();
+        for series in self.series.iter().filter(|series| series.is_coloured()) {
+            if let Some(colour) = series.own_colour.filter(|_| !holders.contains(&Some(series.name()))) {
+                holders[colour].get_or_insert(series.name());
+            }
+        }
+        for name in self.names().into_iter().map(Some) {
+            if let Some(free) = holders.iter().position(Option::is_none).filter(|_| !holders.contains(&name)) {
+                holders[free] = name;
+            }
+        }
+        holders.into_iter().enumerate().filter_map(|(colour, name)| Some((name?, colour))).collect()
     }
 
     pub(super) fn has(&self, stroke: Stroke) -> bool {

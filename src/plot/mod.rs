@@ -1,7 +1,7 @@
 //! Tables to pictures.
 //!
-//! A table is read as a `sheet`. What suits it becomes a `chart` (`lines`, `heat`, `waits`, `ratio` or `dwells`), which
-//! is `split` into panels. Each gets a `layout` in the unit square, and is drawn as `svg` or on the `terminal`.
+//! A table is read as a `sheet`. What suits it becomes one of the `charts`, which is split into panels.
+//! Each gets a `layout` in the unit square, and is drawn as `svg` or on the `terminal`.
 
 mod chart;
 pub mod charts;
@@ -16,7 +16,8 @@ use anyhow::{Result, bail};
 use indexmap::IndexSet;
 
 pub use chart::{Chart, GivenAxis};
-pub use input::bins::{histogram, needs_log_bins};
+pub use charts::trace::RawTrace;
+pub use input::record::histograms;
 pub use input::sheet::Sheet;
 pub use input::stacked::unstacked;
 pub use render::panels::{Arrangement, Picture, join};
@@ -24,31 +25,58 @@ pub use render::svg::figure;
 pub use render::terminal::draw as text;
 pub use request::Request;
 
-use charts::{dwell_times, heat_map, lines, log_ratio, split, waiting_times};
+use charts::{dwell_times, heat_map, lines, log_ratio, split, trace, waiting_times};
 use input::{kinds, sheet};
 use request::Drawing;
+use text::Text;
 
-/// The panels for these tables, and warnings about what they leave out.
-pub fn charts(mut sheets: Vec<Sheet>, request: &Request) -> Result<(Vec<Chart>, Vec<String>)> {
-    let time_unit = kinds::time_unit(&sheets, request.time_unit.as_deref())?;
-    let mut drawing = Drawing { request, time_unit, warnings: Vec::new() };
-    let mut panels = Vec::new();
-    for chart in whole_charts(&mut sheets, &mut drawing)? {
-        drawing.warnings.extend(chart.warning());
-        panels.extend(split::panels(chart)?);
-    }
-    // The panels of one condition stand together.
-    let titles: IndexSet<String> = panels.iter().map(|panel| panel.title.clone()).collect();
-    panels.sort_by_cached_key(|panel| titles.get_index_of(&panel.title));
-    let first = &mut panels[0];
+use crate::diagnostic::Warning;
+
+/// What there is to draw.
+pub enum Content {
+    /// Tables of results, histograms or densities.
+    Tables(Vec<Sheet>),
+    /// One run of raw samples.
+    Trace(RawTrace),
+}
+
+/// The panels for it, and warnings about what they leave out.
+pub fn charts(content: Content, request: &Request) -> Result<(Vec<Chart>, Vec<Warning>)> {
+    let mut drawing = Drawing { request, time_unit: request.time_unit.as_deref(), warnings: Vec::new() };
+    let mut panels = match content {
+        Content::Tables(sheets) => panels_of_tables(sheets, &mut drawing)?,
+        Content::Trace(raw) => trace::charts(&raw, &mut drawing)?,
+    };
     if let Some(title) = &request.title {
-        first.title = if first.title.is_empty() { title.clone() } else { format!("{title}: {}", first.title) };
+        panels[0].title = Text::joined([Text::typed(title), panels[0].title.clone()], ": ");
     }
     if !request.note {
         panels.iter_mut().for_each(|panel| panel.note.clear());
     }
-    let warnings: IndexSet<String> = drawing.warnings.into_iter().chain(kinds::mismatches(&sheets)).collect();
-    Ok((panels, warnings.into_iter().collect()))
+    Ok((panels, drawing.warnings))
+}
+
+fn panels_of_tables(mut sheets: Vec<Sheet>, drawing: &mut Drawing) -> Result<Vec<Chart>> {
+    for sheet in &mut sheets {
+        sheet.sort_by_conditions(&drawing.request.by);
+        sheet.start_ladder_above_zero();
+    }
+    if drawing.request.per_step {
+        sheets.iter_mut().try_for_each(Sheet::divide_by_current)?;
+    }
+    if let Some(sheet) = sheets.iter().find(|sheet| sheet.in_seconds()) {
+        drawing.use_seconds(&sheet.name)?;
+    }
+    let mut panels = Vec::new();
+    for chart in whole_charts(&mut sheets, drawing)? {
+        drawing.warnings.extend(chart.warning().map(Warning::new));
+        panels.extend(split::panels(chart)?);
+    }
+    // The panels of one condition stand together.
+    let titles: IndexSet<Text> = panels.iter().map(|panel| panel.title.clone()).collect();
+    panels.sort_by_cached_key(|panel| titles.get_index_of(&panel.title));
+    drawing.warnings.extend(kinds::mismatches(&sheets).into_iter().map(Warning::new));
+    Ok(panels)
 }
 
 /// The charts that suit the tables, with the axes that the user gives.

@@ -1,6 +1,11 @@
 //! What the user asks of a picture.
 
+use std::fmt::Display;
+
+use anyhow::{Result, bail};
+
 use super::chart::GivenAxis;
+use crate::diagnostic::Warning;
 use crate::labels::Reverses;
 
 /// Whatever is left open is chosen to suit the tables.
@@ -27,6 +32,10 @@ pub struct Request {
     pub note: bool,
     /// The name of the unit of time, for tables that have none.
     pub time_unit: Option<String>,
+    /// Whether entropy is shown as the heat that it stands for, in k_BT.
+    pub in_thermal_units: bool,
+    /// Whether rates of entropy production are divided by the current.
+    pub per_step: bool,
     /// What is given of the horizontal axis.
     pub x_axis: GivenAxis,
     /// What is given of the vertical axis.
@@ -36,8 +45,8 @@ pub struct Request {
 }
 
 impl Request {
-    /// Whether a record's waits go in logarithmic bins, unless that is left to the record.
-    /// A log-ratio needs those to resolve the shortest waits.
+    /// Whether a record's waiting times go in logarithmic bins, unless that is left to the record.
+    /// A log-ratio needs those to resolve the shortest ones.
     pub fn wants_log_bins(&self) -> Option<bool> {
         if self.dwells { Some(true) } else { self.x_axis.log.or(self.ratio.is_some().then_some(true)) }
     }
@@ -48,5 +57,20 @@ pub(crate) struct Drawing<'a> {
     pub request: &'a Request,
     /// The unit of time, if the tables or the user name one.
     pub time_unit: Option<&'a str>,
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Warning>,
+}
+
+impl Drawing<'_> {
+    /// Takes the unit of an input whose times are seconds.
+    pub fn use_seconds(&mut self, input: &str) -> Result<()> {
+        if self.time_unit.replace("s").is_some_and(|given| given != "s") {
+            bail!("{input}: its times are in seconds, and --time-unit converts nothing; leave that out");
+        }
+        Ok(())
+    }
+
+    /// Tells the user of something that the picture leaves out or may get wrong.
+    pub fn warn(&mut self, text: impl Display) {
+        self.warnings.push(Warning::new(text));
+    }
 }

@@ -38,7 +38,7 @@ pub(super) fn extent(values: impl Iterator<Item = f64>) -> [f64; 2] {
 
 impl Scale {
     /// Fits the axis to its range, or to `values` with a share of its length to spare at each end.
-    /// The ticks divide it into about so many `parts` at most.
+    /// The ticks divide it into about `parts` at most.
     pub fn new(axis: &Axis, values: impl Iterator<Item = f64>, spare: f64, parts: u32) -> Result<Self> {
         let ends = ends(axis, values, spare)?;
         let mut scale = Self { spacing: axis.spacing, ends, ticks: Vec::new(), label: axis.label.clone() };

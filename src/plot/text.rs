@@ -1,6 +1,7 @@
 //! Labels, which mix users' words with the paper's symbols.
 //!
-//! Only formulas written in this crate are parsed. A user's text is never markup.
+//! Only formulas written in this crate are parsed. Text from a table is never markup, and a title or label in a flag knows
+//! only `_{…}` and `^{…}`.
 
 use unicode_width::UnicodeWidthChar;
 
@@ -89,7 +90,28 @@ impl Text {
         Self { plain: markup.replace(['*', '{', '}'], ""), letters }
     }
 
-    /// The same in a picture, and `plain` on a terminal.
+    /// A title or label from a flag. `_{x}` is a subscript and `^{x}` a power, unless a backslash stands before them.
+    pub fn typed(words: &str) -> Self {
+        let mut text = Self::default();
+        let mut rest = words;
+        while let Some(start) = [rest.find("_{"), rest.find("^{")].into_iter().flatten().min() {
+            let (before, marked) = rest.split_at(start);
+            let Some((script, after)) = marked[2..].split_once('}') else { break };
+            text = match before.strip_suffix('\\') {
+                Some(before) => text.then(before).then(&marked[..marked.len() - after.len()]),
+                None => {
+                    let style = if marked.starts_with('_') { Style::Subscript } else { Style::Power };
+                    let mut script = Self::from(script).or_plain(format!("{}{script}", &marked[..1]));
+                    script.letters.iter_mut().for_each(|letter| letter.style = style);
+                    text.then(before).then(script)
+                }
+            };
+            rest = after;
+        }
+        text.then(rest)
+    }
+
+    /// These letters in a picture, and `plain` on a terminal.
     pub fn or_plain(self, plain: impl Into<String>) -> Self {
         Self { plain: plain.into(), ..self }
     }
@@ -122,7 +144,7 @@ impl Text {
         width(&self.letters)
     }
 
-    /// At most so many lines, each no wider than `room` times the font's size. The last is shortened if need be.
+    /// At most `most` lines, each no wider than `room` times the font's size. The last is shortened if need be.
     pub fn lines(&self, room: f64, most: usize) -> Vec<Vec<Letter>> {
         let mut lines = Vec::new();
         let mut rest = &self.letters[..];

@@ -95,7 +95,7 @@ fn each_table_gets_the_picture_that_suits_it() {
         .ok("itt-sim ring --events 2e4 --seed 1 > log; itt-sim ring --events 2000 --sweep bias=0:2:3 --seed 1 > sweep");
     // The first text is on a terminal too.
     let cases: [(&str, &[&str]); 14] = [
-        ("cat log", &["wait t", "probability density", "(+, −)"]),
+        ("cat log", &["probability density", "waiting time t", "(+, −)"]),
         (
             "itt-pairs log --histogram --log; itt-exact density ring; itt-exact pairs ring",
             &["steps: counted; lines: exact", "10^−2"],
@@ -177,7 +177,8 @@ fn what_is_in_doubt_does_not_look_like_a_finding() {
     shell.with("results", RESULTS);
     let picture = panel(&shell, "itt-plot results -y sigma_visible");
     assert_eq!((picture.all("doubted").len(), picture.all("point").len()), (1, 2));
-    assert_near(picture.heights("doubted")[0], 3.0, 0.02);
+    let square = &picture.all("doubted")[0].places;
+    assert_near(picture.value(1, [0.0, 0.5 * (square[0][1] + square[2][1])], LINEAR), 3.0, 0.02);
     assert!(picture.all("doubted")[0].ink != picture.all("point")[0].ink);
     assert_eq!(picture.all("link")[0].places.len(), 2);
     let bare = panel(&shell, "itt-plot results -y sigma_visible --no-note");
@@ -194,8 +195,7 @@ fn a_fit_stands_beside_the_bound_which_outlasts_its_failure() {
     let picture = panel(&shell, "itt-plot fits");
     assert_eq!(picture.texts("legend"), ["bound", "σ of the fit", "the model does not fit"]);
     for (class, height) in [("point", 3.0), ("doubted", 5.0)] {
-        let square = &picture.all(class)[0].places;
-        assert_near(picture.value(1, [0.0, 0.5 * (square[0][1] + square[2][1])], LINEAR), height, 0.02);
+        assert_near(picture.heights(class)[0], height, 0.02);
     }
     assert_eq!(picture.all("limit")[0].ink, picture.all("limit")[1].ink);
     let command = "itt-sim ring --events 2000 --seed 1 | itt-fit ring --free bias --starts 1 | itt-plot";
@@ -427,4 +427,96 @@ fn what_cannot_be_drawn_is_named() {
     shell.refuses("itt-plot t -x x -y z", 1, &["no column `z`"]);
     shell.refuses("sed s/inf/oops/ t | itt-plot -x x -y y", 1, &["`oops`"]);
     shell.refuses("itt-plot --join t", 1, &["not a whole picture"]);
+}
+
+#[test]
+fn a_label_in_a_flag_may_ask_for_a_subscript() {
+    let shell = Shell::new();
+    shell.with("t", "x,y\n1,2\n2,3\n");
+    let picture = panel(&shell, r"itt-plot t -x x -y y --title 'k_{on} (s^{-1})' --x-label 'a_b *c* \_{d} e_{f'");
+    assert_eq!(picture.texts("title"), ["k_on (s^-1)"]);
+    assert_eq!(picture.texts("x-label"), ["a_b *c* _{d} e_{f"]);
+}
+
+#[test]
+fn a_quantity_keeps_its_colour_and_what_is_counted_is_darker() {
+    let shell = Shell::new();
+    shell.ok("itt-exact epr ring --sweep bias=1:2:3 > exact; itt-sim ring --events 2000 --seed 1 > log");
+    let inks = |command: &str, class: &str| -> Vec<String> {
+        panel(&shell, command).all(class).iter().map(|element| element.ink.clone()).collect()
+    };
+    let both = inks("itt-plot exact -y sigma,sigma_tur", "curve");
+    assert_eq!(inks("itt-plot exact -y sigma_tur", "curve"), both[1..]);
+    assert_ne!(both[0], both[1]);
+    let densities = "itt-exact density ring | itt-plot log -";
+    assert_eq!(inks(densities, "curve").last(), inks("itt-plot log --pair -,-", "steps").last());
+    assert!(inks(densities, "steps").iter().all(|ink| !inks(densities, "curve").contains(ink)));
+}
+
+#[test]
+fn entropy_production_can_be_drawn_for_each_step_and_as_heat() {
+    let shell = Shell::new();
+    shell.with("t", "f,pairs,traffic,current,current_lo,current_hi,sigma_l,sigma_l_lo,sigma_l_hi,bound,bound_per_step,efficiency_bound\n\
+                     1,9,9,-4,-5,-2,12,10,14,9,2.5,0.4\n2,9,9,2,1,4,2,1,3,1,0.5,0.8\n");
+    let picture = panel(&shell, "itt-plot t -y bound,sigma_l --per-step --kt");
+    assert_eq!(picture.texts("y-label"), ["dissipation (k_BT per step)"]);
+    assert_near(picture.heights("limit")[0], 2.5, 0.02);
+    let bar = &picture.all("bar")[0].places;
+    assert_near(picture.value(1, bar[0], LINEAR), 2.0, 0.02);
+    assert_near(picture.value(1, bar[1], LINEAR), 7.0, 0.02);
+    assert_eq!(panel(&shell, "itt-plot t").texts("y-label"), ["efficiency η, at most"]);
+    shell.refuses("itt-exact states ring | itt-plot --per-step", 1, &["needs an entropy production and a current"]);
+}
+
+#[test]
+fn numeric_conditions_stand_in_the_order_of_their_values() {
+    let shell = Shell::new();
+    shell.with("t", "by_c,x,y\n10,1,1\n200,1,2\n50,1,3\n");
+    assert_eq!(panel(&shell, "itt-plot t -x x -y y").texts("legend"), ["c = 10", "c = 50", "c = 200"]);
+}
+
+#[test]
+fn a_trace_is_drawn_with_its_levels_or_steps_at_the_means_of_their_samples() {
+    let shell = Shell::new();
+    let samples =
+        [1, 3, 9, 11, 4, 4].iter().enumerate().map(|(time, signal)| format!("a,{time},7\nb,{time},{signal}\n"));
+    shell.with("raw", format!("run,time,signal\n{}", samples.collect::<String>()));
+    shell
+        .with("levels", "run,transition,time\na,0>1,1\nb,0>1,2\nb,1>0,4\n")
+        .with("steps", "run,transition,time\nb,+,2\nb,-,4\n");
+    for (events, expected) in [("levels", [3.0, 10.0, 3.0]), ("steps", [2.0, 10.0, 4.0])] {
+        let drawn = panels(&shell, &format!("itt-plot raw {events} --run b --x-range -1:6"));
+        let corners = &drawn[0].all("curve")[0].places;
+        assert_near(drawn[0].value(0, corners[1], LINEAR), 1.5, 0.02);
+        for (corner, height) in corners.iter().step_by(2).zip(expected) {
+            assert_near(drawn[0].value(1, *corner, LINEAR), height, 0.05);
+        }
+        assert_eq!(drawn[1].all("signal").len(), if events == "levels" { 3 } else { 1 });
+    }
+    assert!(shell.ok("itt-plot raw steps").stderr.contains("no event of the run `a`"));
+    shell.refuses("itt-plot raw --run c", 1, &["choose from `a`, `b`"]);
+    shell.refuses("itt-plot levels raw", 1, &["give them first"]);
+    shell.refuses("itt-plot raw --x-range 50:60", 1, &["no sample lies within"]);
+}
+
+#[test]
+fn the_evidence_is_drawn_against_the_dead_time() {
+    let shell = Shell::new();
+    let header = "dead_time,changes,sigma_counts,sigma_counts_se,sigma_counts_lo,sigma_counts_hi,p_current,judged,unit";
+    let rungs = "0,99,9,1,7,11,0,0,s\n0.01,90,8,1,6,10,0,0,s\n0.1,50,4,1,2,6,0,1,s\n1,9,1,1,0,3,0.4,1,s\n";
+    let picture = panel(shell.with("ladder", format!("{header}\n{rungs}")), "itt-plot ladder");
+    assert_eq!(picture.texts("x-label"), ["dead time (s)"]);
+    assert_eq!([picture.all("doubted").len(), picture.all("point").len()], [1, 2]);
+    assert_near(picture.value(0, picture.all("bar")[1].places[0], LOG), 0.1, 0.002);
+    assert_near(picture.heights("bar")[1], 2.0, 0.05);
+}
+
+#[test]
+fn one_of_very_many_pairs_is_drawn_and_all_are_refused() {
+    let shell = Shell::new();
+    let pairs = (0..200 * 200).map(|pair| format!("{}+,{}+,{}\n", pair / 200, pair % 200, 1 + pair % 7));
+    shell.with("pairs", format!("first,second,wait\n{}", pairs.collect::<String>()));
+    assert_eq!(panel(&shell, "itt-plot pairs --pair 3+,4+").texts("legend"), ["(3+, 4+)"]);
+    shell.refuses("itt-plot pairs", 1, &["40000 histograms", "--pair"]);
+    shell.refuses("itt-plot pairs --pair x,y", 1, &["no pair that --pair names"]);
 }

@@ -16,7 +16,6 @@ use crate::cli::streams::input;
 use crate::cli::streams::output::Output;
 use crate::cli::usage::usage;
 use crate::detector::{self, Camera, Place, Reported, Sampler, Settings};
-use crate::diagnostic::Warning;
 use crate::events::{self, Catalog, END, Event, Options};
 use crate::labels::Visible;
 use crate::labels::state_name;

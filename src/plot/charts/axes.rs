@@ -10,9 +10,10 @@ use crate::table::cell::listed;
 /// Conditions that only number the repeats of one experiment.
 const REPEATS: [&str; 5] = ["run", "seed", "stream", "repeat", "replicate"];
 /// What a table shows unless told: the first of these sets that it has.
-const USUAL_Y: [&[&str]; 12] = [
+const USUAL_Y: [&[&str]; 13] = [
     &["sigma", "sigma_visible", "sigma_tur", "sigma_l", "sigma_t"],
     &["sigma_visible", "sigma_l", "sigma_t"],
+    &["sigma_counts"],
     &["density"],
     &["survival"],
     &["transform"],
@@ -68,6 +69,9 @@ pub fn usual_y(sheet: &Sheet) -> Vec<&str> {
         let has_bound = sheet.rows.iter().any(|row| !sheet.text_in(row, "bound").is_empty());
         return if has_bound { vec!["bound", "sigma"] } else { vec!["sigma"] };
     }
+    if sheet.rows.iter().any(|row| !sheet.text_in(row, "efficiency_bound").is_empty()) {
+        return vec!["efficiency_bound"];
+    }
     if sheet.has(&["bound", "sigma_visible"]) {
         return match main_estimate(sheet) {
             "sigma_visible" if sheet.has(&["sigma_l", "sigma_t"]) => {
@@ -102,6 +106,7 @@ fn grows(sheet: &Sheet) -> bool {
 
 fn usual_x(sheet: &Sheet, request: &Request) -> Option<String> {
     let variable = ["time", "s", "tilt"].into_iter().find_map(|name| sheet.column(name)).filter(|_| !sheet.is_fit());
+    let variable = variable.or(sheet.column("dead_time").filter(|_| sheet.is_ladder()));
     let length = sheet.column("pairs").filter(|_| grows(sheet));
     let condition = conditions(sheet, request).first().copied();
     variable.or(length).or(condition).map(|column| sheet.titles[column].clone())
@@ -154,6 +159,9 @@ pub fn upwards<'a>(sheets: &'a [Sheet], across: &Across, request: &'a Request) -
     };
     let leading = sheets.iter().find(has_x).unwrap_or(&sheets[0]);
     let mut columns = usual_y(leading);
+    if (request.per_step || request.in_thermal_units) && columns == ["efficiency_bound"] {
+        columns = vec!["bound"];
+    }
     if *across == Across::Quantities && sheets.iter().any(Sheet::is_result) {
         columns = ALL_SIGMAS.to_vec();
     } else if *across == Across::Quantities && leading.is_fit() && sheets.len() == 1 && !leading.parameters().is_empty()
@@ -164,6 +172,9 @@ pub fn upwards<'a>(sheets: &'a [Sheet], across: &Across, request: &'a Request) -
     {
         // A fit's whole dissipation goes beside what the record shows without a model.
         columns = usual_y(of_record).into_iter().take(2).chain(["sigma"]).collect();
+    }
+    if columns == ["efficiency_bound"] && sheets.iter().any(|sheet| sheet.has(&["efficiency"])) {
+        columns.push("efficiency");
     }
     if columns.is_empty() {
         bail!("{}: choose what to draw with -y COL; the columns are {}", sheets[0].name, listed(&sheets[0].titles));

@@ -2,7 +2,7 @@
 //!
 //! Each exponential component then peaks at its time constant, and the scatter is the same at every height.
 //!
-//! A bin around t whose width is w t holds n w t f(t) of n waits with the density f. A panel takes its typical w, and
+//! A bin around t whose width is w t holds n w t f(t) of n dwells with the density f. A panel takes its typical w, and
 //! scales the count of any bin of another width to it. A model's curve is Σ n w t f(t) over the panel's pairs, with the
 //! counted n of each.
 
@@ -12,6 +12,7 @@ use anyhow::{Result, bail};
 use indexmap::{IndexMap, IndexSet};
 
 use super::{split, waiting_times};
+use crate::diagnostic::Warning;
 use crate::plot::chart::{Axis, Chart, Point, Series, Spacing, Stroke};
 use crate::plot::input::curves::{Curve, Sample};
 use crate::plot::input::sheet::Sheet;
@@ -20,11 +21,11 @@ use crate::plot::request::Drawing;
 use crate::plot::text::Text;
 use crate::table::cell::quoted;
 
-/// So many straight pieces look like a smooth curve at the width of a page.
+/// This number of straight pieces look like a smooth curve at the width of a page.
 const CURVE_STEPS: u32 = 300;
 /// A bin whose width departs from the typical one by more than this share has visibly been scaled.
 const UNEVEN: f64 = 0.25;
-/// A record without a dead time lacks so many expected dwells below its shortest once in 20,000 times.
+/// A record without a dead time lacks this number of expected dwells below its shortest once in 20,000 times.
 const MISSING_DWELLS: f64 = 10.0;
 
 /// A panel for each condition and level, or for each pair if the labels are not changes of level.
@@ -51,7 +52,7 @@ pub fn charts(sheets: &[Sheet], drawing: &mut Drawing) -> Result<Vec<Chart>> {
         panels.sort_by_cached_key(|title, curves| (conditions.get_index_of(&*curves[0].condition), title.clone()));
     }
     drawing.warnings.extend(waiting_times::lost_at_zero(&counted));
-    drawing.warnings.extend(unlike_records(&counted, &exact));
+    drawing.warnings.extend(unlike_records(&counted, &exact).into_iter().map(Warning::new));
     let charts: Vec<Chart> =
         panels.into_iter().filter_map(|(title, counted)| panel(title, &counted, &exact, drawing)).collect();
     if charts.is_empty() {
@@ -83,7 +84,7 @@ fn unlike_records(counted: &[&Curve], exact: &[&Curve]) -> Vec<String> {
     warnings
 }
 
-/// The level in which a pair waits, if its labels are `A>B` and `B>C`.
+/// The level in which a pair dwells, if its labels are `A>B` and `B>C`.
 fn level([first, second]: &[String; 2]) -> Option<&str> {
     let (_, entered) = first.split_once('>')?;
     let (left, _) = second.split_once('>')?;
@@ -122,13 +123,13 @@ fn panel(title: String, counted: &[&Curve], exact: &[&Curve], drawing: &mut Draw
         vec![Series::new(if exact.is_empty() { "" } else { "counted" }, Stroke::Steps, outline).in_black()];
     series.extend(models(counted, exact, span, typical));
     if series.len() == 1 && !exact.is_empty() {
-        drawing.warnings.push(format!("{title} has no curve; give the model the record's labels and conditions"));
+        drawing.warn(format!("{title} has no curve; give the model the record's labels and conditions"));
     }
     let uneven = widths.iter().any(|width| (width / typical - 1.0).abs() > UNEVEN);
     Some(Chart {
-        title,
+        title: title.into(),
         note: if uneven { "counts scaled to equal bins" } else { "" }.to_owned(),
-        x: Axis::new(names::of_time("dwell", drawing.time_unit), Spacing::Log),
+        x: Axis::new(names::of_time("dwell time", drawing.time_unit), Spacing::Log),
         y: Axis::new("dwells per bin (square-root scale)", Spacing::SquareRoot),
         series,
         of_waits: true,

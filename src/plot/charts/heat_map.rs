@@ -35,7 +35,7 @@ pub fn chart(sheets: &[Sheet], drawing: &Drawing) -> Result<Option<Chart>> {
         return Ok(None);
     }
     let [x, y] = [0, 1].map(|axis| Axis::new(bare(titles[axis]), spacing_for(cells.iter().map(|cell| cell[axis]))));
-    let z = Axis::new(names::of_axis(&titles[2..], drawing.time_unit), Spacing::Linear);
+    let z = Axis::new(names::of_axis(&titles[2..], drawing), Spacing::Linear);
     let series = vec![Series::new("", Stroke::Points, doubted)];
     Ok(Some(Chart { x, y, z, cells, series, ..Chart::default() }))
 }

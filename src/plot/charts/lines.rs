@@ -70,15 +70,16 @@ pub fn chart(sheets: &[Sheet], drawing: &mut Drawing) -> Result<Chart> {
     let y_label = match &columns[..] {
         [only] if of_parameters => Text::from(*only),
         _ if of_parameters => "fitted value".into(),
-        _ => names::of_axis(&columns, drawing.time_unit),
+        _ => names::of_axis(&columns, drawing),
     };
-    let x_label = x_label(&across, sheets, drawing.time_unit);
+    let x_label = x_label(&across, sheets, drawing);
     chart.x = Axis { categories: categories.into_iter().collect(), ..Axis::new(x_label, x_spacing) };
     chart.y = Axis::new(y_label, y_spacing);
     Ok(chart)
 }
 
-fn x_label(across: &Across, sheets: &[Sheet], time_unit: Option<&str>) -> Text {
+fn x_label(across: &Across, sheets: &[Sheet], drawing: &Drawing) -> Text {
+    let time_unit = drawing.time_unit;
     let is_condition =
         |name: &str| sheets.iter().any(|sheet| sheet.find(name).is_some_and(|at| sheet.conditions().contains(&at)));
     match across {
@@ -86,7 +87,7 @@ fn x_label(across: &Across, sheets: &[Sheet], time_unit: Option<&str>) -> Text {
         Across::Column(name) if is_condition(name) => bare(name).into(),
         Across::Column(name) if name == "pairs" => "pairs of events".into(),
         Across::Column(name) if name == "time" => names::of_time("time", time_unit),
-        Across::Column(name) => names::of_axis(&[name], time_unit),
+        Across::Column(name) => names::of_axis(&[name], drawing),
         Across::Names(names) => Text::joined(names.iter().map(|name| bare(name).into()), ", "),
         Across::Quantities => Text::default(),
     }
@@ -137,7 +138,7 @@ impl Builder<'_, '_> {
     fn add(&mut self, sheet: &Sheet) -> Result<()> {
         let roles = self.roles(sheet);
         let rows = self.placed_rows(sheet, &roles)?;
-        let mut found: IndexMap<(Text, String, Stroke), Vec<Point>> = IndexMap::new();
+        let mut found: IndexMap<(Text, String, Stroke), Series> = IndexMap::new();
         for &name in self.columns {
             let Some(column) = sheet.find(name) else { continue };
             let interval = ["lo", "hi", "se"].map(|end| sheet.find(&format!("{name}_{end}")));
@@ -152,8 +153,13 @@ impl Builder<'_, '_> {
                 let (x, limits) = (self.place(row, name, &roles), self.limits(y, [lo, hi], se));
                 // Where a reverse was never seen, the affinity only measures the record's length. Its limit stays.
                 let y = if name == "affinity" && is_open_ended(limits) { f64::NAN } else { y };
-                let series = (self.subject(sheet, row, name, &roles), sheet.describe(row, &roles.conditions), stroke);
-                found.entry(series).or_default().push(Point { x, y, limits, doubt: sheet.doubt(row, name) });
+                let key = (self.subject(sheet, row, name, &roles), sheet.describe(row, &roles.conditions), stroke);
+                let series = found.entry(key).or_insert_with_key(|(subject, condition, _)| {
+                    Series::new(subject.clone(), stroke, Vec::new())
+                        .under(condition)
+                        .coloured(self.colour(row, name, &roles))
+                });
+                series.points.push(Point { x, y, limits, doubt: sheet.doubt(row, name) });
             }
         }
         if found.is_empty() {
@@ -163,11 +169,11 @@ impl Builder<'_, '_> {
                 listed(self.columns)
             );
         }
-        for ((subject, condition, stroke), points) in found {
-            if matches!(stroke, Stroke::Level(_)) {
+        for series in found.into_values() {
+            if matches!(series.stroke, Stroke::Level(_)) {
                 self.levels.insert(if sheet.is_estimate() { "estimates for no condition" } else { "exact" });
             }
-            let series = self.averaged(Series::new(subject, stroke, points).under(&condition));
+            let series = self.averaged(series);
             self.series.push(series);
         }
         Ok(())
@@ -181,7 +187,7 @@ impl Builder<'_, '_> {
             Across::Quantities => return Ok(sheet.rows.iter().collect()),
         };
         if roles.along.is_empty() && sheet.is_estimate() {
-            self.drawing.warnings.push(format!(
+            self.drawing.warn(format!(
                 "{}: it has no {name}, and is drawn as level lines without intervals; give it one with --tag",
                 sheet.name
             ));
@@ -199,7 +205,7 @@ impl Builder<'_, '_> {
         }
         if rows.len() < sheet.rows.len() {
             let left_out = sheet.rows.len() - rows.len();
-            self.drawing.warnings.push(format!(
+            self.drawing.warn(format!(
                 "{}: rows without a value of {name} are not drawn ({left_out} of {})",
                 sheet.name,
                 sheet.rows.len()
@@ -260,6 +266,16 @@ impl Builder<'_, '_> {
             (_, []) => names::of_column(column),
             _ if several => names::of_column(column).then(" of ").then(names::bracketed(&labels)),
             _ => names::bracketed(&labels),
+        }
+    }
+
+    /// The colour of the series' pair or quantity. Where the quantities stand along the axis, colours tell the tables apart.
+    fn colour(&self, row: &Cells, column: &str, roles: &Roles) -> Option<usize> {
+        let labels: Vec<&str> = roles.subjects.iter().map(|&at| row[at].text.as_str()).collect();
+        match self.across {
+            Across::Quantities => None,
+            _ if labels.is_empty() => names::colour_of_column(column),
+            _ => names::colour_of_pair(&labels),
         }
     }
 

@@ -1,6 +1,6 @@
-//! The waits of a pair against those of its time reverse.
+//! The waiting times of a pair against those of its time reverse.
 //!
-//! A bin with the densities p and q, from n and m waits, shows ln(p / q) with the standard error √(1/n + 1/m).
+//! A bin with the densities p and q, from n and m counts, shows ln(p / q) with the standard error √(1/n + 1/m).
 //!
 //! Beside a table of cycles it shows a(t) = ln[P(t, + | +) / P(t, − | −)] instead, which is that plus
 //! ln[P(+ | +) / P(− | −)]. It lies between the least and the greatest affinity of the cycles through the edge
@@ -21,7 +21,7 @@ use crate::plot::scale::extent;
 use crate::plot::text::Text;
 use crate::table::cell::canonical;
 
-/// With fewer waits in a bin, the logarithm of its count is far from normal.
+/// With fewer counts in a bin, the logarithm of its count is far from normal.
 const LEAST_COUNT: f64 = 5.0;
 
 /// A pair and its time reverse.
@@ -66,15 +66,15 @@ pub fn charts(sheets: &[Sheet], reverses: &Reverses, drawing: &mut Drawing) -> R
         }
     }
     if series.iter().all(|series| series.points.is_empty()) {
-        drawing.warnings.push(format!(
-            "no bin has {LEAST_COUNT} waits of a pair and of its reverse, so there is no log-ratio; record more, or choose wider bins with itt-pairs --histogram --bins N"
+        drawing.warn(format!(
+            "no bin has {LEAST_COUNT} waiting times of a pair and of its reverse, so there is no log-ratio; record more, or choose wider bins with itt-pairs --histogram --bins N"
         ));
         return Ok(vec![densities]);
     }
     for sheet in sheets.iter().filter(|sheet| sheet.is_of_cycles()) {
         series.extend(affinities(sheet, &couples, drawing)?);
     }
-    // Both panels span the same waits, so that one can be read above the other.
+    // Both panels span the same times, so that one can be read above the other.
     let counted = densities.has(Stroke::Steps);
     let spanned =
         densities.points(if counted { |stroke| stroke == Stroke::Steps } else { |stroke| stroke != Stroke::Guide });
@@ -161,7 +161,9 @@ fn log_ratio(forward: &Curve, backward: &Curve, offset: f64) -> Series {
     }
     let subject = names::bracketed(&forward.pair).then(" over ").then(names::bracketed(&backward.pair));
     let stroke = if forward.is_counted() { Stroke::Points } else { Stroke::Line };
-    Series::new(subject.then(forward.numbered("")), stroke, points).under(&forward.condition)
+    Series::new(subject.then(forward.numbered("")), stroke, points)
+        .under(&forward.condition)
+        .coloured(names::colour_of_pair(&forward.pair))
 }
 
 /// Level lines at the limits that a record sets on its cycles' affinities, or at a model's true ones.
@@ -183,7 +185,7 @@ fn affinities(sheet: &Sheet, couples: &[Couple], drawing: &mut Drawing) -> Resul
         }
         for &(column, words, side) in columns {
             let Some(affinity) = sheet.number_in(row, column)? else {
-                drawing.warnings.push(format!(
+                drawing.warn(format!(
                     "{}: some limits on the cycles are empty, and are not drawn; itt-cycles says why",
                     sheet.name
                 ));

@@ -6,4 +6,5 @@ pub mod heat_map;
 pub mod lines;
 pub mod log_ratio;
 pub mod split;
+pub mod trace;
 pub mod waiting_times;

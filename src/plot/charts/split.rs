@@ -41,7 +41,7 @@ pub fn panels(chart: Chart) -> Result<Vec<Chart>> {
             });
             let panel = with_series(&chart, shown.map(|series| series.clone().under("")).collect());
             if panel.series.iter().any(Series::is_coloured) {
-                panels.push(Chart { title: condition.to_owned(), palette: subjects.to_vec(), ..panel });
+                panels.push(Chart { title: condition.into(), palette: subjects.to_vec(), ..panel });
             }
         }
     }

@@ -1,8 +1,9 @@
-//! Histograms of waits, with exact densities and their common tail over them.
+//! Histograms of waiting times, with exact densities and their common tail over them.
 
 use anyhow::{Result, bail};
 use indexmap::IndexMap;
 
+use crate::diagnostic::Warning;
 use crate::plot::chart::{Axis, Chart, Point, Series, Spacing, Stroke, spacing_for};
 use crate::plot::input::curves::{self, Curve};
 use crate::plot::input::sheet::Sheet;
@@ -12,12 +13,12 @@ use crate::plot::scale::extent;
 use crate::plot::text::Text;
 use crate::table::rounded;
 
-/// The tail is drawn between these percentages of the longest wait: after the fast modes, and before the counts run out.
+/// The tail is drawn between these percentages of the longest time: after the fast modes, and before the counts run out.
 const TAIL_SPAN: [u32; 2] = [30, 80];
-/// It stands so many e-folds above the densities, clear of their scatter.
+/// It stands this number of e-folds above the densities, clear of their scatter.
 const TAIL_LIFT: f64 = 1.2;
 
-/// The curves of all tables of waits. Of other tables, only exact pairs and cycles can add to their picture.
+/// The curves of all tables of waiting times. Of other tables, only exact pairs and cycles can add to their picture.
 pub fn curves(sheets: &[Sheet], drawing: &Drawing) -> Result<Vec<Curve>> {
     let mut all = Vec::new();
     for sheet in sheets {
@@ -55,10 +56,13 @@ pub fn chart(curves: &[&Curve], sheets: &[Sheet], drawing: &mut Drawing) -> Char
     series.extend(tails);
 
     let per_time = drawing.time_unit.map_or(String::new(), |unit| format!(" (1/{unit})"));
+    // A terminal shows the column's own name.
+    let label = names::of_time("waiting time *t*", drawing.time_unit)
+        .or_plain(names::of_time("wait t", drawing.time_unit).plain);
     let both = counted && curves.iter().any(|curve| !curve.is_counted());
     Chart {
         note: if both { "steps: counted; lines: exact" } else { "" }.to_owned(),
-        x: Axis::new(names::of_time("wait *t*", drawing.time_unit), spacing),
+        x: Axis::new(label, spacing),
         y: Axis::new(format!("probability density{per_time}"), Spacing::Log),
         series,
         of_waits: true,
@@ -66,16 +70,20 @@ pub fn chart(curves: &[&Curve], sheets: &[Sheet], drawing: &mut Drawing) -> Char
     }
 }
 
-/// A warning about the waits that a logarithmic axis leaves out.
-pub fn lost_at_zero(curves: &[&Curve]) -> Option<String> {
+/// A warning about the waiting times that a logarithmic axis leaves out.
+pub fn lost_at_zero(curves: &[&Curve]) -> Option<Warning> {
     let from_zero = curves.iter().flat_map(|curve| &curve.samples).filter(|bin| bin.ends[0] <= 0.0);
     let lost: f64 = from_zero.filter_map(|bin| bin.count).sum();
-    (lost > 0.0).then(|| format!("{lost} waits lie in a bin that starts at zero, which a logarithmic axis cannot show"))
+    (lost > 0.0).then(|| {
+        Warning::new(format_args!(
+            "{lost} waiting times lie in a bin that starts at zero, which a logarithmic axis cannot show"
+        ))
+    })
 }
 
 fn density(curve: &Curve, spacing: Spacing) -> Series {
     let mut points = Vec::new();
-    // On a logarithmic axis, the empty bins before the first wait could fill decades.
+    // On a logarithmic axis, the empty bins before the first count could fill decades.
     for sample in curve.samples.iter().skip_while(|bin| spacing == Spacing::Log && bin.count == Some(0.0)) {
         points.push(Point::new(sample.ends[0], sample.density));
         if curve.is_counted() {
@@ -87,7 +95,9 @@ fn density(curve: &Curve, spacing: Spacing) -> Series {
         1 => Stroke::Points,
         _ => Stroke::Line,
     };
-    Series::new(names::bracketed(&curve.pair).then(curve.numbered("")), stroke, points).under(&curve.condition)
+    Series::new(names::bracketed(&curve.pair).then(curve.numbered("")), stroke, points)
+        .under(&curve.condition)
+        .coloured(names::colour_of_pair(&curve.pair))
 }
 
 /// An exponential just above the later part of the densities.

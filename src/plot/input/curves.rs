@@ -1,4 +1,4 @@
-//! The distribution of each pair's waits, as a table of histograms or of exact densities gives it.
+//! The distribution of each pair's waiting times, as a table of histograms or of exact densities gives it.
 
 use anyhow::{Result, bail};
 use indexmap::IndexMap;
@@ -12,7 +12,7 @@ pub struct Sample {
     /// The start and end of the bin, or twice the time.
     pub ends: [f64; 2],
     pub density: f64,
-    /// How many waits the bin holds, if they were counted.
+    /// How many waiting times the bin holds, if they were counted.
     pub count: Option<f64>,
     /// The distribution function, if it is exact.
     pub cdf: Option<f64>,
@@ -51,7 +51,7 @@ impl Circumstances {
     }
 }
 
-/// One pair's waits under one condition.
+/// One pair's waiting times under one condition.
 pub struct Curve {
     pub pair: Pair,
     /// The conditions that vary in its table, as `name = value`.
@@ -89,7 +89,7 @@ impl Curve {
         self.samples.iter().take_while(|sample| sample.middle() <= time).last().and_then(|last| last.cdf).unwrap_or(0.0)
     }
 
-    /// How many waits the pair has, those outside the bins included.
+    /// How many waiting times the pair has, those outside the bins included.
     pub fn total(&self) -> f64 {
         let filled = self.samples.iter().find(|bin| bin.density > 0.0);
         filled.and_then(|bin| Some(bin.count? / (bin.density * bin.width()))).unwrap_or(0.0)
@@ -115,7 +115,7 @@ impl Curve {
     }
 }
 
-/// The curves of a table of waits.
+/// The curves of a table of waiting times.
 pub fn read(sheet: &Sheet) -> Result<Vec<Curve>> {
     let conditions = sheet.varying_conditions();
     let mut curves: Vec<Curve> = Vec::new();

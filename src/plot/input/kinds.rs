@@ -1,14 +1,15 @@
 //! What a picture needs to know of the tools' tables: which kind one is, and which of its columns are conditions.
 
-use anyhow::{Result, bail};
 use indexmap::IndexSet;
 
 use super::sheet::{Cells, Pair, Sheet, bare, key};
 use crate::output::columns::{self, Side};
+use crate::output::order;
 use crate::plot::names::is_entropy_rate;
 
 /// The first column of each of our other tables, and one more. Those before it are conditions or swept parameters.
-const FIRST_COLUMNS: [[&str; 2]; 10] = [
+const FIRST_COLUMNS: [[&str; 2]; 11] = [
+    ["dead_time", "p_current"],
     ["pairs", "loglik"],
     ["first", "second"],
     ["first", "survival"],
@@ -47,6 +48,14 @@ impl Sheet {
         self.conditions().into_iter().filter(|&column| self.varies(column)).collect()
     }
 
+    /// Puts the rows in the order of their conditions, and then of these further columns.
+    pub fn sort_by_conditions(&mut self, more: &[String]) {
+        let mut columns = self.varying_conditions();
+        columns.extend(more.iter().filter_map(|name| self.find(name)));
+        let values = |row: &Cells| columns.iter().map(|&column| row[column].text.clone()).collect();
+        self.rows = order::by_conditions(std::mem::take(&mut self.rows), values);
+    }
+
     /// Whether it is from `itt-epr` or `itt-exact epr`.
     pub fn is_result(&self) -> bool {
         self.has(&["traffic", "sigma_l"])
@@ -55,6 +64,18 @@ impl Sheet {
     /// Whether it is from `itt-fit`.
     pub fn is_fit(&self) -> bool {
         self.has(&["loglik", "sigma"])
+    }
+
+    /// Whether it is from `itt-epr --ladder`.
+    pub fn is_ladder(&self) -> bool {
+        self.has(&["dead_time", "p_current"])
+    }
+
+    /// Drops a ladder's dead time of zero, which has no place on its logarithmic axis and hardly differs from the next.
+    pub fn start_ladder_above_zero(&mut self) {
+        if let Some(column) = self.column("dead_time").filter(|&column| self.is_ladder() && self.varies(column)) {
+            self.rows.retain(|row| row[column].number != Some(0.0));
+        }
     }
 
     /// Whether it is from `itt-cycles` or `itt-exact cycles`.
@@ -81,7 +102,7 @@ impl Sheet {
     }
 
     /// Whether its times are seconds.
-    fn in_seconds(&self) -> bool {
+    pub fn in_seconds(&self) -> bool {
         self.rows.iter().all(|row| self.text_in(row, "unit") == "s")
     }
 
@@ -93,6 +114,9 @@ impl Sheet {
 
     /// Why a row's value in this column must not be read as a finding, if there is a reason.
     pub fn doubt(&self, row: &Cells, column: &str) -> Option<&'static str> {
+        if self.is_ladder() {
+            return (self.text_in(row, "judged") == "0").then_some("not used for the verdict");
+        }
         // The bound beside a fit holds whatever the model.
         if self.is_fit() && column != "bound" {
             let fails = self.number_in(row, "p_fit").unwrap_or(None).is_some_and(|p| p < POOR_FIT);
@@ -115,17 +139,6 @@ fn is_of_result(column_key: &str) -> bool {
     let is_of =
         |name: &str| column_key.strip_prefix(&key(name)).is_some_and(|end| ["", "se", "lo", "hi"].contains(&end));
     columns::OF_EPR.iter().map(|quantity| quantity.name).any(is_of)
-}
-
-/// The unit of time: that of the tables, or else the one that the user names.
-pub fn time_unit<'a>(sheets: &[Sheet], given: Option<&'a str>) -> Result<Option<&'a str>> {
-    match (sheets.iter().find(|sheet| sheet.in_seconds()), given) {
-        (Some(sheet), Some(unit)) if unit != "s" => {
-            bail!("{}: its times are in seconds, and --time-unit converts nothing; leave that out", sheet.name)
-        }
-        (Some(_), _) => Ok(Some("s")),
-        (None, _) => Ok(given),
-    }
 }
 
 /// Reasons to doubt that these tables belong in one picture.

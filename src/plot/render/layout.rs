@@ -11,7 +11,7 @@ use crate::plot::text::Text;
 
 /// Exact densities are shown down to this share of the highest, which is as deep as a long record reaches.
 const DEEPEST: f64 = 1e-7;
-/// An axis makes room for a limit up to so many typical spans beyond the values. A longer bar ends in an arrow.
+/// An axis makes room for a limit up to this number of typical spans beyond the values. A longer bar ends in an arrow.
 const LONGEST_BAR: f64 = 3.0;
 /// How far apart markers of one x stand, as a share of the axis: a little over a marker's width.
 const DODGE: f64 = 0.026;
@@ -41,6 +41,8 @@ pub struct Trace {
     pub stroke: Stroke,
     /// Its place in the palette, or none for black.
     pub colour: Option<usize>,
+    /// Whether it is counted, and takes a darker shade than the exact curve of its name.
+    pub is_dark: bool,
     pub paths: Vec<Vec<Spot>>,
     pub bars: Vec<Bar>,
     pub markers: Vec<Marker>,
@@ -73,7 +75,7 @@ pub struct Layout {
 }
 
 impl Layout {
-    /// Lays a chart out, with ticks that cut the horizontal and vertical axis into about so many `parts` at most.
+    /// Lays a chart out, with ticks that cut the horizontal and vertical axis into about `parts` at most.
     pub fn new(chart: &Chart, parts: [u32; 2]) -> Result<Self> {
         let doubts: IndexSet<&str> = chart.points(|_| true).filter_map(|point| point.doubt).collect();
         let doubts = Vec::from_iter(doubts).join("; or ");
@@ -100,14 +102,23 @@ impl Layout {
             let z = Scale::new(&chart.z, along(2), 0.0, parts[1])?;
             Self { tiles: tiles(&cells, [&x, &y], &z), x, y, z: Some(z), traces: Vec::new(), doubts }
         };
-        let names = chart.names();
+        let colours = chart.colours();
         let shifts = layout.shifts(chart);
         for series in &chart.series {
             let name = series.name();
-            let colour = names.get_index_of(&name).filter(|_| series.is_coloured());
+            let colour = colours.get(&name).copied().filter(|_| series.is_coloured());
+            let has_curve = |other: &Series| other.stroke == Stroke::Line && other.name() == name;
+            let is_dark = series.stroke != Stroke::Line && chart.series.iter().any(has_curve);
             let shift = shifts.get(&name).copied().filter(|_| series.stroke.has_markers()).unwrap_or(0.0);
-            let mut trace =
-                Trace { name, stroke: series.stroke, colour, paths: Vec::new(), bars: Vec::new(), markers: Vec::new() };
+            let mut trace = Trace {
+                name,
+                stroke: series.stroke,
+                colour,
+                is_dark,
+                paths: Vec::new(),
+                bars: Vec::new(),
+                markers: Vec::new(),
+            };
             layout.fill(&mut trace, chart, series, shift);
             layout.traces.push(trace);
         }
@@ -152,7 +163,7 @@ impl Layout {
             if breaks { [f64::NAN; 2] } else { spot(point) }
         });
         match series.stroke {
-            Stroke::Line | Stroke::Guide => trace.paths = clipped(curve),
+            Stroke::Line | Stroke::Signal | Stroke::Guide => trace.paths = clipped(curve),
             Stroke::Steps => trace.paths = clipped(series.points.iter().map(spot)),
             Stroke::Mark => {
                 trace.paths = series.points.iter().map(spot).flat_map(|[x, _]| clipped([[x, 0.0], [x, 1.0]])).collect();
@@ -214,12 +225,12 @@ fn has_limits(chart: &Chart) -> bool {
     chart.points(|stroke| matches!(stroke, Stroke::Limits(_) | Stroke::Level(Some(_)))).next().is_some()
 }
 
-/// The points that the axes must hold. Where waits were measured, those are not the exact curves' endless tails.
+/// The points that the axes must hold. Where waiting times were measured, those are not the exact curves' endless tails.
 fn leading_points(chart: &Chart) -> impl Iterator<Item = &Point> + Clone {
     chart.points(if shows_measured_waits(chart) {
         |stroke| matches!(stroke, Stroke::Steps | Stroke::Points)
     } else {
-        |stroke| stroke == Stroke::Line || stroke.has_markers()
+        |stroke| matches!(stroke, Stroke::Line | Stroke::Signal) || stroke.has_markers()
     })
 }
 

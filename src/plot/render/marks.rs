@@ -6,6 +6,8 @@ use crate::plot::chart::{COLOURS, Stroke};
 
 /// The colours of Okabe and Ito, without their yellow.
 const PALETTE: [&str; COLOURS] = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#3C3C3C"];
+/// The same at about 55% of their brightness, for counted values under an exact curve.
+const DARK_PALETTE: [&str; COLOURS] = ["#003A5C", "#753400", "#00523C", "#70325C", "#7F5700", "#25658A", "#000000"];
 /// Dashes tell curves apart in grey too, and show one that lies on another.
 const DASHES: [&str; COLOURS] = ["", "8 4", "2.5 3.5", "13 7", "5 6", "10 3 2.5 3", "2 6"];
 /// The corners of each series' marker, in units of its radius and of about equal area. The first is a circle.
@@ -18,7 +20,7 @@ const SHAPES: [&[Pixel]; COLOURS] = [
     &[[-0.7, -1.1], [1.25, 0.0], [-0.7, 1.1]],
     &[[0.7, -1.1], [-1.25, 0.0], [0.7, 1.1]],
 ];
-/// What is in doubt loses its colour.
+/// What is in doubt loses its colour, and so do raw samples.
 const DOUBTED: &str = "#8A8A8A";
 /// Nine even samples of the colour map viridis (van der Walt and Smith), which keeps its order in grey.
 const VIRIDIS: [[u8; 3]; 9] = [
@@ -54,11 +56,14 @@ pub struct Look {
     /// The radius of its markers.
     pub radius: f64,
     pub doubted: bool,
+    /// Whether it takes the darker shade of its colour.
+    pub is_dark: bool,
 }
 
 impl Look {
     fn ink(self) -> &'static str {
-        if self.doubted { DOUBTED } else { self.colour.map_or("#000000", |at| PALETTE[at]) }
+        let palette = if self.is_dark { DARK_PALETTE } else { PALETTE };
+        if self.doubted { DOUBTED } else { self.colour.map_or("#000000", |at| palette[at]) }
     }
 
     pub fn doubted_if(self, doubted: bool) -> Self {
@@ -70,6 +75,8 @@ impl Look {
         let (class, pen) = match stroke {
             Stroke::Line => ("curve", Pen { width: 2.0, dashes: DASHES[self.colour.unwrap_or(0)], ..thin }),
             Stroke::Steps => ("steps", thin),
+            Stroke::Signal if self.colour.is_none() => ("signal", Pen::solid(DOUBTED, 0.7)),
+            Stroke::Signal => ("signal", thin),
             Stroke::Points | Stroke::Limits(_) => ("link", Pen { width: 0.8, ..thin }),
             Stroke::Level(_) => ("level", Pen { dashes: "6 4", ..thin }),
             Stroke::Guide | Stroke::Mark => ("guide", Pen { dashes: "6 4", width: 1.0, ..thin }),

@@ -66,7 +66,7 @@ pub fn join(pictures: &[Picture], arrangement: Arrangement) -> String {
     )
 }
 
-/// Whether the user's title has its own letter, as in `(a) Waits`.
+/// Whether the user's title has its own letter, as in `(a) Dwell times`.
 pub fn starts_with_letter(title: &str) -> bool {
     matches!(title.as_bytes(), [b'(', letter, b')', ..] if letter.is_ascii_alphabetic())
 }

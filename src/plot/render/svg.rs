@@ -6,12 +6,11 @@ use anyhow::Result;
 
 use super::canvas::{Anchor, Canvas, Pen, Pixel, Setting};
 use super::clip::Spot;
-use super::layout::{Entry, Layout};
+use super::layout::{Entry, Layout, Trace};
 use super::marks::{self, Look};
 use super::panels::{self, Arrangement, Picture};
 use crate::plot::chart::{Chart, Stroke};
 use crate::plot::scale::Scale;
-
 use crate::plot::text::{self, Letter, Text};
 
 /// The smallest font, which prints at the 7 points that journals ask for.
@@ -68,8 +67,16 @@ const NARROW: Size = Size {
     parts: [5, 5],
 };
 
+/// A trace and its histogram, which together are as wide as a page.
+const TRACE: Size = Size { width: 800.0, frame_height: 200.0, parts: [8, 5], ..WIDE };
+const MARGINAL: Size = Size { width: 160.0, least_left: 0.0, parts: [2, 5], ..TRACE };
+
 /// The charts as one SVG document. Unless the user arranges them, it is as wide as one column of a journal.
 pub fn figure(charts: &[Chart], arrangement: Arrangement) -> Result<String> {
+    if let [trace, marginal @ Chart { is_marginal: true, .. }] = charts {
+        let panels = [draw(trace, TRACE)?, draw(marginal, MARGINAL)?];
+        return Ok(panels::join(&panels, Arrangement { columns: Some(2), letters: false, ..arrangement }));
+    }
     let narrow = arrangement.narrow || arrangement.columns.is_none() && charts.len() > MOST_IN_A_COLUMN;
     let size = if narrow { NARROW } else { WIDE };
     let panels = charts.iter().map(|chart| draw(chart, size)).collect::<Result<Vec<_>>>()?;
@@ -79,7 +86,10 @@ pub fn figure(charts: &[Chart], arrangement: Arrangement) -> Result<String> {
 
 /// Draws one panel.
 fn draw(chart: &Chart, size: Size) -> Result<Picture> {
-    let layout = Layout::new(chart, size.parts)?;
+    let mut layout = Layout::new(chart, size.parts)?;
+    if chart.is_marginal {
+        layout.y.ticks.iter_mut().for_each(|tick| tick.label = Text::default());
+    }
     let mut panel = Panel { canvas: Canvas::default(), size, left: 0.0, right: size.width, top: 0.0 };
     panel.set_sides(&layout);
     panel.title(&chart.title);
@@ -153,15 +163,14 @@ impl Panel {
         y
     }
 
-    fn title(&mut self, title: &str) {
+    fn title(&mut self, title: &Text) {
         let Size { width, font, .. } = self.size;
         let setting = Setting::level(font, Anchor::Start);
         let mut start = MARGIN;
-        if !panels::starts_with_letter(title) {
+        if !panels::starts_with_letter(&title.plain) {
             self.canvas.text(panels::LETTER_CLASS, &[], [MARGIN, MARGIN + 0.5 * self.line_height()], setting);
             start = LETTER_ROOM;
         }
-        let title = Text::from(title);
         if self.left + title.width() * font < width - MARGIN {
             start = start.max(self.left);
         }
@@ -181,7 +190,11 @@ impl Panel {
     }
 
     fn look(&self, colour: Option<usize>) -> Look {
-        Look { colour, radius: self.size.marker_radius, doubted: false }
+        Look { colour, radius: self.size.marker_radius, doubted: false, is_dark: false }
+    }
+
+    fn look_of(&self, trace: &Trace) -> Look {
+        Look { is_dark: trace.is_dark, ..self.look(trace.colour) }
     }
 
     fn data(&mut self, layout: &Layout) {
@@ -193,12 +206,12 @@ impl Panel {
         for trace in &layout.traces {
             for path in &trace.paths {
                 let path: Vec<Pixel> = path.iter().map(|&spot| self.pixel(spot)).collect();
-                self.look(trace.colour).path(&mut self.canvas, trace.stroke, &path);
+                self.look_of(trace).path(&mut self.canvas, trace.stroke, &path);
             }
         }
         // The first series matter most, and so lie on top.
         for trace in layout.traces.iter().rev() {
-            let look = self.look(trace.colour);
+            let look = self.look_of(trace);
             for bar in &trace.bars {
                 let ends = bar.ends.map(|end| self.pixel([bar.x, end]));
                 look.doubted_if(bar.doubted).bar(&mut self.canvas, ends, bar.goes_on);
@@ -322,11 +335,22 @@ impl Panel {
     fn sample(&mut self, entry: &Entry, look: Look, [x, y]: Pixel) {
         let middle = x + 0.5 * self.size.sample;
         let mut canvas = Canvas::default();
-        for &stroke in &entry.strokes {
+        let has_curve = entry.strokes.contains(&Stroke::Line);
+        // The curve comes first, so that what is counted lies on it.
+        for &stroke in has_curve
+            .then_some(&Stroke::Line)
+            .into_iter()
+            .chain(entry.strokes.iter().filter(|&&stroke| stroke != Stroke::Line))
+        {
+            let look = Look { is_dark: has_curve && stroke != Stroke::Line, ..look };
             match stroke {
                 Stroke::Points => look.marker(&mut canvas, [middle, y]),
                 Stroke::Limits(_) if entry.strokes.contains(&Stroke::Points) => {}
-                Stroke::Steps if entry.strokes.contains(&Stroke::Line) => {}
+                Stroke::Steps if has_curve => {
+                    let step =
+                        [[x, y - TICK], [middle, y - TICK], [middle, y + TICK], [x + self.size.sample, y + TICK]];
+                    look.path(&mut canvas, stroke, &step);
+                }
                 Stroke::Limits(side) | Stroke::Level(Some(side)) => {
                     look.limit(
                         &mut canvas,

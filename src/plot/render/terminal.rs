@@ -44,7 +44,7 @@ fn shade(place: f64) -> char {
 pub fn draw(chart: &Chart) -> Result<String> {
     let layout = Layout::new(chart, [PARTS; 2])?;
     let margin = layout.y.ticks.iter().map(|tick| tick.label.plain.width()).max().unwrap_or(0);
-    let mut lines = vec![chart.title.clone(), layout.y.label.plain.clone()];
+    let mut lines = vec![chart.title.plain.clone(), layout.y.label.plain.clone()];
     for (at, cells) in Screen::of(&layout).0.iter().enumerate() {
         let tick = layout.y.ticks.iter().find(|tick| row(tick.place) == at);
         let (label, edge) = tick.map_or(("", '│'), |tick| (&tick.label.plain, '┤'));

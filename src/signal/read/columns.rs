@@ -52,7 +52,6 @@ pub fn is_known(column: &Column) -> bool {
 }
 
 /// Whether a table is one of samples as `itt-signal --samples` writes them, and not one of events.
-#[allow(dead_code)]
 pub fn holds_samples(table: &Table) -> bool {
     table.has_all(&["signal"]) && !events::is_clear(table)
 }

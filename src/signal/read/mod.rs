@@ -17,7 +17,6 @@ use crate::events::{Catalog, Options};
 use crate::table::cell::quoted;
 use crate::table::{Column, Decimal, Table, rounded};
 
-#[allow(unused_imports)]
 pub use columns::holds_samples;
 
 /// What the user says about a table of samples. The default reads what `itt-signal --samples` writes.

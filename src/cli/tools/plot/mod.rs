@@ -1,5 +1,7 @@
 //! `itt-plot`.
 
+mod trace;
+
 use std::io::{Read, Write};
 use std::path::PathBuf;
 
@@ -14,12 +16,14 @@ use crate::cli::start::Run;
 use crate::cli::streams::input;
 use crate::cli::streams::output::Output;
 use crate::cli::usage::usage;
-use crate::diagnostic::Warning;
 use crate::events::{self, Catalog};
 use crate::gather::{self, Gathered};
-use crate::pairs::{self, is_pairs, is_summary};
-use crate::plot::{self, Arrangement, GivenAxis, Picture, Request, Sheet};
-use crate::table::{Column, Frame, Source, Table, check_upstream};
+use crate::pairs::{is_pairs, is_summary};
+use crate::plot::{self, Arrangement, Content, GivenAxis, Picture, Request, Sheet};
+use crate::signal::read::holds_samples;
+use crate::table::{Column, Source, Table, check_upstream};
+
+use trace::ChosenRun;
 
 /// The most text that a table to draw may have.
 const SIZE_LIMIT: u64 = 32 << 20;
@@ -56,12 +60,15 @@ pub struct Plot {
     /// Draw each level's or pair's dwells in logarithmic bins on a square-root axis, under any exact densities
     #[arg(long, conflicts_with = "ratio")]
     dwells: bool,
+    /// Of samples, draw this run, or the first under the condition NAME=VALUE; repeatable [default: the first]
+    #[arg(long, value_name = "RUN", allow_hyphen_values = true)]
+    run: Vec<String>,
     #[command(flatten)]
     directions: Directions,
     /// What to write [default: text on a terminal, else svg]
     #[arg(long, value_enum)]
     format: Option<Medium>,
-    /// The title
+    /// The title; here and in the labels, _{x} is a subscript and ^{x} a power
     #[arg(long, value_name = "TEXT", allow_hyphen_values = true, help_heading = AXES)]
     title: Option<String>,
     /// The axes that are logarithmic: any of x, y and z, or none [default: as suits the table]
@@ -85,9 +92,16 @@ pub struct Plot {
     /// Name the unit of time in the labels, for tables that have none
     #[arg(long, value_name = "UNIT", help_heading = AXES)]
     time_unit: Option<String>,
+    /// Give entropy as the dissipated heat, in k_BT; the numbers stay the same
+    #[arg(long = "kt", help_heading = AXES)]
+    in_thermal_units: bool,
+    /// Divide each entropy production by the current, to give it for each net step
+    #[arg(long, help_heading = AXES)]
+    per_step: bool,
     /// Take the files as pictures from itt-plot, and set them side by side
     #[arg(long, help_heading = PANELS, conflicts_with_all = [
         "x", "y", "z", "by", "over", "pair", "ratio", "dwells", "format", "title", "log", "time_unit", "narrow", "no_note",
+        "in_thermal_units", "per_step", "run",
     ])]
     join: bool,
     /// Set N panels in a row [default: 2 with --join, else as fits one column of a journal]
@@ -131,8 +145,8 @@ impl Run for Plot {
             return Ok(output.write_all(plot::join(&self.pictures(console)?, arrangement).as_bytes())?);
         }
         let request = self.request()?;
-        let (charts, warnings) = plot::charts(self.sheets(request.wants_log_bins(), console)?, &request)?;
-        warnings.iter().for_each(|warning| console.warn(Warning::new(warning)));
+        let (charts, warnings) = plot::charts(self.content(&request, console)?, &request)?;
+        console.warnings.extend(warnings);
         let drawn = if self.format.map_or(output.is_terminal(), |medium| medium == Medium::Text) {
             charts.iter().map(plot::text).collect::<Result<Vec<_>>>()?.join("\n")
         } else {
@@ -173,25 +187,41 @@ impl Plot {
             dwells: self.dwells,
             note: !self.no_note,
             time_unit: self.time_unit.clone(),
+            in_thermal_units: self.in_thermal_units,
+            per_step: self.per_step,
             x_axis: axis(0, &self.x_label, self.x_range),
             y_axis: axis(1, &self.y_label, self.y_range),
             z_axis: axis(2, &self.z_label, None),
         })
     }
 
-    /// The tables, with events, pairs and summaries turned into histograms unless columns are named.
-    fn sheets(&self, log_bins: Option<bool>, console: &Console) -> Result<Vec<Sheet>> {
+    /// A trace, or else the tables, with events, pairs and summaries turned into histograms unless columns are named.
+    fn content(&self, request: &Request, console: &Console) -> Result<Content> {
         let asked: Vec<String> =
             self.x.iter().chain(&self.y).chain(&self.z).map(|name| Column::new(name).key).collect();
-        let known = |column: &Column| gather::is_known(column) || asked.contains(&column.key);
+        let known = |column: &Column| gather::is_known(column) || column.key == "signal" || asked.contains(&column.key);
         let mut gathered = Gathered::new(Catalog::new(&[], &[], self.files.len() > 1), None, &console.warnings);
-        let (mut sheets, mut recorded) = (Vec::new(), None);
+        let mut sheets = Vec::new();
+        let mut recorded = None;
+        let mut chosen: Option<ChosenRun> = None;
         input::each_source(&self.files, console, |mut source| {
             let head = source.preview(1 << 16)?;
             let like_source = source.with_text(Vec::new());
             let open = |text: Vec<u8>| Table::open(like_source.with_text(text), &known);
             let is_record = |table: Table| is_pairs(&table) || is_summary(&table) || events::is_clear(&table);
-            if asked.is_empty() && Table::open(head, &known).is_ok_and(is_record) {
+            let head = Table::open(head, &known).ok().filter(|_| asked.is_empty());
+            if let Some(chosen) = &mut chosen {
+                return chosen.read_events(Table::open(source, &known)?, &console.warnings);
+            }
+            if head.as_ref().is_some_and(holds_samples) {
+                if recorded.is_some() || !sheets.is_empty() {
+                    bail!("{}: these are samples; give them first, and then their events", source.name);
+                }
+                let start = self.x_range.map_or(0.0, |range| range.0[0]);
+                chosen = Some(ChosenRun::read(Table::open(source, &known)?, &self.run, start, &console.warnings)?);
+                return Ok(());
+            }
+            if head.is_some_and(is_record) {
                 recorded = Some(source.name.clone());
                 return gathered.sum_up(Table::open(source, &known)?, false);
             }
@@ -200,21 +230,20 @@ impl Plot {
             }
             Ok(())
         })?;
-        if let Some(name) = recorded {
-            let (catalog, mut frame) = (&gathered.catalog, Frame::default());
-            let log_bins = log_bins.unwrap_or_else(|| {
-                gathered.summaries.iter().any(|summary| plot::needs_log_bins(summary, &catalog.labels))
-            });
-            for (group, conditions) in gathered.groups("by_")? {
-                let summary = &gathered.summaries[group];
-                let histogram = plot::histogram(summary, &catalog.labels, log_bins);
-                frame.0.extend(
-                    pairs::histogram_rows(&histogram, summary, catalog).into_iter().map(|row| conditions.before(row)),
-                );
+        match chosen {
+            Some(chosen) => return Ok(Content::Trace(chosen.trace)),
+            None if !self.run.is_empty() => {
+                return Err(usage("--run chooses among samples; for other tables, drop it"));
             }
-            sheets.insert(0, Sheet::of_frame(&name, &frame));
+            None => {}
         }
-        Ok(sheets)
+        if let Some(name) = recorded {
+            let groups = gathered.groups("by_")?;
+            let summaries: Vec<_> =
+                groups.into_iter().map(|(group, cells)| (cells, &gathered.summaries[group])).collect();
+            sheets.insert(0, plot::histograms(&name, &summaries, &gathered.catalog, request)?);
+        }
+        Ok(Content::Tables(sheets))
     }
 }
 
