@@ -30,6 +30,12 @@ impl FromStr for PathTag {
     }
 }
 
+impl std::fmt::Display for PathTag {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(formatter, "{}={}", self.name, self.pattern)
+    }
+}
+
 impl PathTag {
     /// The first group that matches, or the whole match if there are no groups. It comes with any doubt about it.
     pub(super) fn value(&self, path: &str) -> Result<(String, Option<Warning>)> {

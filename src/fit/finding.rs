@@ -1,124 +1,73 @@
-//! The doubts about a fit, as values and in words.
+//! What a reader of a fit must know besides its figures. `output/report/fit_warnings.rs` puts it into words.
 
-use std::fmt;
+use crate::exact::missed_events::Resolution;
 
-use crate::table::cell::listed;
-use crate::table::rounded;
-
-/// Something that a reader of the result must know.
-#[derive(Clone, PartialEq)]
-pub enum Warning {
-    /// The climb stopped short of a maximum.
+/// One such fact.
+#[derive(Clone)]
+pub enum Finding {
+    /// The search stopped short of a maximum.
     NotConverged,
-    /// Only one of so many starts reached the best fit.
+    /// Only one of this number of starts reached the best fit.
     OneStartConverged(usize),
-    /// No record of this kind determines these.
-    Unidentifiable { names: Vec<String>, rank: usize, free: usize },
-    /// This record leaves these without one limit, or both.
-    Unlimited(Vec<String>),
-    /// The best fit has these at an edge of their ranges.
-    AtEdge(Vec<String>),
-    /// So many distinct maxima fit alike.
+    /// Several distinct maxima fit about equally well. Only profiles span them all.
     SeveralMaxima { count: usize, spanned: bool },
-    /// The profiles of these could not be followed to their ends.
+    /// The profiles of these quantities did not converge.
     ProfileNotConverged(Vec<String>),
+    /// A part of the computation failed.
+    NumericalFailure(Failure),
+    /// No record of this kind determines these quantities.
+    Unidentifiable { names: Vec<String>, rank: usize, free: usize },
+    /// This record leaves these quantities without one confidence limit, or both.
+    Unlimited(Vec<String>),
+    /// The best fit has these parameters at an edge of their ranges.
+    AtEdge(Vec<String>),
     /// These rates are 0 in the model, which no factor changes.
     Idle(Vec<String>),
-    /// The model does not describe the record.
-    Misfit(f64),
+    /// The record does not need these states. Without them, ln L is lower by `loss`.
+    SpareStates { states: Vec<SpareState>, loss: f64 },
+    /// The record never enters these levels of the scheme.
+    UnvisitedLevels(Vec<String>),
+    /// The runs differ, with this p-value. The intervals allow for that unless the input was a summary.
+    RunsDiffer { p: f64, is_allowed_for: bool },
+    /// The model does not describe the record, with this p-value. Runs that differ may be the whole cause.
+    Misfit { p: f64, runs_differ: bool, has_levels: bool },
     /// Some transition has no reverse.
     OneWay,
-    /// The waits are multiples of this time.
-    Tied(f64),
-    /// The detector loses events that are closer than this.
-    Blind(f64),
+    /// The record comes from a coarser detector than the fit assumes.
+    CoarserDetector(CoarserDetector),
     /// Equilibrium is rejected only through the detector's model: without one, the record shows nothing.
     Unconfirmed,
     /// The scheme dissipates less than the record shows without one.
     BelowBound,
 }
 
-/// All names: a reader must be able to tell of each whether it is among them.
-fn all(names: &[String]) -> String {
-    names.join(", ")
+/// A computation that failed, although the fit has a result.
+#[derive(Clone, Copy)]
+pub enum Failure {
+    /// On the finest grid of the search, ln L is still off by this much.
+    Grid(f64),
+    /// No fit in detailed balance could be computed.
+    BalanceTest,
+    /// The curvature at the maximum could not be inverted.
+    Covariance,
 }
 
-impl fmt::Display for Warning {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        match self {
-            Self::NotConverged => write!(
-                f,
-                "the search stopped before it reached a maximum, so do not quote this fit; \
-                 free fewer parameters, or start from the model that --save writes"
-            ),
-            Self::OneStartConverged(starts) => {
-                write!(
-                    f,
-                    "only one of {starts} starts reached this maximum, so a higher one may exist; try more --starts"
-                )
-            }
-            Self::Unidentifiable { names, rank, free } => write!(
-                f,
-                "such a record determines only {rank} combinations of the {free} free parameters, and not {}; \
-                 their values are one choice among many that fit alike, so quote only their limits",
-                all(names)
-            ),
-            Self::Unlimited(names) => write!(
-                f,
-                "this record does not determine {}: it sets one limit or none, so quote no more than that",
-                all(names)
-            ),
-            Self::AtEdge(names) => write!(
-                f,
-                "the best fit lies at the edge of the range of {}, which may be 0 or infinity; \
-                 a parameter keeps its sign unless --free gives it a range",
-                all(names)
-            ),
-            Self::SeveralMaxima { count, spanned } => write!(
-                f,
-                "{count} distinct maxima fit alike; the values are those of the best, and {}",
-                if *spanned { "the intervals span them all" } else { "only --intervals profile spans the others" }
-            ),
-            Self::ProfileNotConverged(names) => {
-                write!(f, "the profile of {} could not be followed to its end, so a limit may be too wide", all(names))
-            }
-            Self::Idle(names) => {
-                write!(f, "the rate of {} is 0 in the model and stays so; give it a value to fit it", listed(names))
-            }
-            Self::Misfit(p) => write!(
-                f,
-                "the model does not describe the record (p_fit = {}), so its rates and sigma mean little; \
-                 the fault may lie in the scheme, in the detector (--dead-time, --frame, --keep), \
-                 or in molecules that differ (p_runs of itt-epr)",
-                rounded(*p, 2)
-            ),
-            Self::OneWay => {
-                write!(f, "a transition of the model has no reverse, so sigma is infinite whatever the record")
-            }
-            Self::Tied(tick) => write!(
-                f,
-                "many waits are tied at multiples of {0}, which points to frames; \
-                 the fit takes them as exact unless it is given --frame {0}",
-                rounded(*tick, 6)
-            ),
-            Self::Blind(time) => write!(
-                f,
-                "the record lacks waits shorter than about {0}, as if the detector were blind to them; \
-                 that can fake or hide dissipation, so give itt-fit --dead-time {0} or longer",
-                rounded(*time, 3)
-            ),
-            Self::Unconfirmed => write!(
-                f,
-                "without a model the record shows no dissipation, so this fit's rests on the detector being exactly \
-                 as given. Behind a filter, or a camera that averages over its frames, an equilibrium can fit like \
-                 this, with a good p_fit. Claim dissipation only if it outlasts a --dead-time two and three times \
-                 as long, and a control at equilibrium shows none"
-            ),
-            Self::BelowBound => write!(
-                f,
-                "the bound that needs no model lies above the whole interval of sigma, so the scheme probably \
-                 lacks a cycle; quote the bound"
-            ),
-        }
-    }
+/// A state that the record does not need.
+#[derive(Clone)]
+pub struct SpareState {
+    pub name: String,
+    /// The state that takes its place, or none if it is never entered.
+    pub merged_with: Option<String>,
+}
+
+/// The dead time and frames that a record shows.
+#[derive(Clone)]
+pub struct CoarserDetector {
+    pub shown: Resolution,
+    /// Whether it shows other frames than the fit was given, and not only a longer dead time.
+    pub has_other_frames: bool,
+    /// The runs that show it, if the record as a whole does not.
+    pub runs: Vec<String>,
+    /// Whether the scheme's labels name levels, without which a fit cannot allow for it.
+    pub has_levels: bool,
 }

@@ -4,7 +4,7 @@
 //! that belong together. A likelihood, such as [`EventLikelihood`], brings in the data, and [`Fit`] is the solution.
 
 pub mod data;
-mod finding;
+pub mod finding;
 pub mod inference;
 pub mod likelihood;
 pub mod optimise;
@@ -12,10 +12,10 @@ pub mod problem;
 pub mod result;
 mod solve;
 
-pub use finding::Warning;
+pub use finding::Finding;
 pub use likelihood::events::EventLikelihood;
 pub use problem::joint::Extent;
 pub use problem::plan::{Free, Plan};
 pub use problem::scheme::{Detector, Scheme};
 pub use result::{Figure, Fit, Stage};
-pub use solve::{Settings, solve};
+pub use solve::{Settings, WARNING_LEVEL, solve};

@@ -1,10 +1,10 @@
 //! What a fit says, while it works and afterwards.
 
-use super::finding::Warning;
+use super::finding::Finding;
 
 /// How the work goes on.
 pub enum Stage {
-    /// A part of about so many steps begins.
+    /// A part begins, which has about this number of steps.
     Begins(usize),
     /// One of them is done.
     Advances,
@@ -31,8 +31,8 @@ pub struct Outcome {
     pub sigma: Figure,
     /// Each free parameter. A free factor is given as its transition's rate in this condition.
     pub parameters: Vec<(String, Figure)>,
-    /// The doubts about this condition.
-    pub warnings: Vec<Warning>,
+    /// What a reader must know about this condition.
+    pub findings: Vec<Finding>,
 }
 
 /// A joint fit. The names are those of `docs/fitting.md`.
@@ -42,6 +42,8 @@ pub struct Fit {
     pub free: usize,
     pub rank: usize,
     pub converged: bool,
+    /// Small if the runs differ from each other. A single run has none.
+    pub p_runs: Option<f64>,
     /// One for each record, in order.
     pub outcomes: Vec<Outcome>,
     /// The fitted values of the model's parameters.
@@ -50,8 +52,8 @@ pub struct Fit {
     pub factors: Vec<f64>,
     /// The efficiency of each label, given or fitted, or nothing if all events are seen.
     pub efficiencies: Vec<f64>,
-    /// The doubts about the whole.
-    pub warnings: Vec<Warning>,
+    /// What a reader must know about the whole fit.
+    pub findings: Vec<Finding>,
 }
 
 impl Fit {

@@ -1,31 +1,38 @@
 //! The course of one fit: the search, the tests, and the intervals.
 
 use anyhow::{Result, bail};
-use nalgebra::DVector;
+use nalgebra::{DMatrix, DVector};
 use rayon::prelude::*;
-use statrs::distribution::{ContinuousCDF, Normal};
 
-use super::finding::Warning;
+use super::finding::{Failure, Finding};
+use super::inference::between_runs::BetweenRuns;
+use super::inference::calibration::Calibration;
 use super::inference::detailed_balance_test::{Balance, balance};
-use super::inference::estimates::{Errors, Figures};
+use super::inference::estimates::{Figures, Inference};
 use super::inference::identifiability::Identifiability;
+use super::inference::spare_states::{self, Reduced};
 use super::likelihood::Likelihood;
 use super::optimise::fisher_scoring::LocalMaximum;
 use super::optimise::multistart;
 use super::optimise::multistart::{SAME_VALUE, Search};
-use super::optimise::objective::Objective;
+use super::optimise::objective::{Objective, Point};
 use super::optimise::starts::Starts;
 use super::problem::joint::Problem;
 use super::problem::parameters::Role;
+use super::problem::thermodynamics::is_one_way;
 use super::result::{Fit, Outcome, Stage};
 
-/// The grid is refined until its ln L is this near the precise one, times √pairs. That moves a fit by about a hundredth
+/// The grid is refined until its ln L is this near the exact one, times √pairs. That moves a fit by about a hundredth
 /// of a standard error.
 const GRID_ERROR: f64 = 0.003;
-/// A profile or a test may come upon a higher maximum. All begins again from there, at most so often.
+/// A profile or a test may come upon a higher maximum. All begins again from there, at most this often.
 const RESTARTS: usize = 3;
 /// A warning needs stronger evidence than a test's usual 5%, or every twentieth sound record would get it.
-const REJECTION_LEVEL: f64 = 0.01;
+pub const WARNING_LEVEL: f64 = 0.01;
+/// The intervals allow for runs that differ below this `p_runs`, as in `itt-epr`. A false rejection only widens them.
+const RUNS_DIFFER: f64 = 0.05;
+/// Below this `p_fit` a scheme is wrong beyond doubt, even where spare states make that test inexact.
+const REFUTED: f64 = 1e-6;
 
 /// How to fit.
 #[derive(Clone, Copy)]
@@ -34,10 +41,19 @@ pub struct Settings {
     pub starts: Option<usize>,
     /// The seed of the random ones.
     pub seed: u64,
-    /// Whether the intervals come from profiles, and not from the curvature at the maximum.
+    /// Whether the intervals come from profiles, which allow for spare states, and not from the curvature.
     pub profiles: bool,
     /// Their confidence level.
     pub level: f64,
+}
+
+/// All that follows from the maxima of a search.
+struct Analysis {
+    figures: Figures,
+    p_equilibrium: Vec<Option<f64>>,
+    p_runs: Option<f64>,
+    rank: usize,
+    findings: Vec<Finding>,
 }
 
 /// Fits the free parameters, or only evaluates the model if there are none.
@@ -49,86 +65,171 @@ pub fn solve(
 ) -> Result<Fit> {
     let start = problem.place(|_, parameter| parameter.start);
     if start.is_empty() {
-        let figures = Figures::without_errors(problem, &start);
-        let balances = (0..problem.conditions.len()).map(|at| Balance::of_fixed(problem, at, &start).p_value(0.0));
-        return assemble(
-            Objective::new(problem, likelihood),
-            &start,
-            likelihood.exact(&start)?,
-            0,
-            figures,
-            balances.collect(),
-        );
+        return evaluate(Objective::new(problem, likelihood), &start);
     }
-
     let starts = Starts::new(problem, likelihood, settings.seed);
     progress(Stage::Begins(settings.starts.unwrap_or(multistart::least_starts(problem))));
     let objective = Objective::new(problem, likelihood);
-    let mut found = multistart::search(objective, &starts, settings.starts, &|| progress(Stage::Advances));
-    let Some(best) = found.maxima.first() else {
+    let mut search = multistart::search(objective, &starts, settings.starts, &|| progress(Stage::Advances));
+    let Some(best) = search.maxima.first() else {
         likelihood.exact(&start)?;
-        bail!("the likelihood cannot be computed at any start; give the model rates nearer to the record's pace");
+        bail!("the likelihood cannot be computed at any start; give the model rates nearer to those of the record");
     };
     let mut exact = likelihood.exact(&best.point.x)?;
-    while (found.maxima[0].value - exact).abs() > GRID_ERROR * problem.pairs().sqrt().max(10.0) && likelihood.refine() {
-        found.maximise_again(Objective::new(problem, likelihood));
-        exact = likelihood.exact(&found.maxima[0].point.x)?;
-    }
 
-    let objective = Objective::new(problem, likelihood);
-    let rank = Identifiability::new(objective, &found.maxima[0].point.x);
+    let tolerance = GRID_ERROR * problem.pairs().sqrt().max(10.0);
     let mut restarts = 0;
     loop {
-        let further = (settings.starts != Some(1)).then_some(&starts);
-        let of_condition = |at| balance(objective, at, &found.maxima, further);
-        let balances: Vec<Balance> = (0..problem.conditions.len()).into_par_iter().map(of_condition).collect();
-        let critical_value = Normal::standard().inverse_cdf(0.5 + 0.5 * settings.level);
-        let errors = Errors {
-            objective,
-            maxima: &found.maxima,
-            rank: &rank,
-            balances: &balances,
-            critical_value,
-            level: settings.level,
-        };
-        let (figures, highest) = errors.figures(settings.profiles, progress);
-        let best = &found.maxima[0];
+        while (search.maxima[0].value - exact).abs() > tolerance && likelihood.refine() {
+            search.maximise_again(Objective::new(problem, likelihood));
+            exact = likelihood.exact(&search.maxima[0].point.x)?;
+        }
+        let objective = Objective::new(problem, likelihood);
+        let (mut analysis, highest) = analyse(objective, &search, &starts, settings, progress);
+        let best = &search.maxima[0];
         let is_surpassed = highest.loglik.value > best.value + SAME_VALUE;
         if is_surpassed
             && restarts < RESTARTS
             && let Some(higher) = multistart::finish(objective, highest)
         {
-            found.add(problem, higher);
-            (exact, restarts) = (likelihood.exact(&found.maxima[0].point.x)?, restarts + 1);
+            search.add(problem, higher);
+            exact = likelihood.exact(&search.maxima[0].point.x)?;
+            restarts += 1;
             continue;
         }
-        let p_values = balances.iter().map(|balance| balance.p_value(best.value)).collect();
-        let mut fit = assemble(objective, &best.point.x, exact, rank.rank, figures, p_values)?;
-        fit.converged = best.converged && !is_surpassed;
-        let mut doubts = of_search(objective, &found, &rank, critical_value, settings);
-        doubts.extend((!fit.converged).then_some(Warning::NotConverged));
-        fit.warnings.splice(0..0, doubts.into_iter().rev());
-        return Ok(fit);
+        let converged = best.converged && !is_surpassed;
+        let grid_error = (best.value - exact).abs();
+        let first = [
+            (!converged).then_some(Finding::NotConverged),
+            (grid_error > tolerance).then_some(Finding::NumericalFailure(Failure::Grid(grid_error))),
+        ];
+        analysis.findings.splice(0..0, first.into_iter().flatten());
+        return Ok(Fit { converged, ..assemble(objective, &best.point.x, exact, analysis)? });
     }
 }
 
-fn assemble(
-    objective: Objective,
-    x: &DVector<f64>,
-    loglik: f64,
-    rank: usize,
-    figures: Figures,
-    p_equilibrium: Vec<Option<f64>>,
-) -> Result<Fit> {
+/// The result for a model in which nothing is free.
+fn evaluate(objective: Objective, x: &DVector<f64>) -> Result<Fit> {
     let problem = objective.problem;
-    let (conditions, mut outcomes) = (problem.conditions.len() as f64, Vec::new());
-    for (at, (sigma, parameters)) in figures.conditions.into_iter().enumerate() {
-        let p_fit = objective.likelihood.p_fit(at, x, rank as f64 / conditions);
-        let mut warnings = Vec::from_iter(p_fit.filter(|&p| p < REJECTION_LEVEL / conditions).map(Warning::Misfit));
-        warnings.extend(sigma.value.is_infinite().then_some(Warning::OneWay));
-        outcomes.push(Outcome { p_fit, p_equilibrium: p_equilibrium[at], sigma, parameters, warnings });
+    let analysis = Analysis {
+        figures: Figures::without_errors(problem, x),
+        p_equilibrium: (0..problem.conditions.len()).map(|at| Balance::of_fixed(problem, at, x).p_value(0.0)).collect(),
+        p_runs: None,
+        rank: 0,
+        findings: Vec::new(),
+    };
+    assemble(objective, x, objective.likelihood.exact(x)?, analysis)
+}
+
+/// The tests and the intervals, and the highest point that they have met.
+fn analyse(
+    objective: Objective,
+    search: &Search,
+    starts: &Starts,
+    settings: Settings,
+    progress: &(dyn Fn(Stage) + Sync),
+) -> (Analysis, Point) {
+    let best = &search.maxima[0];
+    let identifiability = Identifiability::new(objective, &best.point.x);
+    let runs = between_runs(objective, &best.point.x);
+    let differing = runs.as_ref().filter(|runs| runs.p_value < RUNS_DIFFER);
+    let inflation = differing.map_or(1.0, |runs| runs.mean_inflation);
+    let reduced = settings.profiles.then(|| spare_states::reduce(objective, &best.point, inflation)).flatten();
+    // Only a scheme that describes the record can have states to spare. Runs that differ spoil that test.
+    let reduced =
+        reduced.filter(|_| differing.is_some() || !is_refuted(objective, &best.point.x, identifiability.rank));
+    let calibration =
+        Calibration { level: settings.level, max_loglik: best.value, runs: differing, reduced: reduced.as_ref() };
+
+    let further = (settings.starts != Some(1)).then_some(starts);
+    let conditions = (0..objective.problem.conditions.len()).into_par_iter();
+    let balances: Vec<Balance> = conditions.map(|at| balance(objective, at, &search.maxima, further)).collect();
+    let inference = Inference {
+        objective,
+        maxima: &search.maxima,
+        identifiability: &identifiability,
+        balances: &balances,
+        calibration,
+    };
+    let (figures, highest) = inference.figures(settings.profiles, progress);
+
+    let p_runs = runs.as_ref().map(|runs| runs.p_value);
+    let rivals = comparable_maxima(objective, search, &identifiability, calibration.normal_quantile());
+    let has_failed = balances.iter().any(|balance| matches!(balance, Balance::Failed));
+    let of_spare_states = |reduced: &Reduced| Finding::SpareStates {
+        states: reduced.spare.clone(),
+        loss: best.value - calibration.reference(),
+    };
+    let findings = [
+        has_failed.then_some(Finding::NumericalFailure(Failure::BalanceTest)),
+        reduced.as_ref().map(of_spare_states),
+        p_runs.filter(|&p| p < WARNING_LEVEL).map(|p| Finding::RunsDiffer { p, is_allowed_for: true }),
+        (search.starts > 1 && search.hits <= 1).then_some(Finding::OneStartConverged(search.starts)),
+        (rivals > 1).then_some(Finding::SeveralMaxima { count: rivals, spanned: settings.profiles }),
+    ];
+    let analysis = Analysis {
+        figures,
+        p_equilibrium: balances.iter().map(|balance| balance.p_value(calibration.reference())).collect(),
+        p_runs,
+        rank: identifiability.rank,
+        findings: findings.into_iter().flatten().collect(),
+    };
+    (analysis, highest)
+}
+
+/// Whether the goodness of fit rules the scheme out in some condition.
+fn is_refuted(objective: Objective, x: &DVector<f64>, rank: usize) -> bool {
+    let conditions = objective.problem.conditions.len();
+    let p_fit = |at| objective.likelihood.p_fit(at, x, rank as f64 / conditions as f64);
+    (0..conditions).filter_map(p_fit).any(|p| p < REFUTED)
+}
+
+/// The scatter of the runs about the best fit, if there are several.
+fn between_runs(objective: Objective, x: &DVector<f64>) -> Option<BetweenRuns> {
+    let runs = Some(objective.likelihood.by_run(x)).filter(|runs| runs.len() > 1)?;
+    // The change of the coordinates that comes nearest to raising the logarithm of every rate by 1.
+    let rates = objective.problem.rates(0, x)?;
+    let slope = |link: usize, at: usize| if rates[link][0] > 0.0 { rates[link][1 + at] / rates[link][0] } else { 0.0 };
+    let slopes = DMatrix::from_fn(rates.count(), x.len(), slope);
+    let speed = slopes.svd(true, true).solve(&DVector::from_element(rates.count(), 1.0), 1e-6).ok()?;
+    BetweenRuns::new(runs, &speed)
+}
+
+/// How many separate maxima lie within the confidence region.
+fn comparable_maxima(objective: Objective, search: &Search, identifiability: &Identifiability, z: f64) -> usize {
+    let least = search.maxima[0].value - 0.5 * z * z;
+    let mut separate: Vec<&LocalMaximum> = Vec::new();
+    for maximum in search.maxima.iter().filter(|maximum| maximum.converged && maximum.value > least) {
+        if separate.iter().all(|other| multistart::are_apart(objective, identifiability, maximum, other)) {
+            separate.push(maximum);
+        }
     }
-    let (mut values, mut factors) = (Vec::new(), vec![1.0; problem.scheme.topology.links.len()]);
+    separate.len()
+}
+
+fn assemble(objective: Objective, x: &DVector<f64>, loglik: f64, analysis: Analysis) -> Result<Fit> {
+    let Analysis { figures, p_equilibrium, p_runs, rank, mut findings } = analysis;
+    let problem = objective.problem;
+    let conditions = problem.conditions.len() as f64;
+    let runs_differ = p_runs.is_some_and(|p| p < WARNING_LEVEL);
+    let has_levels = problem.scheme.levels().is_ok();
+    let mut outcomes = Vec::new();
+    for (at, (sigma, parameters)) in figures.conditions.into_iter().enumerate() {
+        let is_one_way = problem.rates(at, x).is_some_and(|rates| is_one_way(&problem.scheme.pairings, &rates));
+        if !sigma.value.is_finite() && !is_one_way {
+            bail!("numerical failure: the entropy production overflows at these rates; keep them within a range");
+        }
+        let p_fit = objective.likelihood.p_fit(at, x, rank as f64 / conditions);
+        let misfit = p_fit.filter(|&p| p < WARNING_LEVEL / conditions);
+        let mut findings = Vec::from_iter(misfit.map(|p| Finding::Misfit { p, runs_differ, has_levels }));
+        findings.extend(is_one_way.then_some(Finding::OneWay));
+        outcomes.push(Outcome { p_fit, p_equilibrium: p_equilibrium[at], sigma, parameters, findings });
+    }
+    findings.extend(figures.findings);
+    findings.extend((!problem.idle.is_empty()).then(|| Finding::Idle(problem.idle.clone())));
+
+    let mut values = Vec::new();
+    let mut factors = vec![1.0; problem.scheme.topology.links.len()];
     let mut efficiencies = problem.scheme.efficiencies.clone();
     for (parameter, &x) in problem.parameters.iter().zip(x) {
         match parameter.role {
@@ -138,35 +239,6 @@ fn assemble(
             Role::Observation(_) => {}
         }
     }
-    let mut warnings = figures.warnings;
-    warnings.extend((!problem.idle.is_empty()).then(|| Warning::Idle(problem.idle.clone())));
-    let pairs = problem.pairs() as u64;
-    Ok(Fit { pairs, loglik, free: x.len(), rank, converged: true, outcomes, values, factors, efficiencies, warnings })
-}
-
-/// What the search leaves in doubt.
-fn of_search(
-    objective: Objective,
-    found: &Search,
-    rank: &Identifiability,
-    critical_value: f64,
-    settings: Settings,
-) -> Vec<Warning> {
-    let top = found.maxima[0].value;
-    let mut comparable: Vec<&LocalMaximum> = Vec::new();
-    for maximum in found
-        .maxima
-        .iter()
-        .filter(|maximum| maximum.converged && maximum.value > top - 0.5 * critical_value * critical_value)
-    {
-        if comparable.iter().all(|other| multistart::are_apart(objective, rank, maximum, other)) {
-            comparable.push(maximum);
-        }
-    }
-    let spanned = settings.profiles;
-    let warnings = [
-        (comparable.len() > 1).then_some(Warning::SeveralMaxima { count: comparable.len(), spanned }),
-        (found.starts > 1 && found.hits <= 1).then_some(Warning::OneStartConverged(found.starts)),
-    ];
-    warnings.into_iter().flatten().collect()
+    let (pairs, free) = (problem.pairs() as u64, x.len());
+    Ok(Fit { pairs, loglik, free, rank, converged: true, p_runs, outcomes, values, factors, efficiencies, findings })
 }

@@ -3,14 +3,14 @@
 use anyhow::{Result, bail};
 use indexmap::IndexMap;
 
-use super::Gathered;
 use super::fit_records::Collector;
+use super::{Gathered, fit_detector, fit_refusals::levels_of};
 use crate::estimate::{self, Estimate, Method, Settings, blind_time};
 use crate::fit::data::record::Observed;
+use crate::fit::data::timing::Timing;
 use crate::fit::result::Outcome;
-use crate::fit::{Scheme, Warning};
-use crate::labels::Labels;
-use crate::labels::Reverses;
+use crate::fit::{Finding, Scheme, WARNING_LEVEL};
+use crate::labels::{Labels, Reverses};
 use crate::pairs::Summary;
 use crate::table::cell::{canonical, loose_number, quoted};
 use crate::table::{Record, Value};
@@ -21,43 +21,60 @@ pub struct Group {
     pub conditions: Record,
     /// Those that have the name of a parameter, and set it.
     pub set: Vec<(String, f64)>,
-    /// The others. Groups that agree in these are fitted jointly.
+    /// Those that set neither a parameter nor the detector. Groups that agree in these are fitted jointly.
     pub apart: Record,
-    /// Its waits.
+    /// Its waiting times.
     pub observed: Observed,
     /// The lower limit on the entropy production that needs no model, if there is one.
     pub bound: Option<f64>,
-    /// The sign of a detector that the scheme does not know of.
-    pub warning: Option<Warning>,
-    /// Whether the fit allows for a dead time or frames.
-    is_resolved: bool,
+    /// What speaks against the fit's assumptions, whatever its result.
+    pub findings: Vec<Finding>,
+    /// The levels of the scheme that its events neither enter nor leave.
+    unvisited: Vec<String>,
 }
 
 impl Group {
     /// All groups that have pairs, with bounds at this confidence `level`.
     pub fn all(mut collector: Collector, gathered: &Gathered, reverses: &Reverses, level: f64) -> Result<Vec<Self>> {
         let (scheme, labels, mut groups) = (collector.scheme, &gathered.catalog.labels, Vec::new());
+        let levels = scheme.levels().ok();
         for (group, conditions) in gathered.groups("")? {
-            let observed = collector.take(group, gathered).map_err(|error| conditions.blame(error))?;
-            let (summary, (set, apart)) = (&gathered.summaries[group], split(&conditions, scheme)?);
-            let warning = match &scheme.rule {
-                None => observed.tick().map(Warning::Tied).or_else(|| blind(summary, labels, reverses)),
-                Some(rule) => rule.doubt(&observed),
-            };
+            let (observed, run_names) = collector.take(group, gathered).map_err(|error| conditions.blame(error))?;
+            let summary = &gathered.summaries[group];
+            let (set, apart) = split(&conditions, scheme)?;
+            let model_free = model_free(summary, labels, reverses, level);
             // Missed events fake dissipation, unless the model accounts for them.
-            let bound = scheme.efficiencies.is_empty().then(|| bound(summary, labels, reverses, level)).flatten();
-            groups.push(Self { conditions, set, apart, observed, bound, warning, is_resolved: scheme.rule.is_some() });
+            let bound = model_free.as_ref().filter(|_| scheme.efficiencies.is_empty());
+            let bound = bound.and_then(|estimate| Some(estimate.bound.as_ref()?.value));
+
+            let blind_time = || blind_time(summary, labels, reverses);
+            let detector =
+                fit_detector::coarser(&observed, &run_names, summary.frame_time(), blind_time, levels.is_some());
+            let p_runs = model_free.and_then(|estimate| estimate.p_runs);
+            let pooled = p_runs.filter(|&p| p < WARNING_LEVEL && collector.has_summaries);
+            let mut findings = Vec::from_iter(detector.map(Finding::CoarserDetector));
+            findings.extend(pooled.map(|p| Finding::RunsDiffer { p, is_allowed_for: false }));
+            let unvisited = if levels.is_some() { unvisited(scheme, &observed) } else { Vec::new() };
+            groups.push(Self { conditions, set, apart, observed, bound, findings, unvisited });
         }
         Ok(groups)
     }
 
+    /// The levels of the scheme that none of the groups of a joint fit has visited.
+    pub fn unvisited_levels(groups: &[&Self]) -> Option<Finding> {
+        let mut levels = groups.first()?.unvisited.clone();
+        levels.retain(|level| groups.iter().all(|group| group.unvisited.contains(level)));
+        (!levels.is_empty()).then_some(Finding::UnvisitedLevels(levels))
+    }
+
     /// The doubt about a fit that comes from setting it beside the bound.
-    pub fn cross_check(&self, outcome: &Outcome) -> Option<Warning> {
+    pub fn cross_check(&self, outcome: &Outcome) -> Option<Finding> {
         let ([low, high], bound) = (outcome.sigma.limits?, self.bound?);
         if bound > high {
-            return Some(Warning::BelowBound);
+            return Some(Finding::BelowBound);
         }
-        (self.is_resolved && bound == 0.0 && low > 0.0 && low.is_finite()).then_some(Warning::Unconfirmed)
+        (self.observed.resolution.is_some() && bound == 0.0 && low > 0.0 && low.is_finite())
+            .then_some(Finding::Unconfirmed)
     }
 
     /// The sets of groups that are fitted together, in the order in which they first came.
@@ -75,12 +92,14 @@ fn text(value: &Value) -> &str {
     if let Value::Text(text) = value { text } else { "" }
 }
 
-/// The conditions that set parameters, and the others.
+/// The conditions that set parameters, and those that set neither a parameter nor the detector.
 fn split(conditions: &Record, scheme: &Scheme) -> Result<(Vec<(String, f64)>, Record)> {
     let (parameters, mut set, mut apart) = (scheme.model.parameter_names(), Vec::new(), Record::default());
     for (name, value) in conditions.cells() {
         if !parameters.contains(name) {
-            apart = apart.with(name.to_owned(), value.clone());
+            if !scheme.by_condition.iter().flat_map(Timing::names).any(|named| named == name) {
+                apart = apart.with(name.to_owned(), value.clone());
+            }
         } else if let Some(number) = loose_number(text(value)) {
             set.push((name.to_owned(), number.to_f64()));
         } else {
@@ -94,13 +113,16 @@ fn split(conditions: &Record, scheme: &Scheme) -> Result<(Vec<(String, f64)>, Re
     Ok((set, apart))
 }
 
-fn blind(summary: &Summary, labels: &Labels, reverses: &Reverses) -> Option<Warning> {
-    blind_time(summary, labels, reverses).map(Warning::Blind)
+/// The levels of a scheme that no event of a record enters or leaves.
+fn unvisited(scheme: &Scheme, observed: &Observed) -> Vec<String> {
+    let seen = observed.waits.keys().flatten().filter_map(|&label| scheme.labels.get(label));
+    let visited = levels_of(seen);
+    levels_of(&scheme.labels).into_iter().filter(|level| !visited.contains(level)).collect()
 }
 
-/// What `itt-epr` would quote.
-fn bound(summary: &Summary, labels: &Labels, reverses: &Reverses, level: f64) -> Option<f64> {
+/// What `itt-epr` would say.
+fn model_free(summary: &Summary, labels: &Labels, reverses: &Reverses, level: f64) -> Option<Estimate> {
     let settings = Settings { method: Method::DEFAULT, resolution: 0.0, level };
     let (table, _) = estimate::reversed(summary, labels, reverses, settings).ok()?;
-    Some(Estimate::new(&table, level).ok()?.bound?.value)
+    Estimate::new(&table, level).ok()
 }

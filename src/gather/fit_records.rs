@@ -1,27 +1,35 @@
 //! Gathers each group's record as the likelihood needs it, and refuses an event that the model cannot produce.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 
 use anyhow::{Result, bail};
 
-use super::Gathered;
-use crate::events::Catalog;
+use super::{Gathered, fit_detector, fit_refusals};
+use crate::events::{Catalog, RunName};
 use crate::fit::Scheme;
+use crate::fit::data::impose_dead_time::Rule;
 use crate::fit::data::moments::{self, Moments};
-use crate::fit::data::record::{Observed, Run, Step};
+use crate::fit::data::record::{BATCHES, Observed, Run, Sample, Step};
 use crate::fit::problem::scheme::Succession;
 use crate::labels::Labels;
 use crate::pairs::{self, Before, Item, Summary};
 use crate::table::Table;
-use crate::table::cell::{listed, quoted};
+
+/// For each first label, the waiting times of each second label, and last those that a run's end has censored.
+type PairWaits = Vec<Vec<Moments>>;
 
 /// One group's events, in one of two forms.
 #[derive(Default)]
 struct Events {
-    /// For each first label, the waits of each second label and last those that an end cut off.
-    waits: Vec<Vec<Moments>>,
-    /// The runs by their numbers, where the order is needed.
-    runs: BTreeMap<usize, Run>,
+    /// Its dead time and frames.
+    rule: Option<Rule>,
+    /// Where the order is not needed: the waiting times of each batch of runs.
+    batches: Vec<PairWaits>,
+    /// The batch of each run, and the run and the batch of the last pair.
+    batch_of: HashMap<usize, usize>,
+    current: Option<(usize, usize)>,
+    /// Where the order is needed: the runs by their numbers, with their names.
+    runs: BTreeMap<usize, (String, Run)>,
 }
 
 /// The records so far.
@@ -34,7 +42,7 @@ pub struct Collector<'a> {
     numbers: Vec<usize>,
     groups: Vec<Events>,
     /// Whether some input was a summary, which holds counts alone.
-    has_summaries: bool,
+    pub has_summaries: bool,
 }
 
 impl<'a> Collector<'a> {
@@ -50,11 +58,8 @@ impl<'a> Collector<'a> {
         if is_summary && self.needs_order {
             bail!("{name}: {}, which a summary does not hold; give events", self.need_for_order());
         }
-        gathered.read_items(
-            table,
-            #[inline(always)]
-            |catalog, summaries, item| self.add(catalog, summaries, item),
-        )?;
+        gathered.read_items(table, |catalog, summaries, item| self.add(catalog, summaries, item))?;
+        self.begin_groups(&gathered.catalog).map_err(|error| error.context(name.clone()))?;
         if is_summary {
             self.has_summaries = true;
             self.check_summaries(gathered).map_err(|error| error.context(name))?;
@@ -70,31 +75,37 @@ impl<'a> Collector<'a> {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     fn add(&mut self, catalog: &Catalog, summaries: &mut Vec<Summary>, item: &Item) -> Result<()> {
         if self.numbers.len() < catalog.labels.count() {
             self.learn(&catalog.labels)?;
         }
+        if self.groups.len() < catalog.groups() {
+            self.begin_groups(catalog)?;
+        }
+        let labels = self.successions.len();
         match item {
             Item::Pair(pair) => {
                 let step = &pair.step;
                 Summary::of(summaries, pair.group).add(&[*step], &catalog.labels, false);
                 let [first, second] = [self.numbers[step.first], self.numbers[step.second]];
-                self.check([first, second], step.wait)?;
-                if !self.needs_order {
-                    self.waits(pair.group, first)[second].add(step.wait);
-                } else if step.before == Before::Unchained {
+                self.check(pair.group, [first, second], step.wait)?;
+                if self.needs_order && step.before == Before::Unchained {
                     bail!("this pair does not follow on from the one before, but {}", self.need_for_order());
+                }
+                let events = &mut self.groups[pair.group];
+                if self.needs_order {
+                    events.run(pair.run, pair.name, first).steps.push(Step { label: second, wait: step.wait });
                 } else {
-                    self.run(pair.group, pair.run, first).steps.push(Step { label: second, wait: step.wait });
+                    events.batch(pair.run, labels)[first][second].add(step.wait);
                 }
             }
             Item::End(end) => {
                 Summary::of(summaries, end.group).end(end);
-                let (cut, labels) = (end.cut.to_f64(), self.successions.len());
+                let (events, censored) = (&mut self.groups[end.group], end.cut.to_f64());
                 match end.last.map(|last| self.numbers[last]) {
-                    Some(last) if self.needs_order => self.run(end.group, end.run, last).end = Some(cut),
-                    Some(last) => self.waits(end.group, last)[labels].add(cut),
+                    Some(last) if self.needs_order => events.run(end.run, end.name, last).end = Some(censored),
+                    Some(last) => events.batch(end.run, labels)[last][labels].add(censored),
                     None => {}
                 }
             }
@@ -105,111 +116,120 @@ impl<'a> Collector<'a> {
     /// Looks up the labels that are new.
     #[cold]
     fn learn(&mut self, labels: &Labels) -> Result<()> {
-        let Scheme { model, labels: known, .. } = self.scheme;
         for name in &labels.names()[self.numbers.len()..] {
-            let Some(number) = self.scheme.label(name) else {
-                bail!(
-                    "the model {} has no label {}, only {}; label its transitions as in the record, or give --visible",
-                    model.name,
-                    quoted(name),
-                    listed(known)
-                );
-            };
-            self.numbers.push(number);
+            self.numbers.push(self.scheme.label(name).ok_or_else(|| fit_refusals::unknown_label(self.scheme, name))?);
         }
         Ok(())
     }
 
-    #[inline(always)]
-    fn check(&self, pair @ [first, second]: [usize; 2], wait: f64) -> Result<()> {
-        let succession = self.successions[first][second];
-        if succession == Succession::Never || (wait == 0.0 && succession == Succession::Later) {
-            return Err(self.refusal(pair, succession));
+    /// Looks up the detectors of the groups that are new.
+    #[cold]
+    fn begin_groups(&mut self, catalog: &Catalog) -> Result<()> {
+        for group in self.groups.len()..catalog.groups() {
+            self.groups.push(Events { rule: fit_detector::rule(self.scheme, catalog, group)?, ..Events::default() });
         }
-        self.scheme.rule.as_ref().map_or(Ok(()), |rule| rule.check(wait))
+        Ok(())
     }
 
-    #[cold]
-    fn refusal(&self, pair: [usize; 2], succession: Succession) -> anyhow::Error {
-        let ([first, second], model) = (pair.map(|label| quoted(&self.scheme.labels[label])), &self.scheme.model.name);
-        if !self.scheme.is_direct() {
-            return anyhow::anyhow!(
-                "{second} does not start in the level that {first} has entered; a dead time or frames need every \
-                 change of level, so give the whole record, and end the run at each gap"
-            );
+    #[inline]
+    fn check(&self, group: usize, pair @ [first, second]: [usize; 2], wait: f64) -> Result<()> {
+        match (self.successions[first][second], &self.groups[group].rule) {
+            (Succession::Never, _) => Err(fit_refusals::forbidden_pair(self.scheme, pair)),
+            (Succession::Later, _) if wait == 0.0 => Err(fit_refusals::same_time(self.scheme, pair)),
+            (_, Some(rule)) if !rule.allows(wait) => Err(fit_refusals::between_frames(wait, rule.resolution.unit())),
+            _ => Ok(()),
         }
-        if succession == Succession::Never {
-            return anyhow::anyhow!(
-                "the model {model} cannot produce {second} next after {first}, at any rates; \
-                 add the transitions that lead there, or give --keep or --dead-time if events were missed"
-            );
-        }
-        anyhow::anyhow!(
-            "{first} and {second} have the same time, but the model {model} needs hidden transitions between them; \
-             tied times point to frames, so give --frame DT, or record the times with more digits"
-        )
     }
 
     fn check_summaries(&mut self, gathered: &Gathered) -> Result<()> {
         self.learn(&gathered.catalog.labels)?;
-        for (pair, waits) in gathered.summaries.iter().flat_map(|summary| summary.sorted(&gathered.catalog.labels)) {
-            let shortest = waits.bins.iter().next().map_or(1.0, |(bin, _)| pairs::bins::lower(bin));
-            self.check(pair.map(|label| self.numbers[label]), shortest)?;
+        for (group, summary) in gathered.summaries.iter().enumerate() {
+            for (pair, waits) in summary.sorted(&gathered.catalog.labels) {
+                let shortest = waits.bins.iter().next().map_or(1.0, |(bin, _)| pairs::bins::lower(bin));
+                self.check(group, pair.map(|label| self.numbers[label]), shortest)?;
+            }
         }
         Ok(())
     }
 
-    #[inline(always)]
-    fn group(&mut self, group: usize) -> &mut Events {
-        if group >= self.groups.len() {
-            self.groups.resize_with(group + 1, Events::default);
-        }
-        &mut self.groups[group]
-    }
-
-    #[inline(always)]
-    fn waits(&mut self, group: usize, first: usize) -> &mut [Moments] {
-        let labels = self.successions.len();
-        let waits = &mut self.group(group).waits;
-        if waits.is_empty() {
-            waits.resize_with(labels, || std::iter::repeat_with(Moments::default).take(labels + 1).collect());
-        }
-        &mut waits[first]
-    }
-
-    fn run(&mut self, group: usize, run: usize, first: usize) -> &mut Run {
-        self.group(group).runs.entry(run).or_insert(Run { first, steps: Vec::new(), end: None })
-    }
-
-    /// Hands over a group's record.
-    pub fn take(&mut self, group: usize, gathered: &Gathered) -> Result<Observed> {
-        let (Events { waits, runs }, labels) = (std::mem::take(self.group(group)), self.scheme.labels.len());
+    /// Hands over a group's record, with the names of the runs whose order it keeps.
+    pub fn take(&mut self, group: usize, gathered: &Gathered) -> Result<(Observed, Vec<String>)> {
+        let Events { rule, batches, runs, .. } = std::mem::take(&mut self.groups[group]);
         let (summary, names) = (&gathered.summaries[group], &gathered.catalog.labels);
-        let mut samples = BTreeMap::new();
-        if self.has_summaries {
-            for (pair, waits) in summary.sorted(names) {
-                samples
-                    .insert(pair.map(|label| self.numbers[label]), moments::of_counts(&waits.bins, Some(waits.total)));
-            }
-            for (&last, counts) in &summary.ends.cut {
-                samples.insert([self.numbers[last], labels], moments::of_counts(counts, None));
-            }
-        } else {
-            for (first, row) in waits.into_iter().enumerate() {
-                samples
-                    .extend(row.into_iter().enumerate().map(|(second, waits)| ([first, second], waits.into_samples())));
-            }
-        }
-        let observed = if let Some(rule) = &self.scheme.rule {
-            Observed::of_runs(labels, rule.impose(runs.values())?)
+        let labels = self.scheme.labels.len();
+        let (observed, run_names) = if let Some(rule) = rule {
+            fit_detector::impose(rule, labels, runs.into_values().collect())?
         } else if self.needs_order {
-            Observed::of_runs(labels, runs.into_values().collect())
+            let (run_names, runs) = runs.into_values().unzip();
+            (Observed::of_runs(labels, runs), run_names)
         } else {
-            Observed::of_samples(labels, samples, crate::estimate::p_memory_beyond_ends(summary, names))
+            let p_memory = crate::estimate::p_memory_beyond_ends(summary, names);
+            let observed = match self.has_summaries {
+                true => Observed::of_samples(labels, self.samples_of_summary(summary, names), p_memory),
+                false => of_batches(labels, batches, p_memory),
+            };
+            (observed, Vec::new())
         };
         if observed.duration() < 1e-100 {
             bail!("all events happen at the same time, so there is no rate; check the column of times");
         }
-        Ok(observed)
+        Ok((observed, run_names))
     }
+
+    fn samples_of_summary(&self, summary: &Summary, names: &Labels) -> BTreeMap<[usize; 2], Vec<Sample>> {
+        let mut samples = BTreeMap::new();
+        for (pair, waits) in summary.sorted(names) {
+            samples.insert(pair.map(|label| self.numbers[label]), moments::of_counts(&waits.bins, Some(waits.total)));
+        }
+        for (&last, counts) in &summary.ends.cut {
+            samples.insert([self.numbers[last], self.scheme.labels.len()], moments::of_counts(counts, None));
+        }
+        samples
+    }
+}
+
+impl Events {
+    #[inline]
+    fn batch(&mut self, run: usize, labels: usize) -> &mut PairWaits {
+        let batch = match self.current {
+            Some((last, batch)) if last == run => batch,
+            _ => self.switch_to(run, labels),
+        };
+        &mut self.batches[batch]
+    }
+
+    #[cold]
+    fn switch_to(&mut self, run: usize, labels: usize) -> usize {
+        let next = self.batch_of.len() % BATCHES;
+        let batch = *self.batch_of.entry(run).or_insert(next);
+        if batch == self.batches.len() {
+            self.batches.push(vec![vec![Moments::default(); labels + 1]; labels]);
+        }
+        self.current = Some((run, batch));
+        batch
+    }
+
+    fn run(&mut self, run: usize, name: RunName, first: usize) -> &mut Run {
+        &mut self.runs.entry(run).or_insert_with(|| (name.text(), Run { first, steps: Vec::new(), end: None })).1
+    }
+}
+
+/// The record of some batches of runs, which keeps them apart too if there are several.
+fn of_batches(labels: usize, batches: Vec<PairWaits>, p_memory: Option<f64>) -> Observed {
+    let of_waits = |waits: PairWaits, p_memory| {
+        let mut samples = BTreeMap::new();
+        for (first, row) in waits.into_iter().enumerate() {
+            samples.extend(row.into_iter().enumerate().map(|(second, waits)| ([first, second], waits.into_samples())));
+        }
+        Observed::of_samples(labels, samples, p_memory)
+    };
+    let mut all = batches.first().cloned().unwrap_or_default();
+    for batch in batches.iter().skip(1) {
+        all.iter_mut().flatten().zip(batch.iter().flatten()).for_each(|(sum, part)| sum.merge(part));
+    }
+    let mut observed = of_waits(all, p_memory);
+    if batches.len() > 1 {
+        observed.batches = batches.into_iter().map(|batch| of_waits(batch, None)).collect();
+    }
+    observed
 }

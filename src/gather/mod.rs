@@ -1,8 +1,11 @@
 //! Reads any mixture of events, pairs and summaries into one summary for each group.
 
 pub mod divergences;
+mod fit_detector;
 pub mod fit_groups;
 pub mod fit_records;
+mod fit_refusals;
+
 use std::collections::HashSet;
 
 use anyhow::{Result, bail};

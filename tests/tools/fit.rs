@@ -206,7 +206,7 @@ fn bad_input_gets_its_cause() {
     let fit = |events: &str, flags: &str| format!("printf 'transition,time\\n{events}' | itt-fit {flags}");
     shell.refuses(&fit("+,1\\n-,2\\nx,3\\n", "ring"), 1, &["line 4", "no label `x`", "`+`, `-`"]);
     shell.refuses(&fit("on,1\\noff,2\\noff,3\\n", "two.csv"), 1, &["line 4", "cannot produce `off` next after `off`"]);
-    shell.refuses(&fit("+,1\\n-,2\\n-,2\\n", "ring"), 1, &["line 4", "--frame"]);
+    shell.refuses(&fit("+,1\\n-,2\\n-,2\\n", "ring"), 1, &["line 4", "more digits"]);
     shell.refuses(&fit("+,1\\n-,1\\n", "ring"), 1, &["at the same time"]);
     shell.refuses(&fit("+,1\\n", "ring"), 1, &["no pair"]);
     shell.refuses(&fit("", "ring --free bais"), 1, &["no parameter `bais`", "bias"]);

@@ -9,6 +9,7 @@ use clap::{Args, ValueEnum};
 use super::values::{self, label};
 use crate::cli::streams::output::Output;
 use crate::cli::usage::usage;
+use crate::diagnostic::shell_word;
 use crate::events::{Catalog, PathTag};
 use crate::labels::Reverses;
 use crate::table::{Format, Frame, Request};
@@ -47,6 +48,14 @@ pub struct Inputs {
 }
 
 impl Inputs {
+    /// The flags that give conditions as they are typed, each after a space.
+    pub fn condition_flags(&self) -> String {
+        let by = self.by.iter().map(|column| ("by", column.clone()));
+        let tags = self.tag.iter().map(|(name, value)| ("tag", format!("{name}={value}")));
+        let path_tags = self.path_tag.iter().map(|tag| ("path-tag", tag.to_string()));
+        by.chain(tags).chain(path_tags).map(|(flag, value)| format!(" --{flag} {}", shell_word(&value))).collect()
+    }
+
     /// An empty catalog for these inputs.
     pub fn catalog(&self) -> Catalog {
         let mut catalog = Catalog::new(&self.by, &self.tag, self.files.len() > 1).with_path_tags(&self.path_tag);

@@ -5,8 +5,8 @@ use clap::Args;
 
 use super::values;
 use crate::cli::usage::usage;
-use crate::detector::Camera;
 use crate::exact::missed_events::Resolution;
+use crate::fit::data::timing;
 use crate::table::Decimal;
 use crate::table::cell::quoted;
 
@@ -40,7 +40,7 @@ impl Efficiencies {
     }
 }
 
-/// The faults that exact values and fits can allow for.
+/// The faults that exact values can allow for.
 #[derive(Args)]
 pub struct Faults {
     /// The detector joins each dwell shorter than T to the one before
@@ -59,12 +59,6 @@ impl Faults {
         self.dead_time.filter(|dead_time| !dead_time.is_zero())
     }
 
-    /// The flags of the dead time and frames as they are typed, each after a space.
-    pub fn of_time(&self) -> String {
-        let flags = [("dead-time", self.dead_time()), ("frame", self.frame)];
-        flags.iter().filter_map(|(flag, length)| Some(format!(" --{flag} {}", (*length)?))).collect()
-    }
-
     /// The labels that may be missed, and their probabilities of being seen.
     pub fn keep(&self) -> Result<Vec<(String, f64)>> {
         self.efficiencies.checked(self.dead_time().is_some() || self.frame.is_some())
@@ -73,13 +67,7 @@ impl Faults {
     /// The dead time and frames, if there are any. They cannot go with missed events.
     pub fn resolution(&self) -> Result<Option<Resolution>> {
         self.keep()?;
-        Ok(match (self.frame, self.dead_time()) {
-            (Some(frame), dead_time) => {
-                let needed = Camera::frames_in(frame, dead_time.unwrap_or(Decimal::ZERO));
-                Some(Resolution::Frames { frame: frame.to_f64(), needed })
-            }
-            (None, dead_time) => dead_time.map(|dead_time| Resolution::DeadTime(dead_time.to_f64())),
-        })
+        Ok(timing::resolution(self.dead_time.unwrap_or(Decimal::ZERO), self.frame.unwrap_or(Decimal::ZERO)))
     }
 }
 

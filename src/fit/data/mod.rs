@@ -3,3 +3,5 @@
 pub mod impose_dead_time;
 pub mod moments;
 pub mod record;
+pub mod resolution_check;
+pub mod timing;

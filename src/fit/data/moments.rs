@@ -6,11 +6,11 @@
 use super::record::Sample;
 use crate::pairs::{Counts, bins};
 
-/// So many waits are kept as they are, and then summed at once. They take the room of 16 doublings' bins.
+/// This many waiting times are kept as they are, and then summed at once. They take the room of 16 doublings' bins.
 const BUFFER: usize = 4096;
 
 /// Waits, as they come.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Moments {
     recent: Vec<f64>,
     zeros: f64,
@@ -26,6 +26,17 @@ impl Moments {
         self.recent.push(wait);
         if self.recent.len() == BUFFER {
             self.sum_up();
+        }
+    }
+
+    /// Adds all of another's.
+    pub fn merge(&mut self, other: &Self) {
+        other.recent.iter().for_each(|&wait| self.add(wait));
+        self.zeros += other.zeros;
+        for (bin, added) in (other.first_bin..).zip(&other.sums) {
+            self.widen(bin);
+            let sums = &mut self.sums[(bin - self.first_bin) as usize];
+            *sums = std::array::from_fn(|power| sums[power] + added[power]);
         }
     }
 
@@ -122,8 +133,9 @@ mod tests {
         let waits =
             (0..100_000).map(|i| -((f64::from(i) * 0.618_033_988_75).fract() + 1e-9).ln()).chain([0.0, 7.5, 7.5]);
         let smooth = |wait: f64| (1e-3 + wait * wait).ln() - wait;
-        let mut moments = Moments::default();
-        waits.clone().for_each(|wait| moments.add(wait));
+        let [mut moments, mut of_short] = [Moments::default(), Moments::default()];
+        waits.clone().for_each(|wait| if wait < 0.3 { of_short.add(wait) } else { moments.add(wait) });
+        moments.merge(&of_short);
         let samples = moments.into_samples();
         let sum: f64 = samples.iter().map(|sample| sample.weight * smooth(sample.wait)).sum();
         assert!(samples.len() < 2_000 && (sum / waits.map(smooth).sum::<f64>() - 1.0).abs() < 1e-10);

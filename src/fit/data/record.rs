@@ -2,6 +2,14 @@
 
 use std::collections::BTreeMap;
 
+use rayon::prelude::*;
+
+use crate::exact::missed_events::Resolution;
+
+/// The runs of a condition are dealt into this many batches at most, whose scatter shows how molecules differ. Student's
+/// t is then within 4% of the normal quantile, and memory does not follow the number of runs.
+pub const BATCHES: usize = 32;
+
 /// An event after the first of its run.
 #[derive(Clone, Copy)]
 pub struct Step {
@@ -30,7 +38,7 @@ impl Run {
     }
 }
 
-/// A wait that stands for so many.
+/// A waiting time with a weight.
 #[derive(Clone, Copy)]
 pub struct Sample {
     /// Its length.
@@ -47,8 +55,12 @@ pub struct Observed {
     pub waits: BTreeMap<[usize; 2], Vec<Sample>>,
     /// The events in their order, or none if that was not kept.
     pub runs: Vec<Run>,
-    /// Where the order was not kept: the chance of the record's memory, if each label determined the state.
+    /// Where the order was not kept: the p-value of the hypothesis that each label determines the state.
     pub p_memory: Option<f64>,
+    /// Where the order was not kept: the waiting times of each batch of runs, if there are several.
+    pub batches: Vec<Observed>,
+    /// The dead time and frames that have been imposed on it.
+    pub resolution: Option<Resolution>,
     ranked: Vec<(f64, f64)>,
     pairs: f64,
     duration: f64,
@@ -82,7 +94,26 @@ impl Observed {
         }
         let ends = waits.iter().filter(|([_, second], _)| *second == labels).flat_map(|(_, samples)| samples);
         let pairs = (count - ends.map(|sample| sample.weight).sum::<f64>()).round();
-        Self { labels, waits, runs, p_memory, ranked, pairs, duration }
+        Self { labels, waits, runs, p_memory, batches: Vec::new(), resolution: None, ranked, pairs, duration }
+    }
+
+    /// Whether it keeps several runs apart.
+    pub fn has_several_runs(&self) -> bool {
+        self.runs.len() > 1 || !self.batches.is_empty()
+    }
+
+    /// A result for each batch of runs that has a pair. A single run is its own batch.
+    pub fn map_batches<T: Send>(&self, result: impl Fn(&Self) -> T + Sync) -> Vec<T> {
+        let of_batch = |batch: &Self| (batch.pairs > 0.0 && batch.duration > 0.0).then(|| result(batch));
+        if !self.has_several_runs() {
+            return Vec::from_iter(of_batch(self));
+        }
+        if self.runs.is_empty() {
+            return self.batches.par_iter().filter_map(of_batch).collect();
+        }
+        let batch =
+            |first| Self::of_runs(self.labels, self.runs.iter().skip(first).step_by(BATCHES).cloned().collect());
+        (0..BATCHES.min(self.runs.len())).into_par_iter().filter_map(|first| of_batch(&batch(first))).collect()
     }
 
     /// How many pairs of events there are.
@@ -98,21 +129,6 @@ impl Observed {
     /// The distinct waits in rising order, each with the number of waits up to and including it.
     pub fn ranked(&self) -> &[(f64, f64)] {
         &self.ranked
-    }
-
-    /// The tick of the clock, if the shortest waits stand in separate spikes that hold a share of all.
-    pub fn tick(&self) -> Option<f64> {
-        // A spike is as wide as a summary's bins make it, and holds too many waits to be chance, or to be harmless.
-        const WIDTH: f64 = 1.02;
-        let least_count = (1e-3 * self.pairs).max(8.0);
-        let of_events = self.waits.iter().filter(|([_, second], _)| *second != self.labels);
-        let samples = of_events.flat_map(|(_, samples)| samples);
-        let after = |time: f64| samples.clone().map(|sample| sample.wait).filter(|&wait| wait > time).reduce(f64::min);
-        let first = after(0.0)?;
-        let second = after(first * WIDTH)?;
-        let spike = samples.clone().filter(|sample| sample.wait > 0.0 && sample.wait < second);
-        let is_spike = spike.map(|sample| sample.weight).sum::<f64>() >= least_count && second > first * WIDTH.powi(3);
-        is_spike.then_some(first / (first / (second - first)).round().max(1.0))
     }
 
     /// The density of `second` right after `first`, from the shortest of that pair's waits.

@@ -4,9 +4,10 @@
 //! freedom for each affinity that the free parameters can change. Where the record does not determine all of those,
 //! that count is too high, and the test errs on the safe side.
 
-use nalgebra::{DMatrix, DVector};
+use nalgebra::DVector;
 use rayon::prelude::*;
 
+use super::constraint::{self, Unmet};
 use crate::fit::likelihood::Approximation;
 use crate::fit::optimise::fisher_scoring::{LocalMaximum, Options, maximise};
 use crate::fit::optimise::multistart::{ROUGH, contender_margin};
@@ -15,14 +16,12 @@ use crate::fit::optimise::starts::Starts;
 use crate::fit::problem::joint::Problem;
 use crate::numeric::chi_squared::chi_squared_tail;
 
-/// An affinity below this is rounding, or a model file's last digit.
-const BALANCED: f64 = 1e-7;
 /// The penalties on the affinities, for each pair in the record. A soft one first lets the other parameters follow.
 /// The last is a hundred times stiffer than any record, which cannot know an affinity better than to 1 / √pairs.
 const PENALTY_WEIGHTS: [f64; 2] = [0.1, 100.0];
-/// At most so many maxima are followed into balance.
+/// At most this many maxima are followed into balance.
 const MOST_MAXIMA: usize = 6;
-/// A rejection must survive so many further starts, made in balance.
+/// A rejection must survive this many further starts, made in balance.
 const FURTHER_STARTS: usize = 10;
 /// Above this p-value there is no rejection to check.
 const REJECTION_LEVEL: f64 = 0.1;
@@ -33,6 +32,8 @@ pub enum Balance {
     Always,
     /// No values of them give it.
     Never,
+    /// No fit in balance could be computed, although there may be one.
+    Failed,
     /// Some do.
     Possible {
         /// The best of those.
@@ -45,7 +46,7 @@ pub enum Balance {
 impl Balance {
     /// How it stands where nothing may vary.
     pub fn of_fixed(problem: &Problem, condition: usize, x: &DVector<f64>) -> Self {
-        let holds = problem.affinities(condition, x).is_some_and(|affinities| is_balanced(&affinities));
+        let holds = problem.affinities(condition, x).is_some_and(|affinities| constraint::is_met(&affinities));
         if holds { Self::Always } else { Self::Never }
     }
 
@@ -54,7 +55,7 @@ impl Balance {
         if let Self::Possible { maximum, .. } = self { Some(maximum) } else { None }
     }
 
-    /// The z at which the lower limit of `sigma` lies, in place of the normal quantile `critical value`.
+    /// The z at which the lower limit of `sigma` lies, in place of the normal quantile `critical_value`.
     ///
     /// Near 0, `sigma` is the squared length of k affinities, and noise in any of them adds to it. With the best fit
     /// a distance R from balance, z − (k − 1) ln[R / (R − z)] / 2z is normal (Fraser, Reid and Wu, Biometrika 86, 249).
@@ -76,7 +77,7 @@ impl Balance {
     pub fn p_value(&self, top: f64) -> Option<f64> {
         match self {
             Self::Always => Some(1.0),
-            Self::Never => None,
+            Self::Never | Self::Failed => None,
             Self::Possible { maximum, degrees_of_freedom } => {
                 Some(chi_squared_tail(2.0 * (top - maximum.value), *degrees_of_freedom as f64))
             }
@@ -88,16 +89,23 @@ impl Balance {
 pub fn balance(objective: Objective, condition: usize, maxima: &[LocalMaximum], starts: Option<&Starts>) -> Balance {
     let (problem, best) = (objective.problem, &maxima[0]);
     let Some(affinities) = problem.affinities(condition, &best.point.x) else { return Balance::Never };
-    // A parameter that has run to 0 no longer moves an affinity, but did at the start.
-    let constraints_at = |x: &DVector<f64>| Some(normals(&problem.affinities(condition, x)?, x.len())?.rank(BALANCED));
-    let elsewhere = problem.place(|_, parameter| parameter.start + 0.5 * parameter.stride);
-    let degrees_of_freedom = constraints_at(&best.point.x).max(constraints_at(&elsewhere)).unwrap_or(0);
-    if degrees_of_freedom == 0 {
-        return if is_balanced(&affinities) { Balance::Always } else { Balance::Never };
-    }
-    let Some(nearest) = project(problem, condition, best.point.x.clone()) else { return Balance::Never };
-
     let residuals = |x: &DVector<f64>| problem.affinities(condition, x);
+    // A parameter that has run to 0 no longer moves an affinity, but did at the start.
+    let elsewhere = problem.place(|_, parameter| parameter.start + 0.5 * parameter.stride);
+    let counts = [&best.point.x, &elsewhere].map(|x| constraint::degrees_of_freedom(&residuals(x)?));
+    let degrees_of_freedom = match counts[0].max(counts[1]) {
+        None => return Balance::Failed,
+        Some(0) if constraint::is_met(&affinities) => return Balance::Always,
+        Some(0) => return Balance::Never,
+        Some(count) => count,
+    };
+    let project = |x: DVector<f64>| constraint::project(problem, &residuals, x);
+    let nearest = match project(best.point.x.clone()).or_else(|_| project(elsewhere)) {
+        Ok(nearest) => nearest,
+        Err(Unmet::Infeasible) => return Balance::Never,
+        Err(Unmet::NumericalFailure) => return Balance::Failed,
+    };
+
     let [soft, stiff] = PENALTY_WEIGHTS.map(|weight| Options {
         penalty: Some((weight * problem.pairs(), &residuals)),
         below: Some(best.value),
@@ -118,7 +126,7 @@ pub fn balance(objective: Objective, condition: usize, maxima: &[LocalMaximum], 
     };
     if found.iter().all(rejects) {
         let drawn = starts.into_iter().flat_map(|starts| (0..FURTHER_STARTS).map(|number| starts.get(number)));
-        let places: Vec<_> = drawn.filter_map(|x| project(problem, condition, x)).chain([nearest]).collect();
+        let places: Vec<_> = drawn.filter_map(|x| project(x).ok()).chain([nearest]).collect();
         let mut rough: Vec<LocalMaximum> = places.into_par_iter().filter_map(roughly).collect();
         rough.sort_by(|a, b| b.value.total_cmp(&a.value));
         // Where the order of events matters, maxima that tie on the pairs may differ widely on the whole.
@@ -126,31 +134,5 @@ pub fn balance(objective: Objective, condition: usize, maxima: &[LocalMaximum], 
         let least = rough.first().map_or(0.0, |best| best.value - contender_margin(objective));
         found.extend(rough.par_iter().filter(|maximum| maximum.value > least).filter_map(finish).collect::<Vec<_>>());
     }
-    highest(found).map_or(Balance::Never, |maximum| Balance::Possible { maximum, degrees_of_freedom })
-}
-
-/// Whether all affinities vanish.
-fn is_balanced(affinities: &[Vec<f64>]) -> bool {
-    affinities.iter().all(|affinity| affinity[0].abs() < BALANCED)
-}
-
-/// The affinities' gradients as rows, if there are any.
-fn normals(affinities: &[Vec<f64>], free: usize) -> Option<DMatrix<f64>> {
-    let normals = DMatrix::from_fn(affinities.len(), free, |row, column| affinities[row][1 + column]);
-    (!normals.is_empty() && normals.iter().all(|slope| slope.is_finite())).then_some(normals)
-}
-
-/// A place in detailed balance near `x`, by Newton's method with the shortest steps, if one is within the bounds.
-fn project(problem: &Problem, condition: usize, mut x: DVector<f64>) -> Option<DVector<f64>> {
-    // Steps of at most 1 cross any coordinate's range in fewer than these.
-    for _ in 0..200 {
-        let affinities = problem.affinities(condition, &x)?;
-        if is_balanced(&affinities) {
-            return Some(x);
-        }
-        let values = DVector::from_fn(affinities.len(), |row, _| affinities[row][0]);
-        let step = normals(&affinities, x.len())?.svd(true, true).solve(&values, 1e-12).ok()?;
-        x = problem.place(|at, _| x[at] - step[at] / step.amax().max(1.0));
-    }
-    None
+    highest(found).map_or(Balance::Failed, |maximum| Balance::Possible { maximum, degrees_of_freedom })
 }

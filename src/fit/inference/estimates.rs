@@ -1,12 +1,13 @@
-//! From the maximum and the limits of the coordinates to the figures that are printed, and the doubts about them.
+//! From the maximum and the limits of the coordinates to the figures that are printed, and what the record leaves open.
 
 use nalgebra::{DMatrix, DVector};
 
+use super::calibration::Calibration;
 use super::detailed_balance_test::Balance;
 use super::identifiability::Identifiability;
 use super::intervals::{self, Limit, Side};
 use super::profile_likelihood::{LEAST_SLOPE, Quantity};
-use crate::fit::finding::Warning;
+use crate::fit::finding::{Failure, Finding};
 use crate::fit::optimise::fisher_scoring::LocalMaximum;
 use crate::fit::optimise::objective::{Objective, Point};
 use crate::fit::problem::joint::Problem;
@@ -16,7 +17,7 @@ use crate::fit::result::{Figure, Stage};
 
 /// With less information than this in its logarithm, doubling a rate costs nothing: it is as good as 0 or infinite.
 const NEGLIGIBLE: f64 = 1e-3;
-/// Wald's limits are not believed if they lie further than a factor e³ from the value.
+/// Wald's limits are withheld if they lie further than a factor e³ from the value.
 const WALD_REACH: f64 = 3.0;
 /// A standard error is withheld if a limit lies this many times further than it suggests, as a second maximum may.
 const MISLEADING: f64 = 4.0;
@@ -26,14 +27,14 @@ pub struct Figures {
     /// For each, `sigma` and the parameters.
     pub conditions: Vec<(Figure, Vec<(String, Figure)>)>,
     /// What the record leaves open.
-    pub warnings: Vec<Warning>,
+    pub findings: Vec<Finding>,
 }
 
 impl Figures {
     /// For a model in which nothing is free.
     pub fn without_errors(problem: &Problem, x: &DVector<f64>) -> Self {
         let of_condition = |at| (Figure { value: sigma(problem, at, x), se: None, limits: None }, Vec::new());
-        Self { conditions: (0..problem.conditions.len()).map(of_condition).collect(), warnings: Vec::new() }
+        Self { conditions: (0..problem.conditions.len()).map(of_condition).collect(), findings: Vec::new() }
     }
 }
 
@@ -46,73 +47,78 @@ fn sigma(problem: &Problem, condition: usize, x: &DVector<f64>) -> f64 {
     }
 }
 
-/// What the errors are drawn from.
-pub struct Errors<'a> {
+/// What the confidence intervals are drawn from.
+pub struct Inference<'a> {
     /// The log-likelihood.
     pub objective: Objective<'a>,
     /// Its maxima, the best first.
     pub maxima: &'a [LocalMaximum],
     /// The directions in which it is flat.
-    pub rank: &'a Identifiability,
+    pub identifiability: &'a Identifiability,
     /// The fit of each condition in detailed balance.
     pub balances: &'a [Balance],
-    /// The confidence level, and its normal quantile.
-    pub level: f64,
-    pub critical_value: f64,
+    /// How far the likelihood may fall within an interval.
+    pub calibration: Calibration<'a>,
 }
 
 /// One quantity, on its own nearly logarithmic scale.
-struct Measured {
+struct Estimate {
     quantity: Quantity,
     se: f64,
+    /// The factor on its variance that runs which differ have brought.
+    inflation: f64,
     limits: [Limit; 2],
-    /// Whether no record of this kind determines it.
-    is_open: bool,
+    is_unidentifiable: bool,
     is_at_edge: bool,
 }
 
-/// The names that each doubt is about.
+/// The names of the quantities that each finding is about.
 #[derive(Default)]
-struct Doubts {
+struct Affected {
     unidentifiable: Vec<String>,
     unlimited: Vec<String>,
     at_edge: Vec<String>,
     not_converged: Vec<String>,
 }
 
-impl Errors<'_> {
+impl Inference<'_> {
     /// All figures, with limits from the `profiles` or else Wald's, and the highest point that was met.
     pub fn figures(&self, profiles: bool, progress: &(dyn Fn(Stage) + Sync)) -> (Figures, Point) {
         let (problem, best) = (self.objective.problem, &self.maxima[0].point);
-        let mut measured = self.wald();
+        let held: Vec<bool> = (0..best.x.len()).map(|at| self.is_at_edge(at)).collect();
+        let covariance = intervals::covariance(self.objective, best, &held, self.identifiability.rank < best.x.len());
+        let of_quantity = |quantity| self.wald(quantity, covariance.as_ref(), &held);
+        let mut estimates: Vec<Estimate> = self.quantities().into_iter().filter_map(of_quantity).collect();
         let balanced = self.balances.iter().filter_map(Balance::maximum);
         let mut met: Vec<Point> = self.maxima.iter().chain(balanced).map(|maximum| maximum.point.clone()).collect();
+        met.extend(self.calibration.reduced.map(|reduced| reduced.point.clone()));
         if profiles {
-            met = self.profile(&mut measured, met, progress);
+            met = self.profile(&mut estimates, met, progress);
         }
         let highest = met.into_iter().fold(best.clone(), |a, b| if b.loglik.value > a.loglik.value { b } else { a });
 
-        let (mut conditions, mut doubts) = (Vec::new(), Doubts::default());
-        let find = |quantity| measured.iter().find(|each| each.quantity == quantity);
+        let (mut conditions, mut affected) = (Vec::new(), Affected::default());
+        let find = |quantity| estimates.iter().find(|each| each.quantity == quantity);
         for condition in 0..problem.conditions.len() {
             let mut parameters = Vec::new();
             for (at, parameter) in problem.parameters.iter().enumerate() {
                 let own = find(self.quantity(at, condition));
-                own.inspect(|own| doubts.note(&parameter.name, own, self.is_limited(own)));
+                own.inspect(|own| affected.note(&parameter.name, own, self.is_limited(own)));
                 parameters.push((parameter.name.clone(), self.of_parameter(at, condition, own)));
             }
             let own = find(Quantity::Sigma(condition));
-            own.inspect(|own| doubts.note("sigma", own, self.is_limited(own)));
+            own.inspect(|own| affected.note("sigma", own, self.is_limited(own)));
             conditions.push((self.of_sigma(condition, own), parameters));
         }
-        let (rank, free) = (self.rank.rank, best.x.len());
-        let warnings = [
-            (rank < free).then_some(Warning::Unidentifiable { names: doubts.unidentifiable, rank, free }),
-            (!doubts.unlimited.is_empty()).then_some(Warning::Unlimited(doubts.unlimited)),
-            (!doubts.at_edge.is_empty()).then_some(Warning::AtEdge(doubts.at_edge)),
-            (!doubts.not_converged.is_empty()).then_some(Warning::ProfileNotConverged(doubts.not_converged)),
+        let (rank, free) = (self.identifiability.rank, best.x.len());
+        let findings = [
+            covariance.is_none().then_some(Finding::NumericalFailure(Failure::Covariance)),
+            (rank < free).then_some(Finding::Unidentifiable { names: affected.unidentifiable, rank, free }),
+            (!affected.unlimited.is_empty()).then_some(Finding::Unlimited(affected.unlimited)),
+            (!affected.at_edge.is_empty()).then_some(Finding::AtEdge(affected.at_edge)),
+            (!affected.not_converged.is_empty()).then_some(Finding::ProfileNotConverged(affected.not_converged)),
         ];
-        (Figures { conditions, warnings: warnings.into_iter().flatten().collect() }, highest)
+        (Figures { conditions, findings: findings.into_iter().flatten().collect() }, highest)
     }
 
     /// What is profiled for a parameter: its coordinate, unless it multiplies a rate that others change too.
@@ -131,8 +137,8 @@ impl Errors<'_> {
         parameter.bounds.contains(&best.x[at]) || (is_far && best.loglik.information[(at, at)] < NEGLIGIBLE)
     }
 
-    /// Each quantity that varies, with the errors that the curvature gives.
-    fn wald(&self) -> Vec<Measured> {
+    /// Each quantity that varies, once.
+    fn quantities(&self) -> Vec<Quantity> {
         let (problem, best) = (self.objective.problem, &self.maxima[0].point);
         let mut quantities = Vec::new();
         for (condition, balance) in self.balances.iter().enumerate() {
@@ -144,24 +150,25 @@ impl Errors<'_> {
                 }
             }
         }
-        let held: Vec<bool> = (0..best.x.len()).map(|at| self.is_at_edge(at)).collect();
-        let covariance = intervals::covariance(self.objective, best, &held, self.rank.rank < best.x.len());
-        quantities.into_iter().filter_map(|quantity| self.measure(quantity, covariance.as_ref(), &held)).collect()
+        quantities
     }
 
-    fn measure(&self, quantity: Quantity, covariance: Option<&DMatrix<f64>>, held: &[bool]) -> Option<Measured> {
+    /// A quantity with the errors that the curvature gives.
+    fn wald(&self, quantity: Quantity, covariance: Option<&DMatrix<f64>>, held: &[bool]) -> Option<Estimate> {
         let problem = self.objective.problem;
         let dual = quantity.at(problem, &self.maxima[0].point.x)?;
         let gradient = DVector::from_column_slice(&dual[1..]);
-        let se = covariance.map_or(f64::INFINITY, |covariance| gradient.dot(&(covariance * &gradient)).max(0.0).sqrt());
-        let is_open = self.rank.is_unidentifiable(self.objective, quantity);
+        let variance = covariance.map_or(f64::INFINITY, |covariance| gradient.dot(&(covariance * &gradient)).max(0.0));
+        let inflation = self.calibration.inflation(&gradient);
+        let se = (inflation * variance).sqrt();
+        let is_unidentifiable = self.identifiability.is_unidentifiable(self.objective, quantity);
         let leans_on_edge = (0..held.len()).any(|at| held[at] && gradient[at].abs() > LEAST_SLOPE);
         let is_linear =
             matches!(quantity, Quantity::Coordinate(at) if matches!(problem.parameters[at].scale, Scale::Linear(_)));
-        let reach = self.critical_value * se;
+        let reach = self.calibration.normal_quantile() * se;
         let limits = [-1.0, 1.0].map(|direction: f64| {
             let value = match quantity {
-                _ if is_open || leans_on_edge => direction * f64::INFINITY,
+                _ if is_unidentifiable || leans_on_edge => direction * f64::INFINITY,
                 // Near 0 it is the root of sigma that is normal.
                 Quantity::Sigma(_) => dual[0] + 2.0 * (0.5 * direction * reach).max(-1.0).ln_1p(),
                 _ if reach > WALD_REACH && !is_linear => direction * f64::INFINITY,
@@ -170,22 +177,22 @@ impl Errors<'_> {
             Limit { value, converged: true }
         });
         let is_at_edge = leans_on_edge && !matches!(quantity, Quantity::Sigma(_));
-        Some(Measured { quantity, se: if leans_on_edge { f64::INFINITY } else { se }, limits, is_open, is_at_edge })
+        let se = if leans_on_edge { f64::INFINITY } else { se };
+        Some(Estimate { quantity, se, inflation, limits, is_unidentifiable, is_at_edge })
     }
 
     /// Replaces the limits by those of the profiles through some points, and returns all points that were met.
-    fn profile(&self, measured: &mut [Measured], points: Vec<Point>, progress: &(dyn Fn(Stage) + Sync)) -> Vec<Point> {
-        let top = self.maxima[0].value;
+    fn profile(&self, estimates: &mut [Estimate], points: Vec<Point>, progress: &(dyn Fn(Stage) + Sync)) -> Vec<Point> {
         let (mut sides, mut limits) = (Vec::new(), Vec::new());
-        for each in measured {
+        for each in estimates {
             for (direction, limit) in [-1.0, 1.0].into_iter().zip(&mut each.limits) {
-                let critical_value = match each.quantity {
-                    Quantity::Sigma(at) if direction < 0.0 && self.allows_balance(at) => continue,
-                    Quantity::Sigma(at) if direction < 0.0 => {
-                        self.balances[at].lower_critical_value(top, self.critical_value)
-                    }
-                    _ => self.critical_value,
+                let z = match each.quantity {
+                    Quantity::Sigma(at) if direction < 0.0 && self.allows_balance(at, each.inflation) => continue,
+                    Quantity::Sigma(at) if direction < 0.0 => self.balances[at]
+                        .lower_critical_value(self.deflated(at, each.inflation), self.calibration.normal_quantile()),
+                    _ => self.calibration.normal_quantile(),
                 };
+                let critical_value = self.calibration.critical_value(z, each.inflation);
                 sides.push(Side { quantity: each.quantity, direction, critical_value });
                 limits.push(limit);
             }
@@ -196,15 +203,25 @@ impl Errors<'_> {
         met
     }
 
-    /// Whether the test of detailed balance leaves 0 within the interval of `sigma`.
-    fn allows_balance(&self, condition: usize) -> bool {
-        self.balances[condition].p_value(self.maxima[0].value).is_some_and(|p| p >= 1.0 - self.level)
+    /// The ln L that lies above a condition's fit in balance by the likelihood ratio over its `inflation`.
+    fn deflated(&self, condition: usize, inflation: f64) -> f64 {
+        let reference = self.calibration.reference();
+        self.balances[condition]
+            .maximum()
+            .map_or(reference, |maximum| maximum.value + (reference - maximum.value) / inflation)
+    }
+
+    /// Whether 0 lies within the interval of `sigma`, as it does unless the test of detailed balance excludes it.
+    fn allows_balance(&self, condition: usize, inflation: f64) -> bool {
+        let balance = &self.balances[condition];
+        let p_value = balance.p_value(self.deflated(condition, inflation));
+        matches!(balance, Balance::Failed) || p_value.is_some_and(|p| p >= 1.0 - self.calibration.level)
     }
 
     /// Whether the record sets both limits. A `sigma` that may be 0, or an efficiency that may be 1, is determined.
-    fn is_limited(&self, measured: &Measured) -> bool {
-        let [low, high] = measured.limits.map(|limit| limit.value.is_finite());
-        match measured.quantity {
+    fn is_limited(&self, estimate: &Estimate) -> bool {
+        let [low, high] = estimate.limits.map(|limit| limit.value.is_finite());
+        match estimate.quantity {
             Quantity::Sigma(_) => high,
             Quantity::Coordinate(at) if matches!(self.objective.problem.parameters[at].role, Role::Keep(_)) => low,
             _ => low && high,
@@ -212,20 +229,22 @@ impl Errors<'_> {
     }
 
     /// The standard error on a quantity's own scale, if it deserves one.
-    fn se(&self, measured: &Measured) -> Option<f64> {
-        let centre = measured.quantity.at(self.objective.problem, &self.maxima[0].point.x)?[0];
-        let [below, above] = measured.limits.map(|limit| (limit.value - centre).abs());
+    fn se(&self, estimate: &Estimate) -> Option<f64> {
+        let centre = estimate.quantity.at(self.objective.problem, &self.maxima[0].point.x)?[0];
+        let [below, above] = estimate.limits.map(|limit| (limit.value - centre).abs());
         // The lower limit of sigma is far off in its logarithm wherever sigma is small.
-        let furthest = if below.is_infinite() || matches!(measured.quantity, Quantity::Sigma(_)) {
+        let furthest = if below.is_infinite() || matches!(estimate.quantity, Quantity::Sigma(_)) {
             above
         } else {
             below.max(above)
         };
-        let is_tidy = furthest.is_infinite() || furthest <= MISLEADING * self.critical_value * measured.se;
-        Some(measured.se).filter(|se| se.is_finite() && !measured.is_open && self.is_limited(measured) && is_tidy)
+        let is_tidy =
+            furthest.is_infinite() || furthest <= MISLEADING * self.calibration.normal_quantile() * estimate.se;
+        Some(estimate.se)
+            .filter(|se| se.is_finite() && !estimate.is_unidentifiable && self.is_limited(estimate) && is_tidy)
     }
 
-    fn of_parameter(&self, at: usize, condition: usize, measured: Option<&Measured>) -> Figure {
+    fn of_parameter(&self, at: usize, condition: usize, estimate: Option<&Estimate>) -> Figure {
         let (problem, x) = (self.objective.problem, &self.maxima[0].point.x);
         let parameter = &problem.parameters[at];
         let (value, unit) = match parameter.role {
@@ -235,43 +254,43 @@ impl Errors<'_> {
             }
             _ => (parameter.scale.value(x[at]), 1.0),
         };
-        let Some(measured) = measured else { return Figure { value, se: None, limits: None } };
-        let (slope, mut limits) = match measured.quantity {
+        let Some(estimate) = estimate else { return Figure { value, se: None, limits: None } };
+        let (slope, mut limits) = match estimate.quantity {
             Quantity::Coordinate(_) => {
-                let limits = measured.limits.map(|limit| parameter.value_or_edge(limit.value) * unit);
+                let limits = estimate.limits.map(|limit| parameter.value_or_edge(limit.value) * unit);
                 (parameter.scale.slope(x[at]).abs() * unit, limits)
             }
-            _ => (value, measured.limits.map(|limit| limit.value.exp())),
+            _ => (value, estimate.limits.map(|limit| limit.value.exp())),
         };
         limits.sort_by(f64::total_cmp);
         // An error above the value itself would suggest a sign that the parameter cannot have.
         let has_meaning = |se: &f64| *se < 1.0 || matches!(parameter.scale, Scale::Linear(_));
         Figure {
             value,
-            se: self.se(measured).filter(has_meaning).map(|se| se * slope),
+            se: self.se(estimate).filter(has_meaning).map(|se| se * slope),
             limits: Some([limits[0].min(value), limits[1].max(value)]),
         }
     }
 
-    fn of_sigma(&self, condition: usize, measured: Option<&Measured>) -> Figure {
+    fn of_sigma(&self, condition: usize, estimate: Option<&Estimate>) -> Figure {
         let value = sigma(self.objective.problem, condition, &self.maxima[0].point.x);
-        let Some(measured) = measured else {
+        let Some(estimate) = estimate else {
             let high = if matches!(self.balances[condition], Balance::Always) { 0.0 } else { f64::INFINITY };
             return Figure { value, se: Some(0.0).filter(|_| high == 0.0), limits: Some([value, high]) };
         };
-        let [low, high] = measured.limits.map(|limit| limit.value.exp());
-        let low = if self.allows_balance(condition) { 0.0 } else { low.min(value) };
-        Figure { value, se: self.se(measured).map(|se| se * value), limits: Some([low, high.max(value)]) }
+        let [low, high] = estimate.limits.map(|limit| limit.value.exp());
+        let low = if self.allows_balance(condition, estimate.inflation) { 0.0 } else { low.min(value) };
+        Figure { value, se: self.se(estimate).map(|se| se * value), limits: Some([low, high.max(value)]) }
     }
 }
 
-impl Doubts {
-    fn note(&mut self, name: &str, measured: &Measured, is_limited: bool) {
+impl Affected {
+    fn note(&mut self, name: &str, estimate: &Estimate, is_limited: bool) {
         let lists = [
-            (&mut self.unidentifiable, measured.is_open),
-            (&mut self.unlimited, !measured.is_open && !is_limited),
-            (&mut self.at_edge, !measured.is_open && measured.is_at_edge),
-            (&mut self.not_converged, measured.limits.iter().any(|limit| !limit.converged)),
+            (&mut self.unidentifiable, estimate.is_unidentifiable),
+            (&mut self.unlimited, !estimate.is_unidentifiable && !is_limited),
+            (&mut self.at_edge, !estimate.is_unidentifiable && estimate.is_at_edge),
+            (&mut self.not_converged, estimate.limits.iter().any(|limit| !limit.converged)),
         ];
         for (names, applies) in lists {
             if applies && !names.iter().any(|known| known == name) {

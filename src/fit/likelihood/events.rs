@@ -17,6 +17,8 @@ use crate::table::rounded;
 
 /// The finest grid for a search. Its error is 8⁶ times smaller than the first one's.
 const FINEST: usize = 8;
+/// The information of a batch of runs comes from this many of its events, and is then good to some percent.
+const EVENTS_OF_A_BATCH: usize = 5_000;
 
 /// The records of a problem's conditions, laid on grids of one fineness.
 pub struct EventLikelihood<'a> {
@@ -32,24 +34,25 @@ impl<'a> EventLikelihood<'a> {
     }
 
     fn with_fineness(problem: &'a Problem<'a>, records: &[&'a Observed], fineness: usize) -> Self {
-        let kernel = &*problem.scheme.kernel;
-        let records = records.iter().map(|observed| RecordLikelihood::new(kernel, observed, fineness)).collect();
-        Self { problem, records, fineness }
+        let of_record = |observed: &&'a Observed| {
+            RecordLikelihood::new(problem.scheme.kernel_for(observed.resolution), observed, fineness)
+        };
+        Self { problem, records: records.iter().map(of_record).collect(), fineness }
     }
 
     /// The kernel of one condition, tabulated finely.
-    fn precise(&self, condition: usize, x: &DVector<f64>) -> Option<PreciseKernel<'a>> {
+    fn precise(&self, condition: usize, x: &DVector<f64>) -> Option<PreciseKernel<'_>> {
         let rates = self.problem.kernel_rates(condition, x)?;
         let mut values = Duals::zeros(rates.count(), 1);
         (0..rates.count()).for_each(|link| values[link][0] = rates[link][0]);
         let record = &self.records[condition];
-        PreciseKernel::new(record.kernel, &values, record.observed)
+        PreciseKernel::new(&*record.kernel, &values, record.observed)
     }
 
     fn exact_in(&self, condition: usize, x: &DVector<f64>) -> Result<f64> {
         let Some(kernel) = self.precise(condition, x) else {
             self.problem.scheme.topology.network(&self.problem.conditions[condition].rates).check_connected()?;
-            bail!("the likelihood cannot be computed at the model's rates; bring them nearer to the record's pace");
+            bail!("the likelihood cannot be computed at the model's rates; bring them nearer to those of the record");
         };
         kernel.loglik(self.records[condition].observed).map_err(|wait| self.refusal(&wait))
     }
@@ -60,7 +63,7 @@ impl<'a> EventLikelihood<'a> {
             pair.map(|label| labels.get(label).map_or("the run's end".to_owned(), |name| quoted(name)));
         anyhow!(
             "the record has {second} a time {} after {first}, which the model cannot produce after the events before it; \
-             check its labels and its rates of 0, or name the detector with --keep, --dead-time or --frame",
+             check its labels and its rates of 0, and whether the detector misses events",
             rounded(*wait, 6)
         )
     }
@@ -100,12 +103,18 @@ impl Likelihood for EventLikelihood<'_> {
         true
     }
 
-    fn run_scores(&self, x: &DVector<f64>) -> Option<Vec<DVector<f64>>> {
-        let mut scores = Vec::new();
-        for (condition, record) in self.records.iter().enumerate() {
-            scores.extend(record.run_scores(&self.problem.kernel_rates(condition, x)?)?);
+    fn by_run(&self, x: &DVector<f64>) -> Vec<LogLikelihood> {
+        if self.records.len() == 1 && !self.records[0].observed.has_several_runs() {
+            return Vec::new();
         }
-        Some(scores)
+        let of_condition = |(condition, record): (usize, &RecordLikelihood)| {
+            let rates = self.problem.kernel_rates(condition, x);
+            record.observed.map_batches(|batch| {
+                let likelihood = RecordLikelihood::new(record.kernel.clone(), batch, self.fineness);
+                likelihood.evaluate(rates.as_ref()?, Approximation::Full(EVENTS_OF_A_BATCH))
+            })
+        };
+        self.records.par_iter().enumerate().flat_map_iter(of_condition).flatten().collect()
     }
 
     fn p_fit(&self, condition: usize, x: &DVector<f64>, fitted: f64) -> Option<f64> {

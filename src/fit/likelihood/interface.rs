@@ -18,9 +18,10 @@ pub trait Likelihood: Sync {
         false
     }
 
-    /// The score of each independent run, for a sandwich covariance. Their sum is the score of `evaluate`.
-    #[allow(dead_code)]
-    fn run_scores(&self, x: &DVector<f64>) -> Option<Vec<DVector<f64>>>;
+    /// The likelihood of each independent run, or of batches of them. Their scatter shows whether molecules differ.
+    ///
+    /// It may be empty where there is only one run.
+    fn by_run(&self, x: &DVector<f64>) -> Vec<LogLikelihood>;
 
     /// The p-value of the goodness of fit in one condition, which has used up `fitted` degrees of freedom.
     fn p_fit(&self, condition: usize, x: &DVector<f64>, fitted: f64) -> Option<f64>;

@@ -13,6 +13,7 @@
 //! Statistical Models Based on Counting Processes). That form holds with the ends of runs too.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use nalgebra::{DMatrix, DVector};
 
@@ -21,7 +22,7 @@ use super::interface::{Approximation, LogLikelihood};
 use super::kernel::Kernel;
 use super::memory::OrderedRuns;
 use super::pair_densities::PairDensities;
-use crate::fit::data::record::{Observed, Sample};
+use crate::fit::data::record::Observed;
 use crate::numeric::dual_numbers;
 use crate::numeric::dual_numbers::Duals;
 
@@ -31,7 +32,7 @@ const SHARE_OF_PAIRS: f64 = 0.15;
 /// A record, laid on a grid.
 pub struct RecordLikelihood<'a> {
     /// The network behind this record's detector.
-    pub kernel: &'a dyn Kernel,
+    pub kernel: Arc<dyn Kernel>,
     /// The record.
     pub observed: &'a Observed,
     grid: Grid,
@@ -44,7 +45,7 @@ pub struct RecordLikelihood<'a> {
 
 impl<'a> RecordLikelihood<'a> {
     /// On a grid of this fineness.
-    pub fn new(kernel: &'a dyn Kernel, observed: &'a Observed, fineness: usize) -> Self {
+    pub fn new(kernel: Arc<dyn Kernel>, observed: &'a Observed, fineness: usize) -> Self {
         let grid = kernel.grid(&Demand { waits: observed.ranked(), fineness });
         let (stencils, mut weights) = (Stencils::new(&grid), BTreeMap::new());
         for (pair, samples) in &observed.waits {
@@ -84,27 +85,6 @@ impl<'a> RecordLikelihood<'a> {
         finite.then(|| LogLikelihood { value: total[0], score: DVector::from_column_slice(&total[1..]), information })
     }
 
-    /// The score of each run whose events were kept in order. A record without such runs counts as one.
-    pub fn run_scores(&self, rates: &Duals) -> Option<Vec<DVector<f64>>> {
-        if self.observed.runs.is_empty() {
-            return Some(vec![self.evaluate(rates, Approximation::Full(0))?.score]);
-        }
-        let table = self.kernel.tabulate(rates, &self.grid)?;
-        let densities = PairDensities::new(self.kernel.entries(), &table, self.grid.nodes());
-        let ordered = self.chain.as_ref().map(|chain| (chain, chain.blocks(&table, &densities)));
-        let stencils = Stencils::new(&self.grid);
-        let mut scores = Vec::new();
-        for (number, run) in self.observed.runs.iter().enumerate() {
-            let waits = run.waits(self.observed.labels).map(|(pair, wait)| (pair, Sample { wait, weight: 1.0 }));
-            let mut total = sum_of_logs(&stencils, &densities, waits);
-            if let Some((chain, blocks)) = &ordered {
-                dual_numbers::add_scaled(&mut total, 1.0, &chain.memory(number..number + 1, blocks, &densities));
-            }
-            scores.push(DVector::from_column_slice(&total[1..]));
-        }
-        Some(scores)
-    }
-
     fn information_of_pairs(&self, densities: &PairDensities) -> DMatrix<f64> {
         let (end, free) = (self.exposures.len(), densities.start.width() - 1);
         let mut scores = Vec::new();
@@ -126,22 +106,6 @@ impl<'a> RecordLikelihood<'a> {
         }
         dual_numbers::outer_products(scores, free)
     }
-}
-
-/// Σ weight · ln f over some waiting times, each with its pair of labels, as a dual number.
-fn sum_of_logs(
-    stencils: &Stencils,
-    densities: &PairDensities,
-    waits: impl Iterator<Item = ([usize; 2], Sample)>,
-) -> Vec<f64> {
-    let mut total = vec![0.0; densities.start.width()];
-    for (pair, sample) in waits {
-        let Some(stencil) = stencils.at(sample.wait) else { continue };
-        for (node, weight) in (stencil.first..).zip(stencil.weights).filter(|(_, weight)| *weight != 0.0) {
-            dual_numbers::add_scaled(&mut total, sample.weight * weight, densities.log(pair, node));
-        }
-    }
-    total
 }
 
 /// The time that the waits after a label spend nearer to each node than to any other.

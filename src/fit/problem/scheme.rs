@@ -1,9 +1,12 @@
 //! A model's graph behind a detector: all that is known of a fit before a record is read.
 
+use std::sync::Arc;
+
 use anyhow::{Result, bail};
 
 use crate::exact::missed_events::Resolution;
 use crate::fit::data::impose_dead_time::Rule;
+use crate::fit::data::timing::Timing;
 use crate::fit::likelihood::grid::Demand;
 use crate::fit::likelihood::ideal_kernel::IdealKernel;
 use crate::fit::likelihood::kernel::Kernel;
@@ -27,6 +30,8 @@ pub struct Detector {
     pub fits_keep: bool,
     /// Its dead time and frames, which cannot go with missed events.
     pub resolution: Option<Resolution>,
+    /// Where conditions have times of their own, which then replace those of `resolution`.
+    pub by_condition: Option<Timing>,
 }
 
 /// A model and the detector through which it is seen.
@@ -38,13 +43,15 @@ pub struct Scheme<'a> {
     /// Its edges.
     pub pairings: Vec<Pairing>,
     /// The detector. Its transitions are the model's, and then any that `missed_links` adds.
-    pub kernel: Box<dyn Kernel>,
+    pub kernel: Arc<dyn Kernel>,
     /// The names of the kernel's labels.
     pub labels: Vec<String>,
     /// The probability that each label is seen, or nothing if all are.
     pub efficiencies: Vec<f64>,
     /// The dead time and frames, if there are any.
     pub rule: Option<Rule>,
+    /// Where conditions have times of their own, which then replace those of `rule` and `kernel`.
+    pub by_condition: Option<Timing>,
 }
 
 /// A hidden twin of each visible link, for the events that are missed.
@@ -70,8 +77,17 @@ impl<'a> Scheme<'a> {
             let levels = Levels::new(&graph).map_err(|error| model.blame(error))?;
             resolution.check_size(&levels).map_err(|error| model.blame(error))?;
             let (labels, rule) = (levels.labels(), Some(Rule::new(&levels, resolution)));
-            let kernel = Box::new(MissedEventKernel::new(states, topology.links.clone(), levels, resolution));
-            return Ok(Self { model, topology, pairings, kernel, labels, efficiencies: Vec::new(), rule });
+            let kernel = Arc::new(MissedEventKernel::new(states, topology.links.clone(), levels, resolution));
+            return Ok(Self {
+                model,
+                topology,
+                pairings,
+                kernel,
+                labels,
+                efficiencies: Vec::new(),
+                rule,
+                by_condition: detector.by_condition.clone(),
+            });
         }
         let labels: Vec<String> = topology.labels.iter().map(|&label| label.to_owned()).collect();
         let (mut links, mut efficiencies) = (topology.links.clone(), Vec::new());
@@ -85,8 +101,22 @@ impl<'a> Scheme<'a> {
             };
             efficiencies[label] = *efficiency;
         }
-        let kernel = Box::new(IdealKernel::new(states, links, labels.len()));
-        Ok(Self { model, topology, pairings, kernel, labels, efficiencies, rule: None })
+        let kernel = Arc::new(IdealKernel::new(states, links, labels.len()));
+        Ok(Self { model, topology, pairings, kernel, labels, efficiencies, rule: None, by_condition: None })
+    }
+
+    /// The levels that the labels name, or why they name none.
+    pub fn levels(&self) -> Result<Levels> {
+        Levels::new(&self.topology.network(&vec![1.0; self.topology.links.len()]))
+    }
+
+    /// The kernel for a record that has this dead time and these frames.
+    pub fn kernel_for(&self, resolution: Option<Resolution>) -> Arc<dyn Kernel> {
+        let Topology { states, links, .. } = &self.topology;
+        match resolution.filter(|_| self.by_condition.is_some()).and_then(|own| Some((own, self.levels().ok()?))) {
+            Some((own, levels)) => Arc::new(MissedEventKernel::new(states.len(), links.clone(), levels, own)),
+            None => self.kernel.clone(),
+        }
     }
 
     /// Whether events come as they happen, under the model's labels.

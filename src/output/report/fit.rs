@@ -1,7 +1,9 @@
 //! The report on a fit.
 
+use super::fit_warnings::without;
 use super::words::chance;
-use crate::fit::{Figure, Warning};
+use crate::fit::{Figure, Finding};
+use crate::output::order;
 use crate::output::tables::fit::Line;
 use crate::table::{aligned, rounded};
 
@@ -11,7 +13,7 @@ pub struct Terms {
     pub level: f64,
     /// Whether times are seconds.
     pub seconds: bool,
-    /// How to draw the fit.
+    /// How to draw the fit; empty if no command does.
     pub drawing: String,
 }
 
@@ -27,17 +29,21 @@ impl Terms {
 
 /// A full report on a single fit, or a line on each condition of many.
 pub fn of_fits(lines: &[Line], terms: &Terms) -> String {
-    let first = &lines[0];
+    let lines = &order::by_conditions(lines, |line| line.conditions.texts())[..];
+    let first = lines[0];
     let is_single = lines.iter().all(|line| std::ptr::eq(line.fit, first.fit));
     let parts = match lines {
         [line] => vec![verdict(line, terms), parameters(lines, terms), facts(line, true)],
-        _ if is_single => vec![by_condition(lines, terms), parameters(lines, terms), facts(first, false)],
+        _ if is_single => {
+            vec![by_condition(lines, terms) + &caveats(first).concat(), parameters(lines, terms), facts(first, false)]
+        }
         _ => return by_condition(lines, terms) + "These are separate fits. --format csv gives their parameters.\n",
     };
     let title = first.conditions.describe();
     let title = if lines.len() == 1 && !title.is_empty() { format!("At {title}\n\n") } else { String::new() };
     let parts: Vec<String> = parts.into_iter().filter(|part| !part.is_empty()).collect();
-    format!("{title}{}\n{}\n", parts.join("\n"), terms.drawing)
+    let drawing = if terms.drawing.is_empty() { String::new() } else { format!("\n{}\n", terms.drawing) };
+    format!("{title}{}{drawing}", parts.join("\n"))
 }
 
 fn interval(figure: &Figure) -> String {
@@ -50,9 +56,34 @@ fn interval(figure: &Figure) -> String {
     }
 }
 
+/// The best value, or the one limit if the record sets only one: the value is then wherever the search stopped.
+fn estimate(figure: &Figure) -> String {
+    let Some([low, high]) = figure.limits.filter(|[low, high]| low < high) else { return rounded(figure.value, 4) };
+    match [low, high].map(|limit| limit.is_finite() && limit != 0.0) {
+        [true, true] => rounded(figure.value, 4),
+        [true, false] => format!("at least {}", rounded(low, 4)),
+        [false, true] => format!("at most {}", rounded(high, 4)),
+        [false, false] => "undetermined".to_owned(),
+    }
+}
+
+/// A line on each thing that has widened the intervals.
+fn caveats(Line { fit, .. }: &Line) -> Vec<String> {
+    let of_finding = |finding: &Finding| match finding {
+        Finding::SpareStates { states, .. } => {
+            Some(format!("The record fits about as well with {}. The intervals allow for that.\n", without(states)))
+        }
+        Finding::RunsDiffer { .. } => {
+            Some("The runs differ. The estimates are averages, and the intervals allow for the scatter.\n".to_owned())
+        }
+        _ => None,
+    };
+    fit.findings.iter().filter_map(of_finding).collect()
+}
+
 /// Why none of a fit's figures may be quoted.
 fn failure(Line { fit, outcome, .. }: &Line) -> Option<&'static str> {
-    if outcome.warnings.iter().any(|warning| matches!(warning, Warning::Misfit(_))) {
+    if outcome.findings.iter().any(|finding| matches!(finding, Finding::Misfit { runs_differ: false, .. })) {
         return Some("The model does not describe the record, so do not quote these figures.");
     }
     (!fit.converged).then_some("The search did not reach a maximum, so do not quote these figures.")
@@ -61,16 +92,17 @@ fn failure(Line { fit, outcome, .. }: &Line) -> Option<&'static str> {
 fn verdict(line: &Line, terms: &Terms) -> String {
     let mut sentences = match failure(line) {
         Some(reason) => vec![reason.to_owned()],
-        None => finding(line, terms),
+        None => statement(line, terms),
     };
     sentences.extend(line.bound.map(|bound| match bound {
         0.0 => "Without a model, the record shows no dissipation.".to_owned(),
         _ => format!("Without a model, the record shows at least {} {}.", rounded(bound, 4), terms.unit()),
     }));
-    sentences.join("\n") + "\n"
+    let caveats = if failure(line).is_none() { caveats(line).concat() } else { String::new() };
+    sentences.join("\n") + "\n" + &caveats
 }
 
-fn finding(Line { outcome, doubt, .. }: &Line, terms: &Terms) -> Vec<String> {
+fn statement(Line { outcome, doubt, .. }: &Line, terms: &Terms) -> Vec<String> {
     let (sigma, unit) = (&outcome.sigma, terms.unit());
     let confidence = format!("with {} confidence", terms.percent());
     let figure = match sigma.limits {
@@ -79,6 +111,11 @@ fn finding(Line { outcome, doubt, .. }: &Line, terms: &Terms) -> Vec<String> {
         }
         None => format!("At the model's values, the entropy production is {} {unit}.", rounded(sigma.value, 4)),
         Some([_, 0.0]) => "The scheme is in detailed balance by construction, so it produces no entropy.".to_owned(),
+        Some([0.0, _]) if outcome.p_equilibrium.is_some_and(|p| p < 1.0 - terms.level) => format!(
+            "The record rejects equilibrium, but its runs differ too much to set a lower limit.\n\
+             The entropy production is {}, in {unit}, {confidence}.",
+            estimate(sigma)
+        ),
         Some([0.0, high]) if high.is_infinite() => {
             "The record is consistent with equilibrium, and with any entropy production.".to_owned()
         }
@@ -88,18 +125,23 @@ fn finding(Line { outcome, doubt, .. }: &Line, terms: &Terms) -> Vec<String> {
                 rounded(high, 4)
             )
         }
-        Some(_) if *doubt == Some(Warning::Unconfirmed) => format!(
+        Some(_) if matches!(doubt, Some(Finding::Unconfirmed)) => format!(
             "If the detector is exactly as given, the entropy production is {} {unit},\n\
              {confidence}. A filter, or a camera that averages, can give as much at equilibrium.",
             interval(sigma)
         ),
         Some(_) => format!("The entropy production is {} {unit}, {confidence}.", interval(sigma)),
     };
-    vec![figure, "That holds only if the scheme does: states that it lacks may dissipate more, or less.".to_owned()]
+    let proviso = if outcome.findings.iter().any(|finding| matches!(finding, Finding::Misfit { .. })) {
+        "That holds only if the scheme does, and the pooled runs do not fit it: test it on each run before you quote this."
+    } else {
+        "That holds only if the scheme does: states that it lacks may dissipate more, or less."
+    };
+    vec![figure, proviso.to_owned()]
 }
 
 /// The free parameters, and `sigma` if there is one condition. A rate that conditions change has a line for each.
-fn parameters(lines: &[Line], terms: &Terms) -> String {
+fn parameters(lines: &[&Line], terms: &Terms) -> String {
     let mut rows = Vec::from_iter((lines.len() == 1).then(|| ("sigma".to_owned(), &lines[0].outcome.sigma)));
     for (at, (name, first)) in lines[0].outcome.parameters.iter().enumerate() {
         let each = lines.iter().map(|line| (line.conditions.describe(), &line.outcome.parameters[at].1));
@@ -116,7 +158,7 @@ fn parameters(lines: &[Line], terms: &Terms) -> String {
         vec![["", "estimate", "standard error", &format!("{} interval", terms.percent())].map(str::to_owned).to_vec()];
     for (name, figure) in &rows {
         let se = figure.se.map_or("*".to_owned(), |se| rounded(se, 2));
-        table.push(vec![name.replace(char::is_control, " "), rounded(figure.value, 4), se, interval(figure)]);
+        table.push(vec![name.replace(char::is_control, " "), estimate(figure), se, interval(figure)]);
     }
     let is_marked = rows.iter().any(|(_, figure)| figure.se.is_none());
     aligned(&table)
@@ -134,19 +176,20 @@ fn facts(Line { fit, outcome, .. }: &Line, with_tests: bool) -> String {
         ("converged", Some(fit.converged.to_string()), "whether the search reached a maximum"),
         ("p_fit", test(outcome.p_fit), "small if the model does not describe the record"),
         ("p_equilibrium", test(outcome.p_equilibrium), "small if it fits clearly worse under detailed balance"),
+        ("p_runs", fit.p_runs.map(chance), "small if the runs differ from each other"),
     ];
     let rows = facts.into_iter().filter_map(|(name, value, text)| Some(vec![name.to_owned(), value?, text.to_owned()]));
     aligned(&rows.collect::<Vec<_>>())
 }
 
-fn by_condition(lines: &[Line], terms: &Terms) -> String {
+fn by_condition(lines: &[&Line], terms: &Terms) -> String {
     let limits = format!("{} interval", terms.percent());
     let names = lines[0].conditions.cells().map(|(name, _)| name);
     let header = names.chain(["sigma", &limits, "bound", "p_fit", "p_equilibrium", "converged"]);
     let mut table: Vec<Vec<String>> = vec![header.map(str::to_owned).collect()];
     for Line { conditions, fit, outcome, bound, .. } in lines {
         let mut row: Vec<String> = conditions.cells().map(|(_, value)| value.readable()).collect();
-        row.extend([rounded(outcome.sigma.value, 4), interval(&outcome.sigma)]);
+        row.extend([estimate(&outcome.sigma), interval(&outcome.sigma)]);
         let known =
             [bound.map(|bound| rounded(bound, 4)), outcome.p_fit.map(chance), outcome.p_equilibrium.map(chance)];
         row.extend(known.map(Option::unwrap_or_default));

@@ -4,6 +4,7 @@ pub mod cycles;
 mod estimate;
 mod exact;
 pub mod fit;
+pub mod fit_warnings;
 pub mod signal;
 mod words;
 

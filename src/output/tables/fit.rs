@@ -3,7 +3,7 @@
 use anyhow::{Result, bail};
 
 use crate::fit::result::Outcome;
-use crate::fit::{Figure, Fit, Warning};
+use crate::fit::{Figure, Finding, Fit};
 use crate::table::{Frame, Record};
 
 /// One condition's part of a fit.
@@ -17,7 +17,7 @@ pub struct Line<'a> {
     /// The lower limit on the entropy production that needs no model.
     pub bound: Option<f64>,
     /// What speaks against the fit, beside that.
-    pub doubt: Option<Warning>,
+    pub doubt: Option<Finding>,
 }
 
 /// A row for each line, with this `unit` of time.
@@ -39,7 +39,7 @@ fn row(Line { conditions, fit, outcome, bound, .. }: &Line, unit: Option<&str>) 
         .with("converged", if fit.converged { "true" } else { "false" })
         .with("p_fit", outcome.p_fit)
         .with("p_equilibrium", outcome.p_equilibrium);
-    let last = Record::default().with("bound", *bound).with("unit", unit);
+    let last = Record::default().with("bound", *bound).with("unit", unit).with("p_runs", fit.p_runs);
     let parameters = outcome.parameters.iter().map(|(name, figure)| (name.as_str(), figure));
     for (name, Figure { value, se, limits }) in [("sigma", &outcome.sigma)].into_iter().chain(parameters) {
         let [low, high] = [0, 1].map(|side| limits.map(|limits| limits[side]));

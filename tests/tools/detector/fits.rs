@@ -90,7 +90,7 @@ fn a_record_that_needs_a_detector_is_told_its_flag() {
     let shell = Shell::new();
     shell.ok("itt-sim ch82 --events 2e4 --seed 1 | itt-detector --dead-time 5e-5 --place end > seen");
     shell.warned("itt-fit ch82 seen --free none", "--dead-time");
-    shell.warned("itt-fit ch82 seen --free none --dead-time 1e-5", "lacks waits");
+    shell.warned("itt-fit ch82 seen --free none --dead-time 1e-5", "no waiting times shorter");
     assert_eq!(shell.ok("itt-fit ch82 seen --free none --dead-time 5e-5").stderr, "");
 }
 

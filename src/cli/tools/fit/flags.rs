@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use anyhow::Result;
 use clap::{Args, ValueEnum};
 
+use super::detector::DetectorFlags;
 use crate::cli::flags::common::{Directions, Inputs, Style};
-use crate::cli::flags::detector::Faults;
 use crate::cli::flags::model::ModelChoice;
 use crate::cli::flags::values;
 use crate::cli::usage::usage;
@@ -37,7 +37,7 @@ pub struct Fitting {
     #[arg(long, value_name = "FILE")]
     pub(super) save: Option<PathBuf>,
     #[command(flatten)]
-    pub(super) faults: Faults,
+    pub(super) faults: DetectorFlags,
     #[command(flatten)]
     pub(super) directions: Directions,
     #[command(flatten)]
@@ -84,6 +84,6 @@ impl Fitting {
                  time; drop one or the other",
             ));
         }
-        Ok(Detector { keep: self.faults.keep()?, fits_keep, resolution })
+        Ok(Detector { keep: self.faults.keep()?, fits_keep, resolution, by_condition: self.faults.by_condition() })
     }
 }

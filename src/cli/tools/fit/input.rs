@@ -5,13 +5,13 @@ use anyhow::Result;
 use super::Fitting;
 use crate::cli::console::Console;
 use crate::cli::streams::input;
-use crate::diagnostic::Warning;
 use crate::events::Catalog;
 use crate::fit::Scheme;
 use crate::gather::fit_groups::Group;
 use crate::gather::fit_records::Collector;
 use crate::gather::{self, Gathered};
 use crate::labels::Reverses;
+use crate::output::report::fit_warnings::warning;
 
 /// All that was read.
 pub struct Records {
@@ -33,7 +33,7 @@ impl Fitting {
         for group in &groups {
             console
                 .warnings
-                .extend(group.warning.iter().map(|each| Warning::new(each).at(group.conditions.describe())));
+                .extend(group.findings.iter().map(|finding| warning(finding).at(group.conditions.describe())));
         }
         Ok(Records { groups, catalog: gathered.catalog })
     }

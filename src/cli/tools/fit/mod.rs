@@ -1,5 +1,6 @@
 //! `itt-fit`: from the flags to the records, their fits and the result.
 
+mod detector;
 mod drawing;
 mod flags;
 mod input;

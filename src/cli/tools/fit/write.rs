@@ -10,11 +10,12 @@ use crate::cli::console::Console;
 use crate::cli::flags::model;
 use crate::cli::streams::output::Output;
 use crate::cli::usage::usage;
-use crate::diagnostic::Warning;
 use crate::events::Catalog;
 use crate::fit::Fit;
+use crate::gather::fit_groups::Group;
 use crate::model::Model;
 use crate::output::report::fit::{Terms, of_fits};
+use crate::output::report::fit_warnings::warning;
 use crate::output::tables;
 use crate::output::tables::fit::Line;
 use crate::table::Format;
@@ -50,17 +51,18 @@ pub fn save(model: &Model, fit: &Fit, mut file: Output) -> Result<()> {
 
 /// A line for each condition of each fit. It gives their warnings too.
 pub fn lines<'a>(jobs: &[Job], fits: &'a [Fit], console: &Console) -> Vec<Line<'a>> {
-    let (mut lines, mut warnings) = (Vec::new(), Vec::new());
+    let mut lines = Vec::new();
     for (job, fit) in jobs.iter().zip(fits) {
-        warnings.extend(fit.warnings.iter().map(|warning| (job.shared.clone(), warning.to_string())));
+        let unvisited = Group::unvisited_levels(&job.groups);
+        let of_whole = unvisited.iter().chain(&fit.findings);
+        console.warnings.extend(of_whole.map(|finding| warning(finding).at(job.shared.describe())));
         for (group, outcome) in job.groups.iter().zip(&fit.outcomes) {
             let conditions = model::cells(job.point).before(group.conditions.clone());
             let doubt = group.cross_check(outcome);
-            let all = outcome.warnings.iter().chain(&doubt);
-            warnings.extend(all.map(|warning| (conditions.clone(), warning.to_string())));
+            let of_condition = outcome.findings.iter().chain(&doubt);
+            console.warnings.extend(of_condition.map(|finding| warning(finding).at(conditions.describe())));
             lines.push(Line { conditions, fit, outcome, bound: group.bound, doubt });
         }
     }
-    console.warnings.extend(warnings.iter().map(|(conditions, text)| Warning::new(text).at(conditions.describe())));
     lines
 }

@@ -1,0 +1,181 @@
+//! The findings of a fit in words, with the flags that help.
+
+use crate::diagnostic::Warning;
+use crate::exact::missed_events::Resolution;
+use crate::fit::finding::{CoarserDetector, Failure, Finding, SpareState};
+use crate::table::cell::{listed, quoted};
+use crate::table::rounded;
+
+/// A finding as a warning. Those of one kind in many conditions share a line.
+pub fn warning(finding: &Finding) -> Warning {
+    // These lists are given in full: a reader must be able to tell of each name whether it is among them.
+    let all = |names: &[String]| names.join(", ");
+    match finding {
+        Finding::NotConverged => Warning::new("the search stopped before it reached a maximum, so do not quote this fit")
+            .remedy("free fewer parameters, or start from the model that --save writes"),
+        Finding::OneStartConverged(starts) => {
+            Warning::new(format!("only one of {starts} starts reached this maximum, so a higher one may exist"))
+                .remedy(format!("try --starts {}", (4 * starts).min(100_000)))
+        }
+        Finding::SeveralMaxima { count, spanned } => Warning::new(format!(
+            "{count} distinct maxima fit about equally well; the estimates are those of the best, and {}",
+            if *spanned { "the intervals span them all" } else { "only --intervals profile spans the others" }
+        )),
+        Finding::ProfileNotConverged(names) => Warning::new(format!(
+            "the profile likelihood of {} did not converge, so an interval may be too wide",
+            all(names)
+        )),
+        Finding::NumericalFailure(failure) => of_failure(*failure),
+        Finding::Unidentifiable { names, rank, free } => Warning::new(format!(
+            "such a record determines only {rank} combinations of the {free} free parameters, and not {}",
+            all(names)
+        ))
+        .remedy("these are not identifiable, so quote only their intervals"),
+        Finding::Unlimited(names) => Warning::new(format!(
+            "this record does not determine {}: it sets one confidence limit or none, so quote no more than that",
+            all(names)
+        )),
+        Finding::AtEdge(names) => Warning::new(format!(
+            "the best fit lies at the edge of the range of {}, which may be 0 or infinity",
+            all(names)
+        ))
+        .remedy("a parameter keeps its sign unless --free gives it a range"),
+        Finding::Idle(names) => Warning::new(format!("the rate of {} is 0 in the model and stays so", listed(names)))
+            .remedy("give it a value to fit it"),
+        Finding::SpareStates { states, loss } => Warning::new(format!(
+            "the record does not need every state: with {}, loglik is only {loss:.1} lower",
+            without(states)
+        ))
+        .remedy("the estimates partly fit noise, so quote only the intervals, which allow for that")
+        .of_kind("spare states"),
+        Finding::UnvisitedLevels(levels) => Warning::new(format!(
+            "the record never enters the level {}, so the rates out of it mean nothing",
+            listed(levels)
+        ))
+        .remedy("check that the record and the model name their levels alike, or take it out of the model"),
+        Finding::RunsDiffer { p, is_allowed_for } => {
+            let cause = format!("the runs differ more than chance allows (p_runs = {})", rounded(*p, 2));
+            Warning::new(cause).of_kind("runs differ").remedy(if *is_allowed_for {
+                "the estimates are averages over them, and the intervals allow for their scatter"
+            } else {
+                "the intervals are too narrow, as a summary does not keep the runs apart, so give events or pairs"
+            })
+        }
+        Finding::Misfit { p, runs_differ, has_levels } => of_misfit(*p, *runs_differ, *has_levels),
+        Finding::OneWay => {
+            Warning::new("a transition of the model has no reverse, so sigma is infinite whatever the record")
+        }
+        Finding::CoarserDetector(detector) => of_detector(detector),
+        Finding::Unconfirmed => Warning::new(
+            "without a model the record shows no dissipation. The fitted dissipation is real only if --dead-time and \
+             --frame describe your detector exactly. Behind a filter, or a camera that averages over its frames, an \
+             equilibrium can fit like this, with a good p_fit. Claim dissipation only if it outlasts a dead time two \
+             and three times as long, and a control at equilibrium shows none",
+        ),
+        Finding::BelowBound => Warning::new(
+            "the bound that needs no model lies above the whole interval of sigma, so the scheme probably lacks a cycle",
+        )
+        .remedy("quote the bound"),
+    }
+}
+
+/// How a scheme does without some states, as in "`b` merged with `a` and `c` left out".
+pub fn without(states: &[SpareState]) -> String {
+    let of_state = |state: &SpareState| match &state.merged_with {
+        Some(other) => format!("{} merged with {}", quoted(&state.name), quoted(other)),
+        None => format!("{} left out", quoted(&state.name)),
+    };
+    states.iter().map(of_state).collect::<Vec<_>>().join(" and ")
+}
+
+fn of_failure(failure: Failure) -> Warning {
+    let cause = match failure {
+        Failure::Grid(error) => format!(
+            "the likelihood that was maximised is off by {} even on the finest grid, so the estimates and their \
+             intervals may be off too",
+            rounded(error, 2)
+        ),
+        Failure::BalanceTest => {
+            "no fit in detailed balance could be computed, so p_equilibrium is empty and sigma_lo is given as 0".into()
+        }
+        Failure::Covariance => {
+            "the curvature at the maximum could not be inverted, so there are no standard errors".into()
+        }
+    };
+    Warning::new(format!("numerical failure: {cause}"))
+        .remedy("free fewer parameters, or keep extreme ones within a range")
+}
+
+fn of_misfit(p: f64, runs_differ: bool, has_levels: bool) -> Warning {
+    let cause = format!("the model does not describe the record (p_fit = {})", rounded(p, 2));
+    if runs_differ {
+        return Warning::new(format!("{cause}, but runs that differ can do that alone"))
+            .remedy("to test the scheme, fit each run apart, with --by run on the output of itt-events")
+            .of_kind("misfit of runs that differ");
+    }
+    let flags = if has_levels { "--dead-time, --frame, --keep" } else { "--keep" };
+    Warning::new(format!("{cause}, so its rates and sigma mean little"))
+        .remedy(format!("the fault may lie in the scheme, or in the detector ({flags})"))
+        .of_kind("misfit")
+}
+
+fn of_detector(CoarserDetector { shown, has_other_frames, runs, has_levels }: &CoarserDetector) -> Warning {
+    let (owner, owns) = match runs.len() {
+        0 => ("the record".to_owned(), "has"),
+        1 => (format!("the run {}", listed(runs)), "has"),
+        _ => (format!("the runs {}", listed(runs)), "have"),
+    };
+    let cause = if *has_other_frames {
+        let frame = rounded(shown.unit(), FRAME_DIGITS);
+        format!(
+            "{owner} {owns} many waiting times at multiples of {frame}, which points to frames that the fit ignores"
+        )
+    } else {
+        let shortest = rounded(shown.shortest() * shown.unit(), 3);
+        let limit = if runs.len() > 1 { "up to" } else { "about" };
+        format!("{owner} {owns} no waiting times shorter than {limit} {shortest}, as if the detector missed them")
+    };
+    let flags = flags_of(*shown);
+    let remedy = match (has_levels, runs.is_empty()) {
+        (false, _) => "a fit can allow for that only if the labels name levels, so rely on the bound of itt-epr".into(),
+        (true, true) => format!("give {flags}"),
+        (true, false) => format!(
+            "give {flags} for all runs, or put each run's own value in a condition and give its name to that flag"
+        ),
+    };
+    Warning::new(format!("{cause}. That can fake or hide dissipation")).remedy(remedy)
+}
+
+/// With these digits of the frame time, a dwell of 10,000 frames is still within a tenth of a frame.
+const FRAME_DIGITS: usize = 6;
+
+/// The flags of `itt-fit` that describe a detector.
+fn flags_of(resolution: Resolution) -> String {
+    match resolution {
+        Resolution::DeadTime(time) => {
+            // Rounded down, it would leave a gap before the shortest dwell.
+            let digit = 10f64.powf(time.log10().floor() - 2.0);
+            format!("--dead-time {}", rounded((time / digit - 1e-6).ceil() * digit, 3))
+        }
+        Resolution::Frames { frame, needed: 1 } => format!("--frame {}", rounded(frame, FRAME_DIGITS)),
+        Resolution::Frames { frame, needed } => {
+            // A multiple of the frame as printed, since a trifle more would count as one frame more.
+            let printed = rounded(frame, FRAME_DIGITS);
+            let dead_time = needed as f64 * printed.parse().unwrap_or(frame);
+            format!("--frame {printed} --dead-time {}", rounded(dead_time, 2 * FRAME_DIGITS))
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_suggested_dead_time_is_never_short_and_adds_no_frame() {
+        assert_eq!(flags_of(Resolution::DeadTime(0.120_04)), "--dead-time 0.121");
+        assert_eq!(flags_of(Resolution::DeadTime(0.05)), "--dead-time 0.05");
+        let frames = Resolution::Frames { frame: 1.0 / 30.0, needed: 2 };
+        assert_eq!(flags_of(frames), "--frame 0.0333333 --dead-time 0.0666666");
+    }
+}
