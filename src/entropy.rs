@@ -118,14 +118,3 @@ pub fn sigma_lumped(counts: f64, visible: f64) -> f64 {
 pub fn efficiency(sigma: f64, work: f64, current: f64) -> Option<f64> {
     (work * current > 0.0).then(|| 1.0 / (1.0 + sigma.max(0.0) / (work * current)))
 }
-
-/// Why no efficiency is given, if none is.
-pub fn efficiency_warning(work: f64, current: Option<f64>) -> Option<&'static str> {
-    match current {
-        None => Some("an efficiency needs exactly one visible edge, so its cells are empty"),
-        Some(current) if work * current <= 0.0 => Some(
-            "no work is done, as --work times the current is not positive, so the efficiency is empty; check --forward",
-        ),
-        Some(_) => None,
-    }
-}

@@ -54,8 +54,8 @@ pub struct Affinity {
     pub hi: f64,
 }
 
-/// The findings about one visible edge.
-pub struct EdgeFindings {
+/// The proofs about one visible edge.
+pub struct EdgeProofs {
     /// Its forward label and the reverse.
     pub labels: [String; 2],
     /// How often either followed itself.
@@ -68,7 +68,7 @@ pub struct EdgeFindings {
     pub repeats_at_once: bool,
 }
 
-impl EdgeFindings {
+impl EdgeProofs {
     pub(super) fn new(directions: [&Direction; 2], level: f64, with_limits: bool) -> Self {
         let counts = directions.map(|direction| direction.repeats.map_or(0, |waits| waits.count));
         let trials = directions.map(|direction| direction.starts.pairs as f64);

@@ -4,8 +4,8 @@
 
 mod affinities;
 mod blindness;
-mod caution;
 mod edge;
+mod finding;
 mod log_ratio;
 mod states;
 
@@ -14,17 +14,16 @@ use indexmap::IndexSet;
 use rayon::prelude::*;
 
 pub use affinities::Limits;
-pub use caution::Caution;
-pub use edge::{Affinity, EdgeFindings};
+pub use edge::{Affinity, EdgeProofs};
+pub use finding::Finding;
 
 use crate::estimate::blind_time;
 use crate::estimate::censoring::aalen_johansen::Weights;
 use crate::estimate::hypothesis::markov_order::p_memory;
 use crate::events::Catalog;
-use crate::labels::{Alphabet, Reverses};
+use crate::labels::{Alphabet, Reverses, arrow};
 use crate::pairs::{Counts, Summary, Waits};
 use crate::table::cell::listed;
-use crate::table::{Record, rounded};
 use edge::{Direction, Starts};
 use log_ratio::Share;
 
@@ -34,71 +33,77 @@ const MEMORY_ALARM: f64 = 0.01;
 const FEW_EVENTS: f64 = 20.0;
 
 /// All that one record proves.
-pub struct Findings {
+pub struct Proofs {
     /// One for each visible edge.
-    pub edges: Vec<EdgeFindings>,
+    pub edges: Vec<EdgeProofs>,
     /// The network has at least so many states.
     pub states_lo: Option<u64>,
+    /// The time below which events may be missing, and the time between frames.
+    pub blind_time: Option<f64>,
+    pub frame: Option<f64>,
+    /// Whether every pair is a dwell in a named level.
+    pub is_of_levels: bool,
     /// Why some of it is empty or weak.
-    pub cautions: Vec<Caution>,
+    pub findings: Vec<Finding>,
 }
 
-impl Findings {
-    /// The findings whose limits hold at `level`.
-    pub fn new(summary: &Summary, catalog: &Catalog, reverses: &Reverses, level: f64) -> Result<Self> {
+impl Proofs {
+    /// With limits that hold at `level`. A `stated` time scale of the detector replaces the one that the record shows.
+    pub fn new(
+        summary: &Summary,
+        catalog: &Catalog,
+        reverses: &Reverses,
+        stated: Option<f64>,
+        level: f64,
+    ) -> Result<Self> {
         let pairs = NumberedPairs::new(summary, catalog, reverses)?;
         let events = 1.0 + summary.pairs as f64 / summary.runs.max(1) as f64;
         let short_runs = summary.runs > 1 && events < FEW_EVENTS && !summary.unchained;
-        let mut cautions = Vec::new();
-        let found = blind_time(summary, &catalog.labels, reverses);
-        let blind = blindness::time_of_losses(found, &pairs.alternated(), pairs.shortest_bin());
-        if let Some(time) = blind {
-            let unit = if catalog.in_seconds() { " s" } else { "" };
-            cautions.push(Caution::Blind { time: rounded(time, 2) + unit });
-        }
+        let mut findings = Vec::new();
+        let blind = match stated {
+            Some(time) => Some(time).filter(|&time| time > 0.0),
+            None => {
+                let found = blind_time(summary, &catalog.labels, reverses);
+                blindness::time_of_losses(found, &pairs.alternated(), pairs.shortest_bin())
+            }
+        };
+        findings.extend(blind.map(|time| Finding::Blind { time }));
         match p_memory(summary, &catalog.labels) {
-            Some(p) if p < MEMORY_ALARM && blind.is_none() => cautions.push(Caution::Memory { short_runs }),
-            None if blind.is_none() => cautions.push(Caution::Untested),
+            Some(p) if p < MEMORY_ALARM && blind.is_none() => findings.push(Finding::Memory { short_runs }),
+            None if blind.is_none() => findings.push(Finding::Untested),
             _ => {}
         }
-        let with_limits = !cautions.iter().any(Caution::voids_limits);
+        let with_limits = !findings.iter().any(Finding::voids_limits);
         let directions = pairs.directions();
         let couples: Vec<[&Direction; 2]> =
             pairs.alphabet.edges().map(|edge| [&directions[edge], &directions[pairs.alphabet.reverse[edge]]]).collect();
         if couples.is_empty() {
             bail!("every label is its own reverse, so no edge has a direction; pair two labels with --reverse A=B");
         }
-        cautions.extend(gaps(&couples));
+        findings.extend(gaps(&couples));
         if with_limits && short_runs && !summary.has_all_ends() {
-            cautions.push(Caution::ShortRuns { events });
+            findings.push(Finding::ShortRuns { events });
         }
-        let edges: Vec<EdgeFindings> =
-            couples.par_iter().map(|&couple| EdgeFindings::new(couple, level, with_limits)).collect();
+        let edges: Vec<EdgeProofs> =
+            couples.par_iter().map(|&couple| EdgeProofs::new(couple, level, with_limits)).collect();
         let abrupt: Vec<&str> = edges.iter().filter(|edge| edge.repeats_at_once).map(|edge| &*edge.labels[0]).collect();
-        cautions.extend((!abrupt.is_empty()).then(|| Caution::AtOnce { labels: listed(abrupt) }));
-        Ok(Self { edges, states_lo: blind.is_none().then(|| pairs.least_states(level)), cautions })
-    }
-
-    /// The rows of the result, one for each edge.
-    pub fn rows(&self) -> impl Iterator<Item = Record> {
-        self.edges.iter().map(|EdgeFindings { labels, repeats, affinity, limits, .. }| {
-            Record::default()
-                .with("edge", labels[0].as_str())
-                .with("repeats", *repeats)
-                .with("affinity", affinity.map(|affinity| affinity.value))
-                .with("affinity_se", affinity.map(|affinity| affinity.se))
-                .with("affinity_lo", affinity.map(|affinity| affinity.lo))
-                .with("affinity_hi", affinity.map(|affinity| affinity.hi))
-                .with("p_one_cycle", limits.map(|limits| limits.p_one_cycle))
-                .with("affinity_max_lo", limits.map(|limits| limits.max_lo))
-                .with("affinity_min_hi", limits.map(|limits| limits.min_hi))
-                .with("states_lo", self.states_lo)
-        })
+        findings.extend((!abrupt.is_empty()).then(|| Finding::AtOnce { labels: listed(abrupt) }));
+        let is_of_levels = summary.dwells_by_level(&catalog.labels).is_some();
+        let levels = pairs.named_levels();
+        let mut of_waiting_times = blind.is_none().then(|| pairs.least_states(level));
+        // Passages through a level can be too few to give a filter away, and yet look like hidden states.
+        if let Some(states) =
+            of_waiting_times.take_if(|states| is_of_levels && stated.is_none() && Some(*states) > levels)
+        {
+            findings.push(Finding::SteepDwells { states });
+        }
+        let states_lo = of_waiting_times.max(levels);
+        Ok(Self { edges, states_lo, blind_time: blind, frame: summary.frame_time(), is_of_levels, findings })
     }
 }
 
-/// The cautions about labels and repeats that are missing.
-fn gaps(couples: &[[&Direction; 2]]) -> Vec<Caution> {
+/// The findings about labels and repeats that are missing.
+fn gaps(couples: &[[&Direction; 2]]) -> Vec<Finding> {
     let (mut one_way, mut unseen) = (Vec::new(), Vec::new());
     for [own, other] in couples.iter().flat_map(|&[forward, backward]| [[forward, backward], [backward, forward]]) {
         if own.starts.pairs == 0 {
@@ -107,10 +112,10 @@ fn gaps(couples: &[[&Direction; 2]]) -> Vec<Caution> {
             unseen.push(format!("{0},{0}", own.label));
         }
     }
-    let mut cautions = Vec::new();
-    cautions.extend((!one_way.is_empty()).then(|| Caution::OneWay { labels: listed(one_way) }));
-    cautions.extend((!unseen.is_empty()).then(|| Caution::Unseen { pairs: listed(unseen) }));
-    cautions
+    let mut findings = Vec::new();
+    findings.extend((!one_way.is_empty()).then(|| Finding::OneWay { labels: listed(one_way) }));
+    findings.extend((!unseen.is_empty()).then(|| Finding::Unseen { pairs: listed(unseen) }));
+    findings
 }
 
 /// A summary's pairs, with their labels numbered as in an alphabet.
@@ -183,6 +188,13 @@ impl<'a> NumberedPairs<'a> {
     fn shortest_bin(&self) -> u32 {
         let first_bins = self.all.iter().filter_map(|(_, waits)| waits.bins.iter().find(|&(bin, _)| bin > 0));
         first_bins.map(|(bin, _)| bin).min().unwrap_or(1)
+    }
+
+    /// How many levels the labels name, if any.
+    fn named_levels(&self) -> Option<u64> {
+        let arrows = self.alphabet.names.iter().filter_map(|name| arrow(name));
+        let levels: IndexSet<&str> = arrows.flat_map(|(from, _, to)| [from, to]).collect();
+        (!levels.is_empty()).then_some(levels.len() as u64)
     }
 
     fn least_states(&self, level: f64) -> u64 {

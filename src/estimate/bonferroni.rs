@@ -3,24 +3,13 @@
 
 use super::result::Estimate;
 use super::verdict::Verdict;
-use crate::table::rounded;
 
 /// With fewer results, a reader sees for themselves how many were tried.
 const MANY: usize = 10;
 
-/// A warning if some of these detections may be chance.
-pub fn chance_detections(estimates: &[&Estimate], level: f64) -> Option<String> {
-    let (count, chance) = (estimates.len(), 1.0 - level);
-    let is_weak = |estimate: &&&Estimate| {
-        estimate.verdict == Some(Verdict::Detected) && estimate.p_trusted * count as f64 > chance
-    };
-    let weak = estimates.iter().filter(is_weak).count();
-    (count >= MANY && weak > 0).then(|| {
-        format!(
-            "among {count} results, chance alone makes up to about {} detections, and {weak} here may be such; \
-             to pick out single ones, give --level {}",
-            rounded(chance * count as f64, 2),
-            rounded(1.0 - chance / count as f64, 3 + count.ilog10() as usize)
-        )
-    })
+/// How many of these detections may be chance.
+pub fn chance_detections(estimates: &[&Estimate], level: f64) -> usize {
+    let corrected_risk = (1.0 - level) / estimates.len() as f64;
+    let detected = estimates.iter().filter(|estimate| estimate.verdict == Some(Verdict::Detected));
+    if estimates.len() < MANY { 0 } else { detected.filter(|estimate| estimate.p_verdict > corrected_risk).count() }
 }

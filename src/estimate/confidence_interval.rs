@@ -28,7 +28,8 @@ pub struct Interval {
 }
 
 impl Interval {
-    pub(super) fn scaled(self, factor: f64) -> Self {
+    /// In another unit.
+    pub fn scaled(self, factor: f64) -> Self {
         Self { se: self.se * factor, lo: self.lo * factor, hi: self.hi * factor }
     }
 }

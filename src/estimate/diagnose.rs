@@ -1,16 +1,17 @@
-//! Which warnings a record gets. Each should name the real cause, so a cause that is found silences its own symptoms.
+//! Which findings a record gets. Each should name the real cause, so a cause that is found silences its own symptoms.
 
+use super::artefacts::correction::are_pair_counts_used;
 use super::artefacts::dark_levels::Levels;
 use super::epr::between_run_variance::Scatter;
 use super::epr::entropy_production::{Analysis, Sigmas};
-use super::finding::Warning;
+use super::finding::Finding;
 use super::kld::table::Divergences;
 use super::verdict::{Doubt, Verdict};
 use crate::labels::arrow;
 use crate::table::cell::listed;
 
 /// A warning needs stronger evidence than a test's usual 5%, or every twentieth sound record would get it.
-pub(super) const ALARM: f64 = 0.01;
+pub(super) const WARNING_LEVEL: f64 = 0.01;
 /// With fewer events than this in a run, the ends of runs can look like memory.
 const SHORT_RUN: f64 = 30.0;
 /// A one-way label is a stray if it makes up no more than this share of the events, and occurs no more often than that.
@@ -19,11 +20,11 @@ const STRAY: (f64, f64) = (0.01, 5.0);
 
 /// Whether the next event depends on more than the last.
 pub(super) fn has_memory(table: &Divergences) -> bool {
-    table.p_memory.is_some_and(|p| p < ALARM)
+    table.p_memory.is_some_and(|p| p < WARNING_LEVEL)
 }
 
 /// What has been found out about a record.
-pub(super) struct Findings<'a> {
+pub(super) struct Diagnosis<'a> {
     pub recorded: &'a Analysis<'a>,
     pub levels: &'a Levels,
     /// Present where the runs differ.
@@ -31,53 +32,56 @@ pub(super) struct Findings<'a> {
     pub sigmas: &'a Sigmas,
 }
 
-impl Findings<'_> {
-    pub fn warnings(&self, verdict: Verdict, p_runs: Option<f64>, is_triggered: bool) -> Vec<Warning> {
+impl Diagnosis<'_> {
+    pub fn findings(&self, verdict: Verdict, p_runs: Option<f64>, is_triggered: bool) -> Vec<Finding> {
         let table = self.recorded.table;
         let events = 1.0 + table.pairs() / table.runs as f64;
         let dark = self.dark_level();
-        let blind_time = table.blind().map(|blind| blind.time);
         let opposed = self.scatter.is_some_and(|scatter| scatter.has_opposed_runs(&self.recorded.endless));
-        let memory =
-            table.p_memory.filter(|&p| p < ALARM && !opposed && blind_time.is_none()).map(|p| Warning::Memory {
+        let memory = table.p_memory.filter(|&p| p < WARNING_LEVEL && !opposed && table.blind().is_none()).map(|p| {
+            Finding::Memory {
                 p,
                 has_lumped: self.sigmas.lumped.is_some(),
                 short_runs: table.runs > 1 && events < SHORT_RUN,
-            });
+            }
+        });
         let of_detector = match verdict {
-            Verdict::CannotShow => Some(Warning::TwoLevels { blind_time }),
-            _ => blind_time.map(|time| Warning::Blind { time, is_doubtful: matches!(verdict, Verdict::Doubtful(_)) }),
+            Verdict::CannotShow => Some(Finding::TwoLevels),
+            _ => table.blind().map(|_| Finding::Blind {
+                is_doubtful: matches!(verdict, Verdict::Doubtful(_)),
+                ignores_currents: table.ladder().is_none() && !are_pair_counts_used(table, self.levels),
+            }),
         };
         let of_ends = is_triggered || verdict == Verdict::Doubtful(Doubt::Ends);
-        let warnings = [
+        let findings = [
             of_detector,
             memory,
             self.one_way().filter(|_| dark.is_none()),
-            table.is_unbounded().then_some(Warning::Disjoint),
-            self.are_runs_short(events).then_some(Warning::ShortRuns { events }),
-            (of_ends && dark.is_none()).then_some(Warning::Triggered),
+            table.is_unbounded().then_some(Finding::Disjoint),
+            self.are_runs_short(events).then_some(Finding::ShortRuns { events }),
+            (of_ends && dark.is_none()).then_some(Finding::Triggered),
             dark,
-            opposed.then_some(Warning::OpposedRuns),
-            p_runs.filter(|&p| p < ALARM && !opposed).map(|p| Warning::RunsDiffer { p }),
+            opposed.then_some(Finding::OpposedRuns),
+            p_runs.filter(|&p| p < WARNING_LEVEL && !opposed).map(|p| Finding::RunsDiffer { p }),
         ];
-        warnings.into_iter().flatten().collect()
+        findings.into_iter().flatten().collect()
     }
 
-    fn dark_level(&self) -> Option<Warning> {
+    fn dark_level(&self) -> Option<Finding> {
         let (table, level) = (self.recorded.table, self.levels.dark()?);
         let (_, _, name) = arrow(&table.alphabet.names[level.way_in?])?;
         // A few events that end in a new level are no more than a short record.
-        (table.pairs() >= SHORT_RUN).then(|| Warning::DarkLevel { level: name.to_owned(), is_left: level.is_left })
+        (table.pairs() >= SHORT_RUN).then(|| Finding::DarkLevel { level: name.to_owned(), is_left: level.is_left })
     }
 
     /// Labels or pairs whose reverse never occurred.
-    fn one_way(&self) -> Option<Warning> {
+    fn one_way(&self) -> Option<Finding> {
         let Analysis { table, counts, .. } = self.recorded;
         let alphabet = &table.alphabet;
         if alphabet.absent().is_empty() {
             let names = counts.unseen().map(|pair| pair.map(|label| alphabet.names[label].as_str()).join(","));
             let count = counts.unseen().count() as u64;
-            return (count > 0).then(|| Warning::Unseen { pairs: listed(names), count });
+            return (count > 0).then(|| Finding::Unseen { pairs: listed(names), count });
         }
         let one_way = &alphabet.reverse[alphabet.occurring..];
         let jumps: f64 = one_way.iter().map(|&label| counts.labels[label].max(1.0)).sum();
@@ -86,13 +90,9 @@ impl Findings<'_> {
             other_edges.map(|edge| arrow(&alphabet.names[edge]).map(|(from, _, to)| format!("{from}:{to}"))).collect();
         Some(if jumps <= (STRAY.0 * table.pairs()).min(STRAY.1) {
             let labels = listed(one_way.iter().map(|&label| &alphabet.names[label]));
-            Warning::Stray {
-                labels,
-                count: jumps as u64,
-                visible: visible.filter(|edges| !edges.is_empty()).map(|edges| edges.join(" --visible ")),
-            }
+            Finding::Stray { labels, count: jumps as u64, visible: visible.filter(|edges| !edges.is_empty()) }
         } else {
-            Warning::AbsentReverse { labels: listed(alphabet.absent()) }
+            Finding::AbsentReverse { labels: listed(alphabet.absent()) }
         })
     }
 

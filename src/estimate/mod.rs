@@ -1,6 +1,6 @@
 //! Divergences, intervals, tests and the verdict from data. `docs/method.md` gives the reasoning.
 //!
-//! A summary becomes a `table` of `divergences`, which can be `stored`. The `result` is computed from that table alone.
+//! A summary becomes a table of divergences (`kld/`), which can be stored. The `result` is computed from that table alone.
 
 pub mod artefacts;
 mod bonferroni;
@@ -18,7 +18,7 @@ pub use artefacts::blind_time::blind_time;
 pub use bonferroni::chance_detections;
 pub use confidence_interval::with_errors;
 pub use epr::influence_functions::Measured;
-pub use finding::{Warning, advice};
+pub use finding::Finding;
 pub use hypothesis::markov_order::p_memory_beyond_ends;
 pub use kld::divergences::{Settings, alternated, of_samples, reversed};
 pub use kld::method::{METHODS, Method};

@@ -1,24 +1,26 @@
-//! All that one group's table of divergences says: the estimates, the tests, the verdict and the warnings.
+//! All that one group's table of divergences says: the estimates, the tests, the verdict and the findings.
 //!
-//! Up to three tables are analysed. The record's own gives the tests. The one that makes up for the ends of runs, where those
-//! are known, gives the estimates. What is `trusted` of those gives the verdict and the bound.
+//! Up to three tables are analysed. The record's own gives the tests. The one corrected for censoring, where the ends of runs
+//! are known, gives the estimates. Those corrected for artefacts, with the ladder of dead times, give the verdict and the bound.
+
+use std::sync::Arc;
 
 use anyhow::{Result, bail};
 
-use super::artefacts::correction::trusted;
+use super::artefacts::correction::corrected;
 use super::artefacts::dark_levels::Levels;
+use super::artefacts::ladder::Ladder;
+use super::artefacts::time_scale::Blind;
 use super::censoring::run_ends;
-use super::diagnose;
-use super::diagnose::{ALARM, Findings};
+use super::diagnose::{self, Diagnosis, WARNING_LEVEL};
 use super::epr::between_run_variance::Scatter;
 use super::epr::currents::Rates;
 use super::epr::entropy_production::{Analysis, Sigmas};
-use super::finding::Warning;
-use super::hypothesis::reversibility::Test;
+use super::finding::Finding;
 use super::kld::table::Divergences;
-use super::verdict::{Bound, Doubt, Validity, Verdict};
+use super::verdict::{Bound, Candidates, Doubt, Verdict, decisive_test};
 
-/// Runs are the unit of chance below this `p_runs`. A false alarm only widens the intervals.
+/// Runs are the unit of chance below this `p_runs`. A false rejection only widens the intervals.
 const RUNS_DIFFER: f64 = 0.05;
 /// Runs explain an irreversibility if its p-value is above this once their starts are allowed for.
 const EXPLAINED: f64 = 0.05;
@@ -35,15 +37,18 @@ pub struct Estimate {
     pub sigmas: Sigmas,
     pub p_reversible: f64,
     /// The same test on what a detector and the ends of runs cannot explain.
-    pub p_trusted: f64,
+    pub p_verdict: f64,
     pub p_memory: Option<f64>,
     pub p_runs: Option<f64>,
     pub unseen: u64,
-    pub blind_time: Option<f64>,
+    pub blind: Option<Blind>,
+    /// Whether every pair is a dwell in a named level.
+    pub is_of_levels: bool,
+    pub ladder: Option<Arc<Ladder>>,
     /// These two are none for a stored table of version 1, which does not tell whether its detector was blind.
     pub verdict: Option<Verdict>,
     pub bound: Option<Bound>,
-    pub warnings: Vec<Warning>,
+    pub findings: Vec<Finding>,
 }
 
 impl Estimate {
@@ -55,7 +60,7 @@ impl Estimate {
         let recorded = Analysis::new(table);
         let as_counted = recorded.test_as_counted();
         let test = recorded.test(as_counted);
-        let is_triggered = as_counted.p < ALARM && test.p > EXPLAINED;
+        let is_triggered = as_counted.p < WARNING_LEVEL && test.p > EXPLAINED;
         let scatter = Scatter::new(table);
         let p_runs = scatter.as_ref().map(|scatter| scatter.p_runs(&recorded.endless));
         let scatter = scatter.filter(|_| p_runs.is_some_and(|p| p < RUNS_DIFFER));
@@ -71,63 +76,79 @@ impl Estimate {
         let kept = (1.0 - cut_off).max(0.0);
         let per_time = whole.per_time(time, scatter.as_ref(), level);
         let sigmas = whole.sigmas(&per_time, table.runs == 1);
+        let rates = Rates::new(whole, &per_time, events, kept);
 
-        let levels = Levels::new(table);
-        let believed = trusted(table, &levels);
-        let trusted_test = believed.as_ref().map_or(test, |believed| test.weaker(test_of(believed)));
-        let verdict = match table.blind() {
-            _ if has_two_levels(table) || believed.as_ref().is_some_and(has_two_levels) => Verdict::CannotShow,
-            _ if trusted_test.p < 1.0 - level => Verdict::Detected,
-            Some(blind) if test.p < 1.0 - level => Verdict::Doubtful(Doubt::Blind(blind.time)),
+        let (levels, blind) = (Levels::new(table), table.blind());
+        let without_artefacts = corrected(table, &levels);
+        let currents = blind
+            .zip(table.ladder())
+            .and_then(|(blind, ladder)| Some(ladder.outlasting(blind.dead_times?, blind.altered, level)));
+        let decisive = decisive_test(test, without_artefacts.as_ref(), currents.as_ref());
+        // A level that only ends runs is no third one. Behind a ladder, the corrected table lacks the currents.
+        let alternates =
+            without_artefacts.as_ref().is_some_and(has_two_levels) && (currents.is_none() || levels.count() < 3);
+        let verdict = match blind {
+            _ if has_two_levels(table) || alternates => Verdict::CannotShow,
+            _ if decisive.p < 1.0 - level => Verdict::Detected,
+            Some(_) if test.p < 1.0 - level => Verdict::Doubtful(Doubt::Blind),
             _ if test.p < 1.0 - level || is_triggered => Verdict::Doubtful(Doubt::Ends),
             _ => Verdict::NotDetected,
         };
-        let mut bound = Bound::ZERO;
+        let mut bound = Bound::zero(rates.current);
         if verdict == Verdict::Detected {
-            let limits = trusted(whole.table, &levels).map_or(sigmas, |believed| {
-                let analysis = Analysis::new(&believed);
+            let limits = corrected(whole.table, &levels).filter(|table| table.duration() > 0.0).map(|table| {
+                let analysis = Analysis::new(&table);
                 analysis.sigmas(&analysis.per_time(time, scatter.as_ref(), level), false)
             });
-            let validity = Validity { has_memory: diagnose::has_memory(table), is_blind: table.blind().is_some() };
-            // Where the first order leaves nothing, the cut-off time is counted twice over, and to all orders.
-            bound = Bound::greatest(&limits, validity, trusted_test, level, time, kept.max((1.0 + cut_off).powi(-2)));
+            // The ladder does not follow the runs, so where they differ, its limit shrinks as that of the traffic does.
+            let traffic_error =
+                rates.traffic.interval.filter(|_| scatter.is_some()).map(|limits| limits.hi / rates.traffic.value);
+            let candidates = Candidates {
+                sigmas: if without_artefacts.is_some() { limits.as_ref() } else { Some(&sigmas) },
+                has_memory: diagnose::has_memory(table),
+                is_blind: blind.is_some(),
+                test: decisive,
+                of_ladder: currents.map(|found| (found.entropy / time / traffic_error.unwrap_or(1.0), found.dead_time)),
+            };
+            // Where the first order leaves nothing, the censored time is counted twice over, and to all orders.
+            bound = candidates.bound(rates.current, level, time, kept.max((1.0 + cut_off).powi(-2)));
         }
 
         let is_judged = table.circumstances.is_some();
-        let findings = Findings { recorded: &recorded, levels: &levels, scatter: scatter.as_ref(), sigmas: &sigmas };
+        let diagnosis = Diagnosis { recorded: &recorded, levels: &levels, scatter: scatter.as_ref(), sigmas: &sigmas };
         Ok(Self {
             pairs: table.pairs() as u64,
             runs: table.runs,
             duration: table.duration(),
             observed: watched.map(|watched| watched.time),
             forward: table.alphabet.only_edge().map(|edge| table.alphabet.names[edge].clone()),
-            rates: Rates::new(whole, &per_time, events, kept),
+            rates,
             // No lower limit claims dissipation that the test does not find.
             sigmas: sigmas.keeping(if test.p < 1.0 - level { kept } else { 0.0 }),
             p_reversible: test.p,
-            p_trusted: trusted_test.p,
+            p_verdict: decisive.p,
             p_memory: table.p_memory,
             p_runs,
             unseen: recorded.counts.unseen().count() as u64,
-            blind_time: table.blind().map(|blind| blind.time),
+            blind,
+            is_of_levels: table.is_of_levels(),
+            ladder: table.ladder().cloned(),
             verdict: is_judged.then_some(verdict),
             bound: is_judged.then_some(bound),
-            warnings: findings.warnings(verdict, p_runs, is_triggered),
+            findings: diagnosis.findings(verdict, p_runs, is_triggered),
         })
     }
 
     /// Whether the next event depends on more than the last, so that some of the estimates may be no bounds.
     pub fn has_memory(&self) -> bool {
-        self.p_memory.is_some_and(|p| p < ALARM)
+        self.p_memory.is_some_and(|p| p < WARNING_LEVEL)
     }
-}
 
-fn test_of(table: &Divergences) -> Test {
-    if table.duration() <= 0.0 {
-        return Test { p: 1.0, df: 1.0 };
+    /// The upper limit of the efficiency, if the motor does this work in a forward step.
+    pub fn efficiency_bound(&self, work: f64) -> Option<f64> {
+        let current = self.rates.current?.value;
+        crate::entropy::efficiency(self.bound?.per_step? * current.abs(), work, current)
     }
-    let analysis = Analysis::new(table);
-    if table.blind().is_some() { analysis.test_favouring_counts() } else { analysis.test(analysis.test_as_counted()) }
 }
 
 /// Whether every pair is its own reverse.

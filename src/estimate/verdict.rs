@@ -1,13 +1,19 @@
 //! The verdict on a record, and the one figure to quote.
 //!
-//! Dissipation is `detected` if the record differs from its time reverse, and still does in the table of `trusted.rs`. The
-//! bound is then the greatest of that table's lower limits which are valid for the record. Each of those fails half as often
-//! as the level allows, and those that are close to the truth err together, which leaves room for choosing among them.
+//! Dissipation is `detected` if the record differs from its time reverse once it is corrected for artefacts. The bound is then
+//! the greatest of the lower limits that are valid for the record. Each is one-sided at half the risk, and the tightest are
+//! strongly correlated, so their maximum still covers at about the stated level in simulations.
 
 use std::fmt;
 
-use super::epr::entropy_production::Sigmas;
-use super::hypothesis::reversibility::Test;
+use super::artefacts::ladder::Outlasting;
+use super::epr::entropy_production::{Analysis, Sigmas};
+use super::epr::influence_functions::Measured;
+use super::hypothesis::reversibility::{self, Test};
+use super::kld::table::Divergences;
+
+/// Where a ladder tests the currents, the waiting times get this share of the level. Only a record at stall needs them.
+const SHARE_OF_WAITING_TIMES: f64 = 0.1;
 
 /// What a record says about dissipation.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -25,8 +31,8 @@ pub enum Verdict {
 /// What could explain a record's irreversibility.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Doubt {
-    /// A detector with this blind time.
-    Blind(f64),
+    /// A blind detector.
+    Blind,
     /// Runs that end otherwise than they begin.
     Ends,
 }
@@ -42,6 +48,21 @@ impl fmt::Display for Verdict {
     }
 }
 
+/// The test that decides the verdict. `corrected` is the table corrected for artefacts, if that is not the `recorded` one.
+pub(super) fn decisive_test(recorded: Test, corrected: Option<&Divergences>, currents: Option<&Outlasting>) -> Test {
+    let Some(table) = corrected else { return recorded };
+    if let Some(currents) = currents {
+        let of_waiting_times = reversibility::of_waiting_times(table).at_share(SHARE_OF_WAITING_TIMES);
+        return currents.test.at_share(1.0 - SHARE_OF_WAITING_TIMES).stronger(of_waiting_times);
+    }
+    if table.duration() <= 0.0 {
+        return Test { p: 1.0, df: 1.0 };
+    }
+    let analysis = Analysis::new(table);
+    let is_blind = table.blind().is_some();
+    recorded.weaker(if is_blind { analysis.test_favouring_counts() } else { analysis.test(analysis.test_as_counted()) })
+}
+
 /// The figure to quote as "at least".
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Bound {
@@ -49,51 +70,69 @@ pub struct Bound {
     pub value: f64,
     /// The entropy production that it is a lower limit of, if it is positive.
     pub from: Option<&'static str>,
+    /// The dead time behind which that was counted, if it comes from the ladder.
+    pub dead_time: Option<f64>,
+    /// A lower limit in k_B for each net step, where there is one visible edge.
+    pub per_step: Option<f64>,
 }
 
-/// Which of the estimates are bounds for a record.
-#[derive(Clone, Copy)]
-pub(super) struct Validity {
+/// The lower limits of a record in which dissipation is detected.
+pub(super) struct Candidates<'a> {
+    /// Those of the table corrected for artefacts, unless nothing is left of it.
+    pub sigmas: Option<&'a Sigmas>,
     /// Shared labels or missed events leave only `sigma_lumped` and `sigma_counts`.
     pub has_memory: bool,
     /// A detector's clock makes events more regular than they are, which `sigma_tur` would take for dissipation.
     pub is_blind: bool,
+    /// The decisive test.
+    pub test: Test,
+    /// The ladder's limit as a rate, and its dead time.
+    pub of_ladder: Option<(f64, f64)>,
 }
 
-impl Validity {
-    fn allows(self, name: &str) -> bool {
-        match name {
+impl Candidates<'_> {
+    /// The valid limits among `sigmas`, by name.
+    fn valid(&self) -> impl Iterator<Item = (&'static str, f64)> {
+        let is_valid = |name: &str| match name {
             "sigma_lumped" | "sigma_counts" => true,
             "sigma_tur" => !self.has_memory && !self.is_blind,
             _ => !self.has_memory,
-        }
+        };
+        let named = self.sigmas.into_iter().flat_map(Sigmas::named).filter(move |(name, _)| is_valid(name));
+        named.filter_map(|(name, sigma)| Some((name, sigma?.interval?.lo)))
+    }
+
+    /// The greatest, of which the share `kept` counts.
+    ///
+    /// Near the threshold, the test is sharper than the intervals. Its χ² is a Jensen–Shannon divergence, which is at most a
+    /// quarter of the Kullback–Leibler one, so its excess λ over chance gives `sigma_visible` × duration ≥ 2λ.
+    pub fn bound(&self, current: Option<Measured>, level: f64, duration: f64, kept: f64) -> Bound {
+        let of_test = 2.0 * self.test.least_excess(level) / duration;
+        let of_test = if self.has_memory { ("sigma_lumped", 0.5 * of_test) } else { ("sigma_visible", of_test) };
+        let (from, value) = self.valid().fold(of_test, |best, limit| if limit.1 > best.1 { limit } else { best });
+        let (from, value, dead_time) = match self.of_ladder {
+            Some((rate, dead_time)) if rate > value => ("sigma_counts", rate, Some(dead_time)),
+            _ => (from, value, None),
+        };
+        let per_step = current.and_then(|current| self.per_step(value, current)).map(|limit| kept * limit);
+        Bound { value: kept * value, from: Some(from), dead_time, per_step }
+    }
+
+    /// A lower limit of σ / |J|, from the `greatest` one of σ.
+    ///
+    /// `sigma_l`, `sigma_counts` and `sigma_tur` hold J as a factor, so their limits cover its error already, and it cancels.
+    /// The waiting times can show dissipation where J is all noise, so any other limit is divided by the upper limit of |J|.
+    fn per_step(&self, greatest: f64, current: Measured) -> Option<f64> {
+        let limits = current.interval?;
+        let with_factor = self.valid().filter(|(name, _)| ["sigma_l", "sigma_counts", "sigma_tur"].contains(name));
+        let ratios = with_factor.map(|(_, limit)| limit / current.value.abs()).filter(|ratio| ratio.is_finite());
+        Some(ratios.fold(greatest / limits.hi.max(-limits.lo), f64::max))
     }
 }
 
 impl Bound {
     /// Where nothing is detected.
-    pub(super) const ZERO: Self = Self { value: 0.0, from: None };
-
-    /// The greatest valid lower limit, of which the share `kept` counts.
-    ///
-    /// Near the threshold, `test` is sharper than the intervals. Its χ² is a Jensen–Shannon divergence, which is at most a
-    /// quarter of the Kullback–Leibler one, so its excess λ over chance gives `sigma_visible` × duration ≥ 2λ.
-    pub(super) fn greatest(
-        sigmas: &Sigmas,
-        validity: Validity,
-        test: Test,
-        level: f64,
-        duration: f64,
-        kept: f64,
-    ) -> Self {
-        let of_test = 2.0 * test.least_excess(level) / duration;
-        let mut best = if validity.has_memory { ("sigma_lumped", 0.5 * of_test) } else { ("sigma_visible", of_test) };
-        for (name, sigma) in sigmas.named() {
-            let lo = sigma.and_then(|sigma| sigma.interval).map_or(0.0, |interval| interval.lo);
-            if validity.allows(name) && lo > best.1 {
-                best = (name, lo);
-            }
-        }
-        Self { value: kept * best.1, from: Some(best.0) }
+    pub(super) fn zero(current: Option<Measured>) -> Self {
+        Self { value: 0.0, from: None, dead_time: None, per_step: current.map(|_| 0.0) }
     }
 }

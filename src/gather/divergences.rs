@@ -5,7 +5,8 @@ use std::sync::Arc;
 
 use anyhow::{Context, Result, bail};
 
-use crate::estimate::artefacts::tails::Blind;
+use crate::estimate::artefacts::ladder::Ladder;
+use crate::estimate::artefacts::time_scale::Blind;
 use crate::estimate::censoring::aalen_johansen::Uncut;
 use crate::estimate::confidence_interval::Interval;
 use crate::estimate::kld::evidence::{Divergence, Evidence};
@@ -13,12 +14,13 @@ use crate::estimate::kld::table::{Circumstances, Divergences, More, PairRow, Wat
 use crate::estimate::{Method, with_errors};
 use crate::events::Catalog;
 use crate::labels::{Alphabet, Reverses};
+use crate::pairs::ladder::{MOST_LEVELS, rung_of};
 use crate::pairs::{RunSums, named, run_totals};
 use crate::table::cell::{canonical, is_missing, quoted};
 use crate::table::{Record, Row, Table};
 
-/// Version 1 ends with the column `version`. It tells nothing of the detector or of the runs.
-const VERSION: u64 = 2;
+/// Version 1 ends with the column `version`. It tells nothing of the detector or of the runs. Version 2 has no ladder.
+const VERSION: u64 = 3;
 const REMEDY: &str = "give itt-epr the whole table as itt-kld wrote it";
 const WAITS: [&str; 4] = ["wait_total", "wait_sd", "wait_skewness", "wait_kurtosis"];
 const EVIDENCE: [&str; 9] = [
@@ -52,9 +54,15 @@ const BELIEVED: [&str; 10] = [
     "tail_chi2_df",
 ];
 const UNCUT: [&str; 5] = ["uncut_count", "uncut_mean", "uncut_sd", "uncut_inflation", "uncut_kld_factor"];
+/// The last is no longer used, and keeps its place.
 const BLIND: [&str; 3] = ["blind_time", "altered", "passages"];
 const WATCHED: [&str; 2] = ["events", "observed"];
 const RUN_SUMS: [&str; 5] = ["pairs_squared", "pairs_by_time", "time_squared", "block_changes", "block_squares"];
+
+/// The columns of version 3. Only a group's first row holds its ladder.
+const DEAD_TIMES: [&str; 2] = ["shortest_dead_time", "longest_dead_time"];
+const FRAME: &str = "frame";
+const LADDER: &str = "ladder";
 
 /// Whether a table holds divergences from data.
 pub fn holds(table: &Table) -> bool {
@@ -76,7 +84,7 @@ fn with_numbers<const N: usize>(record: Record, names: &[&'static str], values: 
 /// All cells of each row.
 pub fn full(table: &Divergences, unit: Option<&str>) -> Vec<Record> {
     let (alphabet, pairs) = (&table.alphabet, table.pairs() as u64);
-    let cells = |row: &PairRow| {
+    let cells = |(place, row): (usize, &PairRow)| {
         let waits = [row.total, row.sd, row.skewness, row.kurtosis];
         let mut record = with_numbers(brief(table, row, "kld"), &WAITS, Some(waits));
         for ([_, reverse, sign], label) in LABELS.into_iter().zip(row.pair) {
@@ -87,9 +95,30 @@ pub fn full(table: &Divergences, unit: Option<&str>) -> Vec<Record> {
         record = with_numbers(record, &EVIDENCE, row.kld.as_ref().and_then(|kld| kld.evidence).map(Evidence::to_array));
         let record = record.with("method", table.method.name).with("pairs", pairs).with("runs", table.runs);
         let record = record.with("p_memory", table.p_memory).with("unit", unit).with("version", VERSION);
+        let ladder = table.ladder().filter(|_| place == 0).map(|ladder| ladder_text(ladder));
         with_circumstances(with_more(record, row), table.circumstances.clone().unwrap_or_default())
+            .with(LADDER, ladder.as_deref())
     };
-    table.rows.iter().map(cells).collect()
+    table.rows.iter().enumerate().map(cells).collect()
+}
+
+/// The number of entries, and then the rung, the two levels and the loss of each.
+fn ladder_text(ladder: &Ladder) -> String {
+    let entries = ladder.losses.iter().map(|((rung, [from, to]), loss)| format!(" {rung} {from} {to} {loss}"));
+    ladder.losses.len().to_string() + &entries.collect::<String>()
+}
+
+fn read_ladder(text: &str) -> Option<Ladder> {
+    let numbers: Vec<i64> = text.split_whitespace().map(|number| number.parse().ok()).collect::<Option<_>>()?;
+    let (&length, entries) = numbers.split_first()?;
+    let (entries, []) = entries.as_chunks() else { return None };
+    let level = |number: i64| usize::try_from(number).ok().filter(|&level| level < MOST_LEVELS);
+    let entry = |&[rung, from, to, loss]: &[i64; 4]| {
+        let rung = u32::try_from(rung).ok().filter(|&rung| rung <= rung_of(f64::MAX) && from != to)?;
+        Some(((rung, [level(from)?, level(to)?]), loss))
+    };
+    let losses: BTreeMap<_, _> = entries.iter().map(entry).collect::<Option<_>>()?;
+    (losses.len() as i64 == length).then_some(Ladder { losses })
 }
 
 fn with_more(record: Record, row: &PairRow) -> Record {
@@ -104,11 +133,13 @@ fn with_more(record: Record, row: &PairRow) -> Record {
     with_numbers(record, &UNCUT, uncut)
 }
 
-fn with_circumstances(mut record: Record, Circumstances { blind, run_sums, watched }: Circumstances) -> Record {
+fn with_circumstances(mut record: Record, Circumstances { blind, run_sums, watched, .. }: Circumstances) -> Record {
     record =
-        with_numbers(record, &BLIND, blind.map(|blind| [blind.time, blind.altered, f64::from(blind.has_passages)]));
+        with_numbers(record, &BLIND[..2], blind.map(|blind| [blind.time, blind.altered])).with(BLIND[2], None::<f64>);
     record = with_numbers(record, &WATCHED, watched.map(|watched| [watched.events, watched.time]));
-    with_numbers(record, &RUN_SUMS, run_sums.map(|mut sums| run_totals(&mut sums).map(|(_, value)| *value)))
+    record = with_numbers(record, &RUN_SUMS, run_sums.map(|mut sums| run_totals(&mut sums).map(|(_, value)| *value)));
+    record = with_numbers(record, &DEAD_TIMES, blind.and_then(|blind| blind.dead_times));
+    record.with(FRAME, blind.and_then(|blind| blind.frame))
 }
 
 /// What every row of a group repeats.
@@ -125,6 +156,7 @@ struct Totals {
 pub struct Stored {
     file: String,
     totals: Totals,
+    ladder: Option<Ladder>,
     rows: BTreeMap<[String; 2], PairRow>,
     /// Each label with its reverse, the forward one first.
     reverses: BTreeSet<(String, String)>,
@@ -142,17 +174,22 @@ pub fn read(table: Table, catalog: &mut Catalog, groups: &mut BTreeMap<usize, St
         ))
     };
     let mut columns = names.map(place).collect::<Result<BTreeMap<&str, usize>>>()?;
-    let later = [&OF_RUNS[..], &BELIEVED, &UNCUT, &BLIND, &WATCHED, &RUN_SUMS].concat();
-    // Their lack is an error only once a row says that it is of version 2.
-    let later = later.iter().map(place).collect::<Result<Vec<_>>>().map(|found| columns.extend(found));
-    let lack = later.err().map(|error| error.to_string());
+    let of_version_2 = [&OF_RUNS[..], &BELIEVED, &UNCUT, &BLIND, &WATCHED, &RUN_SUMS].concat();
+    // Their lack is an error only once a row says that it is of their version.
+    let lacks = [of_version_2, [&DEAD_TIMES[..], &[FRAME, LADDER]].concat()].map(|later| {
+        let found = later.iter().map(place).collect::<Result<Vec<_>>>();
+        found.map(|found| columns.extend(found)).err().map(|error| error.to_string())
+    });
     let (file, conditions) = (table.name.clone(), catalog.group_columns(&table)?);
     table.rows(|row| {
         let cells = Cells { row, columns: &columns };
-        let totals = cells.totals(lack.as_deref())?;
+        let totals = cells.totals(&lacks)?;
         catalog.note_unit("this row", row.text(columns["unit"]) == "s")?;
-        let new = || Stored { file: file.clone(), totals: totals.clone(), rows: BTreeMap::new(), reverses: BTreeSet::new() };
+        let new = || Stored { file: file.clone(), totals: totals.clone(), ladder: None, rows: BTreeMap::new(), reverses: BTreeSet::new() };
         let stored = groups.entry(catalog.group(&conditions, row)?).or_insert_with(new);
+        if let Some(text) = columns.get(LADDER).map(|&column| row.text(column)).filter(|text| !is_missing(text)) {
+            stored.ladder = Some(read_ladder(&text).with_context(|| format!("the ladder is cut off or damaged; {REMEDY}"))?);
+        }
         for [label, reverse, sign] in LABELS {
             let (label, reverse) = (cells.label(label), cells.label(reverse));
             stored.reverses.insert(if row.number(columns[sign])? < 0.0 { (reverse, label) } else { (label, reverse) });
@@ -200,15 +237,17 @@ impl Cells<'_> {
         Ok(sizes)
     }
 
-    /// `lack` is the complaint about a missing column of version 2, if one is missing.
-    fn totals(&self, lack: Option<&str>) -> Result<Totals> {
+    /// `lacks` are the complaints about missing columns of versions 2 and 3.
+    fn totals(&self, lacks: &[Option<String>; 2]) -> Result<Totals> {
         let count = |name| self.row.count(self.columns[name]);
-        let circumstances = match (count("version").context("the row is cut off or damaged")?, lack) {
-            (1, _) => None,
-            (VERSION, None) => Some(self.circumstances(count("runs")?)?),
-            (VERSION, Some(lack)) => bail!("{lack}"),
-            (other, _) => bail!("the table has format version {other}, which this itt cannot read; upgrade itt"),
-        };
+        let version = count("version").context("the row is cut off or damaged")?;
+        if !(1..=VERSION).contains(&version) {
+            bail!("the table has format version {version}, which this itt cannot read; upgrade itt");
+        }
+        if let Some(lack) = lacks[..version as usize - 1].iter().flatten().next() {
+            bail!("{lack}");
+        }
+        let circumstances = (version > 1).then(|| self.circumstances(count("runs")?, version)).transpose()?;
         let method = Method::named(&self.label("method"))
             .with_context(|| format!("{} is no method; {REMEDY}", quoted(&self.label("method"))))?;
         Ok(Totals {
@@ -220,7 +259,7 @@ impl Cells<'_> {
         })
     }
 
-    fn circumstances(&self, runs: u64) -> Result<Circumstances> {
+    fn circumstances(&self, runs: u64, version: u64) -> Result<Circumstances> {
         let run_sums = self.optional_sizes(RUN_SUMS)?.map(|values| {
             let mut sums = RunSums { runs, ..RunSums::default() };
             run_totals(&mut sums).into_iter().zip(values).for_each(|((_, sum), value)| *sum = value);
@@ -232,12 +271,15 @@ impl Cells<'_> {
         {
             bail!("no runs have these sums; {REMEDY}");
         }
-        let blind = self.optional_sizes(BLIND)?.map(|[time, altered, passages]| Blind {
-            time,
-            altered: altered.min(1.0),
-            has_passages: passages > 0.0,
-        });
-        Ok(Circumstances { blind, run_sums, watched })
+        let sizes = self.optional_sizes([BLIND[0], BLIND[1]])?;
+        let mut blind =
+            sizes.map(|[time, altered]| Blind { time, altered: altered.min(1.0), dead_times: None, frame: None });
+        if let Some(blind) = blind.as_mut().filter(|_| version > 2) {
+            blind.dead_times =
+                self.optional_sizes(DEAD_TIMES)?.map(|[shortest, longest]| [shortest.min(longest), longest]);
+            blind.frame = self.optional_sizes([FRAME])?.map(|[frame]| frame);
+        }
+        Ok(Circumstances { blind, ladder: None, run_sums, watched })
     }
 
     fn more(&self) -> Result<More> {
@@ -292,7 +334,7 @@ impl Cells<'_> {
 impl Stored {
     /// The divergences, if they are whole and were computed under these `reverses`.
     pub fn restore(self, reverses: &Reverses) -> Result<Divergences> {
-        let Self { file, totals, rows, reverses: stored } = self;
+        let Self { file, totals, ladder, rows, reverses: stored } = self;
         let found = rows.values().fold(0_u64, |sum, row| sum.saturating_add(row.count as u64));
         if found != totals.pairs || !(1..=found).contains(&totals.runs) {
             bail!(
@@ -317,6 +359,7 @@ impl Stored {
         };
         let rows = rows.iter().map(placed).collect();
         let Totals { runs, p_memory, method, circumstances, .. } = totals;
+        let circumstances = circumstances.map(|rest| Circumstances { ladder: ladder.map(Arc::new), ..rest });
         Ok(Divergences { alphabet, rows, runs, p_memory, method, circumstances })
     }
 }

@@ -5,7 +5,7 @@ use indexmap::IndexMap;
 
 use super::fit_records::Collector;
 use super::{Gathered, fit_detector, fit_refusals::levels_of};
-use crate::estimate::{self, Estimate, Method, Settings, blind_time};
+use crate::estimate::{self, Estimate, Settings, blind_time};
 use crate::fit::data::record::Observed;
 use crate::fit::data::timing::Timing;
 use crate::fit::result::Outcome;
@@ -122,7 +122,7 @@ fn unvisited(scheme: &Scheme, observed: &Observed) -> Vec<String> {
 
 /// What `itt-epr` would say.
 fn model_free(summary: &Summary, labels: &Labels, reverses: &Reverses, level: f64) -> Option<Estimate> {
-    let settings = Settings { method: Method::DEFAULT, resolution: 0.0, level };
+    let settings = Settings::at_level(level);
     let (table, _) = estimate::reversed(summary, labels, reverses, settings).ok()?;
     Estimate::new(&table, level).ok()
 }

@@ -83,8 +83,18 @@ pub const OF_EPR: &[Quantity] = &[
     column("p_memory", Number, "*p*_{memory}", "p-value of a first-order chain of labels"),
     column("unseen", Number, "", "pairs whose reverse was never seen"),
     column("efficiency", Efficiency, "*η*", "work out over free energy in"),
-    column("efficiency_max", Efficiency, "bound from *σ*_{ℒ}", "upper bound on the efficiency, from sigma_visible"),
-    column("efficiency_max_tur", Efficiency, "bound from *σ*_{TUR}", "upper bound on the efficiency, from sigma_tur"),
+    column(
+        "efficiency_max",
+        Efficiency,
+        "bound from *σ*_{ℒ}",
+        "the efficiency if sigma_visible were all; no confidence limit",
+    ),
+    column(
+        "efficiency_max_tur",
+        Efficiency,
+        "bound from *σ*_{TUR}",
+        "the efficiency if sigma_tur were all; no confidence limit",
+    ),
     column("unit", Text, "", "the unit of time, if it is known"),
     column("verdict", Text, "", "whether the record shows dissipation"),
     column("bound", EntropyRate, "bound", "lower confidence limit of the entropy production").lower_limit(),
@@ -92,6 +102,7 @@ pub const OF_EPR: &[Quantity] = &[
     column("blind_time", Time, "blind time", "the time below which events are missing"),
     column("p_runs", Number, "*p*_{runs}", "p-value of runs that are all alike"),
     column("observed", Time, "", "the observation time"),
+    column("bound_dead_time", Time, "dead time", "the dead time behind which the bound was counted"),
     column("bound_per_step", Entropy, "entropy production per step", "lower limit for each net step").lower_limit(),
     column("efficiency_bound", Efficiency, "efficiency *η*", "upper limit of the efficiency").upper_limit(),
 ];
@@ -100,6 +111,9 @@ pub const OF_EPR: &[Quantity] = &[
 const OF_OTHERS: &[Quantity] = &[
     column("kld", Nats, "divergence", "Kullback–Leibler divergence of a pair's waiting times from its reverse's"),
     column("kld_alternated", Nats, "alternated divergence", "the same for alternated steps"),
+    column("changes", Number, "changes of level", "changes of level that outlast the dead time"),
+    column("p_current", Number, "*p*_{current}", "p-value of no current around any cycle of levels"),
+    column("judged", Number, "", "1 on the rungs that the verdict rests on"),
     column("loglik", Number, "ln *L*", "the maximum of the log-likelihood"),
     column("bic", Number, "BIC", "Bayesian information criterion"),
     column("p_fit", Number, "*p*_{fit}", "p-value of the fitted scheme"),

@@ -7,7 +7,7 @@ use super::counts::Counts;
 use super::ladder::{Ladder, Losses, MOST_LEVELS};
 use super::read::{Before, RunEnd, Step};
 use super::runs::{RunSums, Tallies};
-use crate::labels::Labels;
+use crate::labels::{Labels, arrow};
 
 /// The waits of one ordered pair of labels.
 #[derive(Clone, Default)]
@@ -156,6 +156,18 @@ impl Summary {
         let losses = (self.ladder.dwells == self.pairs).then(|| self.ladder.losses())?;
         let levels: BTreeSet<&String> = losses.keys().flat_map(|(change, _)| change).collect();
         (levels.len() <= MOST_LEVELS).then_some(losses)
+    }
+
+    /// The histograms of each level's dwell times, if every pair enters a named level and leaves it.
+    pub fn dwells_by_level<'a>(&self, labels: &'a Labels) -> Option<BTreeMap<&'a str, Vec<&Counts>>> {
+        let arrows: Vec<_> = labels.names().into_iter().map(arrow).collect();
+        let mut levels: BTreeMap<&str, Vec<&Counts>> = BTreeMap::new();
+        for ([first, second], waits) in &self.waits {
+            let (_, _, entered) = arrows[*first]?;
+            arrows[*second].filter(|(left, ..)| *left == entered)?;
+            levels.entry(entered).or_default().push(&waits.bins);
+        }
+        Some(levels)
     }
 
     pub(super) fn all_waits(&self) -> impl Iterator<Item = &Waits> {

@@ -16,6 +16,9 @@ pub struct Estimator {
     /// Merge bins until each is at least DT wide, in seconds where the input names a unit
     #[arg(long, value_name = "DT", value_parser = values::not_negative, allow_negative_numbers = true)]
     resolution: Option<f64>,
+    /// The detector's time scale, in place of the one that the record shows; 0 for an ideal record
+    #[arg(long, value_name = "T", value_parser = values::not_negative, allow_negative_numbers = true)]
+    dead_time: Option<f64>,
     /// The confidence level of intervals
     #[arg(long, value_name = "P", default_value = "0.95", value_parser = values::level)]
     level: f64,
@@ -28,7 +31,7 @@ fn method_names() -> PossibleValuesParser {
 impl Estimator {
     /// Whether the user chose how divergences are computed.
     pub fn is_chosen(&self) -> bool {
-        self.method.is_some() || self.resolution.is_some()
+        self.method.is_some() || self.resolution.is_some() || self.dead_time.is_some()
     }
 
     /// What the estimators need.
@@ -37,6 +40,11 @@ impl Estimator {
         if method.needs_waits && self.resolution.is_some() {
             return Err(usage(format!("--method {} has no bins to merge; drop it or --resolution", method.name)));
         }
-        Ok(Settings { method, resolution: self.resolution.unwrap_or(0.0), level: self.level })
+        Ok(Settings {
+            method,
+            resolution: self.resolution.unwrap_or(0.0),
+            level: self.level,
+            dead_time: self.dead_time,
+        })
     }
 }

@@ -12,14 +12,14 @@ use crate::cli::flags::estimator::Estimator;
 use crate::cli::start::Run;
 use crate::cli::streams::input;
 use crate::cli::streams::output::Output;
-use crate::diagnostic;
-use crate::estimate::{self, Settings, Warning, with_errors};
+use crate::estimate::{self, Finding, Settings, with_errors};
 use crate::gather::{self, Gathered, divergences};
+use crate::output::findings::estimate::worded;
 use crate::table::{Format, Frame, Record, Table};
 
 const UNITS: &str = "Divergences are in nats. A small negative one is consistent with zero.";
 
-/// Estimate how far each pair's waits differ from those of its time reverse
+/// Estimate how far each pair's waiting times differ from those of its time reverse
 #[derive(Args)]
 pub struct Kld {
     #[command(flatten)]
@@ -28,7 +28,7 @@ pub struct Kld {
     #[arg(long)]
     alternated: bool,
     /// Compare two files of plain numbers instead
-    #[arg(long, num_args = 2, value_names = ["P", "Q"], action = clap::ArgAction::Set, conflicts_with_all = ["alternated", "files", "by", "tag", "reverse", "forward"])]
+    #[arg(long, num_args = 2, value_names = ["P", "Q"], action = clap::ArgAction::Set, conflicts_with_all = ["alternated", "dead_time", "files", "by", "tag", "reverse", "forward"])]
     samples: Vec<PathBuf>,
     #[command(flatten)]
     directions: Directions,
@@ -56,7 +56,7 @@ impl Run for Kld {
             .collect();
         let mut frame = Frame::default();
         for ((_, conditions), outcome) in groups.iter().zip(tables) {
-            let (table, mut cautions) = outcome.map_err(|error| conditions.blame(error))?;
+            let (table, mut findings) = outcome.map_err(|error| conditions.blame(error))?;
             let brief = |name| table.rows.iter().map(|row| divergences::brief(&table, row, name)).collect();
             let rows = match self.style.format(output) {
                 _ if self.alternated => brief("kld_alternated"),
@@ -64,8 +64,8 @@ impl Run for Kld {
                 _ => divergences::full(&table, catalog.unit()),
             };
             frame.0.extend(rows.into_iter().map(|row| conditions.before(row)));
-            cautions.extend(table.is_unbounded().then_some(Warning::Disjoint));
-            console.warnings.extend(cautions.iter().map(|caution| caution.worded().at(conditions.describe())));
+            findings.extend(table.is_unbounded().then_some(Finding::Disjoint));
+            console.warnings.extend(findings.iter().map(|finding| worded(finding).at(conditions.describe())));
         }
         if frame.0.is_empty() {
             bail!("no event is followed by its own reverse, so there is no alternated pair; record more events");
@@ -81,8 +81,8 @@ fn compare_samples(files: &[PathBuf], settings: Settings, console: &Console) -> 
         samples.push(numbers(table)?);
         Ok(())
     })?;
-    let (kld, warnings) = estimate::of_samples([&samples[0], &samples[1]], settings);
-    warnings.iter().for_each(|warning| console.warn(diagnostic::Warning::new(warning)));
+    let (kld, findings) = estimate::of_samples([&samples[0], &samples[1]], settings);
+    console.warnings.extend(findings.iter().map(worded));
     let record = with_errors(Record::default().with("kld", kld.value), "kld", kld.interval);
     Ok(Frame(vec![record.with("count_p", samples[0].len() as u64).with("count_q", samples[1].len() as u64)]))
 }

@@ -1,4 +1,4 @@
-//! The time below which a detector evidently loses or moves events. Both signs are ours to use, and hold for any network.
+//! The time below which a detector evidently loses or moves events. It shows in three ways.
 //!
 //! **A rise.** After a transition, the density of returning by its reverse is a rate times the chance of being in the
 //! state just entered. No stretch of time holds more of that chance than the first, so an alternated pair a,ā has
@@ -13,9 +13,12 @@
 //! **An edge.** Through n states, the distribution function F of any pair's waits grows no faster than tⁿ (O'Cinneide,
 //! Stochastic Models 7, 1991). A filter's passages through a middle level begin at a sharp edge, and so do the steps of a
 //! motor behind a dead time, which has too few alternated pairs to show a rise.
+//!
+//! **A passage.** Noise and interpolated crossings blur both signs. But a filtered signal still needs time to cross a level,
+//! so the dwells that lead onward, and not back, set in steeply. Several hidden states in a row within one level would look
+//! the same. The record leaves that open, and is taken to have a detector.
 
-use crate::labels::Labels;
-use crate::labels::Reverses;
+use crate::labels::{Labels, Reverses};
 use crate::numeric::chi_squared::x_log;
 use crate::pairs::{Counts, Summary, bins};
 
@@ -27,6 +30,10 @@ const TRIES: f64 = 50.0;
 const MOST_STATES: f64 = 24.0;
 /// An edge is sought over so many bins: one for a spike, and four for a step, where that has the most power.
 const EDGE_WIDTHS: [u32; 2] = [1, 4];
+/// Dwells that set in more steeply than through this number of states in a row are taken for passages.
+const STATES_IN_A_LEVEL: f64 = 3.0;
+/// They are sought over a quarter, a half and a whole doubling of the time.
+const PASSAGE_WIDTHS: [u32; 3] = [16, 32, 64];
 /// Where the rise is sought, its depth counts to this power against its time. Above 1, a clock's first tick wins over
 /// the later ones, which miss as much time but less deeply.
 const DEPTH_POWER: f64 = 1.5;
@@ -77,7 +84,10 @@ pub fn blind_time(summary: &Summary, labels: &Labels, reverses: &Reverses) -> Op
         let is_alternated = reverse(first) == Some(second) && first != second;
         if is_alternated { &mut alternated } else { &mut others }.push(&waits.bins);
     }
-    of_histograms(&alternated, &others).filter(|&time| time > ROUNDING * duration)
+    let sharp = of_histograms(&alternated, &others);
+    // A sharp sign has a sharp place. Passages stand in for it only where they take clearly longer.
+    let passage = summary.dwells_by_level(labels).and_then(|_| passage_time(&others));
+    passage.filter(|&time| time > 2.0 * sharp.unwrap_or(0.0)).or(sharp).filter(|&time| time > ROUNDING * duration)
 }
 
 fn of_histograms(alternated: &[&Counts], others: &[&Counts]) -> Option<f64> {
@@ -97,6 +107,15 @@ fn of_histograms(alternated: &[&Counts], others: &[&Counts]) -> Option<f64> {
     signs.extend(each.filter_map(|waits| edge(&waits, needed)));
     signs.extend(edge(&pooled, needed));
     signs.into_iter().max().map(bins::lower)
+}
+
+/// The last time at which the dwells of any `onward` pair, or of all together, still set in steeply.
+fn passage_time(onward: &[&Counts]) -> Option<f64> {
+    let needed = evidence_needed(TRIES * (onward.len() + 1) as f64);
+    let each = onward.iter().map(|&bins| Cumulative::new([bins])).chain([Cumulative::new(onward.iter().copied())]);
+    each.filter_map(|waits| steep_bins(&waits, STATES_IN_A_LEVEL, &PASSAGE_WIDTHS, needed).next_back())
+        .max()
+        .map(bins::lower)
 }
 
 /// The likelihood-ratio statistic that one of so many one-sided tests must reach: its tail is about exp(−G/2) / 10.
@@ -126,10 +145,15 @@ fn rise(waits: &Cumulative, needed: f64) -> Option<u32> {
 
 /// The first bin at which the distribution function jumps.
 fn edge(waits: &Cumulative, needed: f64) -> Option<u32> {
-    let jumps = |key: u32, width: u32| {
-        let least_share = (bins::lower(key) / bins::lower(key + width)).powf(MOST_STATES);
+    steep_bins(waits, MOST_STATES, &EDGE_WIDTHS, needed).next()
+}
+
+/// The bins from which the distribution function grows faster than t to the power `states`, over one of these widths.
+fn steep_bins(waits: &Cumulative, states: f64, widths: &[u32], needed: f64) -> impl DoubleEndedIterator<Item = u32> {
+    let is_steep = move |key: u32, width: u32| {
+        let least_share = (bins::lower(key) / bins::lower(key + width)).powf(states);
         let early = waits.below(key);
         shortfall(early, waits.below(key + width) - early, least_share) > needed
     };
-    waits.keys.iter().copied().find(|&key| key > 0 && EDGE_WIDTHS.iter().any(|&width| jumps(key, width)))
+    waits.keys.iter().copied().filter(move |&key| key > 0 && widths.iter().any(|&width| is_steep(key, width)))
 }

@@ -3,4 +3,6 @@
 pub mod blind_time;
 pub mod correction;
 pub mod dark_levels;
+pub mod ladder;
 pub mod tails;
+pub mod time_scale;

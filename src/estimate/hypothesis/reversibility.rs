@@ -62,8 +62,17 @@ impl Test {
 
     /// The one that finds more, with its p-value doubled for having been chosen.
     pub fn either(self, other: Self) -> Self {
-        let stronger = if other.p < self.p { other } else { self };
-        Self { p: (2.0 * stronger.p).min(1.0), ..stronger }
+        self.at_share(0.5).stronger(other.at_share(0.5))
+    }
+
+    /// The one that finds more.
+    pub fn stronger(self, other: Self) -> Self {
+        if other.p < self.p { other } else { self }
+    }
+
+    /// As one of several tests, with this share of the level (weighted Bonferroni).
+    pub fn at_share(self, share: f64) -> Self {
+        Self { p: (self.p / share).min(1.0), ..self }
     }
 
     /// The lower limit λ on how far the χ²'s mean exceeds its freedom. It is positive just where the test rejects.
@@ -97,4 +106,12 @@ pub fn reversal(table: &Divergences, counts: &Flows) -> [Test; 2] {
         df += 0.5 * evidence.chi2_df;
     }
     [Test { p: chi_squared_tail(chi2, df), df }, of_counts]
+}
+
+/// Tests whether the waiting times of each pair and its reverse have one density.
+pub fn of_waiting_times(table: &Divergences) -> Test {
+    let evidence = table.rows.iter().filter_map(|row| row.kld.as_ref()?.evidence);
+    // A pair and its reverse hold the same statistic.
+    let [chi2, df] = evidence.fold([0.0; 2], |[chi2, df], each| [chi2 + 0.5 * each.chi2, df + 0.5 * each.chi2_df]);
+    Test { p: chi_squared_tail(chi2, df), df }
 }

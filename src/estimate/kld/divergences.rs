@@ -11,11 +11,11 @@ use super::evidence::Divergence;
 use super::log_ratio;
 use super::method::{Estimated, Method, Samples};
 use super::table::{Circumstances, Divergences, More, PairRow, Watched};
-use crate::estimate::artefacts::blind_time;
-use crate::estimate::artefacts::blind_time::Cumulative;
-use crate::estimate::artefacts::tails::Blind;
+use crate::estimate::artefacts::ladder::Ladder;
+use crate::estimate::artefacts::tails;
+use crate::estimate::artefacts::time_scale::Blind;
 use crate::estimate::censoring::aalen_johansen::{Uncut, Weights};
-use crate::estimate::finding::Warning;
+use crate::estimate::finding::Finding;
 use crate::estimate::hypothesis::markov_order;
 use crate::labels::Labels;
 use crate::labels::{Alphabet, Reverses};
@@ -38,6 +38,15 @@ pub struct Settings {
     pub resolution: f64,
     /// The intervals' confidence level.
     pub level: f64,
+    /// The detector's time scale, in place of the one that the record shows; 0 for an ideal record.
+    pub dead_time: Option<f64>,
+}
+
+impl Settings {
+    /// The default ones, with intervals at this level.
+    pub fn at_level(level: f64) -> Self {
+        Self { method: Method::DEFAULT, resolution: 0.0, level, dead_time: None }
+    }
 }
 
 /// Compares each pair with its reverse.
@@ -46,7 +55,7 @@ pub fn reversed(
     labels: &Labels,
     reverses: &Reverses,
     settings: Settings,
-) -> Result<(Divergences, Vec<Warning>)> {
+) -> Result<(Divergences, Vec<Finding>)> {
     compare(summary, labels, reverses, settings, |alphabet, pair| Some(alphabet.reversed(pair)))
 }
 
@@ -56,7 +65,7 @@ pub fn alternated(
     labels: &Labels,
     reverses: &Reverses,
     settings: Settings,
-) -> Result<(Divergences, Vec<Warning>)> {
+) -> Result<(Divergences, Vec<Finding>)> {
     compare(summary, labels, reverses, settings, |alphabet, [a, b]| (alphabet.reverse[a] == b).then_some([b, a]))
 }
 
@@ -100,13 +109,12 @@ fn compare(
     reverses: &Reverses,
     settings: Settings,
     partner: fn(&Alphabet, [usize; 2]) -> Option<[usize; 2]>,
-) -> Result<(Divergences, Vec<Warning>)> {
+) -> Result<(Divergences, Vec<Finding>)> {
     let numbered = Numbered::new(summary, labels, reverses)?;
-    let (blind_time, p_memory) =
-        rayon::join(|| blind_time::blind_time(summary, labels, reverses), || markov_order::p_memory(summary, labels));
-    let after_each_label = numbered.by_first().map(|pairs| Cumulative::new(pairs.iter().map(|(_, waits)| &waits.bins)));
-    let onward = numbered.pairs.iter().filter(|([first, second], _)| numbered.alphabet.reverse[*first] != *second);
-    let blind = blind_time.map(|time| Blind::new(time, after_each_label, onward.map(|(_, waits)| &waits.bins)));
+    let (blind, p_memory) = rayon::join(
+        || Blind::new(summary, labels, reverses, settings.dead_time),
+        || markov_order::p_memory(summary, labels),
+    );
 
     let mut rows: Vec<PairRow> = numbered.pairs.par_iter().map(|&(pair, waits)| row(pair, waits)).collect();
     count_last(&mut rows, &numbered);
@@ -116,14 +124,15 @@ fn compare(
     rows.retain(|row| partner(&numbered.alphabet, row.pair).is_some());
     let ties = fit_couples(&mut rows, &numbered, partner, settings, blind);
 
-    let mut warnings = Vec::from_iter(tie_warning(ties));
+    let mut findings = Vec::from_iter(too_many_ties(ties));
     let is_narrow = |row: &PairRow| row.count >= NARROW.0 && NARROW.1.contains(&(row.sd * row.count / row.total));
     if !settings.method.needs_waits && rows.iter().any(is_narrow) {
-        warnings.push(Warning::NarrowWaits);
+        findings.push(Finding::NarrowWaits);
     }
-    let circumstances = Some(Circumstances { blind, run_sums, watched });
+    let ladder = summary.ladder().map(|losses| Arc::new(Ladder::new(&losses)));
+    let circumstances = Some(Circumstances { blind, ladder, run_sums, watched });
     let (alphabet, method) = (numbered.alphabet, settings.method);
-    Ok((Divergences { alphabet, rows, runs: summary.runs, p_memory, method, circumstances }, warnings))
+    Ok((Divergences { alphabet, rows, runs: summary.runs, p_memory, method, circumstances }, findings))
 }
 
 fn more(row: &mut PairRow) -> &mut More {
@@ -209,7 +218,7 @@ fn fit_couples(
         let histograms = waits.map(|waits| &waits.bins);
         let binned = Binned::of_waits(histograms, settings.resolution);
         let compared = estimate(&binned, waits.map(|waits| &waits.samples[..]), settings, weights.as_ref());
-        (compared, blind.map(|blind| blind.believed(histograms, settings.resolution, settings.level)))
+        (compared, blind.map(|blind| tails::divergences(blind, histograms, settings.resolution, settings.level)))
     };
     let fits: Vec<_> = couples.par_iter().map(fit).collect();
     for (couple, (compared, believed)) in couples.iter().zip(&fits) {
@@ -228,15 +237,15 @@ fn fit_couples(
 }
 
 /// The divergence of one sample of numbers from another. Neither may be empty.
-pub fn of_samples(samples: [&[f64]; 2], settings: Settings) -> (Divergence, Vec<Warning>) {
+pub fn of_samples(samples: [&[f64]; 2], settings: Settings) -> (Divergence, Vec<Finding>) {
     let compared = estimate(&Binned::of_samples(samples, settings.resolution), samples, settings, None);
     let [kld, _] = compared.divergences;
-    let disjoint = kld.interval.is_some_and(|interval| interval.hi.is_infinite()).then_some(Warning::Disjoint);
-    (kld, tie_warning(compared.harmful_ties).into_iter().chain(disjoint).collect())
+    let disjoint = kld.interval.is_some_and(|interval| interval.hi.is_infinite()).then_some(Finding::Disjoint);
+    (kld, too_many_ties(compared.harmful_ties).into_iter().chain(disjoint).collect())
 }
 
-fn tie_warning(share: f64) -> Option<Warning> {
-    (share > TOO_MANY_TIES).then_some(Warning::Ties { share })
+fn too_many_ties(share: f64) -> Option<Finding> {
+    (share > TOO_MANY_TIES).then_some(Finding::Ties { share })
 }
 
 struct Compared {

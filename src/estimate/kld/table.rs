@@ -5,9 +5,10 @@ use std::sync::Arc;
 use super::evidence::Divergence;
 use super::method::Method;
 use crate::entropy::Flows;
-use crate::estimate::artefacts::tails::Blind;
+use crate::estimate::artefacts::ladder::Ladder;
+use crate::estimate::artefacts::time_scale::Blind;
 use crate::estimate::censoring::aalen_johansen::Uncut;
-use crate::labels::Alphabet;
+use crate::labels::{Alphabet, arrow};
 use crate::pairs::RunSums;
 
 /// Divergences with no upper limit carry weight from this share of their sum on. Among thousands of rows, chance marks a few.
@@ -61,6 +62,8 @@ pub struct Watched {
 pub struct Circumstances {
     /// Its detector's blindness, if there is a sign of any.
     pub blind: Option<Blind>,
+    /// Its changes of level behind each dead time, if it is a record of levels and came in no older file.
+    pub ladder: Option<Arc<Ladder>>,
     /// The sums of its runs' totals, unless a summary of version 1 left some out.
     pub run_sums: Option<RunSums>,
     /// Its length, if every run has its end.
@@ -129,6 +132,18 @@ impl Divergences {
     /// Its detector's blindness, if there is a sign of any.
     pub fn blind(&self) -> Option<Blind> {
         self.circumstances.as_ref()?.blind
+    }
+
+    /// Its ladder of dead times, if it has one.
+    pub fn ladder(&self) -> Option<&Arc<Ladder>> {
+        self.circumstances.as_ref()?.ladder.as_ref()
+    }
+
+    /// Whether every pair enters a named level and leaves it.
+    pub fn is_of_levels(&self) -> bool {
+        let arrows: Vec<_> = self.alphabet.names.iter().map(|name| arrow(name)).collect();
+        let is_dwell = |[first, second]: [usize; 2]| arrows[first].zip(arrows[second]).is_some_and(|(a, b)| a.2 == b.0);
+        self.rows.iter().all(|row| is_dwell(row.pair))
     }
 
     /// How long the runs were watched, if that is known.

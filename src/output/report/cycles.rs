@@ -1,7 +1,9 @@
 //! The report on what a record proves about the hidden network.
 
 use super::words::chance;
-use crate::cycles::{Affinity, Caution, EdgeFindings, Findings, Limits};
+use crate::cycles::{Affinity, EdgeProofs, Finding, Limits, Proofs};
+use crate::output::findings::cycles::fit_for;
+use crate::output::order::by_conditions;
 use crate::table::cell::{listed, quoted};
 use crate::table::{Record, rounded};
 
@@ -9,16 +11,20 @@ use crate::table::{Record, rounded};
 const WIDTH: usize = 79;
 
 /// A few sentences on each condition's states and on each of its edges.
-pub fn of_findings(results: &[(Record, Findings)], level: f64) -> String {
+pub fn of_proofs(results: &[(Record, Proofs)], level: f64, unit: &str) -> String {
     let mut paragraphs = Vec::new();
-    for (conditions, findings) in results {
+    for (conditions, proofs) in by_conditions(results, |(conditions, _)| conditions.texts()) {
         let title = conditions.describe();
         paragraphs.extend((!title.is_empty()).then(|| format!("At {title}")));
-        let why_empty = findings.cautions.iter().find(|caution| caution.voids_limits());
-        let (repeated, others): (Vec<_>, Vec<_>) = findings.edges.iter().partition(|edge| edge.repeats > 0);
-        paragraphs.extend(repeated.into_iter().map(|edge| of_edge(edge, why_empty, level)));
+        let why_empty = proofs.findings.iter().find(|finding| finding.voids_limits());
+        let (repeated, others): (Vec<_>, Vec<_>) = proofs.edges.iter().partition(|edge| edge.repeats > 0);
+        paragraphs.extend(repeated.into_iter().map(|edge| of_edge(edge, why_empty, level, unit)));
         paragraphs.extend((!others.is_empty()).then(|| without_repeats(&others)));
-        paragraphs.push(of_states(findings.states_lo));
+        paragraphs.push(of_states(proofs.states_lo));
+        paragraphs.extend(
+            fit_for(proofs)
+                .map(|command| format!("A fit estimates their number: pipe the events through\n\n    {command}")),
+        );
     }
     paragraphs.push(format!(
         "Limits hold at {}% confidence. Affinities are in k_B, and positive in the direction of an edge's first label. \
@@ -32,12 +38,12 @@ pub fn of_findings(results: &[(Record, Findings)], level: f64) -> String {
 fn of_states(states_lo: Option<u64>) -> String {
     match states_lo {
         None => "The states cannot be counted: the detector's blind time would look like more of them.".to_owned(),
-        Some(2) => "The waits alone require only 2 states, but there may be many more.".to_owned(),
+        Some(2) => "The record requires only 2 states, but there may be many more.".to_owned(),
         Some(states) => format!("The network has at least {states} states."),
     }
 }
 
-fn without_repeats(edges: &[&EdgeFindings]) -> String {
+fn without_repeats(edges: &[&EdgeProofs]) -> String {
     format!(
         "No event of {} was followed by the same again, nor was its reverse, so no cycle shows there. There may be none, \
          or it may be too rare, or hidden behind shared labels. One that passes other visible edges shows once those are \
@@ -46,7 +52,7 @@ fn without_repeats(edges: &[&EdgeFindings]) -> String {
     )
 }
 
-fn of_edge(edge: &EdgeFindings, why_empty: Option<&Caution>, level: f64) -> String {
+fn of_edge(edge: &EdgeProofs, why_empty: Option<&Finding>, level: f64, unit: &str) -> String {
     let [forward, backward] = edge.labels.each_ref().map(|label| quoted(label));
     let text = match (edge.affinity, edge.limits) {
         (None, _) => "No affinity can be found without events in both directions.".to_owned(),
@@ -58,8 +64,10 @@ fn of_edge(edge: &EdgeFindings, why_empty: Option<&Caution>, level: f64) -> Stri
         }
         (Some(affinity), None) => {
             let reason = match why_empty {
-                Some(Caution::Blind { time }) => format!("the detector seems blind to waits below about {time}"),
-                Some(Caution::Memory { short_runs: true }) => {
+                Some(Finding::Blind { time }) => {
+                    format!("the detector seems blind to waiting times below about {}{unit}", rounded(*time, 2))
+                }
+                Some(Finding::Memory { short_runs: true }) => {
                     "the order of events has memory, from shared labels, missed events or the runs' being short"
                         .to_owned()
                 }
@@ -133,6 +141,10 @@ fn rounded_down(value: f64) -> f64 {
 }
 
 fn wrapped(paragraph: &str) -> String {
+    // What follows an empty line is a command, which must stay whole.
+    if let Some((words, command)) = paragraph.split_once("\n\n") {
+        return format!("{}\n{command}\n", wrapped(words));
+    }
     let mut lines = vec![String::new()];
     for word in paragraph.split(' ') {
         match lines.last_mut() {

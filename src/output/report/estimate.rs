@@ -4,9 +4,11 @@ use anyhow::Result;
 
 use super::words::chance;
 use crate::entropy::efficiency;
-use crate::estimate::{Bound, Doubt, Estimate, Measured, Verdict, advice};
+use crate::estimate::{Bound, Doubt, Estimate, Measured, Verdict};
 use crate::output::columns::{self, Quantity, meaning};
+use crate::output::findings::estimate::fit_for;
 use crate::output::order::by_conditions;
+use crate::pairs::ladder::rung_of;
 use crate::table::{Format, Frame, Record, Value, aligned, rounded};
 
 /// Above this p-value, a detection is one that chance gives now and then to a lab with many records.
@@ -19,7 +21,14 @@ pub struct Terms {
     pub level: f64,
     /// Whether times are seconds.
     pub seconds: bool,
-    /// The work in a forward step.
+}
+
+/// An estimate under its conditions.
+#[derive(Clone, Copy)]
+pub struct Judged<'a> {
+    pub conditions: &'a Record,
+    pub estimate: &'a Estimate,
+    /// The work in a forward step there.
     pub work: Option<f64>,
 }
 
@@ -38,36 +47,52 @@ impl Terms {
 }
 
 /// A full report on each of a few estimates, or a line on each of many.
-pub fn of_estimates(rows: &[(&Record, &Estimate)], terms: Terms) -> Result<String> {
-    let rows = by_conditions(rows.iter().copied(), |(conditions, _)| conditions.texts());
+pub fn of_estimates(rows: &[Judged], terms: Terms) -> Result<String> {
+    let rows = by_conditions(rows.iter().copied(), |row| row.conditions.texts());
     if rows.len() <= 2 {
-        let titled = |(conditions, estimate): &(&Record, &Estimate)| match conditions.describe() {
-            title if title.is_empty() => full(estimate, terms),
-            title => format!("At {title}\n\n{}", full(estimate, terms)),
+        let titled = |&row: &Judged| match row.conditions.describe() {
+            title if title.is_empty() => full(row, terms),
+            title => format!("At {title}\n\n{}", full(row, terms)),
         };
         return Ok(rows.iter().map(titled).collect::<Vec<_>>().join("\n"));
     }
     let mut text = Vec::new();
-    let lines = rows.iter().map(|(conditions, estimate)| conditions.before(line(estimate, terms)));
-    Frame(lines.collect()).write(Format::Table, &mut text)?;
+    Frame(rows.iter().map(|&row| row.conditions.before(line(row, terms))).collect()).write(Format::Table, &mut text)?;
+    let of_motors = match rows.iter().any(|row| row.work.is_some()) {
+        true => {
+            "It is at least `bound_per_step`, in k_B, for each net step, so the efficiency is at most `efficiency_bound`.\n"
+        }
+        false => "",
+    };
     Ok(format!(
-        "{}\nThe entropy production is at least `bound`, in k_B {}, with {} confidence.\n--format csv gives every column.\n",
+        "{}\nThe entropy production is at least `bound`, in k_B {}, with {} confidence.\n{of_motors}--format csv gives every column.\n",
         String::from_utf8_lossy(&text),
         terms.per(),
         terms.percent()
     ))
 }
 
-fn line(estimate: &Estimate, terms: Terms) -> Record {
+fn line(Judged { estimate, work, .. }: Judged, terms: Terms) -> Record {
+    let short = |value: Option<f64>| value.map(|value| rounded(value, 4));
     let record = Record::default()
         .with("pairs", estimate.pairs)
-        .with("verdict", &*estimate.verdict.map_or("unknown".to_owned(), |verdict| verdict.to_string()))
-        .with("bound", estimate.bound.map(|bound| rounded(bound.value, 4)).as_deref())
-        .with("bound_from", estimate.bound.and_then(|bound| bound.from))
-        .with("sigma_visible", estimate.sigmas.visible.map(|sigma| rounded(sigma.value, 4)).as_deref())
-        .with(format!("{} interval", terms.percent()), estimate.sigmas.visible.map(interval).as_deref())
-        .with("p_reversible", &*chance(estimate.p_reversible));
-    terms.work.into_iter().fold(record, |record, work| record.with("efficiency_max", most_efficient(estimate, work)))
+        .with("verdict", &*estimate.verdict.map_or("unknown".to_owned(), |verdict| verdict.to_string()));
+    let of_bound = |record: Record| {
+        record
+            .with("bound", short(estimate.bound.map(|bound| bound.value)).as_deref())
+            .with("bound_from", estimate.bound.and_then(|bound| bound.from))
+    };
+    let record = match work {
+        Some(work) => of_bound(
+            record
+                .with("efficiency_bound", short(estimate.efficiency_bound(work)).as_deref())
+                .with("bound_per_step", short(estimate.bound.and_then(|bound| bound.per_step)).as_deref()),
+        ),
+        None => of_bound(record)
+            .with("sigma_visible", short(estimate.sigmas.visible.map(|sigma| sigma.value)).as_deref())
+            .with(format!("{} interval", terms.percent()), estimate.sigmas.visible.map(interval).as_deref()),
+    };
+    record.with("p_reversible", &*chance(estimate.p_reversible))
 }
 
 fn most_efficient(estimate: &Estimate, work: f64) -> Option<f64> {
@@ -90,33 +115,33 @@ fn p_is(p: f64) -> String {
     if text.starts_with('<') { format!("p {text}") } else { format!("p = {text}") }
 }
 
-fn headline(estimate: &Estimate, terms: Terms) -> String {
+/// The words that lead to a fit, and its command; nothing where no fit suits the record.
+fn to_a_fit(words: &str, estimate: &Estimate) -> String {
+    fit_for(estimate).map(|command| format!("\n{words} Pipe the events through\n\n    {command}")).unwrap_or_default()
+}
+
+fn headline(Judged { estimate, work, .. }: Judged, terms: Terms) -> String {
     let p = p_is(estimate.p_reversible);
     match (estimate.verdict, estimate.bound) {
-        (Some(Verdict::Detected), Some(bound)) => detected(estimate, bound, terms),
-        (Some(Verdict::Doubtful(Doubt::Blind(time))), _) => format!(
+        (Some(Verdict::Detected), Some(bound)) => detected(estimate, bound, work, terms),
+        (Some(Verdict::Doubtful(Doubt::Blind)), _) => format!(
             "Doubtful: the record differs from its time reverse ({p}), but its detector is\n\
-             blind below about {} {}, and that could explain it ({} for the rest).\n\
-             The bound is 0. Pipe the events through one of these next:\n\n    {}\n    {}\n\n\
-             A real signal keeps a small p_reversible as the dead time grows; a false one fades.\n\
-             For a camera, give itt-fit --frame too.",
-            rounded(time, 2),
+             blind below about {} {}, and that could explain it ({} for the rest).\nThe bound is 0.{}",
+            rounded(estimate.blind.map_or(0.0, |blind| blind.time), 2),
             terms.unit(),
-            p_is(estimate.p_trusted),
-            advice::symmetric_dead_times(time),
-            advice::fit(Some(time))
+            p_is(estimate.p_verdict),
+            to_a_fit("A fit can allow for the detector.", estimate)
         ),
         (Some(Verdict::Doubtful(Doubt::Ends)), _) => format!(
             "Doubtful: the runs end otherwise than they begin, and that could explain how the\n\
              record differs from its time reverse ({} for the rest). The bound is 0.\n\
              Leave out a dark last level with itt-events --gap LEVEL, or a triggered start with\n\
              itt-events --window START:.",
-            p_is(estimate.p_trusted)
+            p_is(estimate.p_verdict)
         ),
         (Some(Verdict::CannotShow), _) => format!(
-            "This record cannot show dissipation: it only alternates between two levels.\n\
-             A kinetic scheme can; pipe the events through\n\n    {}",
-            advice::fit(estimate.blind_time)
+            "This record cannot show dissipation: it only alternates between two levels.{}",
+            to_a_fit("A kinetic scheme can.", estimate)
         ),
         (Some(_), _) => format!(
             "No dissipation is detected: the record may well be time-reversible ({p}).\n\
@@ -130,17 +155,23 @@ fn headline(estimate: &Estimate, terms: Terms) -> String {
     }
 }
 
-fn detected(estimate: &Estimate, bound: Bound, terms: Terms) -> String {
+fn detected(estimate: &Estimate, bound: Bound, work: Option<f64>, terms: Terms) -> String {
     let mut text = format!(
         "Dissipation is detected: the record differs from its time reverse ({}).\n\
          The entropy production is at least {} k_B {}\n(bound, from {}, with {} confidence).",
-        p_is(estimate.p_trusted),
+        p_is(estimate.p_verdict),
         rounded(bound.value, 4),
         terms.per(),
         bound.from.unwrap_or_default(),
         terms.percent()
     );
-    if estimate.p_trusted > WEAK_EVIDENCE {
+    if let Some(per_step) = bound.per_step {
+        text += &format!("\nThat is at least {} k_B for each net step (bound_per_step).", rounded(per_step, 4));
+    }
+    if let Some(limit) = work.and_then(|work| estimate.efficiency_bound(work)) {
+        text += &format!("\nThe efficiency is at most {} (efficiency_bound).", rounded(limit, 4));
+    }
+    if estimate.p_verdict > WEAK_EVIDENCE {
         text += "\nThe evidence is weak: a longer record would settle it.";
     }
     if estimate.has_memory() {
@@ -149,14 +180,31 @@ fn detected(estimate: &Estimate, bound: Bound, terms: Terms) -> String {
     text
 }
 
-fn full(estimate: &Estimate, terms: Terms) -> String {
-    format!(
-        "{}\n\n{}\n{}\n{}",
-        headline(estimate, terms),
-        sigmas(estimate, terms),
-        rates(estimate, terms),
-        facts(estimate, terms)
-    )
+fn full(row: Judged, terms: Terms) -> String {
+    let estimate = row.estimate;
+    let mut parts = vec![headline(row, terms) + "\n"];
+    parts.extend(dead_times(estimate, terms));
+    parts.extend([sigmas(estimate, terms), rates(estimate, terms), facts(estimate, row.work, terms)]);
+    if estimate.verdict == Some(Verdict::Detected) {
+        parts.extend(
+            fit_for(estimate).map(|command| format!("A fit often finds more of the dissipation: `{command}`\n")),
+        );
+    }
+    parts.join("\n")
+}
+
+/// How the evidence changes from the record as it stands to the dead times that the verdict rests on.
+fn dead_times(estimate: &Estimate, terms: Terms) -> Option<String> {
+    let ladder = estimate.ladder.as_ref().filter(|_| estimate.verdict != Some(Verdict::CannotShow))?;
+    let [shortest, longest] = estimate.blind?.dead_times?;
+    let mut times = vec![0.0, shortest, longest];
+    times.dedup();
+    let mut lines = [vec![format!("dead time, {}", terms.unit())], vec!["p-value of no current".to_owned()]];
+    for time in times {
+        lines[0].push(rounded(time, 2));
+        lines[1].push(chance(ladder.rung(rung_of(time)).test().p));
+    }
+    Some(aligned(&lines))
 }
 
 fn sigmas(estimate: &Estimate, terms: Terms) -> String {
@@ -167,7 +215,7 @@ fn sigmas(estimate: &Estimate, terms: Terms) -> String {
         let value = sigma.map_or("unknown".to_owned(), |sigma| rounded(sigma.value, 4));
         lines.push(vec![name.to_owned(), value, sigma.map(interval).unwrap_or_default(), meaning.to_owned()]);
     }
-    let caution = match (estimate.verdict, estimate.blind_time) {
+    let caution = match (estimate.verdict, estimate.blind) {
         (Some(Verdict::Doubtful(_)), _) => {
             "These are of the record as it stands, with its faults, and bound nothing here.\n"
         }
@@ -188,16 +236,20 @@ fn rates(estimate: &Estimate, terms: Terms) -> String {
     aligned(&named.into_iter().filter_map(line).collect::<Vec<_>>())
 }
 
-fn facts(estimate: &Estimate, terms: Terms) -> String {
+fn facts(estimate: &Estimate, work: Option<f64>, terms: Terms) -> String {
     let (per, unit) = (terms.per(), terms.unit());
     let runs = format!("in {} run{}", estimate.runs, if estimate.runs == 1 { "" } else { "s" });
     let short = |value: Option<f64>| value.map(|value| rounded(value, 4));
-    let efficiency = terms.work.and_then(|work| most_efficient(estimate, work));
+    let efficiency = work.and_then(|work| most_efficient(estimate, work));
     let facts = [
         ("pairs", Some(estimate.pairs.to_string()), format!("of successive events, {runs}")),
         ("duration", short(Some(estimate.duration)), unit.to_owned()),
-        ("observed", short(estimate.observed), format!("{unit}, with the waits that the runs' ends cut off")),
-        ("blind_time", short(estimate.blind_time), format!("{unit}; shorter dwells are lost or moved")),
+        ("observed", short(estimate.observed), format!("{unit}, with the waiting times that the runs' ends censor")),
+        (
+            "blind_time",
+            short(estimate.blind.map(|blind| blind.time)),
+            format!("{unit}; shorter dwells are lost or moved"),
+        ),
         ("forward", estimate.forward.as_deref().map(|label| Value::from(label).readable()), meaning("forward", per)),
         (
             "p_reversible",

@@ -8,5 +8,5 @@ pub mod fit_warnings;
 pub mod signal;
 mod words;
 
-pub use estimate::{Terms, of_estimates};
+pub use estimate::{Judged, Terms, of_estimates};
 pub use exact::of_exact;

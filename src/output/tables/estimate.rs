@@ -1,6 +1,7 @@
 //! The columns of the result. The released ones keep their order, and later ones follow. `docs/formats.md` describes them.
 
 use crate::entropy::efficiency;
+use crate::estimate::artefacts::ladder::Rung;
 use crate::estimate::{Estimate, Measured, with_errors};
 use crate::table::Record;
 
@@ -24,9 +25,33 @@ pub fn cells(estimate: &Estimate, work: Option<f64>, unit: Option<&str>) -> Reco
         .with("verdict", estimate.verdict.map(|verdict| verdict.to_string()).as_deref())
         .with("bound", estimate.bound.map(|bound| bound.value))
         .with("bound_from", estimate.bound.and_then(|bound| bound.from))
-        .with("blind_time", estimate.blind_time)
+        .with("blind_time", estimate.blind.map(|blind| blind.time))
         .with("p_runs", estimate.p_runs);
-    with_all_errors(record, &rates).with("observed", estimate.observed)
+    record = with_all_errors(record, &rates)
+        .with("observed", estimate.observed)
+        .with("bound_dead_time", estimate.bound.and_then(|bound| bound.dead_time))
+        .with("bound_per_step", estimate.bound.and_then(|bound| bound.per_step));
+    work.into_iter().fold(record, |record, work| record.with("efficiency_bound", estimate.efficiency_bound(work)))
+}
+
+/// One row for each rung of the ladder of dead times, if the record has one.
+pub fn ladder(estimate: &Estimate, level: f64, unit: Option<&str>) -> Option<Vec<Record>> {
+    let time = estimate.observed.unwrap_or(estimate.duration);
+    let judged = estimate.blind.and_then(|blind| blind.dead_times);
+    let row = |rung: &Rung| {
+        let entropy = rung.entropy(level);
+        let record = Record::default()
+            .with("dead_time", rung.dead_time)
+            .with("changes", rung.changes() as u64)
+            .with("sigma_counts", entropy.value / time);
+        let is_judged =
+            judged.map_or(rung.dead_time == 0.0, |[shortest, longest]| (shortest..=longest).contains(&rung.dead_time));
+        with_errors(record, "sigma_counts", entropy.interval.map(|interval| interval.scaled(1.0 / time)))
+            .with("p_current", rung.test().p)
+            .with("judged", u64::from(is_judged))
+            .with("unit", unit)
+    };
+    Some(estimate.ladder.as_ref()?.rungs(judged).iter().map(row).collect())
 }
 
 fn with_values(record: Record, named: &[(&'static str, Option<Measured>)]) -> Record {

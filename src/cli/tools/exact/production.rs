@@ -6,9 +6,10 @@ use clap::{Args, ValueEnum};
 use super::place::{Place, Quantity};
 use crate::cli::flags::common::Directions;
 use crate::cli::flags::values::{self, Range};
-use crate::entropy::{efficiency, efficiency_warning};
+use crate::entropy::efficiency;
 use crate::exact::{self, Production, Steady, representable};
 use crate::model::Expression;
+use crate::output::findings::estimate::no_efficiency;
 use crate::table::Record;
 use crate::table::cell::quoted;
 
@@ -42,7 +43,7 @@ impl Quantity for Epr {
         let Some(work) = &self.work else { return Ok(vec![record]) };
         place.warnings.extend(work.warning().map(|text| format!("--work: {text}")));
         let work = place.model.parameters(place.point)?.evaluate(work).context("--work")?;
-        place.warnings.extend(efficiency_warning(work, result.current).map(str::to_owned));
+        place.warnings.extend(no_efficiency(work, result.current).map(str::to_owned));
         let at = |sigma: Option<f64>| efficiency(sigma?, work, result.current?);
         let record = record.with("efficiency", at(Some(result.sigma))).with("efficiency_max", at(result.sigma_visible));
         Ok(vec![record.with("efficiency_max_tur", at(result.sigma_tur))])

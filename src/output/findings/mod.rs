@@ -1,0 +1,4 @@
+//! Findings as warnings: each with its cause, and a remedy that names flags.
+
+pub mod cycles;
+pub mod estimate;
