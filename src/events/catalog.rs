@@ -169,7 +169,7 @@ impl Catalog {
         if *self.seconds.get_or_insert(seconds) != seconds {
             bail!(
                 "{name}: its times have {} unit, unlike those before it; \
-                 name the unit in each header (time_s, time_ms), or pass the files through itt-events --unit",
+                 name the unit in each header (time_s, time_ms), or pass the files through itt-events --unit UNIT",
                 if seconds { "a" } else { "no" }
             );
         }

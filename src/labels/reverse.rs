@@ -120,7 +120,7 @@ impl Reverses {
         if !unknown.is_empty() {
             bail!(
                 "no reverse is known for {}; name it with --reverse A=B (A=A for a label that is its own reverse). \
-                 If these are states, not transitions, read the file with itt-events --state",
+                 If these are states, not transitions, read the file with itt-events --state COL",
                 listed(unknown)
             );
         }

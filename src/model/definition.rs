@@ -9,7 +9,6 @@ use super::parameters::{self, Definitions, Parameters};
 use super::program::Dual;
 use super::rates::Rates;
 use super::texts::Texts;
-use crate::diagnostic::Warnings;
 use crate::labels::LABEL_LIMIT;
 use crate::labels::Visible;
 use crate::table::cell::{listed, quoted};
@@ -34,8 +33,6 @@ pub(super) struct Edge {
 pub struct Model {
     /// What messages call it.
     pub name: String,
-    /// Where doubts about its text go while it is read, and how many have.
-    pub(super) doubts: (Warnings, usize),
     pub(super) comments: Vec<String>,
     pub(super) definitions: Definitions,
     pub(super) states: Texts,

@@ -8,6 +8,7 @@ mod definition;
 mod dot;
 mod expression;
 mod levels;
+mod matrix;
 mod network;
 mod pairing;
 mod parameters;

@@ -3,8 +3,8 @@
 use anyhow::{Result, anyhow, bail};
 
 use super::pairing::{Pairing, pair_up};
-use crate::labels::Reverses;
-use crate::labels::state_name;
+use crate::diagnostic::shell_word;
+use crate::labels::{Reverses, arrow, state_name};
 use crate::table::cell::{listed, quoted};
 
 /// One way to leave a state.
@@ -86,10 +86,12 @@ impl Network<'_> {
         let jumps = self.transitions.iter().filter(|t| t.from != t.to).map(|t| (t.from, t.to));
         let mut can_leave = vec![size == 1; size];
         jumps.clone().for_each(|(from, _)| can_leave[from] = true);
-        if can_leave.contains(&false) {
+        if let Some(absorbing) = can_leave.iter().position(|can_leave| !can_leave) {
             bail!(
-                "{} is absorbing: no transition leaves it, so there is no stationary state; add a way back or remove it",
-                self.list_states(&can_leave, false)
+                "{} is absorbing: no transition leaves it, so there is no stationary state; add a way back or remove it. \
+                 If it ends observation, as bleaching does, remove it and read the record with itt-events --gap {}",
+                self.list_states(&can_leave, false),
+                shell_word(self.level_of(absorbing))
             );
         }
         let forward = Graph::new(size, jumps.clone());
@@ -105,6 +107,12 @@ impl Network<'_> {
             }
         }
         Ok(())
+    }
+
+    /// What a record calls a state: the level that a label leads into, or else the state's own name.
+    fn level_of(&self, state: usize) -> &str {
+        let mut ways_in = self.visible().filter(|(transition, _)| transition.to == state);
+        ways_in.find_map(|(_, label)| arrow(self.labels[label])).map_or(self.states[state], |(.., level)| level)
     }
 
     /// The states whose mark is the `wanted` one, for a message.

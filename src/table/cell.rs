@@ -65,9 +65,22 @@ pub fn is_missing(text: &str) -> bool {
         || is_spreadsheet_error(text)
 }
 
-/// Whether this is what a spreadsheet leaves of a formula that failed.
+/// Whether a cell or a line starts with what a spreadsheet leaves of a formula that failed.
+///
+/// In every language, that is a `#`, a word in capitals and a `!` or `?`, as in `#DIV/0!`, `#SPILL!` and `#WERT!`.
 pub fn is_spreadsheet_error(text: &str) -> bool {
-    ["#N/A", "#NAME?", "#REF!", "#VALUE!", "#DIV/0!", "#NUM!", "#NULL!"].iter().any(|error| text.starts_with(error))
+    /// "Not available" in English, German, Dutch and the Romance languages, and Excel's mark of a pending query.
+    const WITHOUT_MARK: [&str; 5] = ["N/A", "NV", "N/B", "N/D", "GETTING_DATA"];
+    let Some(text) = text.strip_prefix('#') else {
+        // LibreOffice numbers its other errors.
+        return text.strip_prefix("Err:").is_some_and(|number| number.parse::<u16>().is_ok());
+    };
+    let (cell, rest) = text.split_at(text.find([',', ';', '|', '\t', '"', ' ']).unwrap_or(text.len()));
+    // `#NOTE! These rows …` is a comment.
+    let is_prose = rest.starts_with(' ') && rest.split_whitespace().count() > 1 && !rest.split(' ').any(is_value);
+    let is_capitals =
+        |word: &str| word.contains(char::is_uppercase) && word.chars().all(|c| c.is_uppercase() || "/0_¡¿".contains(c));
+    !is_prose && (WITHOUT_MARK.contains(&cell) || cell.strip_suffix(['!', '?']).is_some_and(is_capitals))
 }
 
 /// One spelling for a name that is a number: `1.0`, `1,0` and `1e+00` are all `1`. Codes like `01` stay.

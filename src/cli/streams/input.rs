@@ -12,6 +12,7 @@ use crate::cli::console::{Console, Progress};
 use crate::cli::flags::common::Reading;
 use crate::cli::usage::usage;
 use crate::diagnostic::{Warning, Warnings, shell_word};
+use crate::output::columns;
 use crate::table::{Column, Origin, Source, Table};
 
 /// Opens each input in turn. `known` tells a header's names from other words.
@@ -32,7 +33,25 @@ pub fn each_lab_table(
     console: &Console,
     mut visit: impl FnMut(Table) -> Result<()>,
 ) -> Result<()> {
-    each_input(files, reading, console, &mut |source| visit(Table::open(source, known)?))
+    each_input(files, reading, console, &mut |source| {
+        let table = Table::open(source, known)?;
+        if is_result(&table) {
+            bail!(
+                "{}: this is a result, which only itt-plot reads; give this tool the events or pairs that it came from",
+                table.name
+            );
+        }
+        visit(table)
+    })
+}
+
+/// Whether a table is the last of a pipe. The divergences of `itt-kld` are not, since `itt-epr` reads them.
+fn is_result(table: &Table) -> bool {
+    // A lab's table may have a `current` and a `duration`, but no `sigma_l` or `current_se`.
+    let is_ours = |column: &&Column| column.title.contains('_') && columns::quantity_of(&column.title).is_some();
+    let describes_pairs = ["probability", "density"].iter().any(|key| table.has_all(&["first", "second", key]));
+    let is_input = table.has_all(&["wait"]) || table.has_all(&["kld", "count"]);
+    !is_input && (describes_pairs || table.columns.iter().filter(is_ours).count() > 1)
 }
 
 /// The same for inputs that need not be one table.

@@ -1,9 +1,11 @@
 //! Turns rows of any layout into events, with the right physics at the ends of runs.
 //!
 //! This file holds the converter's state and hands on its events. `rows` takes the lines of the table, `timing`
-//! sets each row against the one before it, and `streak` hurries through frames in which nothing happens.
+//! sets each row against the one before it, `marked_rows` takes rows that end a trace or stop a state, and `streak`
+//! hurries through frames in which nothing happens.
 
 pub mod clock;
+pub mod marked_rows;
 mod rows;
 mod streak;
 mod timing;
@@ -11,11 +13,13 @@ pub mod transitions;
 
 use anyhow::Result;
 
+use self::marked_rows::Pending;
 use self::streak::Streak;
 use super::account::Account;
 use super::catalog::Catalog;
 use super::event::{END, Event};
 use super::layout::roles::{Layout, What, When};
+use super::lint::ColumnName;
 use super::lint::review::{Notes, Review};
 use super::lint::rounded_stamps::{Stamps, serial_dates};
 use super::lint::row_numbers::Counter;
@@ -69,6 +73,7 @@ struct Part {
     /// Its last row, as the check of the sequence sees it.
     span: Option<Box<Span>>,
     level: Level,
+    pending: Option<Box<Pending>>,
     /// Its last two labels, the latest first.
     history: [Option<u16>; 2],
 }
@@ -90,7 +95,7 @@ impl Part {
 
 /// Why a part ends.
 #[derive(Clone, Copy, PartialEq)]
-enum Cut {
+enum Break {
     /// What follows is another molecule.
     NewRun,
     /// The same molecule is not seen for a while. If `is_stamped`, the clock has been moved to when that began.
@@ -145,6 +150,7 @@ fn survey(table: &Table, layout: &Layout, options: &Options, conditions: &[usize
     let notes = Notes {
         warnings,
         unused: Unused::new(table, layout, &successive),
+        mark_column: layout.marks.map(|marks| ColumnName::new(table, marks.column)),
         totals: Totals::new(layout.when.is_stamped()),
         stamps: stamps.map(|column| Stamps::new(table, column)).unwrap_or_default(),
         counter: Counter::find(table, layout).filter(|_| sequence.is_none() && !layout.when.is_stamped()),
@@ -160,7 +166,8 @@ impl<'a, F: FnMut(&Catalog, &Event) -> Result<()>> Converter<'a, F> {
         catalog.note_unit(&table.name, layout.unit.is_some())?;
         let is_dwell_list = table.origin.is_dwell_list;
         let mut after_end = table.sample(layout.what.columns()[0]).skip_while(|&text| text != END);
-        catalog.has_runs |= after_end.nth(1).is_some() || is_dwell_list || !layout.wide.is_empty();
+        catalog.has_runs |=
+            after_end.nth(1).is_some() || is_dwell_list || !layout.wide.is_empty() || layout.marks.is_some();
         let (sequence, notes) = survey(table, &layout, options, &conditions);
         let namer = Namer::new(options, table.origin.gap);
         let has_labels = matches!(layout.what, What::Transition(_) | What::Step(_));
@@ -203,11 +210,16 @@ impl<'a, F: FnMut(&Catalog, &Event) -> Result<()>> Converter<'a, F> {
     }
 
     /// Ends a run's part, with an end in the output if that is wanted and known.
-    fn close(&mut self, run: usize, cut: Cut) -> Result<()> {
+    fn close(&mut self, run: usize, cut: Break) -> Result<()> {
+        let mut is_stopped = false;
+        if let Some(&Pending::Stop(_, stop)) = self.part(run).pending.take().as_deref() {
+            self.end_at_stop(run, stop);
+            is_stopped = true;
+        }
         let is_known = match self.layout.when {
             When::Frame(_) | When::End(_) => true,
             When::Dwell(_) => !self.part(run).is_open_ended,
-            _ if cut == (Cut::Gap { is_stamped: true }) => true,
+            _ if is_stopped || cut == (Break::Gap { is_stamped: true }) => true,
             // Rows that change nothing show that the trace was sampled, and is no mere list of changes.
             When::Time(_) | When::Wait(_) => self.layout.what.is_level() && self.namer.merged > 0,
         };
@@ -222,7 +234,7 @@ impl<'a, F: FnMut(&Catalog, &Event) -> Result<()>> Converter<'a, F> {
         Ok(())
     }
 
-    fn begin_next_part(&mut self, run: usize, cut: Cut) {
+    fn begin_next_part(&mut self, run: usize, cut: Break) {
         let Part { has_rows, clock, level, first_stamp, .. } = std::mem::take(self.part(run));
         self.runs.get(run).2.had_rows |= has_rows;
         self.notes.cut_off += clock.pending.to_f64();
@@ -233,7 +245,7 @@ impl<'a, F: FnMut(&Catalog, &Event) -> Result<()>> Converter<'a, F> {
         if let Some(state) = level.state {
             self.namer.visits[state].last += 1;
         }
-        if cut == Cut::NewRun {
+        if cut == Break::NewRun {
             self.runs.get(run).2.window = None;
         } else {
             self.part(run).after_gap = true;
@@ -306,12 +318,13 @@ impl<'a, F: FnMut(&Catalog, &Event) -> Result<()>> Converter<'a, F> {
     pub fn finish(mut self, skipped: u64, warnings: &Warnings) -> Result<Account> {
         self.end_streak();
         for run in 0..self.runs.states().count() {
-            self.close(run, Cut::NewRun)?;
+            self.close(run, Break::NewRun)?;
         }
         self.note_endings();
         let Self { layout, options, catalog, runs, namer, sequence, notes, mut account, labels_before, .. } = self;
-        account.skipped = skipped;
-        (account.merged, account.hidden) = (namer.merged, namer.hidden);
+        account.skipped += skipped;
+        account.merged += namer.merged;
+        account.hidden = namer.hidden;
         account.idle_runs = runs.states().filter(|run| run.had_rows && !run.had_events).count() as u64;
         let (sequence, labels) = (sequence.as_ref(), &catalog.labels);
         let labels_added = labels.count() - labels_before;

@@ -3,10 +3,11 @@
 use anyhow::{Result, bail};
 
 use super::streak::Streak;
-use super::transitions::Said;
-use super::{Converter, Cut, Run};
+use super::transitions::RowMeaning;
+use super::{Break, Converter, Run};
 use crate::events::catalog::Catalog;
 use crate::events::event::{END, Event};
+use crate::events::layout::marks::MarkColumn;
 use crate::events::layout::roles::{What, When};
 use crate::events::lint::sequence::Span;
 use crate::events::lint::totals::Beside;
@@ -18,7 +19,7 @@ use crate::table::{Decimal, Line, Row, Visitor};
 #[derive(Clone, Copy)]
 pub struct Memo {
     run: u32,
-    said: Said,
+    meaning: RowMeaning,
 }
 
 impl<F: FnMut(&Catalog, &Event) -> Result<()>> Visitor for Converter<'_, F> {
@@ -28,9 +29,9 @@ impl<F: FnMut(&Catalog, &Event) -> Result<()>> Visitor for Converter<'_, F> {
         self.end_streak();
         match line {
             Line::Row(row) => return self.row(number, row),
-            Line::Blank if self.splits_at_blanks => self.cut_current_runs(Cut::NewRun)?,
+            Line::Blank if self.splits_at_blanks => self.cut_current_runs(Break::NewRun)?,
             Line::Blank if self.blank_is_gap => self.blank_gap()?,
-            Line::Comment(_) if self.options.split.contains(&Split::Comment) => self.cut_current_runs(Cut::NewRun)?,
+            Line::Comment(_) if self.options.split.contains(&Split::Comment) => self.cut_current_runs(Break::NewRun)?,
             Line::Blank => self.last_blank = self.last_blank.or(Some(number)),
             Line::Comment(_) => self.last_comment = self.last_comment.or(Some(number)),
         }
@@ -40,15 +41,15 @@ impl<F: FnMut(&Catalog, &Event) -> Result<()>> Visitor for Converter<'_, F> {
 
     /// Takes only a row that directly follows another of its run, with nothing to remark on.
     #[inline(always)]
-    fn repeat(&mut self, memo @ Memo { run, said }: Memo, time: Decimal) -> Result<bool> {
+    fn repeat(&mut self, memo @ Memo { run, meaning }: Memo, time: Decimal) -> Result<bool> {
         let run = run as usize;
         if self.open_run != Some(run) {
             return Ok(false);
         }
-        match said {
-            Said::Label(_) if self.is_stamped_list => self.one_stamped(memo, time),
-            _ if self.streak.as_mut().is_some_and(|streak| streak.takes(said, time)) => Ok(true),
-            _ => self.repeat_any(run, said, time),
+        match meaning {
+            RowMeaning::Label(_) if self.is_stamped_list => self.one_stamped(memo, time),
+            _ if self.streak.as_mut().is_some_and(|streak| streak.takes(meaning, time)) => Ok(true),
+            _ => self.repeat_any(run, meaning, time),
         }
     }
 
@@ -59,12 +60,12 @@ impl<F: FnMut(&Catalog, &Event) -> Result<()>> Visitor for Converter<'_, F> {
         let (group, name, Run { part, parts, .. }) = self.runs.get(run);
         let name = RunName { part: (self.in_parts || *parts > 1).then_some(*parts), ..name };
         let (Some(mut last), [Some(mut latest), mut earlier]) = (part.clock.stamp, part.history) else { return Ok(()) };
-        if !part.clock.pending.is_zero() {
+        if !part.clock.pending.is_zero() || part.pending.is_some() {
             return Ok(());
         }
         let (number, scale, mut ties) = (part.number, self.scale, 0);
         for (memo, stamp) in rows {
-            let Said::Label(label) = memo.said else { break };
+            let RowMeaning::Label(label) = memo.meaning else { break };
             let elapsed = stamp.minus(last);
             if memo.run as usize != run || elapsed.is_negative() {
                 break;
@@ -90,7 +91,12 @@ impl<F: FnMut(&Catalog, &Event) -> Result<()>> Converter<'_, F> {
             (None, times) => times,
             (Some(sequence), times) => sequence.frame_column().filter(|&frames| times.is_none_or(|t| t == frames)),
         };
-        column.filter(|_| self.layout.has_plain_times() && self.layout.wide.is_empty() && self.notes.counter.is_none())
+        column.filter(|_| {
+            self.layout.has_plain_times()
+                && self.layout.wide.is_empty()
+                && self.notes.counter.is_none()
+                && !self.layout.marks.is_some_and(MarkColumn::has_stops)
+        })
     }
 
     #[inline(never)]
@@ -100,11 +106,12 @@ impl<F: FnMut(&Catalog, &Event) -> Result<()>> Converter<'_, F> {
     }
 
     #[inline(never)]
-    fn repeat_any(&mut self, run: usize, said: Said, time: Decimal) -> Result<bool> {
+    fn repeat_any(&mut self, run: usize, meaning: RowMeaning, time: Decimal) -> Result<bool> {
         self.end_streak();
         let part = &mut self.runs.get(run).2.part;
-        let has_moved = matches!(said, Said::Stay(last_move) if last_move != part.level.last_move);
-        if !part.has_rows || has_moved || part.is_open_ended || part.clock.is_after(time) {
+        let has_moved = matches!(meaning, RowMeaning::Stay(last_move) if last_move != part.level.last_move);
+        let may_be_mark = part.pending.is_some() || (time.is_zero() && matches!(meaning, RowMeaning::Step(None, _)));
+        if !part.has_rows || may_be_mark || has_moved || part.is_open_ended || part.clock.is_after(time) {
             return Ok(false);
         }
         if let Some(sequence) = &self.sequence {
@@ -113,9 +120,9 @@ impl<F: FnMut(&Catalog, &Event) -> Result<()>> Converter<'_, F> {
                 return Ok(false);
             };
             part.set_span(Some(span));
-            self.streak = Some(Streak::after(run, said, time, time.minus(last.stamp)));
+            self.streak = Some(Streak::after(run, meaning, time, time.minus(last.stamp)));
         }
-        self.apply(run, said, time).map(|()| true)
+        self.apply(run, meaning, time).map(|()| true)
     }
 
     /// Moves the run on by the rows that were only counted. Anything else that touches a run must call this first.
@@ -141,10 +148,10 @@ impl<F: FnMut(&Catalog, &Event) -> Result<()>> Converter<'_, F> {
 
     /// Moves a run on by one row.
     #[inline(always)]
-    fn apply(&mut self, run: usize, said: Said, time: Decimal) -> Result<()> {
+    pub(super) fn apply(&mut self, run: usize, meaning: RowMeaning, time: Decimal) -> Result<()> {
         let part = &mut self.runs.get(run).2.part;
         let after = part.clock.advance(self.layout.when, time);
-        match self.namer.label(said, &mut part.level, &mut self.catalog.labels)? {
+        match self.namer.label(meaning, &mut part.level, &mut self.catalog.labels)? {
             None => part.clock.add(after),
             Some(label) => {
                 self.pass_event(run, label)?;
@@ -177,8 +184,8 @@ impl<F: FnMut(&Catalog, &Event) -> Result<()>> Converter<'_, F> {
         }
         self.open_run = Some(run);
         if self.layout.wide.is_empty() {
-            let said = self.cell(line, run, self.layout.what, row)?;
-            return Ok(said.map(|said| Memo { run: run as u32, said }));
+            let meaning = self.marked_row(line, run, row)?;
+            return Ok(meaning.map(|meaning| Memo { run: run as u32, meaning }));
         }
         let runs = match self.wide_runs.take() {
             Some((of, runs)) if of == run => runs,
@@ -192,7 +199,7 @@ impl<F: FnMut(&Catalog, &Event) -> Result<()>> Converter<'_, F> {
     }
 
     /// Takes what a row says of one run. Returns what another row with the same cells would say.
-    fn cell(&mut self, line: u64, run: usize, what: What, row: &Row) -> Result<Option<Said>> {
+    pub(super) fn cell(&mut self, line: u64, run: usize, what: What, row: &Row) -> Result<Option<RowMeaning>> {
         if self.namer.is_gap(row, what) {
             return self.gap(run, row).map(|()| None);
         }
@@ -206,21 +213,21 @@ impl<F: FnMut(&Catalog, &Event) -> Result<()>> Converter<'_, F> {
         let time = self.place_in_time(line, run, row)?;
         let names_before = self.namer.states.count() + self.catalog.labels.count();
         let part = &mut self.runs.get(run).2.part;
-        let said = self.namer.read(row, what, &mut part.level, &mut self.catalog.labels)?;
+        let meaning = self.namer.read(row, what, &mut part.level, &mut self.catalog.labels)?;
         part.has_rows = true;
         let last_move = part.level.last_move;
         if self.layout.when.column().is_some() && self.layout.wide.is_empty() {
             let is_new = self.namer.states.count() + self.catalog.labels.count() > names_before;
-            let beside = match said {
-                Said::Step(..) if what.is_level() => Beside::Nothing,
-                Said::Step(..) => Beside::Step { size: row.decimal(column)?, sum: self.namer.steps.sum },
+            let beside = match meaning {
+                RowMeaning::Step(..) if what.is_level() => Beside::Nothing,
+                RowMeaning::Step(..) => Beside::Step { size: row.decimal(column)?, sum: self.namer.steps.sum },
                 _ if is_new && self.options.thresholds.is_empty() => Beside::NewName(row.text(column).into_owned()),
                 _ => Beside::Nothing,
             };
             self.notes.totals.compare(line, time, beside);
         }
-        self.apply(run, said, time)?;
-        Ok(Some(if matches!(what, What::Position(_)) { Said::Stay(last_move) } else { said }))
+        self.apply(run, meaning, time)?;
+        Ok(Some(if matches!(what, What::Position(_)) { RowMeaning::Stay(last_move) } else { meaning }))
     }
 
     /// Takes a row whose state is unknown. Its time need not be readable.
@@ -234,7 +241,7 @@ impl<F: FnMut(&Catalog, &Event) -> Result<()>> Converter<'_, F> {
         if let Some(start) = start {
             clock.advance(when, start);
         }
-        self.close(run, Cut::Gap { is_stamped: start.is_some() })?;
+        self.close(run, Break::Gap { is_stamped: start.is_some() })?;
         match (when, time) {
             (When::Frame(length), _) | (When::Dwell(_), Some(length)) => self.grow_older(run, length),
             (When::Wait(_), Some(length)) if start.is_none() => self.grow_older(run, length),
@@ -250,15 +257,15 @@ impl<F: FnMut(&Catalog, &Event) -> Result<()>> Converter<'_, F> {
     /// Takes a row whose cells are all empty, and so all gaps.
     fn blank_gap(&mut self) -> Result<()> {
         self.account.gaps += 1;
-        self.cut_current_runs(Cut::Gap { is_stamped: false })
+        self.cut_current_runs(Break::Gap { is_stamped: false })
     }
 
     /// Ends the run of the last row, or all those of a wide table.
-    fn cut_current_runs(&mut self, cut: Cut) -> Result<()> {
+    fn cut_current_runs(&mut self, cut: Break) -> Result<()> {
         let wide_runs = self.wide_runs.as_ref().map(|(_, runs)| runs.clone());
         for run in wide_runs.unwrap_or_else(|| self.runs.current().into_iter().collect()) {
             self.close(run, cut)?;
-            if let (Cut::Gap { .. }, When::Frame(dt)) = (cut, self.layout.when) {
+            if let (Break::Gap { .. }, When::Frame(dt)) = (cut, self.layout.when) {
                 self.grow_older(run, dt);
             }
         }
@@ -277,7 +284,7 @@ impl<F: FnMut(&Catalog, &Event) -> Result<()>> Converter<'_, F> {
         if self.options.ends && !self.part(run).is_open_ended {
             self.pass_end(run)?;
         }
-        self.begin_next_part(run, Cut::NewRun);
+        self.begin_next_part(run, Break::NewRun);
         Ok(())
     }
 }

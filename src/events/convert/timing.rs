@@ -2,7 +2,7 @@
 
 use anyhow::{Result, bail};
 
-use super::{Converter, Cut};
+use super::{Break, Converter};
 use crate::events::catalog::Catalog;
 use crate::events::event::Event;
 use crate::events::layout::roles::When;
@@ -28,14 +28,14 @@ impl<F: FnMut(&Catalog, &Event) -> Result<()>> Converter<'_, F> {
         if self.part(run).is_open_ended {
             bail!(
                 "the run's row before this one has no value in column {}; fill it in, \
-                 or give that row a state of its own and name it with itt-events --gap",
+                 or give that row a state of its own and name it with itt-events --gap STATE",
                 row.title(column)
             );
         }
         match self.read_time(row) {
             Ok(length) if length.is_negative() => bail!(
                 "{length} in column {} is negative, which no length of time is; correct it, \
-                 or give the row a state of its own and name it with itt-events --gap",
+                 or give the row a state of its own and name it with itt-events --gap STATE",
                 row.title(column)
             ),
             // Nothing precedes a run's first row and nothing follows its last, so their times may be left out.
@@ -68,7 +68,7 @@ impl<F: FnMut(&Catalog, &Event) -> Result<()>> Converter<'_, F> {
 
     fn go_back(&mut self, line: u64, run: usize, stamp: Decimal) -> Result<()> {
         if self.options.split.contains(&Split::Reset) {
-            return self.close(run, Cut::NewRun);
+            return self.close(run, Break::NewRun);
         }
         let state = self.runs.get(run).2;
         if !self.layout.has_plain_times() && state.part.clock.passes_midnight(stamp) {
@@ -101,11 +101,11 @@ impl<F: FnMut(&Catalog, &Event) -> Result<()>> Converter<'_, F> {
             Link::Hole(length) => {
                 self.notes.holes.add(line);
                 if sequence.ends_runs {
-                    self.close(run, Cut::Gap { is_stamped: false })?;
+                    self.close(run, Break::Gap { is_stamped: false })?;
                     self.grow_older(run, Decimal::from_f64(length).unwrap_or_default().shortened());
                 }
             }
-            Link::GoesBack if self.options.split.contains(&Split::Reset) => self.close(run, Cut::NewRun)?,
+            Link::GoesBack if self.options.split.contains(&Split::Reset) => self.close(run, Break::NewRun)?,
             Link::GoesBack => {
                 let witness = sequence.witness.clone().unwrap_or_default();
                 bail!(

@@ -11,7 +11,7 @@ use crate::table::{Decimal, Row};
 
 /// What a row's cells say, with labels and states by their numbers. It is small, since the fast path keeps many.
 #[derive(Clone, Copy)]
-pub enum Said {
+pub enum RowMeaning {
     Label(u16),
     Jump(u16, u16),
     State(u16),
@@ -23,8 +23,8 @@ pub enum Said {
     Start,
 }
 
-impl Said {
-    /// Whether a row that says this, after one that said `last`, changes nothing.
+impl RowMeaning {
+    /// Whether a row that says this, after one that meaning `last`, changes nothing.
     #[inline(always)]
     pub fn repeats_level(self, last: Self) -> bool {
         match (self, last) {
@@ -104,25 +104,25 @@ impl<'a> Namer<'a> {
         self.gaps.iter().any(|gap| *gap == name || (cell::is_missing(gap) && gap.eq_ignore_ascii_case(&name)))
     }
 
-    pub fn read(&mut self, row: &Row, what: What, level: &mut Level, labels: &mut Labels) -> Result<Said> {
+    pub fn read(&mut self, row: &Row, what: What, level: &mut Level, labels: &mut Labels) -> Result<RowMeaning> {
         Ok(match what {
             What::Transition(column) if self.options.visible.is_empty() => {
-                Said::Label(labels.read_label(row, column)? as u16)
+                RowMeaning::Label(labels.read_label(row, column)? as u16)
             }
             What::Transition(column) => {
                 let text = row.text(column);
                 let Some((from, _, to)) = crate::labels::arrow(&text) else {
                     bail!("--visible chooses among jumps such as `a>b`, and {} is none; drop it", quoted(&text));
                 };
-                Said::Jump(self.named_state(&state_name(from))?, self.named_state(&state_name(to))?)
+                RowMeaning::Jump(self.named_state(&state_name(from))?, self.named_state(&state_name(to))?)
             }
             What::Jump(from, to) => {
                 let (from, to) = (self.state(row, from)?, self.state(row, to)?);
-                Said::Jump(from, to)
+                RowMeaning::Jump(from, to)
             }
-            What::State(column) => Said::State(self.state(row, column)?),
+            What::State(column) => RowMeaning::State(self.state(row, column)?),
             What::Step(column) => match &*row.text(column) {
-                sign @ ("+" | "-") if self.options.step_size.is_none() => Said::Label(labels.add(sign)? as u16),
+                sign @ ("+" | "-") if self.options.step_size.is_none() => RowMeaning::Label(labels.add(sign)? as u16),
                 _ => self.step(number(row, column)?, labels)?,
             },
             What::Position(column) => {
@@ -130,11 +130,11 @@ impl<'a> Namer<'a> {
                 let step = level.position.as_deref().map(|&last| position.minus(last));
                 **level.position.get_or_insert_default() = position;
                 if step.is_some_and(Decimal::is_zero) {
-                    return Ok(Said::Stay(level.last_move));
+                    return Ok(RowMeaning::Stay(level.last_move));
                 }
                 self.moves = self.moves.wrapping_add(1);
                 level.last_move = self.moves;
-                step.map_or(Ok(Said::Start), |step| self.step(step, labels))?
+                step.map_or(Ok(RowMeaning::Start), |step| self.step(step, labels))?
             }
         })
     }
@@ -149,7 +149,12 @@ impl<'a> Namer<'a> {
         self.named_state(itoa::Buffer::new().format(level))
     }
 
-    fn named_state(&mut self, name: &str) -> Result<u16> {
+    /// Whether a cell names this state.
+    pub fn is_called(&self, state: usize, text: &str) -> bool {
+        self.states.name(state) == state_name(text)
+    }
+
+    pub fn named_state(&mut self, name: &str) -> Result<u16> {
         let state = self.states.add(name)?;
         Ok(self.with_room_for(state))
     }
@@ -162,7 +167,7 @@ impl<'a> Namer<'a> {
         state as u16
     }
 
-    fn step(&self, step: Decimal, labels: &mut Labels) -> Result<Said> {
+    fn step(&self, step: Decimal, labels: &mut Labels) -> Result<RowMeaning> {
         let label = match self.options.step_size.map(|size| (step.to_f64() / size).round()) {
             None if step.is_zero() => None,
             None => Some(labels.add(if step.is_negative() { "-" } else { "+" })?),
@@ -172,22 +177,22 @@ impl<'a> Namer<'a> {
             }
             Some(multiple) => Some(labels.add(&format!("{multiple:+}"))?),
         };
-        Ok(Said::Step(label.map(|label| label as u16), step.to_f64() as f32))
+        Ok(RowMeaning::Step(label.map(|label| label as u16), step.to_f64() as f32))
     }
 
     /// The label of a row's event, if it has one that is visible.
     #[inline(always)]
-    pub fn label(&mut self, said: Said, level: &mut Level, labels: &mut Labels) -> Result<Option<usize>> {
-        match said {
-            Said::Label(label) => Ok(Some(label.into())),
-            Said::State(state) => match level.state.replace(state.into()) {
+    pub fn label(&mut self, meaning: RowMeaning, level: &mut Level, labels: &mut Labels) -> Result<Option<usize>> {
+        match meaning {
+            RowMeaning::Label(label) => Ok(Some(label.into())),
+            RowMeaning::State(state) => match level.state.replace(state.into()) {
                 Some(last) => self.jump(last, state.into(), labels),
                 None => {
                     self.visits[usize::from(state)].first += 1;
                     Ok(None)
                 }
             },
-            Said::Jump(from, to) => {
+            RowMeaning::Jump(from, to) => {
                 let (from, to) = (usize::from(from), usize::from(to));
                 match level.state.replace(to) {
                     Some(last) => self.discontinuous += u64::from(last != from),
@@ -195,16 +200,16 @@ impl<'a> Namer<'a> {
                 }
                 self.jump(from, to, labels)
             }
-            Said::Step(label, size) => {
+            RowMeaning::Step(label, size) => {
                 self.steps.add(size);
                 self.merged += u64::from(label.is_none());
                 Ok(label.map(usize::from))
             }
-            Said::Stay(_) => {
+            RowMeaning::Stay(_) => {
                 self.stay(1);
                 Ok(None)
             }
-            Said::Start => Ok(None),
+            RowMeaning::Start => Ok(None),
         }
     }
 

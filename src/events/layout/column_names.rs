@@ -121,6 +121,37 @@ pub fn names_a_frame(column: &Column) -> bool {
     FRAME.contains(&stem(column))
 }
 
+/// Whether the name is like `end_of_trace`, `isLast` or `EOT`.
+pub fn names_a_last_row(column: &Column) -> bool {
+    column.key == "eot" || names_a_flag(END, column)
+}
+
+/// Whether the name is like `new_molecule` or `trace start`.
+pub fn names_a_first_row(column: &Column) -> bool {
+    names_a_flag(START, column) || names_a_flag(&["new"], column)
+}
+
+fn names_a_flag(words: &[&str], column: &Column) -> bool {
+    let mut sides = words.iter().filter_map(|word| column.key.split_once(word));
+    sides.any(|(before, after)| is_about_runs(before) && is_about_runs(after))
+}
+
+/// Whether a text is made only of the names of runs and the small words around them.
+fn is_about_runs(text: &str) -> bool {
+    let words = ["is", "of", "in", "flag", "mark", "row"].iter().chain(RUN).chain(SUBJECT);
+    text.is_empty() || words.filter_map(|word| text.strip_prefix(word)).any(is_about_runs)
+}
+
+/// Whether a cell says that its row starts something.
+pub fn is_start_word(text: &str) -> bool {
+    START.iter().any(|word| text.eq_ignore_ascii_case(word))
+}
+
+/// Whether a cell says that its row stops something.
+pub fn is_stop_word(text: &str) -> bool {
+    END.iter().chain(&["offset"]).any(|word| text.eq_ignore_ascii_case(word))
+}
+
 /// Whether the key is one of the words, with only fillers around it.
 fn has_word(words: &[&str], column: &Column) -> bool {
     let mut sides = words.iter().filter_map(|word| column.key.split_once(word));

@@ -6,9 +6,11 @@ use anyhow::{Result, bail};
 
 use super::column_names;
 use super::column_names::{DIRECTION, DWELL, FROM, POSITION, STATE, STEP, TIME, TO, TRANSITION, WAIT};
+use super::marks::MarkColumn;
 use crate::events::catalog::UnitColumn;
 use crate::events::options::{Options, Wide};
 use crate::events::time::column::TimeColumn;
+use crate::events::time::dates::compact_format;
 use crate::table::cell::{self, quoted};
 use crate::table::{Decimal, Table};
 
@@ -72,6 +74,7 @@ pub struct Layout {
     pub wide: Vec<What>,
     /// The columns that nothing reads, except those that the user says to ignore.
     pub unused: Vec<usize>,
+    pub marks: Option<MarkColumn>,
     pub unit: Option<Decimal>,
     pub unit_column: Option<UnitColumn>,
 }
@@ -106,11 +109,14 @@ impl Layout {
         unused.retain(|i| !run.contains(i) && !conditions.contains(i));
 
         let times = when.column().map(|column| TimeColumn::new(table, column, options.date_format.as_deref()));
-        let mut layout = Self { what, when, times, run, wide, unused, unit: None, unit_column: None };
+        let mut layout = Self { what, when, times, run, wide, unused, marks: None, unit: None, unit_column: None };
         if let Some(fault) = layout.misfit(options) {
             bail!("{}: {fault}; {}", table.name, table.describe());
         }
+        layout.marks = MarkColumn::find(table, &layout);
+        layout.unused.retain(|&column| layout.marks.is_none_or(|marks| marks.column != column));
         layout.find_unit(table, options);
+        layout.refuse_compact_dates(table)?;
         Ok(layout)
     }
 
@@ -124,6 +130,7 @@ impl Layout {
             run: Vec::new(),
             wide: Vec::new(),
             unused: Vec::new(),
+            marks: None,
             unit: options.unit.or(table.columns[1].unit),
             unit_column: None,
         }
@@ -138,13 +145,13 @@ impl Layout {
         } else if !options.visible.is_empty() && has_steps {
             "--visible chooses among jumps between states, but this is read as steps, so drop it"
         } else if !options.thresholds.is_empty() && !has_states {
-            "--thresholds turns numbers into states, so name their column with --state"
+            "--thresholds turns numbers into states, so name their column with --state COL"
         } else if options.step_size.is_some() && !has_steps {
-            "--step-size measures steps, so name their column with --step or --position"
+            "--step-size measures steps, so name their column with --step COL or --position COL"
         } else if matches!(self.when, When::End(_)) && !self.what.is_level() {
-            "--end says when a state or position ends, so give the times of events as --time"
+            "--end says when a state or position ends, so give the times of events as --time COL"
         } else if (options.date_format.is_some() || self.has_dates()) && !self.when.is_stamped() {
-            "dates and --date-format are for points in time, so name their column with --time or --end"
+            "dates and --date-format are for points in time, so name their column with --time COL or --end COL"
         } else if !self.has_plain_times() && options.unit.is_some_and(|unit| !unit.is_one()) {
             "its times are dates or durations, which carry their own unit, so drop --unit"
         } else {
@@ -157,6 +164,23 @@ impl Layout {
         let stated = (!self.has_plain_times()).then_some(Decimal::ONE).or(options.unit).or(in_header);
         self.unit_column = UnitColumn::find(table).filter(|_| stated.is_none());
         self.unit = stated.or(self.unit_column.as_ref().map(|column| column.seconds));
+    }
+
+    /// A unit says that such numbers are counts after all.
+    fn refuse_compact_dates(&self, table: &Table) -> Result<()> {
+        let Some(column) = self.when.column().filter(|_| self.when.is_stamped() && self.unit.is_none()) else {
+            return Ok(());
+        };
+        let stamps: Vec<&str> = table.sample(column).filter(|text| !cell::is_missing(text)).collect();
+        if let Some(format) = compact_format(&stamps) {
+            bail!(
+                "{}: stamps such as {} look like dates, which cannot be subtracted as numbers; \
+                 give itt-events --date-format '{format}', or --unit UNIT if they are plain numbers",
+                table.name,
+                quoted(stamps[0])
+            );
+        }
+        Ok(())
     }
 
     pub fn has_dates(&self) -> bool {
@@ -209,17 +233,22 @@ impl Layout {
 }
 
 fn unclear(table: &Table, what: Option<What>, when: Option<When>) -> String {
+    if when.is_none() && table.has_all(&["from", "to", "rate"]) {
+        return format!("{}: this is a model, and no record; itt-sim simulates a record of it", table.name);
+    }
     let mut flags = Vec::new();
     if what.is_none() {
         flags.push(
             "what happened with --transition COL, --from COL --to COL, --state COL, --step COL or --position COL \
-             (or --wide, if each run has a column)",
+             (or --wide state, if each run has a column)",
         );
     }
     if when.is_none() {
         flags.push("when with --time COL, --wait COL (before the row's event), --dwell COL (after it) or --dt X");
     }
-    format!("{}: the layout is not clear: {}. Tell itt-events {}", table.name, table.describe(), flags.join(", and "))
+    let otherwise = if what.is_none() { ". Raw samples of a signal go through itt-signal instead" } else { "" };
+    let (name, flags) = (&table.name, flags.join(", and "));
+    format!("{name}: the layout is not clear: {}. Tell itt-events {flags}{otherwise}", table.describe())
 }
 
 /// Every column is a run, except those that count or time the rows.

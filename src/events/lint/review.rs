@@ -1,5 +1,6 @@
 //! What the converter notices on its way through a table, and the warnings that follow once all is read.
 
+use super::ColumnName;
 use super::rounded_stamps::Stamps;
 use super::row_numbers::Counter;
 use super::sequence::Sequence;
@@ -8,6 +9,7 @@ use super::totals::Totals;
 use super::unused_columns::Unused;
 use crate::diagnostic::Warning;
 use crate::events::account::{Account, counted};
+use crate::events::convert::marked_rows::PAUSE;
 use crate::events::convert::transitions::Namer;
 use crate::events::event::END;
 use crate::events::layout::roles::{Layout, What, When};
@@ -56,6 +58,11 @@ pub struct Notes {
     pub stamps: Stamps,
     /// Rows that come later than the one before them ends.
     pub holes: Lines,
+    /// The column that marks rows.
+    pub mark_column: Option<ColumnName>,
+    /// Marked rows at which a new run starts, and those at which a pause does.
+    pub marked_ends: Lines,
+    pub pauses: Lines,
     /// Rows whose time of day was taken as the next day's.
     pub midnights: Lines,
     /// Blank rows, repeated headers and comments within a run.
@@ -93,6 +100,8 @@ impl Review<'_> {
         warnings.append(&mut notes.unused.warnings);
         let of_runs = [
             self.holes(notes.holes),
+            marked_ends(&notes),
+            pauses(&notes),
             notes.counter.as_ref().and_then(Counter::warning),
             self.joined(notes.joined_blanks, "blank rows or repeated headers", "blank"),
             self.joined(notes.joined_comments, "comments", "comment"),
@@ -189,7 +198,7 @@ impl Review<'_> {
 
     fn countless_labels(&self) -> Option<Warning> {
         let text = "nearly every event has a label of its own; if the column holds signals or step sizes, \
-                    give itt-events --state with --thresholds, or --step";
+                    give itt-events --state COL --thresholds X,Y, or --step COL";
         (self.account.events > FEWEST_EVENTS && 2 * self.labels_added as u64 > self.account.events)
             .then(|| Warning::new(text).of_kind("signals read as states"))
     }
@@ -197,7 +206,7 @@ impl Review<'_> {
     /// Frames that are fast enough to resolve the dwells repeat a level far more often than in one row of ten.
     fn restless_states(&self) -> Option<Warning> {
         let has_frames = matches!((self.layout.what, self.layout.when), (What::State(_), When::Frame(_)));
-        let text = "the state changes in nearly every row; if the rows are dwells and not frames, give --dwell COL";
+        let text = "the state changes in nearly every row; if the rows are dwells and not frames, give --dwell COL instead of --dt";
         (has_frames && self.account.events > FEWEST_EVENTS + 10 * self.account.merged)
             .then(|| Warning::new(text).of_kind("dwells read as frames"))
     }
@@ -243,6 +252,31 @@ impl Review<'_> {
         };
         Some(Warning::new(cause))
     }
+}
+
+fn marked_ends(notes: &Notes) -> Option<Warning> {
+    let places = notes.marked_ends.places()?;
+    let warning = match &notes.mark_column {
+        Some(ColumnName { quoted, typed }) => Warning::new(format!(
+            "column {quoted} marks the end or start of a trace at {places}, so a new run starts there"
+        ))
+        .remedy(format!("if the rows do follow one another, give itt-events --ignore {typed}")),
+        None => Warning::new(format!("a step of zero that takes no time is read as the end of a trace, at {places}"))
+            .remedy("if the rows do follow one another, remove those of zeros"),
+    };
+    Some(warning.of_kind("marked ends"))
+}
+
+fn pauses(notes: &Notes) -> Option<Warning> {
+    let places = notes.pauses.places()?;
+    let ColumnName { quoted, typed } = notes.mark_column.as_ref()?;
+    let cause = format!(
+        "by column {quoted}, the rows START and STOP states, and the time after {places} is read as the state `{PAUSE}`"
+    );
+    let remedy = format!(
+        "give itt-events --gap '{PAUSE}' if nothing was observed then, or --ignore {typed} if each state lasts until the next"
+    );
+    Some(Warning::new(cause).remedy(remedy).of_kind("pauses"))
 }
 
 fn midnights(lines: Lines) -> Option<Warning> {

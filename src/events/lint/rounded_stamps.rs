@@ -30,8 +30,8 @@ impl Stamps {
     /// Stamps with a fixed last place gain a digit with each decade. Those cut to some digits have them in several.
     pub fn new(table: &Table, column: usize) -> Self {
         let stamps: Vec<Decimal> = table.sample(column).filter_map(loose_number).collect();
-        let most = stamps.iter().filter_map(|&stamp| significant_digits(stamp)).max();
-        let mut decades = stamps.iter().filter(|&&stamp| significant_digits(stamp) == most).map(|s| s.first_place());
+        let most = stamps.iter().filter_map(|&stamp| stamp.significant_digits()).max();
+        let mut decades = stamps.iter().filter(|&&stamp| stamp.significant_digits() == most).map(|s| s.first_place());
         let is_cut = decades.next().is_some_and(|first| decades.any(|decade| decade != first));
         Self { digits: most.filter(|_| is_cut), ..Self::default() }
     }
@@ -40,7 +40,7 @@ impl Stamps {
     pub fn end_at(&mut self, stamp: Decimal, first: Decimal) {
         self.span += stamp.minus(first).to_f64();
         self.top_place = self.top_place.max(stamp.first_place());
-        self.digits = self.digits.filter(|&digits| significant_digits(stamp) <= Some(digits));
+        self.digits = self.digits.filter(|&digits| stamp.significant_digits() <= Some(digits));
     }
 
     pub fn warning(&self, events: u64) -> Option<Warning> {
@@ -69,8 +69,4 @@ pub fn serial_dates(table: &Table, column: usize) -> Option<Warning> {
         "the stamps look like a spreadsheet's dates, which count days; if they are, give itt-events --unit 86400";
     (are_days && stamps.iter().any(|stamp| stamp.last_place() <= -5))
         .then(|| Warning::new(text).of_kind("dates as days"))
-}
-
-fn significant_digits(stamp: Decimal) -> Option<i32> {
-    Some(stamp.first_place()? - stamp.last_place() + 1)
 }

@@ -85,7 +85,8 @@ pub fn signals(states: &[&str]) -> Option<Warning> {
     let fractions = states.iter().filter(|name| name.contains('.') && loose_number(name).is_some()).count();
     let text = format!(
         "the states are {} different numbers, and each is read as a level of its own; \
-         if they are signals, part them into levels with itt-events --thresholds X,Y",
+         if they are fitted signals, part them into levels with itt-events --thresholds X,Y, \
+         and if they are raw samples, use itt-signal instead",
         states.len()
     );
     (fractions > MANY_LEVELS || has_close_levels(states)).then(|| Warning::new(text).of_kind("signals read as states"))

@@ -82,7 +82,7 @@ fn several_sizes(sizes: &[f32]) -> Option<Warning> {
     let [small, large] = [sizes.len() / 20, sizes.len() - 1 - sizes.len() / 20].map(|at| rounded(sizes[at].into(), 3));
     let text = format!(
         "the steps have several sizes, from {small} to {large}, and each counts as one + or -; \
-         to keep them apart, give itt-events the size of a single step as --step-size X"
+         to keep them apart, give itt-events --step-size X, where X is the size of a single step"
     );
     (others >= 2 && 20 * others > sizes.len()).then(|| Warning::new(text).of_kind("steps of several sizes"))
 }

@@ -139,7 +139,7 @@ fn merged_cells(name: &ColumnName) -> Warning {
 fn lengths_beside_frames(name: &ColumnName) -> Warning {
     let text = format!(
         "--dt makes each row one frame, and column {} is not used; \
-         if it counts frames, give --dwell {} and the frame's length as --unit instead",
+         if it counts frames, give --dwell {} --unit X instead, where X is the frame's length",
         name.quoted, name.typed
     );
     Warning::new(text).of_kind("dwells read as frames")

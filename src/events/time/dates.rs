@@ -34,6 +34,14 @@ const TIMES_OF_DAY: [&str; 4] = ["%H:%M:%S%.f", "%H:%M", "%I:%M:%S%.f %p", "%I:%
 const CTIME: &str = "%a %b %d %H:%M:%S%.f %Y";
 /// Formats with `%Y` also take two digits, which may be a day.
 const EARLIEST_YEAR: i16 = 1000;
+const LEAP_YEAR: i16 = 1972;
+/// Dates without separators, by their number of digits.
+const COMPACT: [(usize, &str); 5] =
+    [(8, "%Y%m%d"), (12, "%Y%m%d%H%M"), (12, "%y%m%d%H%M%S"), (14, "%Y%m%d%H%M%S"), (17, "%Y%m%d%H%M%S%f")];
+/// The seconds since 1970 in which records were made, or will be: from 1990 to 2050.
+const OUR_TIME: std::ops::Range<f64> = 6.3e8..2.5e9;
+/// Fewer numbers may all be dates by chance.
+const FEWEST_COMPACT: usize = 3;
 
 /// Hours east of Greenwich. `CST` and `BST` have other meanings too, but in those they never change within a file.
 const ABBREVIATIONS: [(&str, i8); 26] = [
@@ -85,9 +93,14 @@ impl Calendar {
     pub fn new(format: Option<&str>) -> Self {
         // Python's `%S.%f`, R's `%OS` and a plain `%S` all take the fraction of a second if there is one.
         let with_fraction = |format: &str| {
-            format.replace("%T", "%H:%M:%S").replace("%OS", "%S").replace("%S.%f", "%S").replace("%S%.f", "%S")
+            let format = format.replace("%T", "%H:%M:%S").replace("%OS", "%S");
+            ["%S", "%s"].into_iter().fold(format, |format, seconds| {
+                let with_fraction = format!("{seconds}%.f");
+                let bare = format.replace(&format!("{seconds}.%f"), seconds).replace(&with_fraction, seconds);
+                bare.replace(seconds, &with_fraction)
+            })
         };
-        let format = format.map(|format| with_fraction(format).replace("%S", "%S%.f"));
+        let format = format.map(with_fraction);
         Self { is_given: format.is_some(), format }
     }
 
@@ -148,15 +161,25 @@ fn in_format(text: &str, format: &str) -> Result<Moment> {
             (strtime::parse(format.trim_end_matches("%Z").trim_end(), rest).map_err(misfit)?, zone)
         }
     };
+    if let Some(stamp) = parts.timestamp() {
+        let fraction = parts.subsec_nanosecond().unwrap_or(0) * if text.starts_with('-') { -1 } else { 1 };
+        return Ok(Moment { seconds: seconds(stamp.as_nanosecond() + i128::from(fraction)), has_zone: true });
+    }
     moment(completed(parts).map_err(misfit)?, zone, text)
 }
 
 /// A format without a day gives times on the first day of 1970, and one without hours gives minutes and seconds.
+/// A lone `%j` counts the days of a leap year. Any other part of a date must make a whole one, so that none is dropped.
 fn completed(mut parts: BrokenDownTime) -> Result<DateTime, jiff::Error> {
     if parts.hour().is_none() {
         parts.set_hour(Some(0))?;
     }
-    let has_day = parts.year().is_some() || parts.month().is_some() || parts.day().is_some();
+    if parts.year().is_none() && parts.day_of_year().is_some() {
+        parts.set_year(Some(LEAP_YEAR))?;
+    }
+    let has_week = parts.iso_week().or(parts.sunday_based_week()).or(parts.monday_based_week()).is_some();
+    let has_year = parts.year().or(parts.iso_week_year()).is_some();
+    let has_day = has_year || has_week || parts.month().or(parts.day()).is_some() || parts.weekday().is_some();
     let day = if has_day { parts.to_date()? } else { Date::constant(1970, 1, 1) };
     Ok(day.to_datetime(parts.to_time()?))
 }
@@ -169,9 +192,25 @@ fn moment(civil: DateTime, zone: Option<TimeZone>, text: &str) -> Result<Moment>
             quoted(text)
         );
     };
-    // The last place of the number shows how finely the stamp was written.
-    let zeros = (0..9).take_while(|&place| stamp.subsec_nanosecond() % 10_i32.pow(place + 1) == 0).count();
-    Ok(Moment { seconds: Decimal::new(stamp.as_nanosecond(), -9).rounded_to(zeros as i32 - 9), has_zone })
+    Ok(Moment { seconds: seconds(stamp.as_nanosecond()), has_zone })
+}
+
+/// The last place of the number shows how finely the stamp was written.
+fn seconds(nanoseconds: i128) -> Decimal {
+    let zeros = (0..9).take_while(|&place| nanoseconds % 10_i128.pow(place + 1) == 0).count();
+    Decimal::new(nanoseconds, -9).rounded_to(zeros as i32 - 9)
+}
+
+/// The format of numbers that are all dates, such as `20250330005955`. Their differences are no times.
+pub fn compact_format(cells: &[&str]) -> Option<&'static str> {
+    let fits = |&(digits, format): &(usize, &str)| {
+        let mut calendar = Calendar::new(Some(format));
+        cells.iter().all(|text| {
+            text.split('.').next().is_some_and(|whole| whole.len() == digits)
+                && calendar.read(text).is_ok_and(|moment| OUR_TIME.contains(&moment.seconds.to_f64()))
+        })
+    };
+    COMPACT.into_iter().filter(|_| cells.len() >= FEWEST_COMPACT).find(fits).map(|(_, format)| format)
 }
 
 /// Takes off the end of a stamp: `Z`, `+01:00`, `CET`, `Europe/Berlin` or `[Europe/Berlin]`. An offset beats a name.
@@ -257,6 +296,20 @@ mod tests {
         }
         assert_eq!(seconds_late("3/30/25 14:05:06.25", Some("%m/%d/%y %H:%M:%S")), 0.25);
         assert_eq!(seconds_late("30/03/2025 10:05:06.5 EDT", Some("%d/%m/%Y %H:%M:%S.%f %Z")), 0.5);
+    }
+
+    #[test]
+    fn every_part_of_a_given_format_counts() {
+        assert_eq!(seconds_late("1743343506.25", Some("%s")), 0.25);
+        assert_eq!(seconds_late("2025-089 14:05:07", Some("%Y-%j %T")), 1.0);
+        assert_eq!(seconds_late("2025-W13-7 14:05:06", Some("%G-W%V-%u %T")), 0.0);
+        assert_eq!(seconds_late("366", Some("%j")) - seconds_late("001", Some("%j")), 365.0 * 86_400.0);
+        assert!(Calendar::new(Some("%a %T")).read("Sun 14:05:06").is_err());
+        for (text, late) in [("20250330140506", 0.0), ("20250330140506250", 0.25), ("250330140506", 0.0)] {
+            assert_eq!(seconds_late(text, compact_format(&[text; 3])), late, "{text}");
+        }
+        assert_eq!(compact_format(&["20250330140506", "20250330140559", "20250330140560001"]), None);
+        assert_eq!(compact_format(&["20250330140506", "20250330140559", "20250330140575"]), None);
     }
 
     #[test]

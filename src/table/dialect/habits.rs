@@ -73,3 +73,10 @@ pub(super) fn lines_of_units(below: &[Sample]) -> usize {
     });
     if has_unit && !may_be_row { count } else { 0 }
 }
+
+/// Whether a line among those of units has a word, and no unit, in a column where the `rows` have words too.
+pub(super) fn may_name_a_state(line: &Sample, rows: &[Sample]) -> bool {
+    let Some(row) = rows.first() else { return false };
+    let mut words = line.cells.iter().enumerate().filter(|(column, _)| !is_value(row.cell(*column)));
+    words.any(|(column, word)| !row.cell(column).is_empty() && word.contains(char::is_alphanumeric) && !is_unit(word))
+}

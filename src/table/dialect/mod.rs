@@ -63,6 +63,9 @@ pub(super) fn sniff(head: &Head, origin: &Origin, known: Known) -> Dialect {
         dialect.first_line = 1;
         return dialect;
     }
+    if origin.has_formulas {
+        return with_formulas(&readings, known);
+    }
     let (reading, start) = match named_header(&readings, known) {
         Some((reading, header)) => (reading, Some(Start::under(header))),
         None => (by_shape(&readings), None),
@@ -77,6 +80,21 @@ pub(super) fn sniff(head: &Head, origin: &Origin, known: Known) -> Dialect {
             dialect
         }
     }
+}
+
+/// Where cells may be formulas, only known names make a header. Without one, every line of several cells is a row.
+fn with_formulas(readings: &[Reading], known: Known) -> Dialect {
+    if let Some((reading, header)) = named_header(readings, known) {
+        let mut dialect = Dialect::at(reading, Start::under(header));
+        dialect.take_header(&reading.lines[header], 0);
+        return dialect;
+    }
+    let is_row = |line: &Sample| !line.comment && line.cells.len() > 1;
+    let parts_most_lines = |reading: &&Reading| {
+        2 * reading.lines.iter().filter(|line| is_row(line)).count() > without_comments(&reading.lines).len()
+    };
+    let reading = readings.iter().find(parts_most_lines).unwrap_or_else(|| by_shape(readings));
+    Dialect::at(reading, Start { header: None, rows: reading.lines.iter().position(is_row).unwrap_or(0) })
 }
 
 /// The separator of a text whose header, if it has one, is of no help.
@@ -122,8 +140,22 @@ fn above_units(lines: &[Sample], start: Start) -> Start {
 }
 
 impl Dialect {
-    fn new(Reading { syntax, lines }: &Reading, start: Start) -> Self {
-        let mut dialect = Self {
+    /// Takes the header, with the units below it.
+    fn new(reading: &Reading, start: Start) -> Self {
+        let mut dialect = Self::at(reading, start);
+        let header = match start.header {
+            Some(header) => Some(reading.lines[header].clone()),
+            None => dialect.titles.pop_if(|title| habits::counts_columns(title)),
+        };
+        if let Some(header) = header {
+            dialect.take_header(&header, habits::lines_of_units(&dialect.rows));
+        }
+        dialect
+    }
+
+    /// Parts the titles from the rows, and names no columns yet.
+    fn at(Reading { syntax, lines }: &Reading, start: Start) -> Self {
+        Self {
             syntax: *syntax,
             header: None,
             units: Vec::new(),
@@ -133,18 +165,18 @@ impl Dialect {
             titles: without_comments(&lines[..start.header.unwrap_or(start.rows)]),
             rows: without_comments(&lines[start.rows..]),
             doubts: Vec::new(),
-        };
-        if let Some(header) = start.header {
-            dialect.take_header(&lines[header]);
-        } else if let Some(numbers) = dialect.titles.pop_if(|title| habits::counts_columns(title)) {
-            dialect.take_header(&numbers);
         }
-        dialect
     }
 
     /// Names the columns, and moves the start of the rows below the names and their units.
-    fn take_header(&mut self, header: &Sample) {
-        let units: Vec<Sample> = self.rows.drain(..habits::lines_of_units(&self.rows)).collect();
+    fn take_header(&mut self, header: &Sample, lines_of_units: usize) {
+        let units: Vec<Sample> = self.rows.drain(..lines_of_units).collect();
+        if let Some(Sample { line, .. }) = units.iter().find(|line| habits::may_name_a_state(line, &self.rows)) {
+            let text = format!(
+                "line {line} is skipped as units or remarks on the columns; if it is a row, write its number or time"
+            );
+            self.doubt("a row taken for units", text);
+        }
         let last = units.last().unwrap_or(header);
         self.first_line = last.line + 1 + last.cells.concat().matches('\n').count() as u64;
         self.full_width = header.full_width;
@@ -202,6 +234,17 @@ impl Dialect {
                 first.line
             ));
         }
+        let has_numbers = self.rows.iter().any(Sample::has_number);
+        if let Some(header) = self.header.as_ref().filter(|_| !has_numbers && self.doubts.is_empty())
+            && !header.iter().any(|title| known(&Column::new(title)))
+        {
+            let text = format!(
+                "line {0} is taken for the header, but may be a row; \
+                 give itt-events --header-line {0} if it is the header, or --header-line 0 if not",
+                self.first_line - 1
+            );
+            self.doubt("a row taken for the header", text);
+        }
         if let (None, [first, rest @ ..]) = (&self.header, &self.rows[..])
             && !search::known_keys(first, known).is_empty()
             && !first.recurs_in(rest)
@@ -221,6 +264,11 @@ impl Dialect {
                 break;
             }
         }
+    }
+
+    /// Whether some row fills the header's width with empty cells, as a spreadsheet does.
+    pub fn pads_rows(&self) -> bool {
+        self.rows.iter().any(|row| row.full_width == self.full_width && row.cells.len() < row.full_width)
     }
 
     /// Whether the first rows look more like settings than like data.

@@ -71,6 +71,11 @@ fn convert(block: &Block, record: &Record, segment: &mut Option<Segment>, grid: 
         grid.text(class)?;
         grid.text(&dwell.replace(',', "."))?;
     } else {
+        if words.len() == 2 && words.iter().all(|word| cell::loose_number(word).is_some()) {
+            let text =
+                "dwells above the first `Segment:` line are skipped; if they are data, put such a line above them";
+            grid.origin.warn("dwells above a segment", text);
+        }
         grid.typed("#")?;
     }
     grid.end_row()

@@ -1,5 +1,5 @@
 //! Tables in JSON: a list of values, of rows or of records; one of those on each line; or an object of columns.
-//! That covers every `orient` of pandas' `to_json`.
+//! That covers each `orient` of pandas' `to_json`, though `columns` and `index` only where the index holds numbers.
 
 use std::borrow::Cow;
 
@@ -12,11 +12,13 @@ use super::common::json_syntax::{Json, Kind};
 use super::common::text_buffer::Grid;
 use super::{FileFormat, whole};
 use crate::table::Bytes;
-use crate::table::cell::{self, quoted};
+use crate::table::cell::{self, listed, quoted};
 use crate::table::upstream::check_upstream;
 
 /// More are no columns, but data that stand where names should.
 const MOST_KEYS: usize = 10_000;
+
+const FLATTEN: &str = "export one flat table, with a row for each event or frame and a column that names its molecule";
 
 /// An object's values by their keys.
 type Members<'a> = IndexMap<Cow<'a, str>, Json<'a>>;
@@ -123,6 +125,10 @@ fn write_object(object: Json, grid: &mut Grid) -> Result<()> {
     let mut members = members(object)?;
     if grid.origin.request.variable.is_none() {
         if let (Some(titles), Some(rows)) = (members.get("columns"), members.get("data")) {
+            if let Some(place) = rows.items().position(|row| row.kind() != Kind::List) {
+                bail!("item {} of `data` is no row, but a nested record or a single value; {FLATTEN}", place + 1);
+            }
+            check_index(&mut members.get("index").into_iter().flat_map(|index| index.items()).map(Json::text), grid);
             grid.name_columns(titles.items().map(|title| name_of_column(title.text())).take(MOST_KEYS));
             return rows.items().try_for_each(|row| write_row(&mut row.items().map(Some), grid));
         }
@@ -130,7 +136,7 @@ fn write_object(object: Json, grid: &mut Grid) -> Result<()> {
             return write_list(&records.items(), grid);
         }
         if members.keys().all(|key| is_index(key)) && !members.values().any(|&value| is_column(value)) {
-            check_order(&mut members.keys().cloned(), grid);
+            check_index(&mut members.keys().cloned(), grid);
             return write_list(&members.values().copied(), grid);
         }
     }
@@ -138,7 +144,15 @@ fn write_object(object: Json, grid: &mut Grid) -> Result<()> {
     members.retain(|_, value| value.is_nested());
     let all_columns = members.values().all(|&value| is_column(value));
     if members.is_empty() {
-        bail!("this JSON object holds no list; give a list of values, of rows or of records");
+        bail!("this JSON object holds no list; export a list of rows or records, as with to_json(orient='records')");
+    }
+    let is_record = |value: &Json| value.kind() == Kind::Object && !is_column(*value);
+    if grid.origin.request.variable.is_none() && members.len() > 1 && members.values().all(is_record) {
+        bail!(
+            "it holds nested records under {}; {FLATTEN}, as with reset_index().to_json(orient='records'), \
+             or choose one with itt-events --variable NAME",
+            listed(members.keys())
+        );
     }
     if grid.origin.request.variable.is_some() || !all_columns {
         let names: Vec<String> = members.keys().map(|key| key.to_string()).collect();
@@ -177,12 +191,15 @@ fn keys(column: Json<'_>) -> impl Iterator<Item = Cow<'_, str>> {
     column.members().map(|(key, _)| key).take_while(move |_| column.kind() == Kind::Object)
 }
 
-/// A program that sorts keys as text puts row 10 before row 2.
-fn check_order(keys: &mut dyn Iterator<Item = Cow<str>>, grid: &Grid) {
-    if !keys.filter_map(|key| key.parse::<f64>().ok()).is_sorted() {
-        let warning = "the rows are read in the file's order, which is not that of their keys; \
-                       if the keys give the order, export the table as a list of records";
-        grid.origin.warn("an index", warning);
+/// The labels of the rows are not read. Unless they only count the rows, they may show molecules, times or missing rows,
+/// or that a program sorted them as text, which puts row 10 before row 2.
+fn check_index(labels: &mut dyn Iterator<Item = Cow<str>>, grid: &Grid) {
+    let mut numbers = labels.map(|label| label.parse::<i64>().ok());
+    let Some(first) = numbers.next() else { return };
+    if first.is_none_or(|first| !numbers.zip(1..).all(|(number, row)| number == first.checked_add(row))) {
+        let text = "the index does more than count the rows, but is left out, and the rows are read in the file's order; \
+                    if it holds molecules, times or the order, make it a column with reset_index() before to_json";
+        grid.origin.warn("an index", text);
     }
 }
 
@@ -196,7 +213,7 @@ fn write_columns(columns: &Members, grid: &mut Grid) -> Result<()> {
     {
         bail!("{} does not have the first column's rows; export the table as a list of records", quoted(name));
     }
-    check_order(&mut keys(columns[0]), grid);
+    check_index(&mut keys(columns[0]), grid);
     grid.name_columns(columns.keys().cloned().map(name_of_column));
     let mut values: Vec<_> = (columns.values())
         .map(|column| {
@@ -216,10 +233,17 @@ fn write_columns(columns: &Members, grid: &mut Grid) -> Result<()> {
 /// `null` is an empty cell. A row with nothing else is still a row, and no blank line to pass over.
 fn write_row(values: &mut dyn Iterator<Item = Option<Json>>, grid: &mut Grid) -> Result<()> {
     let is_null = |value: &Json| value.kind() == Kind::Bare && value.text() == "null";
-    let mut values = values.map(|value| value.filter(|value| !is_null(value)).map(Json::text)).peekable();
+    let mut values = values.map(|value| value.filter(|value| !is_null(value))).peekable();
     let mut is_blank = true;
-    while let Some(text) = values.next() {
-        let text = text.unwrap_or_default();
+    while let Some(value) = values.next() {
+        if value.is_some_and(Json::is_nested) {
+            grid.warn_once("nested JSON", |line| {
+                format!(
+                    "line {line} holds a nested list or record, which is read as one cell; if it holds data, {FLATTEN}"
+                )
+            });
+        }
+        let text = value.map(Json::text).unwrap_or_default();
         is_blank &= text.trim().is_empty();
         grid.text(if is_blank && values.peek().is_none() { "NaN" } else { &text })?;
     }

@@ -8,12 +8,12 @@ use std::io::{BufRead, BufReader};
 
 use anyhow::{Context, Result, bail};
 use bstr::ByteSlice;
+use calamine::Data;
 use jiff::{Span, SpanRelativeTo};
-use quick_xml::XmlVersion;
 use quick_xml::escape::resolve_xml_entity;
 use quick_xml::events::{BytesStart, Event};
 
-use super::common::archive::{self, Archive, damaged};
+use super::common::archive::{self, Archive, attribute, damaged};
 use super::common::text_buffer::Grid;
 use super::common::{choice, sheet};
 use super::{FileFormat, check_size, whole};
@@ -40,7 +40,7 @@ impl FileFormat for Reader {
     fn read(&self, bytes: Bytes, grid: &mut Grid) -> Result<()> {
         let bytes = whole(bytes)?;
         let mut archive = archive::open(&bytes)?;
-        archive::true_sizes(&mut archive)?;
+        archive::true_sizes(&mut archive, &mut std::io::sink())?;
         let (mut filled, mut size) = (Vec::new(), 0_u64);
         let sheets = walk(&mut archive, &mut |row| {
             filled.extend((filled.last() != Some(&row.sheet)).then_some(row.sheet));
@@ -51,7 +51,10 @@ impl FileFormat for Reader {
         let names: Vec<String> = sheets.into_iter().map(|sheet| sheet.name).collect();
         let chosen = choice::sheet(grid, &names, &filled)?;
         sheet::prepare(grid);
-        walk(&mut archive, &mut |row| if row.sheet == chosen { row.write(grid) } else { Ok(()) }).map(drop)
+        let mut formulas = sheet::Formulas::default();
+        walk(&mut archive, &mut |row| if row.sheet == chosen { row.write(grid, &mut formulas) } else { Ok(()) })?;
+        formulas.check(grid);
+        Ok(())
     }
 }
 
@@ -65,6 +68,7 @@ struct Sheet {
 struct Cells {
     columns: std::ops::Range<u64>,
     text: String,
+    is_formula: bool,
 }
 
 /// Equal rows, one below another, without their empty cells.
@@ -72,6 +76,7 @@ struct Cells {
 struct Rows {
     sheet: usize,
     rows: std::ops::Range<u64>,
+    are_hidden: bool,
     cells: Vec<Cells>,
 }
 
@@ -83,9 +88,15 @@ impl Rows {
         (texts.sum::<u64>() + separators).saturating_mul(self.rows.end - self.rows.start)
     }
 
-    fn write(&self, grid: &mut Grid) -> Result<()> {
+    fn write(&self, grid: &mut Grid, formulas: &mut sheet::Formulas) -> Result<()> {
         if self.rows.end > MOST_ROWS {
             bail!("the sheet is past the limit of 16 million rows; save it as CSV, which has none");
+        }
+        if self.are_hidden {
+            sheet::warn_of_hidden_row(self.rows.start, grid);
+        }
+        for cells in self.cells.iter().filter(|cells| cells.is_formula) {
+            formulas.add(self.rows.start, &Data::String(cells.text.clone()));
         }
         for row in self.rows.clone() {
             for cells in &self.cells {
@@ -122,6 +133,7 @@ fn walk(archive: &mut Archive, visit: &mut dyn FnMut(&Rows) -> Result<()>) -> Re
                 "table:shapes" => _ = xml.read_to_end_into(tag.name(), &mut Vec::new()).map_err(damaged)?,
                 "table:table-row" => {
                     rows.rows = following(rows.rows.end, &tag, "table:number-rows-repeated")?;
+                    rows.are_hidden = attribute(&tag, "table:visibility").is_some_and(|state| state != "visible");
                     rows.cells.clear();
                     column = 0;
                 }
@@ -130,10 +142,13 @@ fn walk(archive: &mut Archive, visit: &mut dyn FnMut(&Rows) -> Result<()>) -> Re
                     column = columns.end;
                     let shown = shown_text(&mut xml)?;
                     let text = stored_value(&tag).unwrap_or(shown);
-                    if !text.is_empty() && column > MOST_COLUMNS {
-                        bail!("a sheet is past the limit of 16,384 columns; save it as CSV");
+                    let is_formula = attribute(&tag, "table:formula").is_some();
+                    if !text.is_empty() || is_formula {
+                        if column > MOST_COLUMNS {
+                            bail!("a sheet is past the limit of 16,384 columns; save it as CSV");
+                        }
+                        rows.cells.push(Cells { columns, text, is_formula });
                     }
-                    rows.cells.extend((!text.is_empty()).then_some(Cells { columns, text }));
                 }
                 _ => {}
             },
@@ -147,10 +162,6 @@ fn walk(archive: &mut Archive, visit: &mut dyn FnMut(&Rows) -> Result<()>) -> Re
             _ => {}
         }
     }
-}
-
-fn attribute(tag: &BytesStart, name: &str) -> Option<String> {
-    Some(tag.try_get_attribute(name).ok()??.normalized_value(XmlVersion::Implicit1_0).ok()?.into_owned())
 }
 
 /// The places from `start` on that a row or cell takes.

@@ -9,12 +9,14 @@ const UNPACK: &str = "unpack it first; only gzip is read directly";
 const IDEALISE: &str = "idealise the trace first, and export its events as CSV, .dwt or .scn";
 const FROM_R: &str = "load it in R, and save the table with write.csv";
 const FROM_HDF: &str = "read the dataset with h5py, and save it with numpy.save";
+const AS_VERSION_7: &str = "load it, and save it with save(FILE, '-v7'), or as CSV with writetable";
 const RESAVE: &str = "open it in a spreadsheet program, and save it as .xlsx or CSV";
 
 /// First bytes that no table has, what they announce, and how to get a table out of it.
 const SIGNATURES: &[(&[u8], &str, &str)] = &[
     (b"\x89HDF", "an HDF5 file", FROM_HDF),
-    (b"MATLAB 7.3 MAT", "a MATLAB file of version 7.3", "save it with save(FILE, '-v7'), or as CSV with writetable"),
+    (b"MATLAB 7.3 MAT", "a MATLAB file of version 7.3", AS_VERSION_7),
+    (b"Octave-1-", "a binary file of Octave", AS_VERSION_7),
     (b"PAR1\x15", "a Parquet file", "convert it with pandas.read_parquet(FILE).to_csv(NEW, index=False)"),
     (b"ARROW1\0", "a Feather or Arrow file", "convert it with pandas.read_feather(FILE).to_csv(NEW, index=False)"),
     (b"SQLite format 3\0", "an SQLite database", "export a table with sqlite3 -header -csv FILE 'select * from TABLE'"),
@@ -61,6 +63,8 @@ pub fn refuse(head: &[u8]) -> Result<()> {
         ("a bzip2 archive", UNPACK)
     } else if is_binary && head.get(257..262) == Some(b"ustar") {
         ("a tar archive", UNPACK)
+    } else if is_matlab_4(head) {
+        ("a MATLAB file of version 4", AS_VERSION_7)
     } else if start.starts_with(b"<html") || start.starts_with(b"<!doctype html") || start.starts_with(b"<table") {
         ("a web page", RESAVE)
     } else if start.starts_with(b"<?xml") && (head.contains_str(":spreadsheet") || head.contains_str(".spreadsheet")) {
@@ -71,6 +75,17 @@ pub fn refuse(head: &[u8]) -> Result<()> {
         return Ok(());
     };
     bail!("this is {kind}, which is not read; {remedy}")
+}
+
+/// Such a file has no signature. It starts with five integers (a type below 5,000, the rows, the columns, whether it is
+/// complex, and the length of a name), and then that name, which ends in a zero byte.
+fn is_matlab_4(head: &[u8]) -> bool {
+    let Some((numbers, rest)) = head.split_first_chunk::<20>() else { return false };
+    [u32::from_le_bytes, u32::from_be_bytes].into_iter().any(|integer| {
+        let [kind, _, _, is_complex, length] = std::array::from_fn(|place| integer(numbers.as_chunks().0[place]));
+        let name = rest.get(..length as usize).and_then(|name| name.strip_suffix(b"\0")).unwrap_or_default();
+        kind < 5000 && is_complex <= 1 && !name.is_empty() && name.iter().all(u8::is_ascii_graphic)
+    })
 }
 
 fn is_json_under_remarks(head: &[u8]) -> bool {

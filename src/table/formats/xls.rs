@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::io::Cursor;
 
 use anyhow::{Result, bail};
-use calamine::{DataType, Reader as _, SheetVisible, Xls, XlsError, XlsOptions};
+use calamine::{Data, DataType, Reader as _, SheetVisible, Xls, XlsError, XlsOptions};
 
 use super::common::archive::damaged;
 use super::common::text_buffer::Grid;
@@ -46,14 +46,38 @@ impl FileFormat for Reader {
             let has_cells = book.worksheet_range(&about.name).is_ok_and(|range| range.used_cells().next().is_some());
             in_view.extend((has_cells && about.visible == SheetVisible::Visible).then_some(place));
         }
-        let range = book.worksheet_range(&names[choice::sheet(grid, &names, &in_view)?]).map_err(damaged)?;
+        let name = &names[choice::sheet(grid, &names, &in_view)?];
+        let range = book.worksheet_range(name).map_err(damaged)?;
         let (top, left) = range.start().unwrap_or_default();
         sheet::prepare(grid);
         for (row, column, value) in range.used_cells() {
             sheet::write(value, (top + row as u32, left + column as u32), grid)?;
         }
+        let (mut formulas, texts) = (sheet::Formulas::default(), book.worksheet_formula(name).map_err(damaged)?);
+        let (top, left) = texts.start().unwrap_or_default();
+        for (row, column, _) in texts.used_cells() {
+            let place = (top + row as u32, left + column as u32);
+            formulas.add(place.0.into(), range.get_value(place).unwrap_or(&Data::Empty));
+        }
+        formulas.check(grid);
+        if let Some(row) = first_hidden_row(&bytes) {
+            sheet::warn_of_hidden_row(row.into(), grid);
+        }
         Ok(())
     }
+}
+
+/// `calamine` passes over the records `Row` ([MS-XLS] 2.4.221), so they are sought in the bytes, of whatever sheet.
+fn first_hidden_row(bytes: &[u8]) -> Option<u16> {
+    const TYPE_AND_SIZE: &[u8] = b"\x08\x02\x10\x00";
+    const IS_HIDDEN: u8 = 0x20;
+    memchr::memmem::find_iter(bytes, TYPE_AND_SIZE).find_map(|start| match *bytes[start + 4..].first_chunk()? {
+        // The row's number, its columns and height, two reserved zeros, and after two more bytes its flags and a one.
+        [low, high, _, _, _, _, _, _, 0, 0, _, _, flags, 1] if flags & IS_HIDDEN != 0 => {
+            Some(u16::from_le_bytes([low, high]))
+        }
+        _ => None,
+    })
 }
 
 fn open(bytes: &[u8]) -> Result<Xls<Cursor<&[u8]>>> {

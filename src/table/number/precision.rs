@@ -21,6 +21,11 @@ impl Decimal {
         Some(self.exponent + self.digits.unsigned_abs().checked_ilog10()? as i32)
     }
 
+    /// How many digits it is written with; none for zero.
+    pub fn significant_digits(self) -> Option<i32> {
+        Some(self.first_place()? - self.last_place() + 1)
+    }
+
     /// Whether both have the same digits in the same places, which is quicker to tell than whether they are equal.
     #[inline(always)]
     pub fn is_written_as(self, other: Self) -> bool {

@@ -118,6 +118,11 @@ impl Table {
         self.dialect.rows.iter().map(|row| &row.cells[..])
     }
 
+    /// The lines above the header that are no comments, each with its number.
+    pub fn titles(&self) -> impl Iterator<Item = (u64, &[String])> {
+        self.dialect.titles.iter().map(|title| (title.line, &title.cells[..]))
+    }
+
     /// The columns with this key.
     pub fn matching(&self, keys: &[&str]) -> Vec<usize> {
         (0..self.columns.len()).filter(|&i| keys.contains(&self.columns[i].key.as_str())).collect()
@@ -220,7 +225,7 @@ impl Table {
             self.sample(i).next().is_some_and(starts_with_digit) && !starts_with_digit(&self.columns[i].title)
         });
         let Self { name, columns, origin, dialect, filled, head, rest } = self;
-        let shape = Shape { columns, commas, dialect, filled, digits_column, origin };
+        let shape = Shape { columns, commas, pads_rows: dialect.pads_rows(), dialect, filled, digits_column, origin };
         Body { name, shape, head, rest }
     }
 }

@@ -26,6 +26,8 @@ pub struct Shape {
     pub filled: Vec<usize>,
     /// A column whose first cell starts with a digit, and whose title does not.
     pub digits_column: Option<usize>,
+    /// Whether the first rows are filled up with empty cells.
+    pub pads_rows: bool,
     pub origin: Origin,
 }
 
@@ -190,8 +192,10 @@ impl<'a> Row<'a> {
     fn has_notes(&self) -> bool {
         let Shape { columns, dialect, origin, .. } = self.shape;
         let beside = self.text(columns.len());
-        // A spreadsheet pads every line, the header too, to the width of its widest.
-        let is_padded = self.width() == dialect.full_width && !beside.starts_with(|first: char| first.is_ascii_digit());
+        // A spreadsheet pads every line, the header too, to the width of its widest. Where only the header ends in a
+        // comma, digits beside the table may be those after a decimal comma.
+        let may_be_fraction = beside.starts_with(|first: char| first.is_ascii_digit()) && !self.shape.pads_rows;
+        let is_padded = self.width() == dialect.full_width && !may_be_fraction;
         dialect.syntax.separator != SPACES && (origin.format.is_some() || beside.is_empty() || is_padded)
     }
 

@@ -10,6 +10,8 @@
 //! It should also assert that the result is better for it.
 
 mod events;
+mod models;
+mod wording;
 
 use crate::support::{Outcome, Shell};
 
@@ -66,6 +68,16 @@ impl<'a> Advice<'a> {
         let outcome = self.shell.ok(&command);
         assert!(!outcome.stdout.contains("#error:"), "{command}\n{}", outcome.stderr);
         assert!(!self.shell.0.path().join(TRACE_OF_RUNNING).exists(), "the shell ran a name in {command}");
+        outcome
+    }
+
+    /// Follows a suggestion, after which the line that made it must be gone.
+    #[track_caller]
+    pub fn is_settled_by(&self, start: &str, template: &str) -> Outcome {
+        let line = self.text.lines().find(|line| line.contains(start)).unwrap_or_default();
+        let cause = line.split("; ").next().unwrap_or(line);
+        let outcome = self.follow(start, template);
+        assert!(!outcome.stderr.contains(cause), "{}\n{}", self.suggestion(start), outcome.stderr);
         outcome
     }
 

@@ -1,5 +1,8 @@
 //! Files with the faults that real ones have: each gives the right events, or a message with a remedy that works.
 
+mod left_out;
+mod marks;
+mod models;
 mod remedies;
 mod shapes;
 
@@ -32,13 +35,25 @@ fn messages(stderr: &str) -> String {
 
 #[test]
 fn every_untidy_file_passes_its_check() {
+    run_checks("untidy");
+}
+
+#[test]
+fn every_file_that_was_misread_passes_its_check() {
+    run_checks("misread");
+}
+
+/// Each row of the folder's `checks.csv` is a command, with the `pairs` that it gives, text that it `prints`, and text
+/// that its messages hold (`says`) or lack (`never`).
+fn run_checks(folder: &str) {
     let mut failures = Vec::new();
-    for check in table_in("untidy/checks.csv") {
+    for check in table_in(&format!("{folder}/checks.csv")) {
         let [command, pairs, says, never] = ["command", "pairs", "says", "never"].map(|column| check.text(column));
         let shell = Shell::new();
-        let outcome = shell.run(&format!("export TMPDIR=\"$PWD\"; cd \"$ROOT\"/tests/data/untidy; {command}"));
+        let outcome = shell.run(&format!("export TMPDIR=\"$PWD\"; cd \"$ROOT\"/tests/data/{folder}; {command}"));
         let is_right = || outcome.status == Some(0) && pairs_of(&shell, &outcome.stdout) == sorted(pairs);
         let holds = (pairs.is_empty() || is_right())
+            && check.0.get("prints").is_none_or(|text| outcome.stdout.contains(text))
             && messages(&outcome.stderr).contains(says)
             && (never.is_empty() || !outcome.stderr.contains(never));
         if !holds {

@@ -1,6 +1,7 @@
 //! Sets each row against the one before it.
 
 use super::rule::{Rule, Span, advance};
+use super::tolerance::Tolerance;
 use crate::events::lint::ColumnName;
 use crate::events::time::column::TimeColumn;
 use crate::table::{Decimal, Row};
@@ -28,6 +29,8 @@ pub struct Sequence {
     pub(super) length: Length,
     /// None if only the order of the stamps can be checked.
     pub(super) rule: Option<Rule>,
+    /// What a late row is judged by, if the table is more exact than the rule allows for.
+    pub(super) tolerance: Option<Tolerance>,
     /// The layout's time in one of the rule's lengths.
     pub(super) time_per_length: f64,
     /// The unused column that the check rests on; none if the stamps are only expected to be evenly spaced.
@@ -76,9 +79,11 @@ impl Sequence {
         self.rule.map_or_else(|| advance(pair) >= 0.0, |rule| rule.fits(pair))
     }
 
-    pub fn link(&self, pair: &[Span; 2]) -> Link {
+    pub fn link(&mut self, pair: &[Span; 2]) -> Link {
         match self.rule.filter(|rule| !rule.length(pair).is_nan()) {
-            Some(rule) if rule.fits(pair) => Link::Follows,
+            Some(rule) if rule.fits(pair) && self.tolerance.as_mut().is_none_or(|late| late.allows(rule, pair)) => {
+                Link::Follows
+            }
             Some(rule) if rule.excess(pair) > 0.0 => Link::Hole(rule.excess(pair) / rule.scale * self.time_per_length),
             // A stamp between two frames is no fault where the stamps give the times.
             Some(_) if self.witness.is_some() => Link::GoesBack,

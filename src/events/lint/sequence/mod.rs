@@ -7,6 +7,7 @@
 mod check;
 mod rule;
 mod search;
+mod tolerance;
 
 pub use check::{Link, Sequence};
 pub use rule::Span;

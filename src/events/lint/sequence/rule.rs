@@ -2,7 +2,7 @@
 
 use crate::table::Decimal;
 
-/// A hole of less than this part of a row's length, or of the usual length, is rounding and moves no estimate.
+/// Clocks jitter and drift by up to this part of a row's length, or of the usual length. `Tolerance` measures how much.
 const SLIGHT: f64 = 0.02;
 /// So many rows must agree on a scale or an offset that no header states.
 pub(super) const FEWEST_TO_AGREE: usize = 3;

@@ -5,6 +5,7 @@ use super::rule::{
     FEWEST_TO_AGREE, Rule, Span, advance, advances, best_rule, frame_rule, in_order_of_time, median, mostly_rises,
     rounded_rule, sharpened,
 };
+use super::tolerance::{Precision, Tolerance};
 use crate::diagnostic::Warning;
 use crate::events::layout::column_names;
 use crate::events::layout::column_names::{DWELL, TIME};
@@ -69,8 +70,15 @@ impl Search<'_> {
     /// A check without a rule yet, and the sample's rows as it sees them.
     fn begin(&self, stamps: usize, length: Length, witness: usize) -> (Sequence, Vec<Option<Span>>) {
         let witness = self.layout.unused.contains(&witness).then(|| ColumnName::new(self.table, witness));
-        let mut sequence =
-            Sequence { stamps: self.times(stamps), length, rule: None, time_per_length: 1.0, witness, ends_runs: true };
+        let mut sequence = Sequence {
+            stamps: self.times(stamps),
+            length,
+            rule: None,
+            tolerance: None,
+            time_per_length: 1.0,
+            witness,
+            ends_runs: true,
+        };
         let spans = self.table.sample_rows().map(|cells| {
             sequence.span_from(|times| times.parse(cells.get(times.column).map_or("", String::as_str)).ok())
         });
@@ -100,6 +108,7 @@ impl Search<'_> {
         let is_inclusive = offset > 0.0 && is_one_frame && inclusive.fits_most(&pairs);
         let agree = pairs.len() >= FEWEST_TO_AGREE || offset == 1.0;
         sequence.rule = Some(sharpened(if is_inclusive && agree { inclusive } else { touching }, &pairs));
+        sequence.tolerance = sequence.rule.and_then(|rule| Tolerance::learn(rule, &pairs, None));
         if let Some(column) = self.layout.when.column().filter(|_| !self.layout.when.is_stamped()) {
             let dwells = self.begin(start, Length::Column(self.times(column)), witness).1;
             let ratios = dwells.iter().zip(&spans).filter_map(|(dwell, span)| Some((*dwell)?.length / (*span)?.length));
@@ -119,38 +128,49 @@ impl Search<'_> {
         let scale = self.unit(lengths).zip(self.unit(stamps)).map_or(1.0, |(lengths, stamps)| lengths / stamps);
         let are_ends = column_names::names_an_end(&self.table.columns[stamps])
             || matches!(self.layout.when, When::End(_) | When::Wait(_));
-        let resolution = self.finest_resolution(lengths);
+        let precision = self.precision(lengths);
+        let resolution = precision.finest();
         let rule = best_rule(&pairs, are_ends, scale, resolution)
             .or_else(|| best_rule(&in_order_of_time(&spans)?, are_ends, scale, resolution));
-        let header = &self.table.columns[stamps];
-        let are_times = matches!(self.layout.what, What::State(_))
-            && (column_names::names_a_start(header) || column_names::names_an_end(header));
-        let flag_value = self.table.typed(stamps);
-        let (stamps, lengths) = (quoted(&self.table.title(stamps)), quoted(&self.table.title(lengths)));
         let Some(rule) = rule else {
-            // Beside steps, a column of starts that often falls holds positions.
-            if !self.layout.what.is_level() && !mostly_rises(&pairs) {
-                return None;
-            }
-            let witness = self.table.typed(witness);
-            let text = format!(
-                "column {stamps} does not advance by the lengths in {lengths}, so the rows may not follow one another; \
-                 name molecules with itt-events --run, or give --ignore {witness} if that column means something else"
-            );
-            self.warnings.push(Warning::new(text).of_kind("stamps that do not match the dwells"));
-            return Some(sequence)
-                .filter(|_| (are_times || mostly_rises(&pairs)) && !is_stamped && self.layout.what.is_level());
+            return self.falls_back_on_order(&pairs, [stamps, lengths], witness).then_some(sequence);
         };
         if is_stamped && rule.stamps_are_ends != matches!(self.layout.when, When::End(_)) {
             let (meaning, flag) = if rule.stamps_are_ends { ("ends", "--end") } else { ("starts", "--time") };
-            let text = format!(
-                "beside the lengths in {lengths}, column {stamps} holds the time when each row's state {meaning}, \
-                 and read otherwise it fakes dissipation; give itt-events {flag} {flag_value}"
+            let [stamps, lengths] = [stamps, lengths].map(|column| ColumnName::new(self.table, column));
+            let cause = format!(
+                "beside the lengths in {}, column {} holds the time when each row's state {meaning}, \
+                 and read otherwise it fakes dissipation",
+                lengths.quoted, stamps.quoted
             );
-            self.warnings.push(Warning::new(text).of_kind("ends taken for starts"));
+            let remedy = format!("give itt-events {flag} {} instead", stamps.typed);
+            self.warnings.push(Warning::new(cause).remedy(remedy).of_kind("ends taken for starts"));
         }
         sequence.rule = Some(rule);
+        sequence.tolerance = Tolerance::learn(rule, &pairs, Some(precision));
         Some(sequence)
+    }
+
+    /// Warns of stamps that do not advance by the lengths, and says whether their order can still be checked.
+    fn falls_back_on_order(&mut self, pairs: &[[Span; 2]], [stamps, lengths]: [usize; 2], witness: usize) -> bool {
+        // Beside steps, a column of starts that often falls holds positions.
+        if !self.layout.what.is_level() && !mostly_rises(pairs) {
+            return false;
+        }
+        let cause = format!(
+            "column {} does not advance by the lengths in {}, so the rows may not follow one another",
+            quoted(&self.table.title(stamps)),
+            quoted(&self.table.title(lengths))
+        );
+        let remedy = format!(
+            "name molecules with itt-events --run COL, or give --ignore {} if that column means something else",
+            self.table.typed(witness)
+        );
+        self.warnings.push(Warning::new(cause).remedy(remedy).of_kind("stamps that do not match the dwells"));
+        let header = &self.table.columns[stamps];
+        let are_times = matches!(self.layout.what, What::State(_))
+            && (column_names::names_a_start(header) || column_names::names_an_end(header));
+        (are_times || mostly_rises(pairs)) && !self.layout.when.is_stamped() && self.layout.what.is_level()
     }
 
     /// Each row is one frame, and this unused column counts or times them.
@@ -162,22 +182,22 @@ impl Search<'_> {
         let Some(mut rule) = frame_rule(&pairs) else { return advances(&pairs).then_some(sequence) };
         // Stamps that are multiples of the frame were not rounded.
         rule.is_rounded &= (rule.scale / dt.to_f64() - 1.0).abs() > f64::EPSILON;
-        let title = quoted(&self.table.title(column));
+        let ColumnName { quoted: title, typed } = ColumnName::new(self.table, column);
         if column_names::names_a_frame(&self.table.columns[column]) && pairs.iter().any(|pair| advance(pair) == 1.0) {
             rule = Rule { scale: 1.0, slack: 0.5, ..rule };
         } else if !rule.fits_most(&pairs) {
             let text = format!(
                 "--dt makes each row one frame, but column {title} does not advance evenly; \
-                 if it says when each row is, give it as --time instead"
+                 if it says when each row is, give --time {typed} instead"
             );
             self.warnings.push(Warning::new(text).of_kind("uneven frames"));
             return Some(sequence).filter(|_| mostly_rises(&pairs));
         }
         if let Some((unit, dt_unit)) = self.unit(column).zip(self.layout.unit) {
             let (found, given) = (rule.scale * unit, dt.times(dt_unit).to_f64());
-            let last_digit = if rule.is_rounded { unit * self.finest_resolution(column) } else { 0.0 };
+            let last_digit = if rule.is_rounded { unit * self.precision(column).finest() } else { 0.0 };
             let text = format!(
-                "by column {title} a frame lasts {} s, and by --dt {} s; correct --dt, or give the column as --time",
+                "by column {title} a frame lasts {} s, and by --dt {} s; correct --dt, or give --time {typed} instead",
                 rounded(found, 3),
                 rounded(given, 3)
             );
@@ -213,8 +233,8 @@ impl Search<'_> {
         unit.map(Decimal::to_f64)
     }
 
-    fn finest_resolution(&self, column: usize) -> f64 {
+    fn precision(&self, column: usize) -> Precision {
         let mut times = self.times(column);
-        self.table.sample(column).filter_map(|text| times.parse(text).ok()).map(Decimal::resolution).fold(1.0, f64::min)
+        Precision::of(self.table.sample(column).filter_map(|text| times.parse(text).ok()))
     }
 }

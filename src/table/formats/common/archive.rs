@@ -3,6 +3,8 @@
 use std::io::{self, Cursor, Read};
 
 use anyhow::{Result, anyhow};
+use quick_xml::XmlVersion;
+use quick_xml::events::BytesStart;
 use zip::ZipArchive;
 
 use crate::table::formats::{SIZE_LIMIT, check_size};
@@ -32,17 +34,24 @@ pub fn names(archive: &mut Archive) -> Result<Vec<String>> {
 }
 
 /// The members' sizes, found by unpacking them, since those in the list may be false. Their sum is limited.
-pub fn true_sizes(archive: &mut Archive) -> Result<Vec<u64>> {
+///
+/// What is unpacked goes to `sink`.
+pub fn true_sizes(archive: &mut Archive, sink: &mut impl io::Write) -> Result<Vec<u64>> {
     let (mut sizes, mut total) = (Vec::new(), 0);
     for place in 0..archive.len() {
         let member = archive.by_index(place).map_err(damaged)?;
         check_size(member.size().saturating_add(total))?;
-        let size = io::copy(&mut member.take(SIZE_LIMIT + 1 - total), &mut io::sink()).map_err(damaged)?;
+        let size = io::copy(&mut member.take(SIZE_LIMIT + 1 - total), sink).map_err(damaged)?;
         total += size;
         check_size(total)?;
         sizes.push(size);
     }
     Ok(sizes)
+}
+
+/// An attribute of an XML tag.
+pub fn attribute(tag: &BytesStart, name: &str) -> Option<String> {
+    Some(tag.try_get_attribute(name).ok()??.normalized_value(XmlVersion::Implicit1_0).ok()?.into_owned())
 }
 
 /// The message for any fault that a library finds in an archive or workbook.

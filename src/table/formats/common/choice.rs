@@ -9,7 +9,9 @@ use crate::table::cell::{listed, quoted};
 pub fn sheet(grid: &mut Grid, names: &[String], in_view: &[usize]) -> Result<usize> {
     let Some(wanted) = grid.origin.request.sheet.take() else {
         return match in_view {
-            [] => bail!("no sheet in view holds a cell; check the file, or name a hidden one with itt-events --sheet"),
+            [] => bail!(
+                "no sheet in view holds a cell; check the file, or name a hidden one with itt-events --sheet NAME"
+            ),
             [only] => Ok(*only),
             _ => bail!(
                 "it has the sheets {}; choose one with itt-events --sheet NAME, or save it as a file of its own",

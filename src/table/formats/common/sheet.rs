@@ -1,4 +1,4 @@
-//! What all workbooks share: how a cell's value becomes text.
+//! What all workbooks share: how a cell's value becomes text, and what a sheet shows otherwise than it is read.
 
 use anyhow::Result;
 use calamine::{Data, ExcelDateTime};
@@ -28,6 +28,51 @@ pub fn write(value: &Data, (row, column): (u32, u32), grid: &mut Grid) -> Result
         Data::String(text) => grid.typed(text),
         Data::Error(error) => grid.text(&error.to_string()),
         other => grid.typed(&other.to_string()),
+    }
+}
+
+/// Warns that a row, counted from 0, is read although a filter or a hand has hidden it.
+pub fn warn_of_hidden_row(row: u64, grid: &mut Grid) {
+    grid.warn_once("hidden rows", |_| {
+        format!(
+            "the workbook has hidden rows, from line {} on, which are read like the others; \
+             if they are no data, give them a state of their own and name it with itt-events --gap STATE",
+            row + 1
+        )
+    });
+}
+
+/// What a sheet's formulas have stored. A script that writes formulas calculates none, and stores nothing or zero.
+#[derive(Default)]
+pub struct Formulas {
+    first_empty: Option<u64>,
+    first_zero: Option<u64>,
+    has_results: bool,
+}
+
+impl Formulas {
+    /// Takes the value of a formula in a row, counted from 0.
+    pub fn add(&mut self, row: u64, value: &Data) {
+        match value {
+            Data::Empty => _ = self.first_empty.get_or_insert(row),
+            // A formula may well give an empty text, but then others in the sheet give more.
+            Data::Int(0) | Data::Float(0.0) => _ = self.first_zero.get_or_insert(row),
+            Data::String(text) if text.is_empty() || text == "0" => _ = self.first_zero.get_or_insert(row),
+            _ => self.has_results = true,
+        }
+    }
+
+    /// Warns if they were not calculated.
+    pub fn check(&self, grid: &Grid) {
+        let (row, fault) = match (self.first_empty, self.first_zero) {
+            (Some(row), _) => (row, "formulas that have no stored value are read as empty cells"),
+            (_, Some(row)) if !self.has_results => {
+                (row, "every formula is stored as 0 or empty, as if never calculated")
+            }
+            _ => return,
+        };
+        let remedy = "open the workbook in a spreadsheet program, recalculate it, and save it";
+        grid.origin.warn("formulas", format!("from line {} on, {fault}; {remedy}", row + 1));
     }
 }
 

@@ -28,6 +28,8 @@ pub struct Grid<'a> {
     buffer: Vec<u8>,
     cells_in_row: usize,
     rows: u64,
+    /// The kinds of warning that `warn_once` has given.
+    warned: Vec<&'static str>,
 }
 
 impl<'a> Grid<'a> {
@@ -35,12 +37,30 @@ impl<'a> Grid<'a> {
     pub fn new(origin: &'a mut Origin, separator: u8) -> Self {
         (origin.separator, origin.is_pipe) = (Some(separator), false);
         let spool = SpooledTempFile::new(MEMORY_LIMIT);
-        Self { origin, limit: TEXT_LIMIT, separator, spool, spooled: 0, buffer: Vec::new(), cells_in_row: 0, rows: 0 }
+        Self {
+            origin,
+            limit: TEXT_LIMIT,
+            separator,
+            spool,
+            spooled: 0,
+            buffer: Vec::new(),
+            cells_in_row: 0,
+            rows: 0,
+            warned: Vec::new(),
+        }
     }
 
     /// Names the columns, with empty names if they have none. Otherwise a header is sought among the rows.
     pub fn name_columns<T: AsRef<str>>(&mut self, titles: impl IntoIterator<Item = T>) {
         self.origin.titles = Some(titles.into_iter().map(|title| title.as_ref().trim().to_owned()).collect());
+    }
+
+    /// Warns of the first line with a fault of this kind. `text` is given the line that is being written.
+    pub fn warn_once(&mut self, kind: &'static str, text: impl FnOnce(u64) -> String) {
+        if !self.warned.contains(&kind) {
+            self.warned.push(kind);
+            self.origin.warn(kind, text(self.rows + 1));
+        }
     }
 
     /// Adds a cell as a person typed it: a `#` at the start of a row makes it a comment.
