@@ -8,7 +8,7 @@ use crate::diagnostic::{Warning, shell_word};
 use crate::labels::{Visits, dark_level};
 use crate::table::cell::quoted;
 
-/// Rates are too high by about the share of the time that is cut off. Below this, that is within most error bars.
+/// Rates are too high by about the share of the time that is censored. Below this, that is within most error bars.
 const MUCH_TIME: f64 = 0.1;
 /// Fewer events say too little about either fault.
 const FEWEST_EVENTS: u64 = 20;
@@ -22,7 +22,7 @@ pub struct Endings {
     /// The time between runs' first and last events, in the output's unit.
     pub(super) between: f64,
     /// The time before and after them, where the tables give it.
-    pub(super) cut_off: f64,
+    pub(super) censored: f64,
     pub(super) events: u64,
 }
 
@@ -37,7 +37,7 @@ impl Endings {
 
     /// Warns if much time lies outside the waiting times, for a stream that does not say when its runs end.
     pub fn lost_time(&self) -> Option<Warning> {
-        let share = self.cut_off / (self.cut_off + self.between);
+        let share = self.censored / (self.censored + self.between);
         (self.events >= FEWEST_EVENTS && share > MUCH_TIME).then(|| {
             let cause = format!(
                 "the censored dwells at the start and end of runs hold {:.0}% of the time and are left out, \

@@ -1,5 +1,4 @@
 //! A model's rates as functions of some chosen parameters, with their exact derivatives.
-#![allow(dead_code)]
 
 use std::collections::{BTreeSet, HashMap};
 
@@ -7,8 +6,8 @@ use anyhow::{Context, Result};
 use nalgebra::DMatrix;
 
 use super::definition::Model;
-use super::expression::{Expression, unset};
-use super::program::Dual;
+use super::formula::expression::{Expression, unset};
+use super::formula::program::Dual;
 
 /// A model in which some parameters vary, and those defined from them follow. Its rates are those of the topology's
 /// links, in order.

@@ -3,17 +3,17 @@
 use anyhow::{Context, Result, bail};
 use indexmap::IndexSet;
 
-use super::expression::Expression;
+use super::formula::expression::Expression;
+use super::formula::parameters::{self, Definitions, Parameters};
+use super::formula::program::Dual;
+use super::formula::rates::RateExpressions;
 use super::network::{Network, Transition};
-use super::parameters::{self, Definitions, Parameters};
-use super::program::Dual;
-use super::rates::Rates;
 use super::texts::Texts;
 use crate::labels::LABEL_LIMIT;
 use crate::labels::Visible;
 use crate::table::cell::{listed, quoted};
 
-/// The most transitions that a model may have: simulating so many takes about two gigabytes.
+/// The most transitions that a model may have: simulating that many takes about two gigabytes.
 pub(super) const TRANSITION_LIMIT: usize = 10_000_000;
 
 /// One row of a model. States, rates and labels are places in the model's lists.
@@ -36,7 +36,7 @@ pub struct Model {
     pub(super) comments: Vec<String>,
     pub(super) definitions: Definitions,
     pub(super) states: Texts,
-    pub(super) rates: Rates,
+    pub(super) rates: RateExpressions,
     pub(super) file_labels: IndexSet<String>,
     pub(super) labels: IndexSet<String>,
     pub(super) edges: Vec<Edge>,

@@ -6,29 +6,23 @@
 mod compiled;
 mod definition;
 mod dot;
-mod expression;
+mod file;
+mod formula;
 mod levels;
-mod matrix;
 mod network;
 mod pairing;
-mod parameters;
-mod program;
-mod rates;
-mod read;
 mod stationary;
 mod texts;
 mod topology;
 mod track;
-mod write;
 
-#[allow(unused_imports)]
 pub use compiled::Compiled;
 pub use definition::Model;
-pub use expression::Expression;
+pub use file::read::BUILT_IN;
+pub use formula::expression::Expression;
 pub use levels::Levels;
 pub use network::{Graph, Network, Transition};
 pub use pairing::Pairing;
-pub use read::BUILT_IN;
 pub use stationary::stationary;
 pub use topology::{Link, Topology};
 pub use track::Track;

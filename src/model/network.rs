@@ -141,7 +141,7 @@ impl Network<'_> {
 pub struct Graph(Vec<Vec<u32>>);
 
 impl Graph {
-    /// A graph on so many nodes with these arrows.
+    /// A graph on this many nodes with these arrows.
     pub fn new(nodes: usize, arrows: impl Iterator<Item = (usize, usize)>) -> Self {
         let mut targets = vec![Vec::new(); nodes];
         arrows.for_each(|(from, to)| targets[from].push(to as u32));

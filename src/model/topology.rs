@@ -1,5 +1,4 @@
 //! What a model's parameters cannot change: its states, its transitions and the numbers of its labels.
-#![allow(dead_code)]
 
 use anyhow::Result;
 

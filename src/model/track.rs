@@ -10,7 +10,7 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::definition::{Edge, Model, TRANSITION_LIMIT};
-use super::write::begin_file;
+use super::file::write::begin_file;
 use crate::labels::Reverses;
 
 /// A cell and the sequence of monomers.

@@ -15,12 +15,12 @@ use crate::diagnostic::Warning;
 use crate::table::ERROR_MARK;
 use crate::table::write::extension;
 
-/// What a file holds shows in so many of its first bytes.
+/// What a file holds shows in this many of its first bytes.
 const START_SIZE: usize = 1024;
 
 /// Where a tool's table goes.
 pub struct Output {
-    sink: Sink,
+    sink: Destination,
     /// The file that the sink writes to, if that is not yet in its place.
     staged: Option<Staged>,
     name: String,
@@ -32,7 +32,7 @@ pub struct Output {
     is_terminal: bool,
 }
 
-enum Sink {
+enum Destination {
     Standard(io::Stdout),
     Errors(io::Stderr),
     Plain(File),
@@ -45,13 +45,12 @@ impl Output {
         let path = path.filter(|path| *path != Path::new("-"));
         let name = path.map_or("standard output".to_owned(), |path| path.display().to_string());
         let (sink, staged) = match path {
-            Some(path) => {
-                Sink::open(path).with_context(|| format!("{name}: cannot write there; choose another place with -o"))?
-            }
-            None => (Sink::Standard(io::stdout()), None),
+            Some(path) => Destination::open(path)
+                .with_context(|| format!("{name}: cannot write there; choose another place with -o"))?,
+            None => (Destination::Standard(io::stdout()), None),
         };
         let (is_standard, is_terminal) =
-            (matches!(sink, Sink::Standard(_)), path.is_none() && io::stdout().is_terminal());
+            (matches!(sink, Destination::Standard(_)), path.is_none() && io::stdout().is_terminal());
         #[cfg(target_os = "linux")]
         if is_standard {
             widen_pipe();
@@ -72,7 +71,7 @@ impl Output {
     /// Puts the file in its place.
     pub fn commit(mut self) -> Result<()> {
         self.flush()?;
-        if let Sink::Packed(packer) = &mut self.sink {
+        if let Destination::Packed(packer) = &mut self.sink {
             packer.try_finish().map_err(|error| unwritable(&self.name, &error))?;
         }
         let Some(staged) = self.staged else { return Ok(()) };
@@ -91,7 +90,7 @@ impl Output {
 
     /// Leaves a file as it was, and makes the reader of a named pipe or another descriptor fail too.
     pub fn abandon(mut self, message: &str) {
-        if self.staged.is_none() && !self.is_standard && !matches!(self.sink, Sink::Errors(_)) {
+        if self.staged.is_none() && !self.is_standard && !matches!(self.sink, Destination::Errors(_)) {
             writeln!(self, "{ERROR_MARK} {message}").ok();
         }
     }
@@ -104,15 +103,15 @@ impl Output {
             self.console.print_warnings();
         }
         match &mut self.sink {
-            Sink::Standard(stdout) => stdout,
-            Sink::Errors(stderr) => stderr,
-            Sink::Plain(file) => file,
-            Sink::Packed(packer) => packer,
+            Destination::Standard(stdout) => stdout,
+            Destination::Errors(stderr) => stderr,
+            Destination::Plain(file) => file,
+            Destination::Packed(packer) => packer,
         }
     }
 }
 
-impl Sink {
+impl Destination {
     fn open(path: &Path) -> Result<(Self, Option<Staged>)> {
         let (file, staged) = match Target::of(path)? {
             Target::StandardOutput => return Ok((Self::Standard(io::stdout()), None)),

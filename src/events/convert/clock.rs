@@ -6,14 +6,14 @@ use crate::table::Decimal;
 
 /// The clock of one unbroken stretch of a run.
 #[derive(Default)]
-pub struct Clock {
+pub struct RunClock {
     /// The last row's stamp, where the layout has stamps.
     pub stamp: Option<Decimal>,
     /// The time since the last event, or the start.
     pub pending: Decimal,
 }
 
-impl Clock {
+impl RunClock {
     #[inline(always)]
     pub fn is_after(&self, stamp: Decimal) -> bool {
         self.stamp.is_some_and(|last| stamp.minus(last).is_negative())

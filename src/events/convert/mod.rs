@@ -23,23 +23,23 @@ use super::lint::ColumnName;
 use super::lint::review::{Notes, Review};
 use super::lint::rounded_stamps::{Stamps, serial_dates};
 use super::lint::row_numbers::Counter;
-use super::lint::sequence::{Search, Sequence, Span};
-use super::lint::totals::Totals;
+use super::lint::sequence::{RowSpan, Sequence, SequenceSearch};
+use super::lint::totals::FooterSearch;
 use super::lint::unused_columns::Unused;
 use super::options::{Options, Split};
 use super::runs::{RunName, Runs};
 use super::time::window::Window;
 use crate::diagnostic::{Warning, Warnings};
 use crate::table::{Decimal, Table};
-use clock::Clock;
-use transitions::{Level, Namer};
+use clock::RunClock;
+use transitions::{CurrentLevel, Namer};
 
 /// Where a run stands. Gaps, holes and splits cut it into parts, each of which is a run of the output.
 ///
 /// Runs may interleave, so all are kept to the end. What only some layouts need is boxed.
 #[derive(Default)]
-struct Run {
-    part: Part,
+struct RunState {
+    part: RunPart,
     /// How many parts have been passed on.
     parts: u32,
     /// Whether any part had a row, and an event.
@@ -48,7 +48,7 @@ struct Run {
     window: Option<Box<Window>>,
 }
 
-impl Run {
+impl RunState {
     fn window(&mut self) -> &mut Window {
         self.window.get_or_insert_default()
     }
@@ -56,7 +56,7 @@ impl Run {
 
 /// An unbroken stretch of a run.
 #[derive(Default)]
-struct Part {
+struct RunPart {
     has_rows: bool,
     /// Whether the last row had no dwell, as only a run's last row may.
     is_open_ended: bool,
@@ -69,23 +69,23 @@ struct Part {
     /// Its number in the catalog, from its first event on.
     number: usize,
     first_stamp: Decimal,
-    clock: Clock,
+    clock: RunClock,
     /// Its last row, as the check of the sequence sees it.
-    span: Option<Box<Span>>,
-    level: Level,
+    span: Option<Box<RowSpan>>,
+    level: CurrentLevel,
     pending: Option<Box<Pending>>,
     /// Its last two labels, the latest first.
     history: [Option<u16>; 2],
 }
 
-impl Part {
+impl RunPart {
     #[inline(always)]
-    fn span(&self) -> Option<Span> {
+    fn span(&self) -> Option<RowSpan> {
         self.span.as_deref().copied()
     }
 
     #[inline(always)]
-    fn set_span(&mut self, span: Option<Span>) {
+    fn set_span(&mut self, span: Option<RowSpan>) {
         match (&mut self.span, span) {
             (Some(last), Some(span)) => **last = span,
             (last, span) => *last = span.map(Box::new),
@@ -106,7 +106,7 @@ pub(super) struct Converter<'a, F> {
     layout: Layout,
     options: &'a Options,
     catalog: &'a mut Catalog,
-    runs: Runs<Run>,
+    runs: Runs<RunState>,
     namer: Namer<'a>,
     sequence: Option<Sequence>,
     /// The unit, unless it is 1.
@@ -138,7 +138,7 @@ pub(super) struct Converter<'a, F> {
 /// Looks at a table's first rows.
 fn survey(table: &Table, layout: &Layout, options: &Options, conditions: &[usize]) -> (Option<Sequence>, Notes) {
     let successive = layout.successive_rows(table, conditions);
-    let mut search = Search { table, layout, options, successive: &successive, warnings: Vec::new() };
+    let mut search = SequenceSearch { table, layout, options, successive: &successive, warnings: Vec::new() };
     let sequence = search.sequence();
     let mut warnings = search.warnings;
     let ignored = options.layout_flags().join(", ");
@@ -151,7 +151,7 @@ fn survey(table: &Table, layout: &Layout, options: &Options, conditions: &[usize
         warnings,
         unused: Unused::new(table, layout, &successive),
         mark_column: layout.marks.map(|marks| ColumnName::new(table, marks.column)),
-        totals: Totals::new(layout.when.is_stamped()),
+        totals: FooterSearch::new(layout.when.is_stamped()),
         stamps: stamps.map(|column| Stamps::new(table, column)).unwrap_or_default(),
         counter: Counter::find(table, layout).filter(|_| sequence.is_none() && !layout.when.is_stamped()),
         ..Notes::default()
@@ -199,7 +199,7 @@ impl<'a, F: FnMut(&Catalog, &Event) -> Result<()>> Converter<'a, F> {
     }
 
     #[inline(always)]
-    fn part(&mut self, run: usize) -> &mut Part {
+    fn part(&mut self, run: usize) -> &mut RunPart {
         &mut self.runs.get(run).2.part
     }
 
@@ -235,9 +235,9 @@ impl<'a, F: FnMut(&Catalog, &Event) -> Result<()>> Converter<'a, F> {
     }
 
     fn begin_next_part(&mut self, run: usize, cut: Break) {
-        let Part { has_rows, clock, level, first_stamp, .. } = std::mem::take(self.part(run));
+        let RunPart { has_rows, clock, level, first_stamp, .. } = std::mem::take(self.part(run));
         self.runs.get(run).2.had_rows |= has_rows;
-        self.notes.cut_off += clock.pending.to_f64();
+        self.notes.censored += clock.pending.to_f64();
         if let Some(stamp) = clock.stamp {
             self.notes.stamps.end_at(stamp, first_stamp);
             self.last_stamp = Some(stamp);
@@ -290,7 +290,7 @@ impl<'a, F: FnMut(&Catalog, &Event) -> Result<()>> Converter<'a, F> {
         if is_first {
             self.account.runs += 1;
             self.runs.get(run).2.had_events = true;
-            self.notes.cut_off += pending.to_f64();
+            self.notes.censored += pending.to_f64();
         } else {
             self.notes.between += pending.to_f64();
             self.notes.stamps.ties += u64::from(pending.is_zero());
@@ -302,7 +302,7 @@ impl<'a, F: FnMut(&Catalog, &Event) -> Result<()>> Converter<'a, F> {
     /// Numbers the part if nothing of it has been passed on yet.
     #[inline(always)]
     fn pass_on(&mut self, run: usize, label: usize, elapsed: Decimal) -> Result<()> {
-        let (group, name, Run { part, parts, .. }) = self.runs.get(run);
+        let (group, name, RunState { part, parts, .. }) = self.runs.get(run);
         if part.history[0].is_none() {
             (part.number, *parts) = (self.catalog.runs, *parts + 1);
             self.catalog.runs += 1;
@@ -346,7 +346,7 @@ impl<'a, F: FnMut(&Catalog, &Event) -> Result<()>> Converter<'a, F> {
         if shows_ends && self.options.window.is_none() {
             let unit = self.layout.unit.map_or(1.0, Decimal::to_f64);
             endings.between += unit * self.notes.between;
-            endings.cut_off += unit * self.notes.cut_off;
+            endings.censored += unit * self.notes.censored;
         }
     }
 }

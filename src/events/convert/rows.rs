@@ -4,12 +4,12 @@ use anyhow::{Result, bail};
 
 use super::streak::Streak;
 use super::transitions::RowMeaning;
-use super::{Break, Converter, Run};
+use super::{Break, Converter, RunState};
 use crate::events::catalog::Catalog;
 use crate::events::event::{END, Event};
 use crate::events::layout::marks::MarkColumn;
 use crate::events::layout::roles::{What, When};
-use crate::events::lint::sequence::Span;
+use crate::events::lint::sequence::RowSpan;
 use crate::events::lint::totals::Beside;
 use crate::events::options::Split;
 use crate::events::runs::RunName;
@@ -57,7 +57,7 @@ impl<F: FnMut(&Catalog, &Event) -> Result<()>> Visitor for Converter<'_, F> {
     #[inline(always)]
     fn repeat_many(&mut self, rows: impl Iterator<Item = (Memo, Decimal)>, taken: &mut usize) -> Result<()> {
         let Some(run) = self.open_run.filter(|_| self.is_stamped_list) else { return Ok(()) };
-        let (group, name, Run { part, parts, .. }) = self.runs.get(run);
+        let (group, name, RunState { part, parts, .. }) = self.runs.get(run);
         let name = RunName { part: (self.in_parts || *parts > 1).then_some(*parts), ..name };
         let (Some(mut last), [Some(mut latest), mut earlier]) = (part.clock.stamp, part.history) else { return Ok(()) };
         if !part.clock.pending.is_zero() || part.pending.is_some() {
@@ -115,7 +115,7 @@ impl<F: FnMut(&Catalog, &Event) -> Result<()>> Converter<'_, F> {
             return Ok(false);
         }
         if let Some(sequence) = &self.sequence {
-            let span = Span::frame(time);
+            let span = RowSpan::frame(time);
             let Some(last) = part.span().filter(|&last| sequence.surely_follows(&[last, span])) else {
                 return Ok(false);
             };
@@ -137,7 +137,7 @@ impl<F: FnMut(&Catalog, &Event) -> Result<()>> Converter<'_, F> {
         let Some(Streak { run, next, step, rows: rows @ 1.., .. }) = self.streak.take() else { return };
         let (when, last) = (self.layout.when, next.minus(step));
         let part = self.part(run);
-        part.set_span(Some(Span::frame(last)));
+        part.set_span(Some(RowSpan::frame(last)));
         let after = match when {
             When::Frame(dt) => dt.times(Decimal::new(rows.into(), 0)),
             _ => part.clock.advance(when, last),

@@ -6,7 +6,7 @@ use super::{Break, Converter};
 use crate::events::catalog::Catalog;
 use crate::events::event::Event;
 use crate::events::layout::roles::When;
-use crate::events::lint::sequence::{Link, Span};
+use crate::events::lint::sequence::{Continuity, RowSpan};
 use crate::events::options::Split;
 use crate::events::time::durations::DAY;
 use crate::table::cell;
@@ -92,21 +92,21 @@ impl<F: FnMut(&Catalog, &Event) -> Result<()>> Converter<'_, F> {
     }
 
     /// Cuts the run at a hole, and refuses a row that starts before the last one ends.
-    fn check_sequence(&mut self, line: u64, run: usize, row: &Row) -> Result<Option<Span>> {
+    fn check_sequence(&mut self, line: u64, run: usize, row: &Row) -> Result<Option<RowSpan>> {
         let Some(sequence) = &mut self.sequence else { return Ok(None) };
         let span = sequence.span(row);
         let pair = self.runs.get(run).2.part.span().zip(span);
-        match pair.map_or(Link::Follows, |(last, span)| sequence.link(&[last, span])) {
-            Link::Follows => {}
-            Link::Hole(length) => {
+        match pair.map_or(Continuity::Follows, |(last, span)| sequence.link(&[last, span])) {
+            Continuity::Follows => {}
+            Continuity::Hole(length) => {
                 self.notes.holes.add(line);
                 if sequence.ends_runs {
                     self.close(run, Break::Gap { is_stamped: false })?;
                     self.grow_older(run, Decimal::from_f64(length).unwrap_or_default().shortened());
                 }
             }
-            Link::GoesBack if self.options.split.contains(&Split::Reset) => self.close(run, Break::NewRun)?,
-            Link::GoesBack => {
+            Continuity::GoesBack if self.options.split.contains(&Split::Reset) => self.close(run, Break::NewRun)?,
+            Continuity::GoesBack => {
                 let witness = sequence.witness.clone().unwrap_or_default();
                 bail!(
                     "by column {}, this row starts before the one above it ends; sort the rows by time and remove \
@@ -123,7 +123,7 @@ impl<F: FnMut(&Catalog, &Event) -> Result<()>> Converter<'_, F> {
 
     /// Takes a part's first stamp. A trace of levels starts at its first row. A list of events or of ends starts at
     /// time zero, unless its stamps show that they count from something else.
-    fn start_clock(&mut self, run: usize, stamp: Decimal, span: Option<Span>) {
+    fn start_clock(&mut self, run: usize, stamp: Decimal, span: Option<RowSpan>) {
         let is_end = matches!(self.layout.when, When::End(_));
         let has_zero = !self.layout.has_dates() && !stamp.is_negative();
         let stated = span.zip(self.sequence.as_ref()).and_then(|(span, sequence)| sequence.start_of(span));

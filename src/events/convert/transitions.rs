@@ -37,7 +37,7 @@ impl RowMeaning {
 
 /// Where a run's last row left it.
 #[derive(Default)]
-pub struct Level {
+pub struct CurrentLevel {
     pub state: Option<usize>,
     position: Option<Box<Decimal>>,
     /// The number of the move that led to that position, counted through the table from 1.
@@ -45,7 +45,7 @@ pub struct Level {
 }
 
 #[derive(Clone, Copy)]
-enum Jump {
+enum JumpLabel {
     NotMet,
     Hidden,
     Label(u16),
@@ -61,7 +61,7 @@ pub struct Namer<'a> {
     /// For each state.
     pub visits: Vec<Visits>,
     /// By the state that it leaves, and then the one that it enters.
-    jumps: Vec<Vec<Jump>>,
+    jumps: Vec<Vec<JumpLabel>>,
     pub steps: Steps,
     moves: u32,
     /// Jumps that do not start where the one before ended.
@@ -104,7 +104,7 @@ impl<'a> Namer<'a> {
         self.gaps.iter().any(|gap| *gap == name || (cell::is_missing(gap) && gap.eq_ignore_ascii_case(&name)))
     }
 
-    pub fn read(&mut self, row: &Row, what: What, level: &mut Level, labels: &mut Labels) -> Result<RowMeaning> {
+    pub fn read(&mut self, row: &Row, what: What, level: &mut CurrentLevel, labels: &mut Labels) -> Result<RowMeaning> {
         Ok(match what {
             What::Transition(column) if self.options.visible.is_empty() => {
                 RowMeaning::Label(labels.read_label(row, column)? as u16)
@@ -182,7 +182,12 @@ impl<'a> Namer<'a> {
 
     /// The label of a row's event, if it has one that is visible.
     #[inline(always)]
-    pub fn label(&mut self, meaning: RowMeaning, level: &mut Level, labels: &mut Labels) -> Result<Option<usize>> {
+    pub fn label(
+        &mut self,
+        meaning: RowMeaning,
+        level: &mut CurrentLevel,
+        labels: &mut Labels,
+    ) -> Result<Option<usize>> {
         match meaning {
             RowMeaning::Label(label) => Ok(Some(label.into())),
             RowMeaning::State(state) => match level.state.replace(state.into()) {
@@ -228,10 +233,10 @@ impl<'a> Namer<'a> {
         self.visits[from].left += 1;
         self.visits[to].entered += 1;
         let jump = match self.jumps[from].get(to) {
-            None | Some(Jump::NotMet) => self.new_jump(from, to, labels)?,
+            None | Some(JumpLabel::NotMet) => self.new_jump(from, to, labels)?,
             Some(&known) => known,
         };
-        let Jump::Label(label) = jump else {
+        let JumpLabel::Label(label) = jump else {
             self.hidden += 1;
             return Ok(None);
         };
@@ -239,7 +244,7 @@ impl<'a> Namer<'a> {
     }
 
     #[cold]
-    fn new_jump(&mut self, from: usize, to: usize, labels: &mut Labels) -> Result<Jump> {
+    fn new_jump(&mut self, from: usize, to: usize, labels: &mut Labels) -> Result<JumpLabel> {
         let (a, b) = (self.states.name(from), self.states.name(to));
         let mut is_shown = self.options.visible.is_empty();
         for (choice, matched) in self.options.visible.iter().zip(&mut self.matched) {
@@ -247,8 +252,8 @@ impl<'a> Namer<'a> {
                 (is_shown, *matched) = (true, true);
             }
         }
-        let jump = if is_shown { Jump::Label(labels.add(&format!("{a}>{b}"))? as u16) } else { Jump::Hidden };
-        self.jumps[from].resize(self.visits.len(), Jump::NotMet);
+        let jump = if is_shown { JumpLabel::Label(labels.add(&format!("{a}>{b}"))? as u16) } else { JumpLabel::Hidden };
+        self.jumps[from].resize(self.visits.len(), JumpLabel::NotMet);
         self.jumps[from][to] = jump;
         Ok(jump)
     }

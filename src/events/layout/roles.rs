@@ -89,7 +89,7 @@ impl Layout {
         for (flag, name) in options.named_columns() {
             given.0.push((flag, table.column_of_flag(flag, name)?));
         }
-        let free = Free { table, columns: (0..table.columns.len()).filter(|&i| !given.ignores(i)).collect() };
+        let free = FreeColumns { table, columns: (0..table.columns.len()).filter(|&i| !given.ignores(i)).collect() };
         let what = given.what().or_else(|| free.what()).filter(|_| options.wide.is_none());
         let has_levels = options.wide.is_some() || what.is_some_and(What::is_level);
         let when = given.when().or(options.dt.map(When::Frame)).or_else(|| free.when(has_levels));
@@ -303,12 +303,12 @@ impl Given {
 }
 
 /// The columns whose names may speak for them.
-struct Free<'a> {
+struct FreeColumns<'a> {
     table: &'a Table,
     columns: Vec<usize>,
 }
 
-impl Free<'_> {
+impl FreeColumns<'_> {
     fn called(&self, keys: &[&str]) -> Vec<usize> {
         self.table.matching(keys).into_iter().filter(|column| self.columns.contains(column)).collect()
     }

@@ -5,7 +5,7 @@ use super::rounded_stamps::Stamps;
 use super::row_numbers::Counter;
 use super::sequence::Sequence;
 use super::spellings;
-use super::totals::Totals;
+use super::totals::FooterSearch;
 use super::unused_columns::Unused;
 use crate::diagnostic::Warning;
 use crate::events::account::{Account, counted};
@@ -19,17 +19,17 @@ use crate::table::cell::listed;
 
 /// With fewer events, a sound record may have a new label or level in every row.
 const FEWEST_EVENTS: u64 = 50;
-/// So many runs that each start after the last are in that order by chance less than once in a hundred times.
+/// This many runs that each start after the last are in that order by chance less than once in a hundred times.
 const RUNS_IN_A_ROW: u64 = 5;
 
 /// Lines of one kind.
 #[derive(Clone, Copy, Default)]
-pub struct Lines {
+pub struct LineTally {
     pub count: u64,
     first: u64,
 }
 
-impl Lines {
+impl LineTally {
     pub fn add(&mut self, line: u64) {
         self.count += 1;
         if self.count == 1 {
@@ -54,20 +54,20 @@ pub struct Notes {
     pub warnings: Vec<Warning>,
     pub unused: Unused,
     pub counter: Option<Counter>,
-    pub totals: Totals,
+    pub totals: FooterSearch,
     pub stamps: Stamps,
     /// Rows that come later than the one before them ends.
-    pub holes: Lines,
+    pub holes: LineTally,
     /// The column that marks rows.
     pub mark_column: Option<ColumnName>,
     /// Marked rows at which a new run starts, and those at which a pause does.
-    pub marked_ends: Lines,
-    pub pauses: Lines,
+    pub marked_ends: LineTally,
+    pub pauses: LineTally,
     /// Rows whose time of day was taken as the next day's.
-    pub midnights: Lines,
+    pub midnights: LineTally,
     /// Blank rows, repeated headers and comments within a run.
-    pub joined_blanks: Lines,
-    pub joined_comments: Lines,
+    pub joined_blanks: LineTally,
+    pub joined_comments: LineTally,
     /// Runs that were to be closed, but whose end the table does not give.
     pub unknown_ends: u64,
     /// Of the runs whose stamps count from zero: how many, and how many start after the one before has ended.
@@ -79,7 +79,7 @@ pub struct Notes {
     pub has_ends: bool,
     /// The time between runs' first and last events, and the time before and after them, in the table's unit.
     pub between: f64,
-    pub cut_off: f64,
+    pub censored: f64,
 }
 
 /// All that bears on a table's warnings.
@@ -128,7 +128,7 @@ impl Review<'_> {
         })
     }
 
-    fn holes(&self, holes: Lines) -> Option<Warning> {
+    fn holes(&self, holes: LineTally) -> Option<Warning> {
         let (places, sequence) = (holes.places()?, self.sequence?);
         let text = match &sequence.witness {
             Some(witness) => format!(
@@ -147,7 +147,7 @@ impl Review<'_> {
     }
 
     /// Stamps show for themselves whether time runs on. Where every row is followed by a blank, none parts anything.
-    fn joined(&self, lines: Lines, what: &str, split: &str) -> Option<Warning> {
+    fn joined(&self, lines: LineTally, what: &str, split: &str) -> Option<Warning> {
         let is_checked = self.layout.when.is_stamped() || self.sequence.is_some_and(Sequence::finds_holes);
         let rows = self.account.events + self.account.merged + self.account.hidden + self.account.outside;
         let is_double_spaced = lines.count > 1 && lines.count >= rows;
@@ -279,7 +279,7 @@ fn pauses(notes: &Notes) -> Option<Warning> {
     Some(Warning::new(cause).remedy(remedy).of_kind("pauses"))
 }
 
-fn midnights(lines: Lines) -> Option<Warning> {
+fn midnights(lines: LineTally) -> Option<Warning> {
     let cause = format!("the time of day goes back at {}, which is read as passing midnight", lines.places()?);
     Some(Warning::new(cause).remedy("if a new run starts there, give itt-events --split reset").of_kind("midnight"))
 }

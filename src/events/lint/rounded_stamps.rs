@@ -1,12 +1,12 @@
-//! Finds stamps that were saved with too few digits, so that waits are rounded or lost, or as a spreadsheet's days.
+//! Finds stamps that were saved with too few digits, so that waiting times are rounded or lost, or as a spreadsheet's days.
 
 use crate::diagnostic::Warning;
 use crate::table::cell::loose_number;
 use crate::table::{Decimal, Table};
 
-/// A last digit of more than this part of the mean wait blurs the short waits, which carry most of the signal.
+/// A last digit of more than this part of the mean waiting time blurs the short ones, which carry most of the signal.
 const COARSE: f64 = 0.1;
-/// So many waits of zero are reported whatever their cause.
+/// This share of waiting times of zero is reported whatever its cause.
 const MANY_TIES: f64 = 0.1;
 /// With fewer, a few ties may be chance.
 const FEWEST_EVENTS: u64 = 100;
@@ -56,7 +56,7 @@ impl Stamps {
         } else {
             return None;
         };
-        let text = format!("{finding}, which distorts the waits; save the times again with all their digits");
+        let text = format!("{finding}, which distorts the waiting times; save the times again with all their digits");
         Some(Warning::new(text).of_kind("stamps with too few digits"))
     }
 }

@@ -3,7 +3,7 @@
 use crate::diagnostic::Warning;
 use crate::table::rounded;
 
-/// So many first steps are kept, which fixes a share of them to about 1%.
+/// This many first steps are kept, which fixes a share of them to about 1%.
 const KEPT: usize = 10_000;
 /// With fewer steps, noise and a staircase cannot be told apart.
 const FEWEST_FOR_NOISE: usize = 30;

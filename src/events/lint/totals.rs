@@ -7,13 +7,13 @@ use crate::table::Decimal;
 const LAST_ROWS: u64 = 6;
 /// Fewer rows are not summed up.
 const FEWEST_ROWS: u64 = 3;
-/// By chance, no last row equals the sum of so many, nor their mean to so many digits.
+/// By chance, no last row equals the sum of so many, nor their mean to this many digits.
 const MANY_ROWS: u64 = 20;
 const SHARP: f64 = 1e-5;
 
 /// The sum of a column of times.
 #[derive(Default)]
-pub struct Totals {
+pub struct FooterSearch {
     /// The mean of stamps lies before the last one, and is refused as such.
     are_stamps: bool,
     last: f64,
@@ -42,7 +42,7 @@ pub enum Beside {
     Nothing,
 }
 
-impl Totals {
+impl FooterSearch {
     pub fn new(are_stamps: bool) -> Self {
         Self { are_stamps, ..Self::default() }
     }
@@ -102,7 +102,7 @@ impl Totals {
     }
 }
 
-/// Whether a cell is within so many units of its last decimal place of a value. A whole number is taken as exact,
+/// Whether a cell is within this many units of its last decimal place of a value. A whole number is taken as exact,
 /// to the precision of the singles in which steps are summed.
 fn is_near(cell: Decimal, value: f64, units: f64) -> bool {
     let rounding = if cell.last_place() < 0 { units * cell.resolution() } else { 0.0 };

@@ -10,7 +10,7 @@ use crate::events::layout::roles::{Layout, When};
 use crate::table::cell;
 use crate::table::{Row, Table};
 
-/// A name recurs if it stands in so many rows on average.
+/// A name recurs if it stands in this many rows on average.
 const ROWS_PER_NAME: usize = 3;
 
 /// The unused columns of one table.

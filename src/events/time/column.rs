@@ -7,7 +7,7 @@ use super::durations::duration;
 use crate::table::cell::{self, quoted};
 use crate::table::{Decimal, Row, Table};
 
-/// So many first cells decide how a column is spelled. One odd cell among them is then reported as such.
+/// This many first cells decide how a column is spelled. One odd cell among them is then reported as such.
 const CELLS_TO_JUDGE: usize = 9;
 
 #[derive(Clone)]

@@ -6,10 +6,10 @@ use crate::events::event::Event;
 use crate::events::options::Options;
 use crate::table::Decimal;
 
-/// A frame such as 1/30 has no decimal. Its multiples are rounded so many places below it, which makes three frames
-/// 0.1, and leaves equal waits equal as doubles.
+/// A frame such as 1/30 has no decimal. Its multiples are rounded this many places below it, which makes three frames
+/// 0.1, and leaves equal waiting times equal as doubles.
 const PLACES_OF_A_FRAME: i32 = 20;
-/// A sum of longer waits could pass the largest double.
+/// A sum of longer waiting times could pass the largest double.
 const LONGEST: f64 = 1e290;
 
 /// The time of each run's last event.

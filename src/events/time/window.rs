@@ -19,7 +19,7 @@ impl Window {
         (self.age, self.unspent) = (age, Decimal::ZERO);
     }
 
-    /// Starts a part after so much more time.
+    /// Starts a part after this much more time.
     pub fn skip(&mut self, length: Decimal) {
         self.restart(self.age.plus(length));
     }

@@ -11,7 +11,7 @@ use super::origin::Origin;
 use super::read::scan::{self, SPACES, Syntax};
 use crate::diagnostic::Warning;
 use habits::RowNames;
-use sample::{Sample, sample};
+use sample::{SampledLine, sample};
 use search::{Known, Start};
 
 /// In order of preference: a comma may be a decimal mark, and a space part of any text.
@@ -31,17 +31,17 @@ pub(crate) struct Dialect {
     /// The number of the line where the rows begin.
     pub first_line: u64,
     /// The lines above the header that are no comments.
-    pub titles: Vec<Sample>,
+    pub titles: Vec<SampledLine>,
     /// The first rows.
-    pub rows: Vec<Sample>,
+    pub rows: Vec<SampledLine>,
     /// What had to be decided on little evidence.
     pub doubts: Vec<Warning>,
 }
 
 /// The first lines as one separator cuts them.
-struct Reading {
+struct SeparatorTrial {
     syntax: Syntax,
-    lines: Vec<Sample>,
+    lines: Vec<SampledLine>,
 }
 
 /// The start of a table's text.
@@ -83,14 +83,14 @@ pub(super) fn sniff(head: &Head, origin: &Origin, known: Known) -> Dialect {
 }
 
 /// Where cells may be formulas, only known names make a header. Without one, every line of several cells is a row.
-fn with_formulas(readings: &[Reading], known: Known) -> Dialect {
+fn with_formulas(readings: &[SeparatorTrial], known: Known) -> Dialect {
     if let Some((reading, header)) = named_header(readings, known) {
         let mut dialect = Dialect::at(reading, Start::under(header));
         dialect.take_header(&reading.lines[header], 0);
         return dialect;
     }
-    let is_row = |line: &Sample| !line.comment && line.cells.len() > 1;
-    let parts_most_lines = |reading: &&Reading| {
+    let is_row = |line: &SampledLine| !line.comment && line.cells.len() > 1;
+    let parts_most_lines = |reading: &&SeparatorTrial| {
         2 * reading.lines.iter().filter(|line| is_row(line)).count() > without_comments(&reading.lines).len()
     };
     let reading = readings.iter().find(parts_most_lines).unwrap_or_else(|| by_shape(readings));
@@ -102,17 +102,17 @@ pub(super) fn separator_of(text: &[u8]) -> u8 {
     by_shape(&readings(&Head { text, at_end: true, hash_starts_cell: false }, 1, None)).syntax.separator
 }
 
-fn readings(head: &Head, first_line: u64, given: Option<u8>) -> Vec<Reading> {
+fn readings(head: &Head, first_line: u64, given: Option<u8>) -> Vec<SeparatorTrial> {
     let text = &head.text[scan::start_of_line(head.text, first_line)..];
     let mut readings = Vec::new();
     for separator in SEPARATORS.into_iter().filter(|&separator| given.is_none_or(|given| given == separator)) {
         let syntax = Syntax { separator, hash_starts_cell: head.hash_starts_cell };
-        readings.push(Reading { syntax, lines: sample(text, first_line, head.at_end, syntax) });
+        readings.push(SeparatorTrial { syntax, lines: sample(text, first_line, head.at_end, syntax) });
     }
     readings
 }
 
-fn named_header<'a>(readings: &'a [Reading], known: Known) -> Option<(&'a Reading, usize)> {
+fn named_header<'a>(readings: &'a [SeparatorTrial], known: Known) -> Option<(&'a SeparatorTrial, usize)> {
     let found = readings.iter().enumerate().filter_map(|(preference, reading)| {
         let (evidence, header) = search::named_header(&reading.lines, reading.syntax.separator, known)?;
         Some((evidence, Reverse(preference), header))
@@ -120,7 +120,7 @@ fn named_header<'a>(readings: &'a [Reading], known: Known) -> Option<(&'a Readin
     found.max().map(|(_, Reverse(preference), header)| (&readings[preference], header))
 }
 
-fn by_shape(readings: &[Reading]) -> &Reading {
+fn by_shape(readings: &[SeparatorTrial]) -> &SeparatorTrial {
     let [by_tabs, .., by_spaces] = readings else { return &readings[0] };
     let by_marks = &readings[..readings.len() - 1];
     let with_numbers = by_marks.iter().find(|reading| search::separates(&reading.lines, reading.syntax.separator));
@@ -130,7 +130,7 @@ fn by_shape(readings: &[Reading]) -> &Reading {
 }
 
 /// By its shape, a row of units would be taken for the header, or hide the one above it.
-fn above_units(lines: &[Sample], start: Start) -> Start {
+fn above_units(lines: &[SampledLine], start: Start) -> Start {
     let Some(first_row) = lines.get(start.rows) else { return start };
     let heads_units = |&at: &usize| {
         let names_all = !lines[at].comment && !lines[at].has_number() && lines[at].cells.len() >= first_row.cells.len();
@@ -141,7 +141,7 @@ fn above_units(lines: &[Sample], start: Start) -> Start {
 
 impl Dialect {
     /// Takes the header, with the units below it.
-    fn new(reading: &Reading, start: Start) -> Self {
+    fn new(reading: &SeparatorTrial, start: Start) -> Self {
         let mut dialect = Self::at(reading, start);
         let header = match start.header {
             Some(header) => Some(reading.lines[header].clone()),
@@ -154,7 +154,7 @@ impl Dialect {
     }
 
     /// Parts the titles from the rows, and names no columns yet.
-    fn at(Reading { syntax, lines }: &Reading, start: Start) -> Self {
+    fn at(SeparatorTrial { syntax, lines }: &SeparatorTrial, start: Start) -> Self {
         Self {
             syntax: *syntax,
             header: None,
@@ -169,9 +169,9 @@ impl Dialect {
     }
 
     /// Names the columns, and moves the start of the rows below the names and their units.
-    fn take_header(&mut self, header: &Sample, lines_of_units: usize) {
-        let units: Vec<Sample> = self.rows.drain(..lines_of_units).collect();
-        if let Some(Sample { line, .. }) = units.iter().find(|line| habits::may_name_a_state(line, &self.rows)) {
+    fn take_header(&mut self, header: &SampledLine, lines_of_units: usize) {
+        let units: Vec<SampledLine> = self.rows.drain(..lines_of_units).collect();
+        if let Some(SampledLine { line, .. }) = units.iter().find(|line| habits::may_name_a_state(line, &self.rows)) {
             let text = format!(
                 "line {line} is skipped as units or remarks on the columns; if it is a row, write its number or time"
             );
@@ -234,7 +234,7 @@ impl Dialect {
                 first.line
             ));
         }
-        let has_numbers = self.rows.iter().any(Sample::has_number);
+        let has_numbers = self.rows.iter().any(SampledLine::has_number);
         if let Some(header) = self.header.as_ref().filter(|_| !has_numbers && self.doubts.is_empty())
             && !header.iter().any(|title| known(&Column::new(title)))
         {
@@ -287,6 +287,6 @@ impl Dialect {
     }
 }
 
-fn without_comments(lines: &[Sample]) -> Vec<Sample> {
+fn without_comments(lines: &[SampledLine]) -> Vec<SampledLine> {
     lines.iter().filter(|line| !line.comment).cloned().collect()
 }

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::table::cell::{self, Content, is_value};
-use crate::table::read::scan::{self, Block, Cutter, Record, Syntax};
+use crate::table::read::scan::{self, Cutter, ScannedLine, Syntax, TextBlock};
 
 /// Enough rows to outweigh titles and notes, and few enough to cut five times over in a millisecond or two.
 const SAMPLE_ROWS: usize = 1000;
@@ -12,7 +12,7 @@ const SAMPLE_COMMENTS: usize = 200;
 
 /// One line that is not blank.
 #[derive(Clone)]
-pub struct Sample {
+pub struct SampledLine {
     pub line: u64,
     pub comment: bool,
     /// Without the empty ones at its end. A comment's cells are those after its `#`.
@@ -22,7 +22,7 @@ pub struct Sample {
     pub starts_with_quote: bool,
 }
 
-impl Sample {
+impl SampledLine {
     /// Whether any cell is a number or a time.
     pub fn has_number(&self) -> bool {
         self.cells.iter().any(|text| is_value(text))
@@ -39,7 +39,7 @@ impl Sample {
     }
 
     /// Whether one of its words stands in the same column of one of the `rows`, as a state does and no title.
-    pub fn recurs_in(&self, rows: &[Sample]) -> bool {
+    pub fn recurs_in(&self, rows: &[SampledLine]) -> bool {
         let mut words =
             self.cells.iter().enumerate().filter(|(_, text)| !text.is_empty() && *text != "-" && !is_value(text));
         words.any(|(column, word)| rows.iter().any(|row| !row.comment && row.cell(column) == word))
@@ -58,7 +58,7 @@ impl Sample {
 }
 
 /// The first lines of `head`, whose first has the number `first_line`.
-pub(super) fn sample(head: &[u8], first_line: u64, at_end: bool, syntax: Syntax) -> Vec<Sample> {
+pub(super) fn sample(head: &[u8], first_line: u64, at_end: bool, syntax: Syntax) -> Vec<SampledLine> {
     let mut cutter = Cutter::new(syntax);
     (cutter.lenient, cutter.line) = (true, first_line);
     let block = cut(&mut cutter, head.to_vec(), at_end);
@@ -78,7 +78,7 @@ pub(super) fn sample(head: &[u8], first_line: u64, at_end: bool, syntax: Syntax)
         while cells.pop_if(|last| last.is_empty()).is_some() {}
         if !cells.is_empty() {
             let starts_with_quote = rest.starts_with(b"\"");
-            lines.push(Sample { line, comment: record.comment, cells, full_width, starts_with_quote });
+            lines.push(SampledLine { line, comment: record.comment, cells, full_width, starts_with_quote });
             rows += usize::from(!record.comment);
         }
         if rows == SAMPLE_ROWS {
@@ -88,19 +88,19 @@ pub(super) fn sample(head: &[u8], first_line: u64, at_end: bool, syntax: Syntax)
     lines
 }
 
-fn without_distant_comments(records: &[Record]) -> impl Iterator<Item = &Record> {
+fn without_distant_comments(records: &[ScannedLine]) -> impl Iterator<Item = &ScannedLine> {
     let stretches = records.chunk_by(|above, below| above.comment && below.comment);
     stretches.flat_map(|stretch| &stretch[stretch.len().saturating_sub(SAMPLE_COMMENTS)..])
 }
 
-fn cut(cutter: &mut Cutter, text: Vec<u8>, at_end: bool) -> Block {
-    let mut block = Block { text, ..Block::default() };
+fn cut(cutter: &mut Cutter, text: Vec<u8>, at_end: bool) -> TextBlock {
+    let mut block = TextBlock { text, ..TextBlock::default() };
     // A line past the limit ends the sample here, and is reported when the rows are read.
     cutter.cut(&mut block, 0, at_end).ok();
     block
 }
 
-fn texts(block: &Block, cells: &[Range<u32>]) -> Vec<String> {
+fn texts(block: &TextBlock, cells: &[Range<u32>]) -> Vec<String> {
     cells.iter().map(|range| cell::clean(block.bytes(range)).into_owned()).collect()
 }
 

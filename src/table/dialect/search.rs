@@ -5,14 +5,14 @@ use std::cmp::Reverse;
 use indexmap::IndexMap;
 
 use super::habits::{counts_columns, is_unlike_rows};
-use super::sample::Sample;
+use super::sample::SampledLine;
 use crate::table::cell::{self, Content, is_value};
 use crate::table::header::Column;
 use crate::table::read::scan::SPACES;
 
 /// One known name may be a word of a title.
 const FEWEST_NAMES: usize = 2;
-/// So many rows below a line may show that it has their width.
+/// This many rows below a line may show that it has their width.
 const ROWS_TO_COMPARE: usize = 20;
 
 /// Whether a tool knows a column's name.
@@ -33,20 +33,20 @@ impl Start {
 
 /// How strongly a line suggests that it is the header. The fields count in their order.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Evidence {
+pub(super) struct HeaderEvidence {
     is_no_comment: bool,
     known_names: usize,
     line: Reverse<u64>,
 }
 
 /// The keys of the known names on a line.
-pub(super) fn known_keys(line: &Sample, known: Known) -> Vec<String> {
+pub(super) fn known_keys(line: &SampledLine, known: Known) -> Vec<String> {
     let columns = line.cells.iter().filter(|title| !is_value(title)).map(|title| Column::new(title));
     columns.filter(known).map(|column| column.key).collect()
 }
 
 /// The place of the line with the best evidence, among those with enough known names.
-pub(super) fn named_header(lines: &[Sample], separator: u8, known: Known) -> Option<(Evidence, usize)> {
+pub(super) fn named_header(lines: &[SampledLine], separator: u8, known: Known) -> Option<(HeaderEvidence, usize)> {
     let first_row = lines.iter().position(|line| !line.comment && line.has_number()).unwrap_or(lines.len());
     let (mut best, mut keys_of_table) = (None, Vec::new());
     for (at, line) in lines.iter().enumerate().filter(|(at, line)| !line.comment || *at <= first_row) {
@@ -59,7 +59,8 @@ pub(super) fn named_header(lines: &[Sample], separator: u8, known: Known) -> Opt
         if keys.iter().filter(|key| keys_of_table.contains(*key)).count() >= FEWEST_NAMES {
             break;
         }
-        let evidence = Evidence { is_no_comment: !line.comment, known_names: keys.len(), line: Reverse(line.line) };
+        let evidence =
+            HeaderEvidence { is_no_comment: !line.comment, known_names: keys.len(), line: Reverse(line.line) };
         best = best.max(Some((evidence, at)));
         if has_row_below(line, below) {
             keys_of_table = keys;
@@ -69,50 +70,51 @@ pub(super) fn named_header(lines: &[Sample], separator: u8, known: Known) -> Opt
 }
 
 /// Whether a line of names is followed at once by a row of its own width.
-pub(super) fn has_row_below(line: &Sample, below: &[Sample]) -> bool {
+pub(super) fn has_row_below(line: &SampledLine, below: &[SampledLine]) -> bool {
     let next = below.iter().find(|next| !next.comment);
     !line.comment && !line.has_number() && next.is_some_and(|next| next.has_number() && fits(line, next))
 }
 
 /// Prose can hold known names too, but is not followed by rows of its own width.
-fn heads_rows(line: &Sample, known_names: usize, below: &[Sample]) -> bool {
-    let rows: Vec<&Sample> = below.iter().filter(|next| !next.comment).take(ROWS_TO_COMPARE).collect();
+fn heads_rows(line: &SampledLine, known_names: usize, below: &[SampledLine]) -> bool {
+    let rows: Vec<&SampledLine> = below.iter().filter(|next| !next.comment).take(ROWS_TO_COMPARE).collect();
     // A row of units may come between.
     let numbers_follow = rows.is_empty() || rows.iter().take(2).any(|next| next.has_number());
     numbers_follow && (known_names == line.cells.len() || rows.iter().any(|next| fits(line, next)))
 }
 
 /// Whether a row is as wide as a header, apart from notes beside them and R's quoted name of the row.
-fn fits(header: &Sample, row: &Sample) -> bool {
+fn fits(header: &SampledLine, row: &SampledLine) -> bool {
     let has_row_name = header.starts_with_quote && row.starts_with_quote && row.cells.len() == header.full_width + 1;
     let has_notes = row.cells.len() > 1 && row.cells.len() == header.width_before_gap();
     row.cells.len() == header.cells.len() || has_notes || has_row_name
 }
 
 /// Whether most lines fall into several cells, one of them a number.
-pub(super) fn separates(lines: &[Sample], separator: u8) -> bool {
-    let lines: Vec<&Sample> = lines.iter().filter(|line| !line.comment).collect();
+pub(super) fn separates(lines: &[SampledLine], separator: u8) -> bool {
+    let lines: Vec<&SampledLine> = lines.iter().filter(|line| !line.comment).collect();
     let (titles, rows) = lines.split_at(lines.iter().take_while(|line| !line.has_number()).count());
     let separated = rows.iter().filter(|line| line.full_width > 1 && line.has_number()).count();
     // Under a header of one name, `0,25` is one number.
     let has_one_name = titles.last().is_some_and(|header| header.cells.len() == 1);
-    let is_decimal =
-        |line: &&Sample| line.cells.len() == line.full_width && cell::content(&line.cells.join(",")) == Content::Number;
+    let is_decimal = |line: &&SampledLine| {
+        line.cells.len() == line.full_width && cell::content(&line.cells.join(",")) == Content::Number
+    };
     let are_decimals = separator == b',' && has_one_name && rows.iter().all(is_decimal);
     2 * separated > rows.len() && !are_decimals
 }
 
 /// Whether the later lines all fall into the same number of cells, as a table of text alone does.
-pub(super) fn separates_words(lines: &[Sample]) -> bool {
-    let lines: Vec<&Sample> = lines.iter().filter(|line| !line.comment).collect();
+pub(super) fn separates_words(lines: &[SampledLine]) -> bool {
+    let lines: Vec<&SampledLine> = lines.iter().filter(|line| !line.comment).collect();
     let later = &lines[lines.len().saturating_sub(1) / 2..];
     later.iter().any(|line| !line.has_number())
         && later.iter().all(|line| line.full_width > 1 && line.full_width == later[0].full_width)
 }
 
 /// Whether the lines, cut at spaces, are names of one word or several, such as `wake` and `deep sleep`.
-pub(super) fn are_phrases(lines: &[Sample]) -> bool {
-    let lines: Vec<&Sample> = lines.iter().filter(|line| !line.comment).collect();
+pub(super) fn are_phrases(lines: &[SampledLine]) -> bool {
+    let lines: Vec<&SampledLine> = lines.iter().filter(|line| !line.comment).collect();
     let widest = lines[lines.len() / 2..].iter().map(|line| line.cells.len()).max().unwrap_or(0);
     let (titles, rows) = lines.split_at(lines.iter().take_while(|line| line.cells.len() != widest).count());
     let has_one_name = titles.last().is_some_and(|header| header.cells.len() == 1);
@@ -128,14 +130,14 @@ pub(super) fn are_phrases(lines: &[Sample]) -> bool {
 }
 
 /// The rows begin at the first line that has its numbers where a typical row has them.
-pub(super) fn by_shape(lines: &[Sample], known: Known) -> Start {
-    let rows: Vec<&Sample> = lines.iter().filter(|line| !line.comment).collect();
+pub(super) fn by_shape(lines: &[SampledLine], known: Known) -> Start {
+    let rows: Vec<&SampledLine> = lines.iter().filter(|line| !line.comment).collect();
     let Some(typical) = typical(&rows[rows.len() / 2..]) else {
         return Start { header: None, rows: lines.len() };
     };
     let width = typical.cells.len();
     let pattern = typical.pattern(width);
-    let is_typical = |line: &Sample| !line.comment && line.pattern(width) == pattern;
+    let is_typical = |line: &SampledLine| !line.comment && line.pattern(width) == pattern;
     if !typical.has_number() {
         return above_words(lines, typical, known);
     }
@@ -147,15 +149,15 @@ pub(super) fn by_shape(lines: &[Sample], known: Known) -> Start {
         return Start { header: None, rows: first + 1 };
     }
     // Damaged rows just above the first sound one are rows too, so that they are reported.
-    let sound: Vec<Sample> = lines.iter().filter(|line| is_typical(line)).cloned().collect();
+    let sound: Vec<SampledLine> = lines.iter().filter(|line| is_typical(line)).cloned().collect();
     let start = (0..first).rev().take_while(|&at| is_damaged_row(&lines[..=at], &sound)).last().unwrap_or(first);
     Start { header: names_above(&lines[..start], typical, &lines[start..]), rows: start }
 }
 
 /// Rows of text alone, such as a trace of named states, begin below a known name, or else on their first line or the
 /// next: a header's words do not come again.
-fn above_words(lines: &[Sample], typical: &Sample, known: Known) -> Start {
-    let is_wide_enough = |line: &Sample| {
+fn above_words(lines: &[SampledLine], typical: &SampledLine, known: Known) -> Start {
+    let is_wide_enough = |line: &SampledLine| {
         !line.comment && line.full_width >= typical.cells.len().max(typical.full_width.min(2)) && !line.has_number()
     };
     let candidates: Vec<usize> = (0..lines.len()).filter(|&at| is_wide_enough(&lines[at])).collect();
@@ -171,7 +173,7 @@ fn above_words(lines: &[Sample], typical: &Sample, known: Known) -> Start {
 }
 
 /// Whether a row of words is the only one whose words come just once.
-pub(super) fn stands_out(row: &Sample, others: &[Sample]) -> bool {
+pub(super) fn stands_out(row: &SampledLine, others: &[SampledLine]) -> bool {
     let recurs = |at: usize| others[at].recurs_in(&others[..at]) || others[at].recurs_in(&others[at + 1..]);
     !row.has_number()
         && others.len() > 1
@@ -181,10 +183,10 @@ pub(super) fn stands_out(row: &Sample, others: &[Sample]) -> bool {
 
 /// A line with a word where the rows below it have numbers. Settings above it may look like rows, and so may the line
 /// itself if it numbers the runs of a wide table.
-fn header_below_settings(lines: &[Sample], pattern: &[Content], known: Known) -> Option<usize> {
-    let is_typical = |line: &Sample| !line.comment && line.pattern(pattern.len()) == pattern;
+fn header_below_settings(lines: &[SampledLine], pattern: &[Content], known: Known) -> Option<usize> {
+    let is_typical = |line: &SampledLine| !line.comment && line.pattern(pattern.len()) == pattern;
     let numeric: Vec<usize> = (0..pattern.len()).filter(|&column| pattern[column] != Content::Text).collect();
-    let names_numbers = |line: &Sample| {
+    let names_numbers = |line: &SampledLine| {
         // With two cells, it would be a setting such as `Duration,20`.
         let has_known_name = (line.cells.len() > 2 || !line.has_number())
             && numeric.iter().any(|&column| known(&Column::new(line.cell(column))));
@@ -199,15 +201,15 @@ fn header_below_settings(lines: &[Sample], pattern: &[Content], known: Known) ->
 }
 
 /// Settings each have a name of their own, while the rows of a table begin with numbers or repeat their names.
-pub(super) fn is_preamble(lines: &[Sample]) -> bool {
+pub(super) fn is_preamble(lines: &[SampledLine]) -> bool {
     let mut names: Vec<&str> = lines.iter().filter(|line| !line.comment).map(|line| line.cell(0)).collect();
     names.sort_unstable();
     names.iter().all(|name| !is_value(name)) && names.windows(2).all(|pair| pair[0] != pair[1])
 }
 
 /// A row of the kind that holds the most cells, among those with a number if there are any.
-fn typical<'a>(rows: &[&'a Sample]) -> Option<&'a Sample> {
-    let mut kinds: IndexMap<Vec<Content>, (&Sample, usize)> = IndexMap::new();
+fn typical<'a>(rows: &[&'a SampledLine]) -> Option<&'a SampledLine> {
+    let mut kinds: IndexMap<Vec<Content>, (&SampledLine, usize)> = IndexMap::new();
     for &row in rows.iter().filter(|row| row.has_number()) {
         let (_, cells) = kinds.entry(row.pattern(row.cells.len())).or_insert((row, 0));
         *cells += row.cells.iter().filter(|text| !cell::is_missing(text)).count();
@@ -217,7 +219,7 @@ fn typical<'a>(rows: &[&'a Sample]) -> Option<&'a Sample> {
 }
 
 /// Whether the last of some lines is more like the `sound` rows than like a title.
-fn is_damaged_row(lines: &[Sample], sound: &[Sample]) -> bool {
+fn is_damaged_row(lines: &[SampledLine], sound: &[SampledLine]) -> bool {
     let row = &sound[0];
     let Some((line, above)) = lines.split_last().filter(|(line, _)| !line.comment) else { return false };
     let width = row.cells.len();
@@ -233,8 +235,8 @@ fn is_damaged_row(lines: &[Sample], sound: &[Sample]) -> bool {
 }
 
 /// The last of the titles if it has a name for each column, or else such a comment just above the rows.
-fn names_above(titles: &[Sample], row: &Sample, rows: &[Sample]) -> Option<usize> {
-    let names_all = |title: &Sample| title.cells.len() >= row.cells.len() || fits(title, row);
+fn names_above(titles: &[SampledLine], row: &SampledLine, rows: &[SampledLine]) -> Option<usize> {
+    let names_all = |title: &SampledLine| title.cells.len() >= row.cells.len() || fits(title, row);
     let plain = titles.iter().rposition(|line| !line.comment).filter(|&at| names_all(&titles[at]));
     let last = titles
         .len()

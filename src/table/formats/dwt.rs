@@ -6,15 +6,15 @@ use anyhow::{Context, Result, bail};
 use bstr::ByteSlice;
 
 use super::FileFormat;
-use super::common::text_buffer::Grid;
+use super::common::text_buffer::TextBuffer;
 use crate::table::Bytes;
 use crate::table::cell::{self, quoted};
 use crate::table::read::blocks::Scanner;
-use crate::table::read::scan::{Block, Cutter, Record, SPACES};
+use crate::table::read::scan::{Cutter, SPACES, ScannedLine, TextBlock};
 use crate::table::upstream::check_upstream;
 
 const SEGMENT: &str = "Segment:";
-/// So many lines of titles may stand above the first segment.
+/// This many lines of titles may stand above the first segment.
 const TITLE_LINES: usize = 20;
 
 pub struct Reader;
@@ -29,14 +29,14 @@ impl FileFormat for Reader {
         lines.any(|line| line.trim_ascii_start().starts_with(SEGMENT.as_bytes()))
     }
 
-    fn read(&self, bytes: Bytes, grid: &mut Grid) -> Result<()> {
+    fn read(&self, bytes: Bytes, grid: &mut TextBuffer) -> Result<()> {
         grid.name_columns(["class", "dwell (ms)"]);
         // QuB gives the class −1 to stretches that were left out of the idealisation.
         (grid.origin.is_dwell_list, grid.origin.gap) = (true, Some("-1"));
         // The text is no longer than the file.
         grid.limit = u64::MAX;
         let mut scanner = Scanner::new(bytes, Vec::new(), Cutter::new(SPACES.into()), None);
-        let (mut block, mut segment) = (Block::default(), None);
+        let (mut block, mut segment) = (TextBlock::default(), None);
         while scanner.fill(&mut block)? {
             for record in &block.records {
                 convert(&block, record, &mut segment, grid).with_context(|| format!("line {}", record.line))?;
@@ -47,7 +47,12 @@ impl FileFormat for Reader {
 }
 
 /// Writes one line for each: a dwell as a row, the start of a segment as a blank, and any other as a comment.
-fn convert(block: &Block, record: &Record, segment: &mut Option<Segment>, grid: &mut Grid) -> Result<()> {
+fn convert(
+    block: &TextBlock,
+    record: &ScannedLine,
+    segment: &mut Option<Segment>,
+    grid: &mut TextBuffer,
+) -> Result<()> {
     let cells = block.cells_of(record);
     let words: Vec<Cow<str>> = cells.iter().map(|range| cell::clean(block.bytes(range))).collect();
     if record.comment {
@@ -98,7 +103,7 @@ impl Segment {
     }
 
     /// Too few dwells are a file that was cut off. Too many are a count that some programs get wrong.
-    fn check(self, grid: &Grid) -> Result<()> {
+    fn check(self, grid: &TextBuffer) -> Result<()> {
         let Self { line, announced: Some(announced), found } = self else { return Ok(()) };
         if found < announced {
             bail!(

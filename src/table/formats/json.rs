@@ -8,8 +8,8 @@ use bstr::ByteSlice;
 use indexmap::{IndexMap, IndexSet};
 
 use super::common::choice;
-use super::common::json_syntax::{Json, Kind};
-use super::common::text_buffer::Grid;
+use super::common::json_syntax::{Json, JsonKind};
+use super::common::text_buffer::TextBuffer;
 use super::{FileFormat, whole};
 use crate::table::Bytes;
 use crate::table::cell::{self, listed, quoted};
@@ -40,7 +40,7 @@ impl FileFormat for Reader {
         count(b"[{") > count(b"]}") || lines.all(|line| opens(line) || line == b"\x1A")
     }
 
-    fn read(&self, bytes: Bytes, grid: &mut Grid) -> Result<()> {
+    fn read(&self, bytes: Bytes, grid: &mut TextBuffer) -> Result<()> {
         let bytes = whole(bytes)?;
         check_upstream(&bytes)?;
         let text = cell::decode(cell::without_mark(&bytes).trim_end_with(|last| last == '\u{1A}'));
@@ -49,14 +49,14 @@ impl FileFormat for Reader {
         if count > 1 {
             // Results that were joined with `cat` are lists of records, one after another.
             let is_result =
-                |list: Json| list.kind() == Kind::List && list.items().all(|item| item.kind() == Kind::Object);
+                |list: Json| list.kind() == JsonKind::List && list.items().all(|item| item.kind() == JsonKind::Object);
             return match values.clone().all(is_result) {
                 true => write_list(&values.flat_map(Json::items), grid),
                 false => write_list(&values, grid),
             };
         }
         match values.next() {
-            Some(object) if object.kind() == Kind::Object => write_object(object, grid),
+            Some(object) if object.kind() == JsonKind::Object => write_object(object, grid),
             Some(list) => write_list(&list.items(), grid),
             None => Ok(()),
         }
@@ -74,17 +74,17 @@ fn members(object: Json<'_>) -> Result<Members<'_>> {
 }
 
 /// Writes one row for each item.
-fn write_list<'a>(items: &(impl Iterator<Item = Json<'a>> + Clone), grid: &mut Grid) -> Result<()> {
+fn write_list<'a>(items: &(impl Iterator<Item = Json<'a>> + Clone), grid: &mut TextBuffer) -> Result<()> {
     let Some(first) = items.clone().next() else { bail!("the list is empty; export it again with its rows") };
     let unlike = |item: Json| item.kind() != first.kind() && (item.is_nested() || first.is_nested());
     if let Some(place) = items.clone().position(unlike) {
         bail!("item {} of the list is not of the first one's kind; give all as values, lists or records", place + 1);
     }
     match first.kind() {
-        Kind::Object => write_records(&mut items.clone(), &mut items.clone(), grid),
-        Kind::List => {
+        JsonKind::Object => write_records(&mut items.clone(), &mut items.clone(), grid),
+        JsonKind::List => {
             // A first row of strings may be a header, which is then found as in any table.
-            if first.items().any(|value| value.kind() != Kind::Text) {
+            if first.items().any(|value| value.kind() != JsonKind::Text) {
                 let width = items.clone().map(|row| row.items().count()).max().unwrap_or(0);
                 if width <= MOST_KEYS {
                     grid.name_columns(vec![""; width]);
@@ -92,7 +92,7 @@ fn write_list<'a>(items: &(impl Iterator<Item = Json<'a>> + Clone), grid: &mut G
             }
             items.clone().try_for_each(|row| write_row(&mut row.items().map(Some), grid))
         }
-        Kind::Text | Kind::Bare => {
+        JsonKind::Text | JsonKind::Bare => {
             grid.name_columns([""]);
             items.clone().try_for_each(|value| write_row(&mut [Some(value)].into_iter(), grid))
         }
@@ -103,7 +103,7 @@ fn write_list<'a>(items: &(impl Iterator<Item = Json<'a>> + Clone), grid: &mut G
 fn write_records<'a>(
     records: &mut dyn Iterator<Item = Json<'a>>,
     again: &mut dyn Iterator<Item = Json<'a>>,
-    grid: &mut Grid,
+    grid: &mut TextBuffer,
 ) -> Result<()> {
     let mut keys = IndexSet::new();
     for (key, _) in records.flat_map(Json::members) {
@@ -121,11 +121,11 @@ fn write_records<'a>(
 }
 
 /// Finds the table in an object: its members are the columns or the rows, or one of them holds it all.
-fn write_object(object: Json, grid: &mut Grid) -> Result<()> {
+fn write_object(object: Json, grid: &mut TextBuffer) -> Result<()> {
     let mut members = members(object)?;
     if grid.origin.request.variable.is_none() {
         if let (Some(titles), Some(rows)) = (members.get("columns"), members.get("data")) {
-            if let Some(place) = rows.items().position(|row| row.kind() != Kind::List) {
+            if let Some(place) = rows.items().position(|row| row.kind() != JsonKind::List) {
                 bail!("item {} of `data` is no row, but a nested record or a single value; {FLATTEN}", place + 1);
             }
             check_index(&mut members.get("index").into_iter().flat_map(|index| index.items()).map(Json::text), grid);
@@ -146,7 +146,7 @@ fn write_object(object: Json, grid: &mut Grid) -> Result<()> {
     if members.is_empty() {
         bail!("this JSON object holds no list; export a list of rows or records, as with to_json(orient='records')");
     }
-    let is_record = |value: &Json| value.kind() == Kind::Object && !is_column(*value);
+    let is_record = |value: &Json| value.kind() == JsonKind::Object && !is_column(*value);
     if grid.origin.request.variable.is_none() && members.len() > 1 && members.values().all(is_record) {
         bail!(
             "it holds nested records under {}; {FLATTEN}, as with reset_index().to_json(orient='records'), \
@@ -161,7 +161,7 @@ fn write_object(object: Json, grid: &mut Grid) -> Result<()> {
     }
     match members.first() {
         Some((_, &only)) if members.len() == 1 && !is_column(only) => match only.kind() {
-            Kind::Object => write_object(only, grid),
+            JsonKind::Object => write_object(only, grid),
             _ => write_list(&only.items(), grid),
         },
         _ => write_columns(&members, grid),
@@ -180,20 +180,20 @@ fn name_of_column(title: Cow<'_, str>) -> Cow<'_, str> {
 /// Whether it is a list of single values, or an object of them under the numbers of their rows.
 fn is_column(value: Json) -> bool {
     match value.kind() {
-        Kind::List => !value.items().any(Json::is_nested),
-        Kind::Object => value.members().all(|(key, value)| is_index(&key) && !value.is_nested()),
-        Kind::Text | Kind::Bare => false,
+        JsonKind::List => !value.items().any(Json::is_nested),
+        JsonKind::Object => value.members().all(|(key, value)| is_index(&key) && !value.is_nested()),
+        JsonKind::Text | JsonKind::Bare => false,
     }
 }
 
 /// The numbers of a column's rows; none for a list.
 fn keys(column: Json<'_>) -> impl Iterator<Item = Cow<'_, str>> {
-    column.members().map(|(key, _)| key).take_while(move |_| column.kind() == Kind::Object)
+    column.members().map(|(key, _)| key).take_while(move |_| column.kind() == JsonKind::Object)
 }
 
 /// The labels of the rows are not read. Unless they only count the rows, they may show molecules, times or missing rows,
 /// or that a program sorted them as text, which puts row 10 before row 2.
-fn check_index(labels: &mut dyn Iterator<Item = Cow<str>>, grid: &Grid) {
+fn check_index(labels: &mut dyn Iterator<Item = Cow<str>>, grid: &TextBuffer) {
     let mut numbers = labels.map(|label| label.parse::<i64>().ok());
     let Some(first) = numbers.next() else { return };
     if first.is_none_or(|first| !numbers.zip(1..).all(|(number, row)| number == first.checked_add(row))) {
@@ -204,7 +204,7 @@ fn check_index(labels: &mut dyn Iterator<Item = Cow<str>>, grid: &Grid) {
 }
 
 /// Short lists end in empty cells, as the runs of a wide table do.
-fn write_columns(columns: &Members, grid: &mut Grid) -> Result<()> {
+fn write_columns(columns: &Members, grid: &mut TextBuffer) -> Result<()> {
     if columns.len() > MOST_KEYS {
         bail!("it has more than 10,000 columns; give a list of records");
     }
@@ -217,7 +217,7 @@ fn write_columns(columns: &Members, grid: &mut Grid) -> Result<()> {
     grid.name_columns(columns.keys().cloned().map(name_of_column));
     let mut values: Vec<_> = (columns.values())
         .map(|column| {
-            let keys_between = usize::from(column.kind() == Kind::Object);
+            let keys_between = usize::from(column.kind() == JsonKind::Object);
             column.items().skip(keys_between).step_by(1 + keys_between).fuse()
         })
         .collect();
@@ -231,8 +231,8 @@ fn write_columns(columns: &Members, grid: &mut Grid) -> Result<()> {
 }
 
 /// `null` is an empty cell. A row with nothing else is still a row, and no blank line to pass over.
-fn write_row(values: &mut dyn Iterator<Item = Option<Json>>, grid: &mut Grid) -> Result<()> {
-    let is_null = |value: &Json| value.kind() == Kind::Bare && value.text() == "null";
+fn write_row(values: &mut dyn Iterator<Item = Option<Json>>, grid: &mut TextBuffer) -> Result<()> {
+    let is_null = |value: &Json| value.kind() == JsonKind::Bare && value.text() == "null";
     let mut values = values.map(|value| value.filter(|value| !is_null(value))).peekable();
     let mut is_blank = true;
     while let Some(value) = values.next() {

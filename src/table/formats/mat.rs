@@ -1,6 +1,6 @@
 //! Numeric arrays in MATLAB's `.mat` files of versions 5 to 7, after MathWorks' "MAT-File Format".
 //!
-//! After a header come elements: a type, a size and so many bytes. A variable is an element, perhaps compressed, that
+//! After a header come elements: a type, a size and this many bytes. A variable is an element, perhaps compressed, that
 //! holds further ones: flags, shape, name and numbers. The crate `matfile` unpacks every variable, with no limit.
 
 use std::borrow::Cow;
@@ -9,9 +9,9 @@ use std::io::Read;
 use anyhow::{Context, Result, bail};
 use flate2::bufread::ZlibDecoder;
 
-use super::common::array::{self, Array, Element, Kind, Order};
+use super::common::array::{self, Array, Element, ElementKind, Order};
 use super::common::choice;
-use super::common::text_buffer::Grid;
+use super::common::text_buffer::TextBuffer;
 use super::{FileFormat, check_size, whole};
 use crate::table::Bytes;
 use crate::table::cell::{self, quoted};
@@ -25,7 +25,7 @@ const NUMERIC_CLASSES: std::ops::RangeInclusive<u32> = 6..=15;
 /// The class of tables, strings and other objects, which have no shape before their name.
 const OPAQUE_CLASS: u32 = 17;
 const COMPLEX_FLAG: u32 = 0x800;
-/// A variable's flags, shape and name lie within so many bytes.
+/// A variable's flags, shape and name lie within this many bytes.
 const DESCRIPTION_SIZE: u64 = 4096;
 const DAMAGED: &str = "this MATLAB file is damaged or cut off; copy or save it again";
 
@@ -40,7 +40,7 @@ impl FileFormat for Reader {
         head.starts_with(b"MATLAB 5.0 MAT")
     }
 
-    fn read(&self, bytes: Bytes, grid: &mut Grid) -> Result<()> {
+    fn read(&self, bytes: Bytes, grid: &mut TextBuffer) -> Result<()> {
         let bytes = whole(bytes)?;
         let (header, rest) = bytes.split_at_checked(HEADER_SIZE).context(DAMAGED)?;
         let mut elements = Elements { rest, big_endian: header.ends_with(b"MI") };
@@ -148,16 +148,16 @@ impl Variable<'_> {
         // Whatever their class, numbers are stored in the smallest type that holds them.
         let (code, numbers) = elements.next().context(DAMAGED)?;
         let (kind, size) = match code {
-            1 => (Kind::Signed, 1),
-            2 => (Kind::Unsigned, 1),
-            3 => (Kind::Signed, 2),
-            4 => (Kind::Unsigned, 2),
-            5 => (Kind::Signed, 4),
-            6 => (Kind::Unsigned, 4),
-            7 => (Kind::Float, 4),
-            9 => (Kind::Float, 8),
-            12 => (Kind::Signed, 8),
-            13 => (Kind::Unsigned, 8),
+            1 => (ElementKind::Signed, 1),
+            2 => (ElementKind::Unsigned, 1),
+            3 => (ElementKind::Signed, 2),
+            4 => (ElementKind::Unsigned, 2),
+            5 => (ElementKind::Signed, 4),
+            6 => (ElementKind::Unsigned, 4),
+            7 => (ElementKind::Float, 4),
+            9 => (ElementKind::Float, 8),
+            12 => (ElementKind::Signed, 8),
+            13 => (ElementKind::Unsigned, 8),
             _ => bail!(DAMAGED),
         };
         Array::new(&name, &shape, Order::ByColumns, Element { kind, size, big_endian }, numbers.to_vec(), transpose)

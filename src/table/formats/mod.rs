@@ -16,7 +16,7 @@ use anyhow::{Result, anyhow, bail};
 use super::Bytes;
 use super::origin::Origin;
 use super::read::blocks::unreadable;
-use common::text_buffer::Grid;
+use common::text_buffer::TextBuffer;
 
 /// Declares each format's module and lists its reader.
 macro_rules! formats {
@@ -44,7 +44,7 @@ pub(super) trait FileFormat {
     ///
     /// The first row is the header, whose names and units are read as in any table: `state`, `duration (ms)`. A format
     /// with a fixed layout of states and dwells also sets `grid.origin.is_dwell_list`.
-    fn read(&self, bytes: Bytes, grid: &mut Grid) -> Result<()>;
+    fn read(&self, bytes: Bytes, grid: &mut TextBuffer) -> Result<()>;
 }
 
 /// The format of a file that starts with these bytes.
@@ -55,7 +55,7 @@ pub(super) fn recognise(head: &[u8]) -> Option<&'static dyn FileFormat> {
 /// A file's table as text with tabs.
 pub(super) fn convert(format: &dyn FileFormat, bytes: Bytes, origin: &mut Origin) -> Result<Bytes> {
     origin.format = Some(format.name());
-    let mut grid = Grid::new(origin, b'\t');
+    let mut grid = TextBuffer::new(origin, b'\t');
     format.read(bytes, &mut grid)?;
     if grid.origin.is_dwell_list && std::mem::take(&mut grid.origin.request.transpose) {
         grid.origin.warn("--transpose", format!("--transpose is ignored, since {} have a fixed layout", format.name()));

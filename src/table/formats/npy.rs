@@ -8,8 +8,8 @@ use std::io::Read;
 use anyhow::{Context, Result, anyhow, bail};
 use regex_lite::Regex;
 
-use super::common::array::{self, Array, Element, Kind, Order, Series};
-use super::common::text_buffer::Grid;
+use super::common::array::{self, Array, ArrayColumn, Element, ElementKind, Order};
+use super::common::text_buffer::TextBuffer;
 use super::{FileFormat, SIZE_LIMIT, whole};
 use crate::table::Bytes;
 use crate::table::cell::{self, quoted};
@@ -30,7 +30,7 @@ impl FileFormat for Reader {
         head.starts_with(SIGNATURE)
     }
 
-    fn read(&self, mut bytes: Bytes, grid: &mut Grid) -> Result<()> {
+    fn read(&self, mut bytes: Bytes, grid: &mut TextBuffer) -> Result<()> {
         let array = read_array("", &mut bytes, grid.origin.request.transpose)?;
         array::write(&[array], grid)
     }
@@ -49,7 +49,7 @@ pub(super) fn read_array(name: &str, bytes: &mut dyn Read, transpose: bool) -> R
     if data.get(declared as usize..).is_some_and(|rest| rest.starts_with(SIGNATURE)) {
         bail!("it holds several arrays, one after another; save them with numpy.savez, or each in its own file");
     }
-    if let [Series { title, element, .. }] = &fields[..]
+    if let [ArrayColumn { title, element, .. }] = &fields[..]
         && title.is_empty()
         && element.size == element_size
     {
@@ -57,7 +57,7 @@ pub(super) fn read_array(name: &str, bytes: &mut dyn Read, transpose: bool) -> R
         return Array::new(name, &shape, order, *element, data, transpose);
     }
     // Records are a vector of opaque elements, which their fields then divide.
-    let record = Element { kind: Kind::Bytes, size: element_size, big_endian: false };
+    let record = Element { kind: ElementKind::Bytes, size: element_size, big_endian: false };
     let records = Array::new(name, &shape, Order::ByRows, record, data, false)?;
     if records.columns.len() > 1 || fields.is_empty() || transpose {
         bail!(
@@ -92,11 +92,11 @@ fn shape(header: &str) -> Option<Vec<u64>> {
 }
 
 /// The fields of an element, and its size: from `'descr': '<f8'`, or `'descr': [('time', '<f8'), ('state', '<U4')]`.
-fn fields(header: &str) -> Result<(Vec<Series>, usize)> {
+fn fields(header: &str) -> Result<(Vec<ArrayColumn>, usize)> {
     let (_, description) = header.split_once("'descr': ").context(DAMAGED)?;
     if let Some(rest) = description.strip_prefix('\'') {
         let element = element(rest.split('\'').next().unwrap_or(rest))?;
-        return Ok((vec![Series { title: String::new(), element, start: 0, stride: 0 }], element.size));
+        return Ok((vec![ArrayColumn { title: String::new(), element, start: 0, stride: 0 }], element.size));
     }
     let field = pattern(r"^\s*\(\s*u?'([^']*)'\s*,\s*'([^']*)'\s*\)\s*,?");
     let mut rest = description.strip_prefix('[').context(DAMAGED)?;
@@ -108,7 +108,7 @@ fn fields(header: &str) -> Result<(Vec<Series>, usize)> {
             Some(padding) => padding,
             None => {
                 let element = element(code)?;
-                fields.push(Series { title: title.to_owned(), element, start: size, stride: 0 });
+                fields.push(ArrayColumn { title: title.to_owned(), element, start: size, stride: 0 });
                 element.size
             }
         };
@@ -126,11 +126,11 @@ fn element(code: &str) -> Result<Element> {
     let refused = |what: &str| anyhow!("the array has the type {}, {what}", quoted(code));
     let mut letters = code.trim_start_matches(['<', '>', '|', '=']).chars();
     let (kind, size) = match (letters.next(), letters.as_str().parse::<u16>().map(usize::from)) {
-        (Some('i'), Ok(size @ (1 | 2 | 4 | 8))) => (Kind::Signed, size),
-        (Some('u' | 'b'), Ok(size @ (1 | 2 | 4 | 8))) => (Kind::Unsigned, size),
-        (Some('f'), Ok(size @ (4 | 8))) => (Kind::Float, size),
-        (Some('S'), Ok(size @ 1..)) => (Kind::Bytes, size),
-        (Some('U'), Ok(length @ 1..)) => (Kind::Unicode, 4 * length),
+        (Some('i'), Ok(size @ (1 | 2 | 4 | 8))) => (ElementKind::Signed, size),
+        (Some('u' | 'b'), Ok(size @ (1 | 2 | 4 | 8))) => (ElementKind::Unsigned, size),
+        (Some('f'), Ok(size @ (4 | 8))) => (ElementKind::Float, size),
+        (Some('S'), Ok(size @ 1..)) => (ElementKind::Bytes, size),
+        (Some('U'), Ok(length @ 1..)) => (ElementKind::Unicode, 4 * length),
         (Some('O'), _) => {
             return Err(refused(
                 "pickled Python objects; convert it with astype(float) or astype(str), or save it as CSV",

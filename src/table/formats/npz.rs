@@ -2,7 +2,7 @@
 
 use anyhow::{Context, Result};
 
-use super::common::text_buffer::Grid;
+use super::common::text_buffer::TextBuffer;
 use super::common::{archive, array, choice};
 use super::{FileFormat, check_size, npy, whole};
 use crate::table::Bytes;
@@ -19,7 +19,7 @@ impl FileFormat for Reader {
         archive::first_name(head).is_some_and(|name| name.ends_with(b".npy"))
     }
 
-    fn read(&self, bytes: Bytes, grid: &mut Grid) -> Result<()> {
+    fn read(&self, bytes: Bytes, grid: &mut TextBuffer) -> Result<()> {
         let bytes = whole(bytes)?;
         let mut archive = archive::open(&bytes)?;
         let names = archive::names(&mut archive)?;

@@ -14,7 +14,7 @@ use quick_xml::escape::resolve_xml_entity;
 use quick_xml::events::{BytesStart, Event};
 
 use super::common::archive::{self, Archive, attribute, damaged};
-use super::common::text_buffer::Grid;
+use super::common::text_buffer::TextBuffer;
 use super::common::{choice, sheet};
 use super::{FileFormat, check_size, whole};
 use crate::table::Bytes;
@@ -37,7 +37,7 @@ impl FileFormat for Reader {
         archive::first_name(head).is_some() && is_open_document
     }
 
-    fn read(&self, bytes: Bytes, grid: &mut Grid) -> Result<()> {
+    fn read(&self, bytes: Bytes, grid: &mut TextBuffer) -> Result<()> {
         let bytes = whole(bytes)?;
         let mut archive = archive::open(&bytes)?;
         archive::true_sizes(&mut archive, &mut std::io::sink())?;
@@ -58,14 +58,14 @@ impl FileFormat for Reader {
     }
 }
 
-struct Sheet {
+struct SheetEntry {
     name: String,
     hidden: bool,
 }
 
 /// Equal cells side by side.
 #[derive(Default)]
-struct Cells {
+struct RepeatedCell {
     columns: std::ops::Range<u64>,
     text: String,
     is_formula: bool,
@@ -73,14 +73,14 @@ struct Cells {
 
 /// Equal rows, one below another, without their empty cells.
 #[derive(Default)]
-struct Rows {
+struct RepeatedRow {
     sheet: usize,
     rows: std::ops::Range<u64>,
     are_hidden: bool,
-    cells: Vec<Cells>,
+    cells: Vec<RepeatedCell>,
 }
 
-impl Rows {
+impl RepeatedRow {
     /// Their bytes as text, with a separator for each cell.
     fn size(&self) -> u64 {
         let texts = self.cells.iter().map(|cells| (cells.columns.end - cells.columns.start) * cells.text.len() as u64);
@@ -88,7 +88,7 @@ impl Rows {
         (texts.sum::<u64>() + separators).saturating_mul(self.rows.end - self.rows.start)
     }
 
-    fn write(&self, grid: &mut Grid, formulas: &mut sheet::Formulas) -> Result<()> {
+    fn write(&self, grid: &mut TextBuffer, formulas: &mut sheet::Formulas) -> Result<()> {
         if self.rows.end > MOST_ROWS {
             bail!("the sheet is past the limit of 16 million rows; save it as CSV, which has none");
         }
@@ -109,10 +109,10 @@ impl Rows {
 }
 
 /// Hands on the rows of all sheets that hold anything, and returns the sheets.
-fn walk(archive: &mut Archive, visit: &mut dyn FnMut(&Rows) -> Result<()>) -> Result<Vec<Sheet>> {
+fn walk(archive: &mut Archive, visit: &mut dyn FnMut(&RepeatedRow) -> Result<()>) -> Result<Vec<SheetEntry>> {
     let mut xml = quick_xml::Reader::from_reader(BufReader::new(archive.by_name("content.xml").map_err(damaged)?));
     xml.config_mut().expand_empty_elements = true;
-    let (mut sheets, mut rows, mut column) = (Vec::new(), Rows::default(), 0);
+    let (mut sheets, mut rows, mut column) = (Vec::new(), RepeatedRow::default(), 0);
     let (mut style, mut hiding_styles) = (None, HashSet::new());
     let mut buffer = Vec::new();
     loop {
@@ -125,9 +125,9 @@ fn walk(archive: &mut Archive, visit: &mut dyn FnMut(&Rows) -> Result<()>) -> Re
                 }
                 "table:table" if sheets.len() == MOST_SHEETS => bail!("it has over 10,000 sheets; save one as CSV"),
                 "table:table" => {
-                    rows = Rows { sheet: sheets.len(), ..Rows::default() };
+                    rows = RepeatedRow { sheet: sheets.len(), ..RepeatedRow::default() };
                     let hidden = attribute(&tag, "table:style-name").is_some_and(|name| hiding_styles.contains(&name));
-                    sheets.push(Sheet { name: attribute(&tag, "table:name").unwrap_or_default(), hidden });
+                    sheets.push(SheetEntry { name: attribute(&tag, "table:name").unwrap_or_default(), hidden });
                 }
                 // Charts and drawings can hold tables of their own.
                 "table:shapes" => _ = xml.read_to_end_into(tag.name(), &mut Vec::new()).map_err(damaged)?,
@@ -147,7 +147,7 @@ fn walk(archive: &mut Archive, visit: &mut dyn FnMut(&Rows) -> Result<()>) -> Re
                         if column > MOST_COLUMNS {
                             bail!("a sheet is past the limit of 16,384 columns; save it as CSV");
                         }
-                        rows.cells.push(Cells { columns, text, is_formula });
+                        rows.cells.push(RepeatedCell { columns, text, is_formula });
                     }
                 }
                 _ => {}

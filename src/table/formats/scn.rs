@@ -5,7 +5,7 @@
 
 use anyhow::{Context, Result, bail};
 
-use super::common::text_buffer::Grid;
+use super::common::text_buffer::TextBuffer;
 use super::{FileFormat, whole};
 use crate::table::Bytes;
 
@@ -27,7 +27,7 @@ impl FileFormat for Reader {
         integer(head, 0).is_some_and(|version| VERSIONS.contains(&version))
     }
 
-    fn read(&self, bytes: Bytes, grid: &mut Grid) -> Result<()> {
+    fn read(&self, bytes: Bytes, grid: &mut TextBuffer) -> Result<()> {
         let bytes = whole(bytes)?;
         let size = |at| integer(&bytes, at).and_then(|size| usize::try_from(size).ok());
         let (start, count) = (size(4).filter(|&offset| offset > 12).map(|offset| offset - 1))

@@ -1,6 +1,6 @@
 //! Damages a sample of each format at random. The reader must give rows, or a message that names the file.
 //!
-//! `FUZZ_CASES=100000 cargo test --lib damaged` tries so many for each sample.
+//! `FUZZ_CASES=100000 cargo test --lib damaged` tries this many for each sample.
 
 use std::io::{Cursor, Read, Write};
 use std::panic::catch_unwind;

@@ -7,7 +7,7 @@ use anyhow::{Result, bail};
 use calamine::{Data, DataType, Reader as _, SheetVisible, Xls, XlsError, XlsOptions};
 
 use super::common::archive::damaged;
-use super::common::text_buffer::Grid;
+use super::common::text_buffer::TextBuffer;
 use super::common::{choice, sheet};
 use super::{FileFormat, SIZE_LIMIT, whole};
 use crate::table::Bytes;
@@ -34,7 +34,7 @@ impl FileFormat for Reader {
         head.starts_with(b"\xD0\xCF\x11\xE0")
     }
 
-    fn read(&self, bytes: Bytes, grid: &mut Grid) -> Result<()> {
+    fn read(&self, bytes: Bytes, grid: &mut TextBuffer) -> Result<()> {
         let bytes = whole(bytes)?;
         if bytes.len() > FILE_LIMIT {
             bail!("an .xls workbook is limited to 64 MiB; save it as .xlsx or CSV");
@@ -91,7 +91,7 @@ fn open(bytes: &[u8]) -> Result<Xls<Cursor<&[u8]>>> {
     }
 }
 
-/// Each cell gets its own copy of a shared text, so many cells with one long text would exhaust the memory.
+/// Each cell gets its own copy of a shared text, and many cells with one long text would exhaust the memory.
 /// The longest text is therefore measured first, in a copy of the file where each text is used only once.
 fn check_shared_texts(bytes: &[u8]) -> Result<()> {
     let cells: Vec<usize> = memchr::memmem::find_iter(bytes, TEXT_CELL).collect();

@@ -9,7 +9,7 @@ use calamine::{DataRef, Reader as _, SheetType, SheetVisible, Xlsx};
 use quick_xml::events::{BytesStart, Event};
 
 use super::common::archive::{self, Archive, attribute, damaged};
-use super::common::text_buffer::Grid;
+use super::common::text_buffer::TextBuffer;
 use super::common::{choice, sheet};
 use super::{FileFormat, whole};
 use crate::table::Bytes;
@@ -30,7 +30,7 @@ impl FileFormat for Reader {
         archive::first_name(head).is_some()
     }
 
-    fn read(&self, bytes: Bytes, grid: &mut Grid) -> Result<()> {
+    fn read(&self, bytes: Bytes, grid: &mut TextBuffer) -> Result<()> {
         let bytes = whole(bytes)?;
         let mut archive = archive::open(&bytes)?;
         let mut hiding = HidingSearch::default();

@@ -1,4 +1,4 @@
-//! Times as exact decimals, so that a difference of large stamps loses no digit and equal waits stay equal.
+//! Times as exact decimals, so that a difference of large stamps loses no digit and equal waiting times stay equal.
 //!
 //! `rust_decimal` stops at 28 digits and 10⁻²⁸, and `bigdecimal` allocates for each number.
 

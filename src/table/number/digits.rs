@@ -1,4 +1,4 @@
-//! Writes short decimals, as most waits are, faster than a double can be formatted.
+//! Writes short decimals, as most waiting times are, faster than a double can be formatted.
 
 /// Appends a positive number of up to 16 digits and 15 `places`, with no branch on its length.
 #[inline(always)]

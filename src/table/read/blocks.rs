@@ -6,7 +6,7 @@ use std::sync::mpsc;
 use anyhow::{Result, anyhow};
 
 use super::fast_path::{PADDING, Pattern};
-use super::scan::{Block, Cutter};
+use super::scan::{Cutter, TextBlock};
 use crate::diagnostic::{Warning, Warnings};
 use crate::table::Bytes;
 
@@ -35,7 +35,7 @@ impl Scanner {
     }
 
     /// Refills `block`; false when the stream has ended.
-    pub fn fill(&mut self, block: &mut Block) -> Result<bool> {
+    pub fn fill(&mut self, block: &mut TextBlock) -> Result<bool> {
         if self.finished {
             return Ok(false);
         }
@@ -73,7 +73,7 @@ impl Scanner {
     }
 
     /// A program that is killed stops anywhere, and `12.3` may be the start of `12.375`.
-    fn check_last_line(&self, block: &Block, last_byte: u8) {
+    fn check_last_line(&self, block: &TextBlock, last_byte: u8) {
         if let (Some(warnings), Some(last)) = (&self.unended, block.records.last())
             && !last.comment
             && !matches!(last_byte, b'\n' | b'\r' | 0x1A)
@@ -90,15 +90,15 @@ pub fn unreadable(error: &io::Error) -> String {
 }
 
 /// Blocks, and so errors, come in the same order on one thread or two.
-pub fn for_each_block(mut scanner: Scanner, name: &str, visit: &mut dyn FnMut(&Block) -> Result<()>) -> Result<()> {
+pub fn for_each_block(mut scanner: Scanner, name: &str, visit: &mut dyn FnMut(&TextBlock) -> Result<()>) -> Result<()> {
     let named = |error: anyhow::Error| anyhow!("{name}, {error}");
-    let mut block = Block::default();
+    let mut block = TextBlock::default();
     while scanner.fill(&mut block).map_err(named)? {
         visit(&block)?;
         if !scanner.finished && rayon::current_num_threads() > 1 {
             let (send_full, full) = mpsc::channel();
             let (send_empty, empty) = mpsc::channel();
-            (0..BLOCKS_AHEAD).for_each(|_| drop(send_empty.send(Block::default())));
+            (0..BLOCKS_AHEAD).for_each(|_| drop(send_empty.send(TextBlock::default())));
             // Not joined: after an error it may be waiting on a pipe that never closes.
             std::thread::Builder::new().spawn(move || {
                 for mut block in empty {

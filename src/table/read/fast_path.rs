@@ -37,7 +37,7 @@ pub struct Plain {
 
 /// The lines of a block.
 #[derive(Default)]
-pub struct Lines {
+pub struct PlainLines {
     /// The first one's number in its file.
     pub first: u64,
     pub plain: Vec<Plain>,
@@ -47,7 +47,7 @@ pub struct Lines {
     long: Vec<(Margins, Decimal)>,
 }
 
-impl Lines {
+impl PlainLines {
     /// The parts of an irregular line, if only its number's length made it so.
     pub fn long(&self, line: &Plain) -> Option<(Margins, Decimal)> {
         let place = (line.digits as usize).checked_sub(1).filter(|_| line.margins == 0)?;
@@ -65,7 +65,7 @@ pub struct Pattern {
 }
 
 /// A line that is cut around its number.
-struct Parts<'a> {
+struct LineParts<'a> {
     margins: Margins,
     /// The text from the number on.
     cell: &'a [u8; NUMBER + AFTER],
@@ -76,7 +76,7 @@ struct Parts<'a> {
 
 impl Pattern {
     /// Takes apart the whole lines between the paddings of `text`; false if the general reader should have them.
-    pub fn scan(self, text: &[u8], Lines { plain: lines, margins, long, .. }: &mut Lines) -> bool {
+    pub fn scan(self, text: &[u8], PlainLines { plain: lines, margins, long, .. }: &mut PlainLines) -> bool {
         long.clear();
         margins.clear();
         margins.push(Margins::IRREGULAR);
@@ -108,7 +108,7 @@ impl Pattern {
     }
 
     #[inline(always)]
-    fn parts(self, text: &[u8], start: usize, end: usize) -> Option<Parts<'_>> {
+    fn parts(self, text: &[u8], start: usize, end: usize) -> Option<LineParts<'_>> {
         let (line, length): (&[u8; PADDING], _) = (text.get(start..)?.first_chunk()?, end.checked_sub(start)?);
         let before = if self.column == 0 { 0 } else { find(line, self.separator, self.column - 1)? + 1 };
         let cell: &[u8; NUMBER + AFTER] = line.get(before..)?.first_chunk()?;
@@ -120,12 +120,12 @@ impl Pattern {
         let after = rest.checked_sub(size).filter(|&after| after <= AFTER && size <= NUMBER)?;
         let before_words = [masked_word(line, 0, before.min(BEFORE)), masked_word(line, 8, before.min(BEFORE))];
         let margins = Margins { before: before_words, after: masked_word(&cell[size..], 0, after) };
-        Some(Parts { margins, cell, start: start + before, size })
+        Some(LineParts { margins, cell, start: start + before, size })
     }
 
     /// A number's digits, and how many of them follow the decimal mark.
     #[inline(always)]
-    fn short_number(self, text: &[u8], parts: &Parts) -> Option<(u64, u16)> {
+    fn short_number(self, text: &[u8], parts: &LineParts) -> Option<(u64, u16)> {
         let whole = find(parts.cell, self.decimal_mark, 0).filter(|&whole| whole < parts.size);
         digits_at_end(text.get(..parts.start + parts.size)?.last_chunk()?, parts.size, whole)
     }
@@ -133,7 +133,7 @@ impl Pattern {
     #[cold]
     #[inline(never)]
     fn long_line(self, text: &[u8], start: usize, end: usize) -> Option<(Margins, Decimal)> {
-        let Parts { margins, cell, size, .. } = self.parts(text, start, end)?;
+        let LineParts { margins, cell, size, .. } = self.parts(text, start, end)?;
         Some((margins, Decimal::parse_plain(&cell[..size], self.decimal_mark)?))
     }
 }
@@ -156,7 +156,7 @@ pub fn marks(text: &[u8; 16], byte: u8) -> u32 {
     u8x16::new(*text).simd_eq(u8x16::splat(byte)).to_bitmask()
 }
 
-/// The place of a byte among the first 16, after so many like it.
+/// The place of a byte among the first 16, after this many like it.
 #[inline(always)]
 fn find(text: &[u8], byte: u8, skipped: usize) -> Option<usize> {
     let mut marks = marks(text.first_chunk()?, byte);

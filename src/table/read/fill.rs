@@ -1,24 +1,24 @@
 //! Lets an empty cell repeat the one above it, as merged cells of a spreadsheet mean to.
 
-use super::scan::{Block, Record};
+use super::scan::{ScannedLine, TextBlock};
 use crate::table::cell;
 
 /// The columns to fill, and room for one filled row.
 pub struct Filler {
     /// Each column with the last cell that was not empty.
     above: Vec<(usize, Vec<u8>)>,
-    row: Block,
+    row: TextBlock,
 }
 
 impl Filler {
     /// None if there is no column to fill.
     pub fn new(columns: &[usize]) -> Option<Self> {
         let above = columns.iter().map(|&column| (column, Vec::new())).collect();
-        (!columns.is_empty()).then(|| Self { above, row: Block::default() })
+        (!columns.is_empty()).then(|| Self { above, row: TextBlock::default() })
     }
 
     /// A block whose cells are those of this one row, filled.
-    pub fn fill(&mut self, block: &Block, record: &Record) -> &Block {
+    pub fn fill(&mut self, block: &TextBlock, record: &ScannedLine) -> &TextBlock {
         let cells = block.cells_of(record);
         self.row.text.clear();
         self.row.cells.clear();

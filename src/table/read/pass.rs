@@ -6,7 +6,7 @@ use super::fast_path::{PADDING, Plain};
 use super::fill::Filler;
 use super::line_template::{Margins, Memos};
 use super::row::{Row, Shape};
-use super::scan::{Block, Cutter, Record};
+use super::scan::{Cutter, ScannedLine, TextBlock};
 use super::visitor::{Line, Visitor};
 use crate::table::cell;
 use crate::table::number::decimal::Decimal;
@@ -21,7 +21,7 @@ pub struct Pass<'a, V: Visitor> {
     memos: Option<Memos<V::Memo>>,
     /// These two take the lines that the fast path declines.
     spare_cutter: Cutter,
-    spare_block: Block,
+    spare_block: TextBlock,
     filler: Option<Filler>,
     /// The lines so far that were no rows.
     pub skipped: u64,
@@ -38,7 +38,7 @@ impl<'a, V: Visitor> Pass<'a, V> {
             number_column,
             memos: None,
             spare_cutter: shape.cutter(),
-            spare_block: Block::default(),
+            spare_block: TextBlock::default(),
             filler: Filler::new(&shape.filled),
             skipped: 0,
             has_notes: false,
@@ -60,7 +60,7 @@ impl<'a, V: Visitor> Pass<'a, V> {
     }
 
     /// Takes a block's lines.
-    pub fn block(&mut self, block: &Block) -> Result<()> {
+    pub fn block(&mut self, block: &TextBlock) -> Result<()> {
         let lines = &block.lines;
         if lines.plain.is_empty() {
             return block.records.iter().try_for_each(|record| self.record(block, record).map(drop));
@@ -99,7 +99,7 @@ impl<'a, V: Visitor> Pass<'a, V> {
     fn declined(
         &mut self,
         number: u64,
-        block: &Block,
+        block: &TextBlock,
         start: usize,
         line: &Plain,
         memos: &mut Memos<V::Memo>,
@@ -141,12 +141,12 @@ impl<'a, V: Visitor> Pass<'a, V> {
     }
 
     #[inline]
-    fn record(&mut self, block: &Block, record: &Record) -> Result<Option<V::Memo>> {
+    fn record(&mut self, block: &TextBlock, record: &ScannedLine) -> Result<Option<V::Memo>> {
         self.deliver(block, record).map_err(|error| locate(error, self.name, record.line))
     }
 
     #[inline]
-    fn deliver(&mut self, block: &Block, record: &Record) -> Result<Option<V::Memo>> {
+    fn deliver(&mut self, block: &TextBlock, record: &ScannedLine) -> Result<Option<V::Memo>> {
         let mut row = Row::new(block, block.cells_of(record), self.shape);
         if record.comment {
             return self.comment(&row, record.line).map(|()| None);

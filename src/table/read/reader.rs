@@ -20,7 +20,7 @@ use crate::table::number::decimal_marks::Comma;
 use crate::table::origin::Origin;
 use crate::table::upstream::check_upstream;
 
-/// The header is first sought in so many bytes, and in more until so many rows follow it.
+/// The header is first sought in this many bytes, and in more until this many rows follow it.
 const FIRST_HEAD: u64 = 1 << 15;
 const FEWEST_SAMPLES: usize = 20;
 /// The search ends here. That leaves room for a header and a row of the longest kind.

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use anyhow::{Result, anyhow, bail};
 
-use super::scan::{Block, Cutter, SPACES};
+use super::scan::{Cutter, SPACES, TextBlock};
 use crate::table::cell::{self, quoted};
 use crate::table::dialect::Dialect;
 use crate::table::header::Column;
@@ -13,7 +13,7 @@ use crate::table::number::decimal::Decimal;
 use crate::table::number::decimal_marks::Comma;
 use crate::table::origin::Origin;
 
-/// A second header shows within so many columns. The work on a row grows with the square of this.
+/// A second header shows within this many columns. The work on a row grows with the square of this.
 const TITLES_TO_COMPARE: usize = 16;
 const SPLIT: &str = "save each table as a file of its own";
 
@@ -46,14 +46,14 @@ pub fn title_of(columns: &[Column], i: usize) -> String {
 
 /// One row. Cells past its end are empty.
 pub struct Row<'a> {
-    block: &'a Block,
+    block: &'a TextBlock,
     cells: &'a [Range<u32>],
     shape: &'a Shape,
 }
 
 impl<'a> Row<'a> {
     #[inline]
-    pub fn new(block: &'a Block, cells: &'a [Range<u32>], shape: &'a Shape) -> Self {
+    pub fn new(block: &'a TextBlock, cells: &'a [Range<u32>], shape: &'a Shape) -> Self {
         Self { block, cells, shape }
     }
 

@@ -8,7 +8,7 @@ use std::ops::Range;
 use anyhow::{Result, anyhow};
 use memchr::{memchr, memchr_iter, memchr2};
 
-use super::fast_path::Lines;
+use super::fast_path::PlainLines;
 use crate::table::cell;
 use crate::table::upstream::ERROR_MARK;
 
@@ -32,7 +32,7 @@ impl From<u8> for Syntax {
 }
 
 /// One row or comment, which a quoted cell may spread over several lines.
-pub struct Record {
+pub struct ScannedLine {
     pub line: u64,
     pub cells: Range<u32>,
     /// A comment's one cell is the whole line.
@@ -41,17 +41,17 @@ pub struct Record {
 
 /// Whole lines of text and where their cells lie. Unquoted copies of cells follow the lines.
 #[derive(Default)]
-pub struct Block {
+pub struct TextBlock {
     pub text: Vec<u8>,
     pub cells: Vec<Range<u32>>,
-    pub records: Vec<Record>,
+    pub records: Vec<ScannedLine>,
     /// In place of records: the number of the first line, and each line on the fast path.
-    pub lines: Lines,
+    pub lines: PlainLines,
 }
 
-impl Block {
+impl TextBlock {
     #[inline]
-    pub fn cells_of(&self, record: &Record) -> &[Range<u32>] {
+    pub fn cells_of(&self, record: &ScannedLine) -> &[Range<u32>] {
         &self.cells[record.cells.start as usize..record.cells.end as usize]
     }
 
@@ -88,7 +88,7 @@ impl Cutter {
     }
 
     /// Cuts the whole lines of `block.text` from `start` on, and returns what is left over.
-    pub fn cut(&mut self, block: &mut Block, mut start: usize, at_end: bool) -> Result<Range<usize>> {
+    pub fn cut(&mut self, block: &mut TextBlock, mut start: usize, at_end: bool) -> Result<Range<usize>> {
         let length = block.text.len();
         let any_quotes = memchr(b'"', &block.text).is_some();
         while start < length {
@@ -120,7 +120,7 @@ impl Cutter {
             } else {
                 self.cut_line(block, line, quotes);
             }
-            block.records.push(Record { line: self.line, cells: first..block.cells.len() as u32, comment });
+            block.records.push(ScannedLine { line: self.line, cells: first..block.cells.len() as u32, comment });
             self.line += 1 + inner_lines;
             start += end + ending;
         }
@@ -148,7 +148,7 @@ impl Cutter {
         text.starts_with(b"#") && !is_name && !cell::is_spreadsheet_error(&cell::decode(text))
     }
 
-    fn cut_line(&mut self, block: &mut Block, line: Range<usize>, quotes: bool) {
+    fn cut_line(&mut self, block: &mut TextBlock, line: Range<usize>, quotes: bool) {
         if self.separator == SPACES {
             cut_words(block, line);
         } else if quotes {
@@ -196,7 +196,7 @@ impl Cutter {
         })
     }
 
-    fn cut_quoted(&mut self, block: &mut Block, line: Range<usize>) {
+    fn cut_quoted(&mut self, block: &mut TextBlock, line: Range<usize>) {
         let copy = block.text.len();
         block.text.resize(copy + line.len() + 1, 0);
         let (original, output) = block.text.split_at_mut(copy);
@@ -259,7 +259,7 @@ fn closing_quote(text: &[u8]) -> Option<usize> {
 }
 
 /// Cuts at runs of white space. A bracket stays with the word before it, as in `Time (s)`.
-fn cut_words(block: &mut Block, line: Range<usize>) {
+fn cut_words(block: &mut TextBlock, line: Range<usize>) {
     let (first, mut at) = (block.cells.len(), line.start);
     while let Some(gap) = block.text[at..line.end].iter().position(|byte| !byte.is_ascii_whitespace()) {
         at += gap;

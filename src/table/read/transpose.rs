@@ -6,8 +6,8 @@ use anyhow::{Result, anyhow, bail};
 use bstr::ByteSlice;
 
 use super::blocks::unreadable;
-use super::scan::{Block, Cutter, SPACES};
-use crate::table::formats::common::text_buffer::Grid;
+use super::scan::{Cutter, SPACES, TextBlock};
+use crate::table::formats::common::text_buffer::TextBuffer;
 use crate::table::origin::Origin;
 use crate::table::upstream::check_upstream;
 use crate::table::{Bytes, cell, dialect};
@@ -16,12 +16,12 @@ use crate::table::{Bytes, cell, dialect};
 const SIZE_LIMIT: u64 = 64 << 20;
 /// Each line becomes a column, and a row of more would near the limit of a line.
 const MOST_LINES: usize = 100_000;
-/// The separator shows in so many bytes of each line.
+/// The separator shows in this many bytes of each line.
 const SAMPLE_SIZE: usize = 1000;
 
 /// The text with rows for columns. Comments and blank lines are left out, and a short line gives empty cells.
 pub fn transposed(bytes: Bytes, origin: &mut Origin) -> Result<Bytes> {
-    let mut block = Block::default();
+    let mut block = TextBlock::default();
     bytes.take(SIZE_LIMIT + 1).read_to_end(&mut block.text).map_err(|error| anyhow!(unreadable(&error)))?;
     if block.text.len() as u64 > SIZE_LIMIT {
         bail!("--transpose is limited to 64 MiB of text; save the table with one column for each quantity");
@@ -40,7 +40,7 @@ pub fn transposed(bytes: Bytes, origin: &mut Origin) -> Result<Bytes> {
         lines.filter(|cells| cells.iter().any(|range| !cell::clean(block.bytes(range)).is_empty())).collect();
     // The names that a format gave its columns become the first column.
     let titles = origin.titles.take().filter(|titles| titles.iter().any(|title| !title.is_empty()));
-    let mut grid = Grid::new(origin, if separator == SPACES { b'\t' } else { separator });
+    let mut grid = TextBuffer::new(origin, if separator == SPACES { b'\t' } else { separator });
     for row in 0..lines.iter().map(|cells| cells.len()).max().unwrap_or(0) {
         if let Some(titles) = &titles {
             grid.text(titles.get(row).map_or("", String::as_str))?;

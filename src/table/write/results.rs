@@ -93,7 +93,7 @@ impl Value {
     }
 }
 
-/// A number to so many significant digits, in plain notation where that is short.
+/// A number to this many significant digits, in plain notation where that is short.
 pub fn rounded(value: f64, digits: usize) -> String {
     let scientific = format!("{value:.*e}", digits - 1);
     match scientific.parse::<f64>() {

@@ -9,6 +9,6 @@ mod rule;
 mod search;
 mod tolerance;
 
-pub use check::{Link, Sequence};
-pub use rule::Span;
-pub use search::Search;
+pub use check::{Continuity, Sequence};
+pub use rule::RowSpan;
+pub use search::SequenceSearch;

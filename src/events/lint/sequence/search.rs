@@ -1,11 +1,11 @@
 //! Chooses the columns that can check a table's rows.
 
-use super::check::{Length, Sequence};
+use super::check::{RowLength, Sequence};
 use super::rule::{
-    FEWEST_TO_AGREE, Rule, Span, advance, advances, best_rule, frame_rule, in_order_of_time, median, mostly_rises,
-    rounded_rule, sharpened,
+    FEWEST_TO_AGREE, RowSpan, StampRule, advance, advances, best_rule, frame_rule, in_order_of_time, median,
+    mostly_rises, rounded_rule, sharpened,
 };
-use super::tolerance::{Precision, Tolerance};
+use super::tolerance::{ColumnPrecision, Tolerance};
 use crate::diagnostic::Warning;
 use crate::events::layout::column_names;
 use crate::events::layout::column_names::{DWELL, TIME};
@@ -20,7 +20,7 @@ use crate::table::{Column, Decimal, Table, rounded};
 const OTHER_FRAME: f64 = 0.05;
 
 /// Looks at a table's first rows for a check that suits it.
-pub struct Search<'a> {
+pub struct SequenceSearch<'a> {
     pub table: &'a Table,
     pub layout: &'a Layout,
     pub options: &'a Options,
@@ -30,7 +30,7 @@ pub struct Search<'a> {
     pub warnings: Vec<Warning>,
 }
 
-impl Search<'_> {
+impl SequenceSearch<'_> {
     pub fn sequence(&mut self) -> Option<Sequence> {
         let (start, end) = (self.unused(column_names::names_a_start), self.unused(column_names::names_an_end));
         let clock =
@@ -68,7 +68,7 @@ impl Search<'_> {
     }
 
     /// A check without a rule yet, and the sample's rows as it sees them.
-    fn begin(&self, stamps: usize, length: Length, witness: usize) -> (Sequence, Vec<Option<Span>>) {
+    fn begin(&self, stamps: usize, length: RowLength, witness: usize) -> (Sequence, Vec<Option<RowSpan>>) {
         let witness = self.layout.unused.contains(&witness).then(|| ColumnName::new(self.table, witness));
         let mut sequence = Sequence {
             stamps: self.times(stamps),
@@ -86,7 +86,7 @@ impl Search<'_> {
         (sequence, spans)
     }
 
-    fn pairs(&self, spans: &[Option<Span>]) -> Vec<[Span; 2]> {
+    fn pairs(&self, spans: &[Option<RowSpan>]) -> Vec<[RowSpan; 2]> {
         let pairs = self.successive.iter().filter_map(|&[before, row]| Some([spans[before]?, spans[row]?]));
         pairs.filter(|pair| pair.iter().all(|span| span.length.is_finite())).collect()
     }
@@ -94,7 +94,7 @@ impl Search<'_> {
     /// Starts and ends share a unit, so they show holes even if no two rows touch.
     fn between(&self, start: usize, end: usize) -> Option<Sequence> {
         let witness = if self.layout.unused.contains(&start) { start } else { end };
-        let (mut sequence, spans) = self.begin(start, Length::Until(self.times(end)), witness);
+        let (mut sequence, spans) = self.begin(start, RowLength::Until(self.times(end)), witness);
         let pairs = self.pairs(&spans);
         // Positions or states before and after a step may have these names too.
         if pairs.is_empty() || spans.iter().flatten().any(|span| span.length < 0.0) || !advances(&pairs) {
@@ -102,7 +102,7 @@ impl Search<'_> {
         }
         let touching = rounded_rule(&pairs, false, 1.0, 0.0);
         let offset = median(pairs.iter().map(|pair| touching.excess(pair)))?;
-        let inclusive = Rule { offset, ..touching };
+        let inclusive = StampRule { offset, ..touching };
         // An inclusive end lies one frame before the next start, and no row is shorter than a frame.
         let is_one_frame = spans.iter().flatten().all(|span| span.length == 0.0 || span.length > 0.5 * offset);
         let is_inclusive = offset > 0.0 && is_one_frame && inclusive.fits_most(&pairs);
@@ -110,7 +110,7 @@ impl Search<'_> {
         sequence.rule = Some(sharpened(if is_inclusive && agree { inclusive } else { touching }, &pairs));
         sequence.tolerance = sequence.rule.and_then(|rule| Tolerance::learn(rule, &pairs, None));
         if let Some(column) = self.layout.when.column().filter(|_| !self.layout.when.is_stamped()) {
-            let dwells = self.begin(start, Length::Column(self.times(column)), witness).1;
+            let dwells = self.begin(start, RowLength::Column(self.times(column)), witness).1;
             let ratios = dwells.iter().zip(&spans).filter_map(|(dwell, span)| Some((*dwell)?.length / (*span)?.length));
             sequence.time_per_length = median(ratios).unwrap_or(1.0);
         }
@@ -120,7 +120,7 @@ impl Search<'_> {
     fn with_lengths(&mut self, stamps: usize, lengths: usize) -> Option<Sequence> {
         let is_stamped = self.layout.when.is_stamped();
         let witness = if is_stamped { lengths } else { stamps };
-        let (mut sequence, spans) = self.begin(stamps, Length::Column(self.times(lengths)), witness);
+        let (mut sequence, spans) = self.begin(stamps, RowLength::Column(self.times(lengths)), witness);
         let pairs = self.pairs(&spans);
         if !advances(&pairs) {
             return None;
@@ -152,7 +152,7 @@ impl Search<'_> {
     }
 
     /// Warns of stamps that do not advance by the lengths, and says whether their order can still be checked.
-    fn falls_back_on_order(&mut self, pairs: &[[Span; 2]], [stamps, lengths]: [usize; 2], witness: usize) -> bool {
+    fn falls_back_on_order(&mut self, pairs: &[[RowSpan; 2]], [stamps, lengths]: [usize; 2], witness: usize) -> bool {
         // Beside steps, a column of starts that often falls holds positions.
         if !self.layout.what.is_level() && !mostly_rises(pairs) {
             return false;
@@ -175,7 +175,7 @@ impl Search<'_> {
 
     /// Each row is one frame, and this unused column counts or times them.
     fn frames(&mut self, column: usize) -> Option<Sequence> {
-        let (mut sequence, spans) = self.begin(column, Length::Frame, column);
+        let (mut sequence, spans) = self.begin(column, RowLength::Frame, column);
         let pairs = self.pairs(&spans);
         let When::Frame(dt) = self.layout.when else { return None };
         // Frames in falling order would turn the record's arrow of time round.
@@ -184,7 +184,7 @@ impl Search<'_> {
         rule.is_rounded &= (rule.scale / dt.to_f64() - 1.0).abs() > f64::EPSILON;
         let ColumnName { quoted: title, typed } = ColumnName::new(self.table, column);
         if column_names::names_a_frame(&self.table.columns[column]) && pairs.iter().any(|pair| advance(pair) == 1.0) {
-            rule = Rule { scale: 1.0, slack: 0.5, ..rule };
+            rule = StampRule { scale: 1.0, slack: 0.5, ..rule };
         } else if !rule.fits_most(&pairs) {
             let text = format!(
                 "--dt makes each row one frame, but column {title} does not advance evenly; \
@@ -210,10 +210,10 @@ impl Search<'_> {
 
     /// A sampled trace has evenly spaced stamps, and repeats its levels or counts its frames. A list of changes does not.
     fn even_stamps(&self, column: usize) -> Option<Sequence> {
-        let (mut sequence, spans) = self.begin(column, Length::Frame, column);
+        let (mut sequence, spans) = self.begin(column, RowLength::Frame, column);
         let pairs = self.pairs(&spans);
         let rule = frame_rule(&pairs)?;
-        let is_even = 4 * Rule { is_rounded: false, ..rule }.count_fits(&pairs) >= 3 * pairs.len();
+        let is_even = 4 * StampRule { is_rounded: false, ..rule }.count_fits(&pairs) >= 3 * pairs.len();
         let levels: Vec<&str> = self.table.sample(self.layout.what.columns()[0]).collect();
         let repeats = self.successive.iter().filter(|&&[before, row]| levels[before] == levels[row]).count();
         let is_varied = matches!(self.layout.what, What::Position(_)) || !self.options.thresholds.is_empty();
@@ -233,8 +233,8 @@ impl Search<'_> {
         unit.map(Decimal::to_f64)
     }
 
-    fn precision(&self, column: usize) -> Precision {
+    fn precision(&self, column: usize) -> ColumnPrecision {
         let mut times = self.times(column);
-        Precision::of(self.table.sample(column).filter_map(|text| times.parse(text).ok()))
+        ColumnPrecision::of(self.table.sample(column).filter_map(|text| times.parse(text).ok()))
     }
 }

@@ -1,13 +1,13 @@
 //! How late a row may be without a hole before it.
 //!
-//! A `Rule` allows for clocks that jitter and drift, by a share of each dwell, and a long dwell would hide a hole in
+//! A `StampRule` allows for clocks that jitter and drift, by a share of each dwell, and a long dwell would hide a hole in
 //! that. So a late row is judged against what the table itself shows:
 //!
 //!   tolerance = rounding of the stamps and the length + jitter + drift × length.
 //!
 //! Jitter makes rows early as often as late, and a hole only ever makes them late. Early rows therefore measure it.
 
-use super::rule::{Rule, Span};
+use super::rule::{RowSpan, StampRule};
 use crate::table::Decimal;
 
 /// The latest row may be this many times as late as the earliest so far was early. The error of a single-precision
@@ -20,12 +20,12 @@ const DOUBLE_ERROR: f64 = 1e-14;
 
 /// How finely a column is written: to a fixed place, or to some significant digits. Trailing zeros may be left out.
 #[derive(Clone, Copy)]
-pub(super) struct Precision {
+pub(super) struct ColumnPrecision {
     finest: f64,
     digits: i32,
 }
 
-impl Precision {
+impl ColumnPrecision {
     /// That of a column whose first cells are these.
     pub fn of(values: impl Iterator<Item = Decimal>) -> Self {
         values.fold(Self { finest: 1.0, digits: 1 }, |most, value| Self {
@@ -47,9 +47,9 @@ impl Precision {
 
 /// The errors of one table's stamps.
 pub(super) struct Tolerance {
-    stamps: Precision,
+    stamps: ColumnPrecision,
     /// None where a length is the difference of two stamps.
-    lengths: Option<Precision>,
+    lengths: Option<ColumnPrecision>,
     /// The most that a row has been early.
     jitter: f64,
     /// The share by which the stamps run faster than the lengths.
@@ -58,9 +58,9 @@ pub(super) struct Tolerance {
 
 impl Tolerance {
     /// Learns from a table's first rows. None if most of them are late by more, which is then no sign of a hole.
-    pub fn learn(rule: Rule, pairs: &[[Span; 2]], lengths: Option<Precision>) -> Option<Self> {
-        let stamps = Precision::of(pairs.iter().flatten().map(|span| span.stamp));
-        let mut pairs: Vec<&[Span; 2]> = pairs.iter().filter(|pair| rule.fits(pair)).collect();
+    pub fn learn(rule: StampRule, pairs: &[[RowSpan; 2]], lengths: Option<ColumnPrecision>) -> Option<Self> {
+        let stamps = ColumnPrecision::of(pairs.iter().flatten().map(|span| span.stamp));
+        let mut pairs: Vec<&[RowSpan; 2]> = pairs.iter().filter(|pair| rule.fits(pair)).collect();
         let count = pairs.len();
         let jitter = pairs.iter().map(|pair| -rule.excess(pair)).fold(0.0, f64::max);
         let mut tolerance = Self { stamps, lengths, jitter, drift: 0.0 };
@@ -72,7 +72,7 @@ impl Tolerance {
     }
 
     /// Whether a row that fits the rule is on time, or early.
-    pub fn allows(&mut self, rule: Rule, pair: &[Span; 2]) -> bool {
+    pub fn allows(&mut self, rule: StampRule, pair: &[RowSpan; 2]) -> bool {
         let excess = rule.excess(pair);
         let length = rule.length(pair);
         self.jitter = self.jitter.max(-excess);
@@ -82,7 +82,7 @@ impl Tolerance {
     }
 
     /// The last place of the coarser stamp.
-    fn rounding(&self, pair: &[Span; 2]) -> f64 {
+    fn rounding(&self, pair: &[RowSpan; 2]) -> f64 {
         let last_places = pair.iter().map(|span| {
             let stamp = span.stamp.to_f64();
             self.stamps.at(stamp).min(span.stamp.resolution()) + DOUBLE_ERROR * stamp.abs()

@@ -2,7 +2,7 @@
 
 use anyhow::{Result, bail};
 
-use super::text_buffer::Grid;
+use super::text_buffer::TextBuffer;
 use crate::table::cell::{self, quoted};
 
 /// A row of more could pass the limit of a line.
@@ -10,7 +10,7 @@ const MOST_COLUMNS: usize = 40_000;
 
 /// What the bytes of one element mean.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Kind {
+pub enum ElementKind {
     Signed,
     Unsigned,
     Float,
@@ -23,7 +23,7 @@ pub enum Kind {
 /// How one element is stored. A number has 1, 2, 4 or 8 bytes, and a float 4 or 8.
 #[derive(Clone, Copy)]
 pub struct Element {
-    pub kind: Kind,
+    pub kind: ElementKind,
     pub size: usize,
     pub big_endian: bool,
 }
@@ -35,18 +35,18 @@ impl Element {
         if self.big_endian { bytes.iter().fold(0, append) } else { bytes.iter().rfold(0, append) }
     }
 
-    fn write(self, bytes: &[u8], grid: &mut Grid) -> Result<()> {
+    fn write(self, bytes: &[u8], grid: &mut TextBuffer) -> Result<()> {
         match self.kind {
-            Kind::Unsigned => grid.integer(self.bits(bytes)),
-            Kind::Signed => {
+            ElementKind::Unsigned => grid.integer(self.bits(bytes)),
+            ElementKind::Signed => {
                 // Shifting up and down again spreads the sign over the unused bits.
                 let unused = 64 - 8 * self.size;
                 grid.integer((self.bits(bytes) << unused) as i64 >> unused)
             }
-            Kind::Float if self.size == 4 => grid.float(f32::from_bits(self.bits(bytes) as u32)),
-            Kind::Float => grid.float(f64::from_bits(self.bits(bytes))),
-            Kind::Bytes => grid.text(cell::decode(bytes).trim_end_matches('\0')),
-            Kind::Unicode => {
+            ElementKind::Float if self.size == 4 => grid.float(f32::from_bits(self.bits(bytes) as u32)),
+            ElementKind::Float => grid.float(f64::from_bits(self.bits(bytes))),
+            ElementKind::Bytes => grid.text(cell::decode(bytes).trim_end_matches('\0')),
+            ElementKind::Unicode => {
                 let codes = bytes.chunks(4).map(|code| self.bits(code) as u32).take_while(|&code| code != 0);
                 grid.text(&String::from_iter(codes.map(|code| char::from_u32(code).unwrap_or('\u{FFFD}'))))
             }
@@ -55,7 +55,7 @@ impl Element {
 }
 
 /// One column of an array: its elements start at byte `start`, and lie `stride` bytes apart.
-pub struct Series {
+pub struct ArrayColumn {
     pub title: String,
     pub element: Element,
     pub start: usize,
@@ -65,7 +65,7 @@ pub struct Series {
 /// An array as a table. `data` holds every element of every column.
 pub struct Array {
     pub rows: usize,
-    pub columns: Vec<Series>,
+    pub columns: Vec<ArrayColumn>,
     pub data: Vec<u8>,
 }
 
@@ -117,13 +117,13 @@ impl Array {
             Order::ByColumns => (rows * element.size, element.size),
         };
         let title = if width == 1 { name } else { "" };
-        let column = |place| Series { title: title.to_owned(), element, start: place * between_columns, stride };
+        let column = |place| ArrayColumn { title: title.to_owned(), element, start: place * between_columns, stride };
         Ok(Self { rows, columns: (0..width).map(column).collect(), data })
     }
 }
 
 /// Writes arrays side by side. They were transposed already, if that was asked for.
-pub fn write(arrays: &[Array], grid: &mut Grid) -> Result<()> {
+pub fn write(arrays: &[Array], grid: &mut TextBuffer) -> Result<()> {
     let rows = arrays[0].rows;
     if let Some(other) = arrays.iter().find(|array| array.rows != rows) {
         let name = quoted(&other.columns[0].title);
@@ -131,7 +131,7 @@ pub fn write(arrays: &[Array], grid: &mut Grid) -> Result<()> {
     }
     let columns = || arrays.iter().flat_map(|array| array.columns.iter().map(move |series| (array, series)));
     let width = columns().count();
-    // Few tables have so many columns, and fewer still have so few rows beside them.
+    // Few tables have that many columns, and fewer still have so few rows beside them.
     if !std::mem::take(&mut grid.origin.request.transpose) && width > 10 * rows.max(2) {
         let warning = format!("it has {rows} rows and {width} columns; if time runs along the rows, give --transpose");
         grid.origin.warn("a wide array", warning);

@@ -2,11 +2,11 @@
 
 use anyhow::{Result, bail};
 
-use super::text_buffer::Grid;
+use super::text_buffer::TextBuffer;
 use crate::table::cell::{listed, quoted};
 
 /// The place among `names` of the sheet to read. `in_view` are the places of those that show any cell.
-pub fn sheet(grid: &mut Grid, names: &[String], in_view: &[usize]) -> Result<usize> {
+pub fn sheet(grid: &mut TextBuffer, names: &[String], in_view: &[usize]) -> Result<usize> {
     let Some(wanted) = grid.origin.request.sheet.take() else {
         return match in_view {
             [] => bail!(
@@ -27,7 +27,7 @@ pub fn sheet(grid: &mut Grid, names: &[String], in_view: &[usize]) -> Result<usi
 }
 
 /// The places among `names` of the variables to read side by side.
-pub fn variables(grid: &mut Grid, names: &[String]) -> Result<Vec<usize>> {
+pub fn variables(grid: &mut TextBuffer, names: &[String]) -> Result<Vec<usize>> {
     let Some(wanted) = grid.origin.request.variable.take() else {
         return match names {
             [] => bail!("it holds no variable; save it again"),

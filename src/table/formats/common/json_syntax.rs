@@ -19,7 +19,7 @@ pub struct Json<'a>(&'a str);
 
 /// What a value is.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Kind {
+pub enum JsonKind {
     List,
     Object,
     Text,
@@ -48,18 +48,18 @@ impl<'a> Json<'a> {
         })
     }
 
-    pub fn kind(self) -> Kind {
+    pub fn kind(self) -> JsonKind {
         match self.0.as_bytes()[0] {
-            b'[' => Kind::List,
-            b'{' => Kind::Object,
-            b'"' => Kind::Text,
-            _ => Kind::Bare,
+            b'[' => JsonKind::List,
+            b'{' => JsonKind::Object,
+            b'"' => JsonKind::Text,
+            _ => JsonKind::Bare,
         }
     }
 
     /// Whether it holds other values.
     pub fn is_nested(self) -> bool {
-        matches!(self.kind(), Kind::List | Kind::Object)
+        matches!(self.kind(), JsonKind::List | JsonKind::Object)
     }
 
     /// The items of a list. Those of an object are its keys and values in turn.
@@ -76,8 +76,8 @@ impl<'a> Json<'a> {
     /// A string without its quotes and escapes; any other value as it is written.
     pub fn text(self) -> Cow<'a, str> {
         match self.kind() {
-            Kind::Text if self.0.contains('\\') => serde_json::from_str(self.0).map_or(self.0.into(), Cow::Owned),
-            Kind::Text => self.0[1..self.0.len() - 1].into(),
+            JsonKind::Text if self.0.contains('\\') => serde_json::from_str(self.0).map_or(self.0.into(), Cow::Owned),
+            JsonKind::Text => self.0[1..self.0.len() - 1].into(),
             _ => self.0.into(),
         }
     }

@@ -3,7 +3,7 @@
 use anyhow::Result;
 use calamine::{Data, ExcelDateTime};
 
-use super::text_buffer::Grid;
+use super::text_buffer::TextBuffer;
 use crate::table::formats::SIZE_LIMIT;
 
 const SECONDS_PER_DAY: f64 = 86_400.0;
@@ -11,12 +11,12 @@ const SECONDS_PER_DAY: f64 = 86_400.0;
 const DAYS_OF_FIRST_YEAR: f64 = 366.0;
 
 /// Readies a grid for a sheet, whose text may be no larger than a whole workbook.
-pub fn prepare(grid: &mut Grid) {
+pub fn prepare(grid: &mut TextBuffer) {
     grid.limit = SIZE_LIMIT;
 }
 
 /// Writes a cell at its place, which counts from 0: so lines and columns have the numbers that the user sees.
-pub fn write(value: &Data, (row, column): (u32, u32), grid: &mut Grid) -> Result<()> {
+pub fn write(value: &Data, (row, column): (u32, u32), grid: &mut TextBuffer) -> Result<()> {
     if *value == Data::Empty {
         return Ok(());
     }
@@ -32,7 +32,7 @@ pub fn write(value: &Data, (row, column): (u32, u32), grid: &mut Grid) -> Result
 }
 
 /// Warns that a row, counted from 0, is read although a filter or a hand has hidden it.
-pub fn warn_of_hidden_row(row: u64, grid: &mut Grid) {
+pub fn warn_of_hidden_row(row: u64, grid: &mut TextBuffer) {
     grid.warn_once("hidden rows", |_| {
         format!(
             "the workbook has hidden rows, from line {} on, which are read like the others; \
@@ -63,7 +63,7 @@ impl Formulas {
     }
 
     /// Warns if they were not calculated.
-    pub fn check(&self, grid: &Grid) {
+    pub fn check(&self, grid: &TextBuffer) {
         let (row, fault) = match (self.first_empty, self.first_zero) {
             (Some(row), _) => (row, "formulas that have no stored value are read as empty cells"),
             (_, Some(row)) if !self.has_results => {

@@ -17,7 +17,7 @@ const CHUNK: usize = 1 << 16;
 const NO_ROOM: &str = "its rows cannot be stored in a temporary file; set TMPDIR to a folder with room";
 
 /// A table that is being written, cell by cell.
-pub struct Grid<'a> {
+pub struct TextBuffer<'a> {
     /// What the user asks for, and what the format has to say.
     pub origin: &'a mut Origin,
     /// The most text that is accepted, in bytes.
@@ -32,7 +32,7 @@ pub struct Grid<'a> {
     warned: Vec<&'static str>,
 }
 
-impl<'a> Grid<'a> {
+impl<'a> TextBuffer<'a> {
     /// An empty table.
     pub fn new(origin: &'a mut Origin, separator: u8) -> Self {
         (origin.separator, origin.is_pipe) = (Some(separator), false);

@@ -6,9 +6,9 @@
 
 use anyhow::{Context, Result, bail};
 
-use super::expression::Expression;
-use super::parameters::Parameters;
 use crate::diagnostic::{Warning, Warnings};
+use crate::model::formula::expression::Expression;
+use crate::model::formula::parameters::Parameters;
 use crate::table::cell::{self, loose_number, quoted};
 use crate::table::{Decimal, Row, Table};
 

@@ -4,7 +4,7 @@ use anyhow::{Result, bail};
 
 use super::expression::{Expression, not_finite, unset};
 use super::program::{Dual, Instruction, Stack, Unset};
-use super::texts::Texts;
+use crate::model::texts::Texts;
 use crate::table::cell::quoted;
 use crate::table::rounded;
 
@@ -13,22 +13,22 @@ const RANGE: std::ops::RangeInclusive<f64> = 1e-100..=1e100;
 
 /// Rates, numbered in the order they were met. A track of millions of transitions has only a few.
 #[derive(Default)]
-pub(super) struct Rates {
+pub struct RateExpressions {
     texts: Texts,
-    entries: Vec<Entry>,
+    entries: Vec<RateEntry>,
     instructions: Vec<Instruction>,
     /// The parameters that the instructions refer to.
     pub names: Texts,
 }
 
-struct Entry {
+struct RateEntry {
     /// The first line that has this rate.
     line: u64,
     /// Where its instructions end. They start at the end of the entry before.
     end: usize,
 }
 
-impl Rates {
+impl RateExpressions {
     /// The number of a rate, and its expression if it is new.
     pub fn add(&mut self, text: &str, line: u64) -> Result<(u32, Option<Expression>)> {
         let rate = self.texts.add(text);
@@ -41,7 +41,7 @@ impl Rates {
             Instruction::Parameter(place) => Instruction::Parameter(numbers[place as usize]),
             other => other,
         }));
-        self.entries.push(Entry { line, end: self.instructions.len() });
+        self.entries.push(RateEntry { line, end: self.instructions.len() });
         Ok((rate, Some(expression)))
     }
 

@@ -58,7 +58,7 @@ impl Expression {
     }
 
     /// The same with its derivative.
-    pub(super) fn with_slope(&self, lookup: &dyn Fn(&str) -> Option<Dual>) -> Result<Dual> {
+    pub fn with_slope(&self, lookup: &dyn Fn(&str) -> Option<Dual>) -> Result<Dual> {
         let known: Vec<Option<Dual>> = self.names().map(lookup).collect();
         match Stack::default().run(&self.instructions, &known) {
             Ok(result) if result.value.is_finite() => Ok(result),
@@ -67,23 +67,23 @@ impl Expression {
         }
     }
 
-    pub(super) fn instructions(&self) -> &[Instruction] {
+    pub fn instructions(&self) -> &[Instruction] {
         &self.instructions
     }
 }
 
 /// The error for a parameter that is used but not set.
-pub(super) fn unset(name: &str) -> Error {
+pub fn unset(name: &str) -> Error {
     anyhow!("the parameter `{name}` has no value; add a line `#set {name} = VALUE` or give --set {name}=VALUE")
 }
 
 /// The error for an expression that gives ∞ or NaN.
-pub(super) fn not_finite(text: &str) -> Error {
+pub fn not_finite(text: &str) -> Error {
     anyhow!("{} has no finite value; look for an overflow, a division by zero or a negative root", quoted(text))
 }
 
 /// Whether `text` can name a parameter.
-pub(super) fn is_name(text: &str) -> bool {
+pub fn is_name(text: &str) -> bool {
     !text.is_empty() && name_length(text) == text.len()
 }
 

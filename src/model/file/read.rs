@@ -4,16 +4,16 @@
 
 use anyhow::{Context, Result, bail};
 
-use super::definition::{Edge, Model, TRANSITION_LIMIT, add_label};
-use super::expression::{Expression, is_name};
 use super::matrix::{self, RateMatrix};
 use crate::diagnostic::{Warning, Warnings};
 use crate::labels::state_name;
+use crate::model::definition::{Edge, Model, TRANSITION_LIMIT, add_label};
+use crate::model::formula::expression::{Expression, is_name};
 use crate::table::cell::{self, quoted};
 use crate::table::{Column, Line, Row, Source, Table};
 
 macro_rules! built_in {
-    ($($name:literal),*) => { &[$(($name, include_str!(concat!("../../examples/models/", $name, ".csv")))),*] };
+    ($($name:literal),*) => { &[$(($name, include_str!(concat!("../../../examples/models/", $name, ".csv")))),*] };
 }
 
 /// The names and texts of the models that need no file.
@@ -30,7 +30,7 @@ pub const BUILT_IN: &[(&str, &str)] = built_in![
     "ch82"
 ];
 
-pub(super) const COLUMNS: [&str; 4] = ["from", "to", "rate", "label"];
+pub const COLUMNS: [&str; 4] = ["from", "to", "rate", "label"];
 const NEEDED: &str = "a model needs the columns from,to,rate and may have label, or is a square matrix of rates";
 
 /// The rows in a batch: enough for its memory to go back to the system as soon as it is used up.

@@ -8,7 +8,7 @@ use std::f64::consts::LN_10;
 
 /// A value, and its derivative along one direction.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Dual {
+pub struct Dual {
     pub value: f64,
     pub slope: f64,
 }
@@ -26,7 +26,7 @@ impl Dual {
 
 /// One step of an expression in postfix order, in which a long sum needs no recursion.
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Instruction {
+pub enum Instruction {
     Number(f64),
     /// The parameter with this number, in a list that the owner of the instructions keeps.
     Parameter(u32),
@@ -35,7 +35,7 @@ pub(super) enum Instruction {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Function {
+pub enum Function {
     Negate,
     Exp,
     Ln,
@@ -44,7 +44,7 @@ pub(super) enum Function {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Operator {
+pub enum Operator {
     Add,
     Subtract,
     Multiply,
@@ -87,11 +87,11 @@ impl Operator {
 }
 
 /// The number of a parameter that has no value.
-pub(super) struct Unset(pub u32);
+pub struct Unset(pub u32);
 
 /// The working memory for running instructions, kept from one expression to the next.
 #[derive(Default)]
-pub(super) struct Stack(Vec<Dual>);
+pub struct Stack(Vec<Dual>);
 
 impl Stack {
     /// The result of one expression, with the parameters' values in `known`.

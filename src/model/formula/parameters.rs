@@ -8,10 +8,10 @@ use indexmap::{IndexMap, IndexSet};
 use super::expression::Expression;
 
 /// Each parameter's `#set` line.
-pub(super) type Definitions = IndexMap<String, Expression>;
+pub type Definitions = IndexMap<String, Expression>;
 
 /// The value of each parameter.
-pub struct Parameters(pub(super) HashMap<String, f64>);
+pub struct Parameters(pub HashMap<String, f64>);
 
 impl Parameters {
     /// An expression's value.
@@ -19,13 +19,13 @@ impl Parameters {
         expression.value(&|name| self.get(name))
     }
 
-    pub(super) fn get(&self, name: &str) -> Option<f64> {
+    pub fn get(&self, name: &str) -> Option<f64> {
         self.0.get(name).copied()
     }
 }
 
 /// The definitions of all parameters but the `given` ones, each after those that it needs.
-pub(super) fn in_order<'a>(definitions: &'a Definitions, given: &[&str]) -> Result<Vec<(&'a str, &'a Expression)>> {
+pub fn in_order<'a>(definitions: &'a Definitions, given: &[&str]) -> Result<Vec<(&'a str, &'a Expression)>> {
     let mut settled: HashSet<&str> = given.iter().copied().collect();
     let mut order = Vec::new();
     // Each parameter on the path waits for the next. A long chain of them needs no recursion this way.

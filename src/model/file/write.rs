@@ -4,10 +4,10 @@ use std::io;
 
 use anyhow::Result;
 
-use super::definition::Model;
-use super::expression::{Expression, is_name};
-use super::parameters::Definitions;
 use super::read::COLUMNS;
+use crate::model::definition::Model;
+use crate::model::formula::expression::{Expression, is_name};
+use crate::model::formula::parameters::Definitions;
 use crate::table::Writer;
 
 impl Model {
@@ -48,7 +48,7 @@ fn scaled(rate: &str, factor: f64) -> String {
 }
 
 /// Writes the parameters and the header.
-pub(super) fn begin_file<'a>(definitions: &Definitions, sink: &'a mut dyn io::Write) -> io::Result<Writer<'a>> {
+pub fn begin_file<'a>(definitions: &Definitions, sink: &'a mut dyn io::Write) -> io::Result<Writer<'a>> {
     for (name, value) in definitions {
         writeln!(sink, "#set {name} = {}", value.text())?;
     }
