@@ -84,6 +84,12 @@ impl<S: Default> Runs<S> {
         (*group, RunName { file: self.file.as_deref(), id: (!id.is_empty()).then_some(&**id), part: None }, state)
     }
 
+    /// The state of the run at this place.
+    #[inline]
+    pub fn state(&mut self, index: usize) -> &mut S {
+        &mut self.states[index]
+    }
+
     /// The place of the last row's run.
     #[inline]
     pub fn current(&self) -> Option<usize> {

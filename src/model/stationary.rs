@@ -44,24 +44,35 @@ pub fn stationary(network: &Network) -> Option<Vec<f64>> {
             kept.push(state);
             continue;
         }
-        removed.push((state, escape, reduction.remove(state, escape)));
+        removed.push(RemovedState { state, escape, sources: reduction.remove(state, escape) });
         if reduction.work > most_work || reduction.stored > most_stored {
             return None;
         }
     }
     let [last] = kept[..] else { return None };
+    Some(back_substitute(&removed, last))
+}
 
+/// A state that was removed, with its total rate out and the rates into it at that time.
+struct RemovedState {
+    state: usize,
+    escape: f64,
+    sources: Vec<(u32, f64)>,
+}
+
+/// Puts the states back, the latest first, and normalises their probabilities.
+fn back_substitute(removed: &[RemovedState], last: usize) -> Vec<f64> {
     // Logarithms, because a long biased chain spans more than a double's range.
-    let mut logs = vec![f64::NEG_INFINITY; size];
+    let mut logs = vec![f64::NEG_INFINITY; removed.len() + 1];
     logs[last] = 0.0;
-    for (state, escape, sources) in removed.iter().rev() {
+    for RemovedState { state, escape, sources } in removed.iter().rev() {
         let terms = sources.iter().map(|&(source, rate)| logs[source as usize] + (rate / escape).ln());
         let top = terms.clone().fold(f64::MIN, f64::max);
         logs[*state] = top + terms.map(|term| (term - top).exp()).sum::<f64>().ln();
     }
     let top = logs.iter().copied().fold(0.0, f64::max);
     let total: f64 = logs.iter().map(|log| (log - top).exp()).sum();
-    Some(logs.iter().map(|log| (log - top).exp() / total).collect())
+    logs.iter().map(|log| (log - top).exp() / total).collect()
 }
 
 /// The rates among the states that are left.
@@ -130,5 +141,62 @@ impl Reduction {
             }
         }
         into
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::model::network::Transition;
+
+    fn solve(size: usize, jumps: &[(usize, usize, f64)]) -> Vec<f64> {
+        let transition = |&(from, to, rate): &_| Transition { from, to, rate, label: None, file_label: None };
+        let transitions = jumps.iter().map(transition).collect();
+        stationary(&Network { states: vec![""; size], labels: Vec::new(), file_labels: Vec::new(), transitions })
+            .unwrap()
+    }
+
+    #[test]
+    fn a_one_way_ring_spends_its_time_in_proportion_to_the_dwells() {
+        // A loop changes nothing, and parallel transitions add.
+        let found = solve(3, &[(0, 1, 1.0), (1, 2, 0.5), (1, 2, 1.5), (2, 0, 4.0), (2, 2, 9.0)]);
+        for (found, exact) in found.iter().zip([4.0 / 7.0, 2.0 / 7.0, 1.0 / 7.0]) {
+            assert!((found - exact).abs() < 1e-15, "{found} for {exact}");
+        }
+    }
+
+    #[test]
+    fn a_biased_chain_is_geometric_down_to_its_tiniest_probabilities() {
+        // Its far end lies at 10⁻⁵⁰⁰⁰, beyond a double's range.
+        let jumps: Vec<_> = (1..5000).flat_map(|state| [(state - 1, state, 1.0), (state, state - 1, 10.0)]).collect();
+        let found = solve(5000, &jumps);
+        for state in [0, 1, 30, 300] {
+            assert!((found[state] / (0.9 * 0.1_f64.powi(state as i32)) - 1.0).abs() < 1e-9, "state {state}");
+        }
+        assert_eq!(found[4999], 0.0);
+    }
+
+    proptest! {
+        #![proptest_config(crate::seeded_cases(300))]
+
+        #[test]
+        fn each_state_is_entered_as_often_as_it_is_left(
+            ring in prop::collection::vec(-9.0..9.0, 2..12),
+            chords in prop::collection::vec((0..12_usize, 0..12_usize, -9.0..9.0), 0..30),
+        ) {
+            let size = ring.len();
+            let ring = ring.into_iter().enumerate().map(|(state, decade)| (state, state + 1, decade));
+            let jumps: Vec<_> = ring.chain(chords).map(|(from, to, decade)| (from % size, to % size, 10_f64.powf(decade))).collect();
+            let found = solve(size, &jumps);
+            let (mut inflow, mut outflow) = (vec![0.0; size], vec![0.0; size]);
+            for &(from, to, rate) in jumps.iter().filter(|(from, to, _)| from != to) {
+                outflow[from] += found[from] * rate;
+                inflow[to] += found[from] * rate;
+            }
+            prop_assert!((found.iter().sum::<f64>() - 1.0).abs() < 1e-14);
+            prop_assert!(inflow.iter().zip(outflow).all(|(inflow, outflow)| (inflow / outflow - 1.0).abs() < 1e-12));
+        }
     }
 }

@@ -69,7 +69,7 @@ impl<F: FnMut(&Catalog, &Event) -> Result<()>> Converter<'_, F> {
     fn stop_row(&mut self, line: u64, run: usize, row: &Row) -> Result<()> {
         let stamp = self.read_time(row)?;
         let name = row.text(self.layout.what.columns()[0]);
-        let part = &mut self.runs.get(run).2.part;
+        let part = &mut self.runs.state(run).part;
         let is_current = part.level.state.is_some_and(|state| self.namer.is_called(state, &name));
         if is_current && part.pending.is_none() && !part.clock.is_after(stamp) {
             part.pending = Some(Box::new(Pending::Stop(line, stamp)));

@@ -200,7 +200,7 @@ impl<'a, F: FnMut(&Catalog, &Event) -> Result<()>> Converter<'a, F> {
 
     #[inline(always)]
     fn part(&mut self, run: usize) -> &mut RunPart {
-        &mut self.runs.get(run).2.part
+        &mut self.runs.state(run).part
     }
 
     /// A time in the output's unit.
@@ -236,7 +236,7 @@ impl<'a, F: FnMut(&Catalog, &Event) -> Result<()>> Converter<'a, F> {
 
     fn begin_next_part(&mut self, run: usize, cut: Break) {
         let RunPart { has_rows, clock, level, first_stamp, .. } = std::mem::take(self.part(run));
-        self.runs.get(run).2.had_rows |= has_rows;
+        self.runs.state(run).had_rows |= has_rows;
         self.notes.censored += clock.pending.to_f64();
         if let Some(stamp) = clock.stamp {
             self.notes.stamps.end_at(stamp, first_stamp);
@@ -246,7 +246,7 @@ impl<'a, F: FnMut(&Catalog, &Event) -> Result<()>> Converter<'a, F> {
             self.namer.visits[state].last += 1;
         }
         if cut == Break::NewRun {
-            self.runs.get(run).2.window = None;
+            self.runs.state(run).window = None;
         } else {
             self.part(run).after_gap = true;
             self.grow_older(run, clock.pending);
@@ -257,7 +257,7 @@ impl<'a, F: FnMut(&Catalog, &Event) -> Result<()>> Converter<'a, F> {
     fn grow_older(&mut self, run: usize, time: Decimal) {
         if self.options.window.is_some() {
             let time = self.scaled(time);
-            self.runs.get(run).2.window().skip(time);
+            self.runs.state(run).window().skip(time);
         }
     }
 
@@ -265,7 +265,7 @@ impl<'a, F: FnMut(&Catalog, &Event) -> Result<()>> Converter<'a, F> {
         let pending = self.part(run).clock.pending;
         let mut elapsed = self.scaled(pending);
         if let Some(limits) = self.options.window {
-            elapsed = self.runs.get(run).2.window().held_until(limits, elapsed);
+            elapsed = self.runs.state(run).window().held_until(limits, elapsed);
             if elapsed.is_zero() && self.part(run).history[0].is_none() {
                 return Ok(());
             }
@@ -281,7 +281,7 @@ impl<'a, F: FnMut(&Catalog, &Event) -> Result<()>> Converter<'a, F> {
         let (pending, is_first) = (std::mem::take(&mut part.clock.pending), part.history[0].is_none());
         let mut elapsed = self.scaled(pending);
         if let Some(limits) = self.options.window {
-            let Some(inside) = self.runs.get(run).2.window().event(limits, elapsed) else {
+            let Some(inside) = self.runs.state(run).window().event(limits, elapsed) else {
                 self.account.outside += 1;
                 return Ok(());
             };
@@ -289,7 +289,7 @@ impl<'a, F: FnMut(&Catalog, &Event) -> Result<()>> Converter<'a, F> {
         }
         if is_first {
             self.account.runs += 1;
-            self.runs.get(run).2.had_events = true;
+            self.runs.state(run).had_events = true;
             self.notes.censored += pending.to_f64();
         } else {
             self.notes.between += pending.to_f64();

@@ -108,7 +108,7 @@ impl<F: FnMut(&Catalog, &Event) -> Result<()>> Converter<'_, F> {
     #[inline(never)]
     fn repeat_any(&mut self, run: usize, meaning: RowMeaning, time: Decimal) -> Result<bool> {
         self.end_streak();
-        let part = &mut self.runs.get(run).2.part;
+        let part = &mut self.runs.state(run).part;
         let has_moved = matches!(meaning, RowMeaning::Stay(last_move) if last_move != part.level.last_move);
         let may_be_mark = part.pending.is_some() || (time.is_zero() && matches!(meaning, RowMeaning::Step(None, _)));
         if !part.has_rows || may_be_mark || has_moved || part.is_open_ended || part.clock.is_after(time) {
@@ -149,7 +149,7 @@ impl<F: FnMut(&Catalog, &Event) -> Result<()>> Converter<'_, F> {
     /// Moves a run on by one row.
     #[inline(always)]
     pub(super) fn apply(&mut self, run: usize, meaning: RowMeaning, time: Decimal) -> Result<()> {
-        let part = &mut self.runs.get(run).2.part;
+        let part = &mut self.runs.state(run).part;
         let after = part.clock.advance(self.layout.when, time);
         match self.namer.label(meaning, &mut part.level, &mut self.catalog.labels)? {
             None => part.clock.add(after),
@@ -212,7 +212,7 @@ impl<F: FnMut(&Catalog, &Event) -> Result<()>> Converter<'_, F> {
         }
         let time = self.place_in_time(line, run, row)?;
         let names_before = self.namer.states.count() + self.catalog.labels.count();
-        let part = &mut self.runs.get(run).2.part;
+        let part = &mut self.runs.state(run).part;
         let meaning = self.namer.read(row, what, &mut part.level, &mut self.catalog.labels)?;
         part.has_rows = true;
         let last_move = part.level.last_move;
@@ -247,7 +247,7 @@ impl<F: FnMut(&Catalog, &Event) -> Result<()>> Converter<'_, F> {
             (When::Wait(_), Some(length)) if start.is_none() => self.grow_older(run, length),
             (When::End(_), end) => self.part(run).gap_end = end.map(Box::new),
             (When::Time(_), Some(stamp)) if self.layout.what.is_level() => {
-                self.runs.get(run).2.window().origin.get_or_insert(stamp);
+                self.runs.state(run).window().origin.get_or_insert(stamp);
             }
             _ => {}
         }

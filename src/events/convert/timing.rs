@@ -70,7 +70,7 @@ impl<F: FnMut(&Catalog, &Event) -> Result<()>> Converter<'_, F> {
         if self.options.split.contains(&Split::Reset) {
             return self.close(run, Break::NewRun);
         }
-        let state = self.runs.get(run).2;
+        let state = self.runs.state(run);
         if !self.layout.has_plain_times() && state.part.clock.passes_midnight(stamp) {
             if let Some(window) = &mut state.window {
                 window.origin = window.origin.map(|origin| origin.minus(DAY));
@@ -95,7 +95,7 @@ impl<F: FnMut(&Catalog, &Event) -> Result<()>> Converter<'_, F> {
     fn check_sequence(&mut self, line: u64, run: usize, row: &Row) -> Result<Option<RowSpan>> {
         let Some(sequence) = &mut self.sequence else { return Ok(None) };
         let span = sequence.span(row);
-        let pair = self.runs.get(run).2.part.span().zip(span);
+        let pair = self.runs.state(run).part.span().zip(span);
         match pair.map_or(Continuity::Follows, |(last, span)| sequence.link(&[last, span])) {
             Continuity::Follows => {}
             Continuity::Hole(length) => {
@@ -126,14 +126,15 @@ impl<F: FnMut(&Catalog, &Event) -> Result<()>> Converter<'_, F> {
     fn start_clock(&mut self, run: usize, stamp: Decimal, span: Option<RowSpan>) {
         let is_end = matches!(self.layout.when, When::End(_));
         let has_zero = !self.layout.has_dates() && !stamp.is_negative();
-        let stated = span.zip(self.sequence.as_ref()).and_then(|(span, sequence)| sequence.start_of(span));
-        let part = &mut self.runs.get(run).2.part;
-        let stated =
-            stated.or(part.gap_end.as_deref().copied()).filter(|&start| is_end && !stamp.minus(start).is_negative());
+        let in_this_row = span.zip(self.sequence.as_ref()).and_then(|(span, sequence)| sequence.start_of(span));
+        let part = &mut self.runs.state(run).part;
+        // In a table of ends, another column or the end of a gap may say when the first state began.
+        let stated_start = in_this_row.or(part.gap_end.as_deref().copied());
+        let stated_start = stated_start.filter(|&start| is_end && !stamp.minus(start).is_negative());
         let counts_start = self.options.ends || self.options.window.is_some();
         let needs_start = is_end || (counts_start && !self.layout.what.is_level());
-        let from_zero = needs_start && has_zero && stated.is_none() && !part.after_gap;
-        let start = if from_zero { Decimal::ZERO } else { stated.unwrap_or(stamp) };
+        let from_zero = needs_start && has_zero && stated_start.is_none() && !part.after_gap;
+        let start = if from_zero { Decimal::ZERO } else { stated_start.unwrap_or(stamp) };
         part.start_unknown = needs_start && !has_zero && !is_end;
         (part.first_stamp, part.clock.stamp) = (stamp, Some(start));
         if from_zero {
@@ -142,9 +143,9 @@ impl<F: FnMut(&Catalog, &Event) -> Result<()>> Converter<'_, F> {
             self.notes.after_the_last += u64::from(is_later);
         }
         if self.options.window.is_some() {
-            let origin = *self.runs.get(run).2.window().origin.get_or_insert(start);
+            let origin = *self.runs.state(run).window().origin.get_or_insert(start);
             let age = self.scaled(start.minus(origin));
-            self.runs.get(run).2.window().restart(age);
+            self.runs.state(run).window().restart(age);
         }
     }
 }

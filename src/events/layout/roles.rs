@@ -102,9 +102,7 @@ impl Layout {
         let (Some(what), Some(when)) = (what, when) else { bail!(unclear(table, what, when)) };
         unused.retain(|i| !wide.iter().chain([&what]).any(|what| what.columns().contains(i)));
         if run.is_empty() && wide.is_empty() {
-            run = column_names::run_columns(table);
-            // A condition keeps its subjects apart already.
-            run.retain(|i| unused.contains(i) && !(conditions.contains(i) && column_names::holds_subjects(table, *i)));
+            run = named_runs(table, &unused, conditions);
         }
         unused.retain(|i| !run.contains(i) && !conditions.contains(i));
 
@@ -249,6 +247,13 @@ fn unclear(table: &Table, what: Option<What>, when: Option<When>) -> String {
     let otherwise = if what.is_none() { ". Raw samples of a signal go through itt-signal instead" } else { "" };
     let (name, flags) = (&table.name, flags.join(", and "));
     format!("{name}: the layout is not clear: {}. Tell itt-events {flags}{otherwise}", table.describe())
+}
+
+/// The unused columns whose names say that they tell runs apart. A condition keeps its subjects apart already.
+fn named_runs(table: &Table, unused: &[usize], conditions: &[usize]) -> Vec<usize> {
+    let mut columns = column_names::run_columns(table);
+    columns.retain(|&i| unused.contains(&i) && !(conditions.contains(&i) && column_names::holds_subjects(table, i)));
+    columns
 }
 
 /// Every column is a run, except those that count or time the rows.

@@ -7,6 +7,8 @@ use crate::table::rounded;
 const KEPT: usize = 10_000;
 /// With fewer steps, noise and a staircase cannot be told apart.
 const FEWEST_FOR_NOISE: usize = 30;
+/// A staircase has few sizes of step, and noise that was not rounded has more than this.
+const FEWEST_SIZES: usize = 10;
 /// Of the changes in Gaussian noise, a tenth are below 0.19 of their median. Fitted steps keep clear of zero.
 const SMALL_STEP: f32 = 0.35;
 /// Independent noise turns round at two changes in three, and a random walk at one in two or fewer.
@@ -68,9 +70,10 @@ impl Steps {
         let turns = self.first.windows(2).filter(|pair| (pair[0] > 0.0) != (pair[1] > 0.0)).count();
         let turns_often = turns as f64 > NOISY_TURNS * count as f64;
         let distinct = sizes.chunk_by(|a, b| a == b).count();
-        let reaches_zero = distinct > FEWEST_FOR_NOISE / 3 && sizes[count / 10] < SMALL_STEP * sizes[count / 2];
+        let [small, median, large] = [10, 50, 90].map(|percent| sizes[count * percent / 100]);
+        let reaches_zero = distinct > FEWEST_SIZES && small < SMALL_STEP * median;
         // Noise that was rounded to a few values has no small changes, but still changes of several sizes.
-        let is_varied = distinct > 2 && sizes[count * 9 / 10] > OTHER_SIZE * sizes[count / 10];
+        let is_varied = distinct > 2 && large > OTHER_SIZE * small;
         let signs = [reaches_zero, turns_often && is_varied, are_frames];
         count >= FEWEST_FOR_NOISE && count as u64 > self.still && signs.iter().filter(|&&sign| sign).count() >= 2
     }

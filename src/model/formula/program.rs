@@ -116,3 +116,40 @@ impl Stack {
         self.0.pop().expect("the parser puts operands before their operator")
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// With this step, a central difference errs by about 1e-10, from truncation and from rounding alike.
+    const STEP: f64 = 1e-5;
+
+    /// Checks the slope along a direction in which two arguments change at these speeds.
+    #[track_caller]
+    fn check_slope(apply: impl Fn(Dual, Dual) -> Dual, [da, db]: [f64; 2], name: impl std::fmt::Debug) {
+        let at = |t: f64| apply(Dual { value: 1.7 + t * da, slope: da }, Dual { value: 0.6 + t * db, slope: db });
+        let difference = (at(STEP).value - at(-STEP).value) / (2.0 * STEP);
+        assert!((at(0.0).slope - difference).abs() < 1e-8, "{name:?}: {} for {difference}", at(0.0).slope);
+    }
+
+    #[test]
+    fn each_rule_of_differentiation_matches_a_central_difference() {
+        for function in [Function::Negate, Function::Exp, Function::Ln, Function::Log10, Function::Sqrt] {
+            check_slope(|a, _| function.apply(a), [-0.8, 0.0], function);
+        }
+        for operator in [Operator::Add, Operator::Subtract, Operator::Multiply, Operator::Divide, Operator::Power] {
+            for direction in [[1.3, 0.0], [0.0, -0.7], [0.4, 2.0]] {
+                check_slope(|a, b| operator.apply(a, b), direction, operator);
+            }
+        }
+    }
+
+    #[test]
+    fn limits_that_are_flat_have_no_slope() {
+        let varied = |value| Dual { value, slope: 1.0 };
+        assert_eq!(Function::Sqrt.apply(Dual::constant(0.0)).slope, 0.0);
+        assert_eq!(Operator::Power.apply(varied(0.0), Dual::constant(0.0)).slope, 0.0);
+        assert_eq!(Operator::Power.apply(Dual::constant(0.0), varied(2.0)).slope, 0.0);
+        assert_eq!(Operator::Divide.apply(varied(1.0), Function::Exp.apply(varied(800.0))).slope, 0.0);
+    }
+}
