@@ -28,7 +28,7 @@ impl Event<'_> {
     pub const END_LABEL: usize = usize::MAX;
 
     /// Whether observation of the run stopped here. Only `Options::ends` lets such events through.
-    #[inline(always)]
+    #[inline]
     pub fn is_end(&self) -> bool {
         self.label == Self::END_LABEL
     }

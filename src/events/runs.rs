@@ -78,7 +78,7 @@ impl<S: Default> Runs<S> {
     }
 
     /// The group, name and state of the run at this place.
-    #[inline(always)]
+    #[inline]
     pub fn get(&mut self, index: usize) -> (usize, RunName<'_>, &mut S) {
         let ((group, id), state) = self.states.get_index_mut(index).expect("runs are never removed");
         (*group, RunName { file: self.file.as_deref(), id: (!id.is_empty()).then_some(&**id), part: None }, state)
@@ -87,7 +87,7 @@ impl<S: Default> Runs<S> {
     /// The state of the run at this place.
     #[inline]
     pub fn state(&mut self, index: usize) -> &mut S {
-        &mut self.states[index]
+        self.states.get_index_mut(index).expect("runs are never removed").1
     }
 
     /// The place of the last row's run.

@@ -1,6 +1,6 @@
 //! A model's rates as functions of some chosen parameters, with their exact derivatives.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::HashMap;
 
 use anyhow::{Context, Result};
 use nalgebra::DMatrix;
@@ -66,17 +66,6 @@ impl Compiled<'_> {
         Ok(jacobian)
     }
 
-    /// For each link, the varied parameters that its rate mentions, directly or through others.
-    pub fn depends(&self) -> Vec<Vec<usize>> {
-        let mut roots: HashMap<&str, BTreeSet<usize>> = HashMap::new();
-        roots.extend(self.varied.iter().enumerate().map(|(parameter, name)| (name.as_str(), [parameter].into())));
-        for (name, definition) in &self.derived {
-            roots.insert(name, roots_of(definition.names(), &roots));
-        }
-        let rates = &self.model.rates;
-        self.model.edges.iter().map(|edge| roots_of(rates.names_in(edge.rate), &roots).into_iter().collect()).collect()
-    }
-
     /// The model's distinct rates, with their derivatives by the parameter `along`.
     fn evaluate(&self, values: &[f64], along: Option<usize>) -> Result<Vec<Dual>> {
         assert_eq!(values.len(), self.varied.len(), "each varied parameter needs one value");
@@ -91,11 +80,6 @@ impl Compiled<'_> {
         }
         model.rates.evaluate(&model.name, &|name| known.get(name).copied())
     }
-}
-
-/// The varied parameters behind any of these names.
-fn roots_of<'n>(names: impl Iterator<Item = &'n str>, roots: &HashMap<&str, BTreeSet<usize>>) -> BTreeSet<usize> {
-    names.filter_map(|name| roots.get(name)).flatten().copied().collect()
 }
 
 #[cfg(test)]
@@ -120,7 +104,6 @@ mod tests {
         let model = read(TEXT);
         let compiled = model.compile(&["a", "b"]).unwrap();
         assert_eq!(compiled.values().unwrap(), [3.0, 2.0]);
-        assert_eq!(compiled.depends(), [vec![0], vec![0, 1], vec![0, 1], vec![0, 1], vec![], vec![1]]);
         let jacobian = compiled.jacobian(&[3.5, 1.7]).unwrap();
         for (parameter, [da, db]) in [[1e-5, 0.0], [0.0, 1e-5]].into_iter().enumerate() {
             let above = compiled.rates(&[3.5 + da, 1.7 + db]).unwrap();

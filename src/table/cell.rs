@@ -140,6 +140,11 @@ pub(super) fn is_value(text: &str) -> bool {
     content(text) != Content::Text
 }
 
+/// Whether a cell could be what follows a decimal comma, as `25` and `5e-03` could.
+pub(super) fn may_be_fraction(text: &str) -> bool {
+    text.starts_with(|first: char| first.is_ascii_digit()) && !text.contains('.')
+}
+
 /// A clock time or a date in any spelling, or a duration such as `1.5 sec`. Whether it is a valid one shows later.
 fn looks_like_time(text: &str) -> bool {
     let has_clock =

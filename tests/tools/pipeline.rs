@@ -101,7 +101,7 @@ fn what_an_input_cannot_supply_is_refused() {
     shell.refuses("itt-epr s --convergence", 1, &["events or pairs"]);
     shell.refuses("itt-epr d --resolution 1", 1, &["itt-kld"]);
     shell.refuses("itt-epr d --reverse +=+", 1, &["reverses"]);
-    shell.refuses("itt-pairs log --stats | itt-epr", 1, &["first,second,wait"]);
+    shell.refuses("itt-pairs log --stats | itt-epr", 1, &["this is a result"]);
     assert_eq!(shell.row("itt-pairs log | sed 4d | itt-epr").text("p_memory"), "");
 }
 

@@ -39,7 +39,7 @@ impl<'a> Rows<'a> {
     }
 
     /// Starts a row of a run.
-    #[inline(always)]
+    #[inline]
     pub fn run(&mut self, catalog: &Catalog, group: usize, run: usize, name: RunName) -> &mut Self {
         let Some(Some(cells)) = self.runs.get(run) else { return self.new_run(catalog, group, run, name) };
         self.writer.encoded(cells);
@@ -57,7 +57,7 @@ impl<'a> Rows<'a> {
     }
 
     /// Adds a label, or the mark of a run's end.
-    #[inline(always)]
+    #[inline]
     pub fn label(&mut self, catalog: &Catalog, label: usize) -> &mut Self {
         let Some(cell) = self.labels.get(label) else { return self.new_label(catalog, label) };
         self.writer.encoded(cell);

@@ -14,7 +14,7 @@ pub struct RunClock {
 }
 
 impl RunClock {
-    #[inline(always)]
+    #[inline]
     pub fn is_after(&self, stamp: Decimal) -> bool {
         self.stamp.is_some_and(|last| stamp.minus(last).is_negative())
     }
@@ -49,7 +49,7 @@ impl RunClock {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     fn step_to(&mut self, stamp: Decimal) -> Decimal {
         self.stamp.replace(stamp).map_or(Decimal::ZERO, |last| stamp.minus(last))
     }

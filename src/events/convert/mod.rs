@@ -79,12 +79,12 @@ struct RunPart {
 }
 
 impl RunPart {
-    #[inline(always)]
+    #[inline]
     fn span(&self) -> Option<RowSpan> {
         self.span.as_deref().copied()
     }
 
-    #[inline(always)]
+    #[inline]
     fn set_span(&mut self, span: Option<RowSpan>) {
         match (&mut self.span, span) {
             (Some(last), Some(span)) => **last = span,
@@ -198,13 +198,13 @@ impl<'a, F: FnMut(&Catalog, &Event) -> Result<()>> Converter<'a, F> {
         })
     }
 
-    #[inline(always)]
+    #[inline]
     fn part(&mut self, run: usize) -> &mut RunPart {
         &mut self.runs.state(run).part
     }
 
     /// A time in the output's unit.
-    #[inline(always)]
+    #[inline]
     fn scaled(&self, time: Decimal) -> Decimal {
         self.scale.map_or(time, |unit| time.times(unit))
     }

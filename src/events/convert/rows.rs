@@ -54,7 +54,7 @@ impl<F: FnMut(&Catalog, &Event) -> Result<()>> Visitor for Converter<'_, F> {
     }
 
     /// A list of events as the tools write it has the shortest way: its run is looked up once for all its rows.
-    #[inline(always)]
+    #[inline]
     fn repeat_many(&mut self, rows: impl Iterator<Item = (Memo, Decimal)>, taken: &mut usize) -> Result<()> {
         let Some(run) = self.open_run.filter(|_| self.is_stamped_list) else { return Ok(()) };
         let (group, name, RunState { part, parts, .. }) = self.runs.get(run);

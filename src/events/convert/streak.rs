@@ -15,7 +15,7 @@ pub(super) struct Streak {
 
 impl Streak {
     /// Starts after a row that came one frame, `step`, after the one before it.
-    #[inline(always)]
+    #[inline]
     pub fn after(run: usize, meaning: RowMeaning, stamp: Decimal, step: Decimal) -> Self {
         Self { run, meaning, next: stamp.plus(step), step, rows: 0 }
     }

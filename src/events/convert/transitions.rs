@@ -25,7 +25,7 @@ pub enum RowMeaning {
 
 impl RowMeaning {
     /// Whether a row that says this, after one that meaning `last`, changes nothing.
-    #[inline(always)]
+    #[inline]
     pub fn repeats_level(self, last: Self) -> bool {
         match (self, last) {
             (Self::State(state), Self::State(last)) => state == last,

@@ -30,7 +30,7 @@ pub struct Steps {
 }
 
 impl Steps {
-    #[inline(always)]
+    #[inline]
     pub fn add(&mut self, size: f32) {
         self.sum += f64::from(size);
         if size == 0.0 {

@@ -47,7 +47,7 @@ impl FooterSearch {
         Self { are_stamps, ..Self::default() }
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn add(&mut self, time: Decimal) {
         self.last = time.to_f64();
         self.sum += self.last;

@@ -29,7 +29,7 @@ impl Stamper {
     }
 
     /// The time of the next event.
-    #[inline(always)]
+    #[inline]
     pub fn stamp(&mut self, event: &Event) -> Result<Decimal> {
         if event.run >= self.clocks.len() {
             self.clocks.resize(event.run + 1, Decimal::ZERO);

@@ -266,13 +266,15 @@ fn columns(table: &Table) -> Result<[usize; 4]> {
     // The keys of `rate_1/s` and `rate per s`.
     let rate = table.find("rate")?.or(table.matching(&["rate1", "rateper"]).pop());
     let (Some(from), Some(to), Some(rate)) = (table.find("from")?, table.find("to")?, rate) else {
-        if !table.matching(&["sigma", "sigmal", "loglik"]).is_empty() {
-            bail!(
-                "{}: this is a result, and no model; itt-fit --save FILE writes the model that it fitted",
-                table.name
-            );
+        let first_line = table.sample_rows().next().filter(|_| !table.has_header()).unwrap_or_default();
+        if first_line.iter().any(|title| ["sigma", "sigma_l", "loglik"].contains(&title.as_str())) {
+            bail!("{}: this is a result, and no model; itt-fit --save FILE writes the model that it fitted", table.name);
         }
-        bail!("{}: {NEEDED}, but {}", table.name, table.describe());
+        let found = match first_line {
+            [] => table.describe(),
+            _ => format!("its first line is {}", cell::listed(first_line)),
+        };
+        bail!("{}: {NEEDED}, but {found}", table.name);
     };
     Ok([from, to, rate, table.find("label")?.unwrap_or(usize::MAX)])
 }

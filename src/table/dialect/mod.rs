@@ -6,6 +6,7 @@ mod search;
 
 use std::cmp::Reverse;
 
+use super::cell;
 use super::header::Column;
 use super::origin::Origin;
 use super::read::scan::{self, SPACES, Syntax};
@@ -266,9 +267,9 @@ impl Dialect {
         }
     }
 
-    /// Whether some row fills the header's width with empty cells, as a spreadsheet does.
-    pub fn pads_rows(&self) -> bool {
-        self.rows.iter().any(|row| row.full_width == self.full_width && row.cells.len() < row.full_width)
+    /// Whether some row has a note in this column that cannot be the digits after a decimal comma.
+    pub fn has_notes_in(&self, column: usize) -> bool {
+        self.rows.iter().map(|row| row.cell(column)).any(|note| !note.is_empty() && !cell::may_be_fraction(note))
     }
 
     /// Whether the first rows look more like settings than like data.

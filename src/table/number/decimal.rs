@@ -151,7 +151,7 @@ impl Decimal {
     }
 
     /// The product.
-    #[inline(always)]
+    #[inline]
     pub fn times(self, other: Self) -> Self {
         if let (Ok(a), Ok(b)) = (i64::try_from(self.digits), i64::try_from(other.digits))
             && let Some(product) = a.checked_mul(b)
@@ -184,7 +184,7 @@ impl Decimal {
     }
 
     /// The nearest double.
-    #[inline(always)]
+    #[inline]
     pub fn to_f64(self) -> f64 {
         match EXACT_POWERS.get(-self.exponent as usize) {
             Some(power) if self.digits.unsigned_abs() <= 1 << 53 => self.digits as i64 as f64 / power,
@@ -219,7 +219,7 @@ impl Decimal {
     }
 
     /// Appends its shortest text.
-    #[inline(always)]
+    #[inline]
     pub fn write(self, text: &mut Vec<u8>) {
         // Below 1e-9, `write_any` uses an exponent.
         match (self.digits, -self.exponent) {
@@ -252,7 +252,7 @@ impl Decimal {
 }
 
 /// Appends the digits at the start of a text to a number, and returns the rest of the text.
-#[inline(always)]
+#[inline]
 fn append_digits(mut number: i128, mut text: &[u8]) -> (i128, &[u8]) {
     while let [digit @ b'0'..=b'9', rest @ ..] = text {
         (number, text) = (number * 10 + i128::from(digit - b'0'), rest);

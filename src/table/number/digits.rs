@@ -1,7 +1,7 @@
 //! Writes short decimals, as most waiting times are, faster than a double can be formatted.
 
 /// Appends a positive number of up to 16 digits and 15 `places`, with no branch on its length.
-#[inline(always)]
+#[inline]
 pub fn write_short(digits: u64, places: u32, text: &mut Vec<u8>) {
     let all = u128::from(eight_digits(digits / 100_000_000)) | u128::from(eight_digits(digits % 100_000_000)) << 64;
     // The lowest bytes of `all` are the leading zeros, and its highest the trailing ones.
@@ -19,7 +19,7 @@ pub fn write_short(digits: u64, places: u32, text: &mut Vec<u8>) {
 
 /// Eight digits as the bytes of a word, the first in the lowest. Each step divides all its parts at once:
 /// below 10,000, x / 100 is 10,486 x / 2²⁰, and below 100, x / 10 is 103 x / 2¹⁰, both rounded down.
-#[inline(always)]
+#[inline]
 fn eight_digits(number: u64) -> u64 {
     let fours = (number / 10_000) | (number % 10_000) << 32;
     let hundreds = ((fours * 10_486) >> 20) & 0x0000_007F_0000_007F;

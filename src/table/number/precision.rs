@@ -27,7 +27,7 @@ impl Decimal {
     }
 
     /// Whether both have the same digits in the same places, which is quicker to tell than whether they are equal.
-    #[inline(always)]
+    #[inline]
     pub fn is_written_as(self, other: Self) -> bool {
         self.digits == other.digits && self.exponent == other.exponent
     }

@@ -107,7 +107,7 @@ impl Pattern {
         irregular * LINES_PER_IRREGULAR < lines.len()
     }
 
-    #[inline(always)]
+    #[inline]
     fn parts(self, text: &[u8], start: usize, end: usize) -> Option<LineParts<'_>> {
         let (line, length): (&[u8; PADDING], _) = (text.get(start..)?.first_chunk()?, end.checked_sub(start)?);
         let before = if self.column == 0 { 0 } else { find(line, self.separator, self.column - 1)? + 1 };
@@ -124,7 +124,7 @@ impl Pattern {
     }
 
     /// A number's digits, and how many of them follow the decimal mark.
-    #[inline(always)]
+    #[inline]
     fn short_number(self, text: &[u8], parts: &LineParts) -> Option<(u64, u16)> {
         let whole = find(parts.cell, self.decimal_mark, 0).filter(|&whole| whole < parts.size);
         digits_at_end(text.get(..parts.start + parts.size)?.last_chunk()?, parts.size, whole)
@@ -139,7 +139,7 @@ impl Pattern {
 }
 
 /// Lines are too short for a call of `memchr` each to pay. The padding, all zeros, fills the last stride.
-#[inline(always)]
+#[inline]
 fn find_line_ends(text: &[u8], lines: &mut Vec<Plain>) {
     for (start, stride) in (PADDING..).step_by(STRIDE).zip(text[PADDING..].as_chunks::<STRIDE>().0) {
         let mut feeds = stride.as_chunks().0.iter().rfold(0, |feeds, part| feeds << 16 | u64::from(marks(part, b'\n')));
@@ -151,13 +151,13 @@ fn find_line_ends(text: &[u8], lines: &mut Vec<Plain>) {
 }
 
 /// A bit for each place that holds the byte, the first place in the lowest.
-#[inline(always)]
+#[inline]
 pub fn marks(text: &[u8; 16], byte: u8) -> u32 {
     u8x16::new(*text).simd_eq(u8x16::splat(byte)).to_bitmask()
 }
 
 /// The place of a byte among the first 16, after this many like it.
-#[inline(always)]
+#[inline]
 fn find(text: &[u8], byte: u8, skipped: usize) -> Option<usize> {
     let mut marks = marks(text.first_chunk()?, byte);
     for _ in 0..skipped {
@@ -174,7 +174,7 @@ const GROUP: u64 = 100_000_000;
 
 /// Reads the number in the last `size` bytes as 32 digits in two vectors. The `whole` digits before its decimal mark
 /// are loaded from one byte further back, which closes the mark's gap.
-#[inline(always)]
+#[inline]
 fn digits_at_end(window: &[u8; NUMBER + 1], size: usize, whole: Option<usize>) -> Option<(u64, u16)> {
     let count = Some(size - usize::from(whole.is_some())).filter(|count| (1..=NUMBER).contains(count))?;
     let places = whole.map(|whole| count - whole);
@@ -192,7 +192,7 @@ fn digits_at_end(window: &[u8; NUMBER + 1], size: usize, whole: Option<usize>) -
 
 /// The values of 16 of the 32 digits, from place `at` on. Only the last `count` of all are the number's, and only the
 /// last `unshifted` stand after its mark.
-#[inline(always)]
+#[inline]
 fn sixteen_digits(window: &[u8; NUMBER + 1], at: usize, count: usize, unshifted: usize) -> u8x16 {
     let after_mark = vector(&MASKS, at + unshifted);
     let characters = vector(window, at) & !after_mark | vector(window, at + 1) & after_mark;
@@ -200,7 +200,7 @@ fn sixteen_digits(window: &[u8; NUMBER + 1], at: usize, count: usize, unshifted:
 }
 
 /// The numbers that each four digits make.
-#[inline(always)]
+#[inline]
 fn fours(digits: u8x16) -> i32x4 {
     let pairs: i16x8 = cast(digits);
     let (low, high) = (pairs & i16x8::splat(0xFF), pairs >> 8_u32);
@@ -216,17 +216,17 @@ const MASKS: [u8; 64] = {
 };
 
 /// Eight bytes from place `at` on, with zeros for those past the first `length` of the text.
-#[inline(always)]
+#[inline]
 fn masked_word(text: &[u8], at: usize, length: usize) -> u64 {
     word(text, at) & !word(&MASKS, 32 - length + at)
 }
 
-#[inline(always)]
+#[inline]
 fn word(text: &[u8], at: usize) -> u64 {
     u64::from_le_bytes(text[at..at + 8].try_into().expect("eight bytes"))
 }
 
-#[inline(always)]
+#[inline]
 fn vector(text: &[u8], at: usize) -> u8x16 {
     u8x16::new(text[at..at + 16].try_into().expect("sixteen bytes"))
 }

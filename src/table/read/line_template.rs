@@ -21,7 +21,7 @@ impl Margins {
         self.before.iter().flat_map(|word| word.to_le_bytes()).filter(|&byte| byte != 0).count()
     }
 
-    #[inline(always)]
+    #[inline]
     fn slot(self) -> usize {
         // Each word is turned by a third more, so that equal ones do not cancel.
         let mixed =
@@ -30,13 +30,13 @@ impl Margins {
     }
 
     /// The same as `==`, with one branch.
-    #[inline(always)]
+    #[inline]
     fn equals(self, other: Self) -> bool {
         (self.before[0] ^ other.before[0]) | (self.before[1] ^ other.before[1]) | (self.after ^ other.after) == 0
     }
 
     /// Their place in `all`, which gains them unless `places` leads to them. None if there are too many.
-    #[inline(always)]
+    #[inline]
     pub fn place_in(self, all: &mut Vec<Self>, places: &mut [u16; SLOTS]) -> Option<u16> {
         let place = &mut places[self.slot()];
         if !self.equals(all[usize::from(*place)]) {

@@ -225,7 +225,8 @@ impl Table {
             self.sample(i).next().is_some_and(starts_with_digit) && !starts_with_digit(&self.columns[i].title)
         });
         let Self { name, columns, origin, dialect, filled, head, rest } = self;
-        let shape = Shape { columns, commas, pads_rows: dialect.pads_rows(), dialect, filled, digits_column, origin };
+        let has_column_of_notes = dialect.has_notes_in(columns.len());
+        let shape = Shape { columns, commas, has_column_of_notes, dialect, filled, digits_column, origin };
         Body { name, shape, head, rest }
     }
 }

@@ -26,8 +26,8 @@ pub struct Shape {
     pub filled: Vec<usize>,
     /// A column whose first cell starts with a digit, and whose title does not.
     pub digits_column: Option<usize>,
-    /// Whether the first rows are filled up with empty cells.
-    pub pads_rows: bool,
+    /// Whether the first rows have notes just beside the table.
+    pub has_column_of_notes: bool,
     pub origin: Origin,
 }
 
@@ -192,9 +192,12 @@ impl<'a> Row<'a> {
     fn has_notes(&self) -> bool {
         let Shape { columns, dialect, origin, .. } = self.shape;
         let beside = self.text(columns.len());
-        // A spreadsheet pads every line, the header too, to the width of its widest. Where only the header ends in a
-        // comma, digits beside the table may be those after a decimal comma.
-        let may_be_fraction = beside.starts_with(|first: char| first.is_ascii_digit()) && !self.shape.pads_rows;
+        // A spreadsheet pads every line, the header too, to the width of its widest. A decimal comma gives that width
+        // only to a row that was typed without its last separator.
+        let may_be_fraction = dialect.syntax.separator == b','
+            && self.width() == columns.len() + 1
+            && cell::may_be_fraction(&beside)
+            && !self.shape.has_column_of_notes;
         let is_padded = self.width() == dialect.full_width && !may_be_fraction;
         dialect.syntax.separator != SPACES && (origin.format.is_some() || beside.is_empty() || is_padded)
     }

@@ -29,7 +29,7 @@ pub trait Visitor {
     /// Takes as many of the next rows as it can in one loop, and counts them in `taken`. An error is about the row after those.
     ///
     /// The first row that it leaves comes to `repeat`.
-    #[inline(always)]
+    #[inline]
     fn repeat_many(&mut self, _rows: impl Iterator<Item = (Self::Memo, Decimal)>, _taken: &mut usize) -> Result<()> {
         Ok(())
     }

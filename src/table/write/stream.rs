@@ -62,7 +62,7 @@ impl<'a> Writer<'a> {
     }
 
     /// Adds an exact decimal.
-    #[inline(always)]
+    #[inline]
     pub fn decimal(&mut self, value: Decimal) -> &mut Self {
         value.write(&mut self.buffer);
         self.buffer.push(b',');

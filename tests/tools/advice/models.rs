@@ -34,7 +34,7 @@ fn labels_are_chosen_as_advised() {
         check(&ring(labels), &format!("itt-exact pairs {FILE} --dead-time 0.1"), "--visible all", "--visible all");
     }
     let shell = Shell::new();
-    let scgf = "itt-exact scgf two-edges";
+    let scgf = "itt-exact scgf two-edges --at 1";
     check(&shell, scgf, "--visible A:B", "--visible 1:2");
     check(&shell, scgf, "--count traffic", "--count traffic");
     let laplace = Advice::of(&shell, "itt-exact laplace two-edges --method ring");

@@ -41,7 +41,7 @@ fn rows_for_start_and_stop_give_the_dwells_and_the_pauses() {
     let clean = clean.ok("itt-events log --ends").stdout;
     for early in [0.0, 0.001] {
         let stop = |d: Dwell| f64::from(d.start + d.length) - if d.start == dwells[49].start { 0.0 } else { early };
-        let rows = |d: Dwell| format!("{},{1},START\n{:.3},{1},STOP", d.start, d.state, stop(d));
+        let rows = |d: Dwell| format!("{0},{1},START\n{2:.3},{1},STOP", d.start, d.state, stop(d));
         let outcome = shell.with("log", table("time,state,status", &dwells, rows)).ok("itt-events log --ends");
         assert_quiet(&outcome);
         assert_eq!(outcome.stdout, clean);

@@ -74,7 +74,7 @@ impl Sequence {
     }
 
     /// A quick test that most rows pass. The others need `link`.
-    #[inline(always)]
+    #[inline]
     pub fn surely_follows(&self, pair: &[RowSpan; 2]) -> bool {
         self.rule.map_or_else(|| advance(pair) >= 0.0, |rule| rule.fits(pair))
     }

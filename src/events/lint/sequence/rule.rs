@@ -39,12 +39,12 @@ impl StampRule {
         if self.stamps_are_ends { row.length } else { before.length }
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn excess(&self, pair: &[RowSpan; 2]) -> f64 {
         advance(pair) - self.scale * self.length(pair) - self.offset
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn fits(&self, pair: &[RowSpan; 2]) -> bool {
         let error = self.excess(pair).abs() - self.slack;
         error <= 0.0 || (self.is_rounded && error <= self.rounding(pair))
@@ -63,7 +63,7 @@ impl StampRule {
     }
 }
 
-#[inline(always)]
+#[inline]
 pub(super) fn advance([before, row]: &[RowSpan; 2]) -> f64 {
     row.stamp.minus(before.stamp).to_f64()
 }
