@@ -92,7 +92,7 @@ impl Scale {
         let Some(reverse) = reverses.each(&[label])?.remove(0).filter(|reverse| reverse.sign != 0) else {
             bail!(
                 "{} is neither a change of level, such as `a>b`, nor a step with a known reverse; name that with \
-                 --reverse A=B, or read states with itt-events --state",
+                 --reverse A=B, or read states with itt-events --state COL",
                 quoted(label)
             );
         };

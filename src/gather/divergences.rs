@@ -195,7 +195,7 @@ pub fn read(table: Table, catalog: &mut Catalog, groups: &mut BTreeMap<usize, St
             stored.reverses.insert(if row.number(columns[sign])? < 0.0 { (reverse, label) } else { (label, reverse) });
         }
         if stored.totals != totals || stored.rows.insert([cells.label("first"), cells.label("second")], cells.pair_row(totals.circumstances.is_some())?).is_some() {
-            bail!("divergences of two records cannot be merged; merge their summaries (itt-pairs --summary), or keep them apart with itt-kld --tag");
+            bail!("divergences of two records cannot be merged; merge their summaries (itt-pairs --summary), or keep them apart with itt-kld --tag NAME=VALUE");
         }
         Ok(())
     })?;

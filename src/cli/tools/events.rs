@@ -125,7 +125,7 @@ impl Run for Events {
                 &options,
                 &mut catalog,
                 #[inline(always)]
-|catalog, event| {
+                |catalog, event| {
                     if rows.is_empty() {
                         rows.header(
                             catalog,

@@ -268,7 +268,10 @@ fn columns(table: &Table) -> Result<[usize; 4]> {
     let (Some(from), Some(to), Some(rate)) = (table.find("from")?, table.find("to")?, rate) else {
         let first_line = table.sample_rows().next().filter(|_| !table.has_header()).unwrap_or_default();
         if first_line.iter().any(|title| ["sigma", "sigma_l", "loglik"].contains(&title.as_str())) {
-            bail!("{}: this is a result, and no model; itt-fit --save FILE writes the model that it fitted", table.name);
+            bail!(
+                "{}: this is a result, and no model; itt-fit --save FILE writes the model that it fitted",
+                table.name
+            );
         }
         let found = match first_line {
             [] => table.describe(),
