@@ -6,6 +6,7 @@ import io
 import os
 import re
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -13,6 +14,8 @@ import pandas as pd
 NAMES = ["run", "transition", "first", "second", "first_reverse", "second_reverse", "forward", "edge", "state", "from", "to"]
 # The tools write this before text that a spreadsheet would run, and drop it when they read.
 GUARD = "'"
+# From 3.1 on, pandas reads every float exactly without being asked, and warns if it is.
+EXACT_FLOATS: dict[str, Any] = {"float_precision": "round_trip"} if [*map(int, pd.__version__.split(".")[:2])] < [3, 1] else {}
 
 
 class Text(str):
@@ -41,13 +44,13 @@ def read(printed: str) -> pd.DataFrame:
     header = printed.partition("\n")[0].split(",")
     # A summary's checksum covers the spelling of its numbers.
     is_summary = {"summary", "key", "value"} <= set(header)
-    table = pd.read_csv(
+    table: pd.DataFrame = pd.read_csv(
         io.StringIO(printed),
         dtype=str if is_summary else dict.fromkeys(NAMES, str),
         keep_default_na=False,
         na_values=[""],
-        float_precision="round_trip",
         low_memory=False,
+        **EXACT_FLOATS,
     )
     if GUARD not in printed:
         return table

@@ -6,6 +6,7 @@ import warnings
 
 import itt
 import pandas as pd
+from itt._command import run
 
 
 class Module(unittest.TestCase):
@@ -22,13 +23,18 @@ class Module(unittest.TestCase):
         for table in (itt.pairs(events), itt.pairs(events, summary=True), itt.kld(events)):
             self.assertTrue(math.isclose(itt.epr(table).bound[0], direct, rel_tol=1e-9))
 
+    def test_numbers_arrive_exactly(self) -> None:
+        printed = itt.sim("ring", events=1000, seed=1, waits=True)
+        text = run("sim", ["ring"], {"events": 1000, "seed": 1, "waits": True})
+        self.assertEqual(list(printed.wait), [float(line.split(",")[1]) for line in text.splitlines()[1:]])
+
     def test_keywords_are_flags(self) -> None:
         rows = itt.exact("epr", "kinesin", sweep={"f": [-1, 2.5]}, set={"ATP": 100}, quiet=True, work=None)
         self.assertEqual(list(rows.f), [-1, 2.5])
         self.assertIn("cdf", itt.exact("passage", "ring", from_=1, to=3))
 
     def test_names_stay_text(self) -> None:
-        labels = ["+1", "NA", "=x", "#a", "'b"]
+        labels = ["+1", "01", "=x", "#a", "'b"]
         steps = pd.DataFrame({"transition": labels}, index=pd.Index([1, 2, 3, 4, 5], name="time"))
         self.assertEqual(list(itt.events(steps, quiet=True).transition), labels)
 

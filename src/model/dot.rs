@@ -54,10 +54,10 @@ impl Model {
                 width += (WIDTHS[1] - WIDTHS[0]) * net / greatest;
             }
             let style = if transition.label.is_some() { VISIBLE } else { HIDDEN };
-            let text = lines.join("\\n");
+            let text = lines.join("  \\n  ");
             writeln!(
                 sink,
-                "  s{} -> s{} [label=\" {text} \", {style}, penwidth={width:.2}];",
+                "  s{} -> s{} [label=\"  {text}  \", {style}, penwidth={width:.2}];",
                 transition.from, transition.to
             )?;
         }

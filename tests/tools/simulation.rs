@@ -138,7 +138,7 @@ fn a_drawing_marks_the_visible_edges_and_keeps_names_as_text() {
     let dot = shell.ok("itt-exact show m --format dot").stdout;
     assert!(dot.contains(r#"s0 [label="a\"];x"];"#) && dot.contains(r#"s1 [label="b\\N&amp;lt;"];"#), "{dot}");
     let arrows: Vec<&str> = dot.lines().filter(|line| line.contains(" -> ")).collect();
-    assert!(arrows[0].contains(r"[+]\n2") && !arrows[0].contains("dashed") && arrows[1].contains("dashed"), "{dot}");
+    assert!(arrows[0].contains(r"[+]  \n  2") && !arrows[0].contains("dashed") && arrows[1].contains("dashed"), "{dot}");
     shell.refuses("itt-exact epr m --format dot", 2, &["show"]);
 }
 
@@ -150,10 +150,10 @@ fn a_drawing_has_rounded_rates_and_arrows_as_wide_as_their_net_flux() {
     let dot = shell.ok("itt-exact show m --format dot").stdout;
     let arrows: Vec<&str> = dot.lines().filter(|line| line.contains(" -> ")).collect();
     assert!(
-        arrows[..3].iter().all(|arrow| arrow.contains(r" 2.33\nJ = 0.444 ") && arrow.contains("width=6.00")),
+        arrows[..3].iter().all(|arrow| arrow.contains(r" 2.33  \n  J = 0.444 ") && arrow.contains("width=6.00")),
         "{dot}"
     );
-    assert!(arrows[3..].iter().all(|arrow| arrow.contains(r#"" 1 ""#) && arrow.contains("width=0.70")), "{dot}");
+    assert!(arrows[3..].iter().all(|arrow| arrow.contains(r#""  1  ""#) && arrow.contains("width=0.70")), "{dot}");
     let balanced = shell.ok("itt-exact show equilibrium --format dot").stdout;
     assert!(balanced.contains("detailed balance holds") && !balanced.contains("J = "), "{balanced}");
 }

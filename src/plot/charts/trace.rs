@@ -169,8 +169,11 @@ fn histograms(trace: &RawTrace, [low, high]: [f64; 2]) -> Vec<Series> {
     let mut series = vec![Series::new("", Stroke::Signal, outline(&all)).in_black()];
     let mut levels = by_level(&dwells(trace, &trace.samples));
     levels.sort_keys();
-    if levels.len() <= COLOURS {
-        series.extend(levels.iter().map(|(level, signals)| Series::new(*level, Stroke::Signal, outline(signals))));
+    if levels.len() < COLOURS {
+        // The first colour is that of the assigned path.
+        for (colour, (level, signals)) in (1..).zip(&levels) {
+            series.push(Series::new(*level, Stroke::Signal, outline(signals)).coloured(Some(colour)));
+        }
     }
     series
 }
