@@ -1,6 +1,13 @@
 //! Raw samples: their reader, their likelihood, and the assignment of levels or of a motor's steps.
 
+mod finding;
+pub mod levels;
+pub mod likelihood;
+pub mod parts;
 pub mod read;
 mod samples;
+mod statistics;
+pub mod steps;
 
-pub use samples::Samples;
+pub use finding::{FEWEST_SAMPLES, Finding, Unusable};
+pub use samples::{Samples, Trace};

@@ -1,6 +1,9 @@
 //! `itt-signal`.
 
-use anyhow::Result;
+use std::collections::BTreeMap;
+use std::io;
+
+use anyhow::{Result, anyhow, bail};
 use clap::Args;
 
 use crate::cli::console::Console;
@@ -10,13 +13,18 @@ use crate::cli::flags::values;
 use crate::cli::start::Run;
 use crate::cli::streams::input;
 use crate::cli::streams::output::Output;
-use crate::events::Catalog;
+use crate::diagnostic::Warning;
+use crate::events::{Catalog, END};
 use crate::output::report::signal as report;
-use crate::signal::Samples;
+use crate::signal::levels::{LEVEL_LIMIT, assign};
+use crate::signal::parts::{Event, Part, level_parts, step_events};
 use crate::signal::read::{SampleOptions, SampleReader};
+use crate::signal::steps::find_steps;
+use crate::signal::{Finding, Samples, Trace};
 use crate::table::Writer;
 
 const SIGNAL: &str = "The signal (COL is a name, or a number from 1)";
+const ASSIGN: &str = "What to assign";
 
 /// Turn raw samples into events: changes of level, or a motor's steps
 #[derive(Args)]
@@ -36,8 +44,20 @@ pub struct Signal {
     /// Average each N samples first
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..), help_heading = SIGNAL)]
     bin: Option<u32>,
-    /// Write the samples as run,time,signal, for itt-fit and itt-plot
-    #[arg(long)]
+    /// The number of levels [default: chosen from the record]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(2..=LEVEL_LIMIT as i64), help_heading = ASSIGN)]
+    levels: Option<u8>,
+    /// End a run at this level, as after bleaching; repeatable
+    #[arg(long, value_name = "LEVEL", help_heading = ASSIGN)]
+    gap: Vec<u8>,
+    /// Find the steps of a position, in place of levels
+    #[arg(long, conflicts_with_all = ["levels", "gap", "samples"], help_heading = ASSIGN)]
+    staircase: bool,
+    /// Label a step by its nearest multiple of X: +1, +2, -1, …; a multiple of zero is no event
+    #[arg(long, value_name = "X", requires = "staircase", value_parser = values::positive, allow_negative_numbers = true, help_heading = ASSIGN)]
+    step_size: Option<f64>,
+    /// Write the samples as run,time,signal, for itt-fit and itt-plot, and no events
+    #[arg(long, help_heading = ASSIGN)]
     samples: bool,
     #[command(flatten)]
     timing: Timing,
@@ -72,31 +92,82 @@ impl Signal {
         console.warnings.extend(catalog.closing_warnings());
         Ok(groups)
     }
+
+    /// A group's traces as they are to be written.
+    fn process(&self, samples: &Samples, place: &str, console: &Console) -> Result<Vec<Part>> {
+        let whole = |(trace, events): (usize, Vec<Event>)| {
+            let Trace { name, values } = &samples.traces[trace];
+            Part { trace, name: name.clone(), range: 0..values.len(), events }
+        };
+        let refusal = |unusable| anyhow!("{}{}", report::heading(place), report::refusal(unusable));
+        let tell = |account: String, findings: &[Finding]| {
+            console.note(format_args!("{}{account}", report::heading(place)));
+            console.warnings.extend(findings.iter().map(|finding| report::warning(finding).at(place.to_owned())));
+        };
+        if self.staircase {
+            let found = find_steps(&samples.traces, self.step_size).map_err(refusal)?;
+            tell(report::steps(&found), &found.findings);
+            let events = found.steps.iter().map(|steps| step_events(steps, self.step_size));
+            return Ok(events.enumerate().map(whole).collect());
+        }
+        if self.samples && self.gap.is_empty() {
+            return Ok(vec![Vec::new(); samples.traces.len()].into_iter().enumerate().map(whole).collect());
+        }
+        let mut found = assign(&samples.traces, self.levels.map(usize::from)).map_err(refusal)?;
+        if let Some(level) = self.gap.iter().find(|&&level| usize::from(level) >= found.levels.len()) {
+            bail!("{}--gap {level} names no level: {}", report::heading(place), report::levels(&found));
+        }
+        let is_gap = |level: usize| self.gap.contains(&(level as u8));
+        found.findings.retain(|finding| !matches!(finding, Finding::DarkLevel { level, .. } if is_gap(*level)));
+        tell(report::levels(&found), &found.findings);
+        let parts =
+            found.paths.iter().enumerate().flat_map(|(trace, path)| level_parts(samples, trace, path, &self.gap));
+        Ok(parts.collect())
+    }
 }
 
 impl Run for Signal {
     fn run(self, console: &Console, output: &mut Output) -> Result<()> {
         let mut catalog = self.inputs.catalog();
         let groups = self.read(&mut catalog, console)?;
-        anyhow::ensure!(self.samples, "give --samples");
-        write_samples(&groups, &catalog, output)
-    }
-}
+        let mut all = Vec::new();
+        for samples in &groups {
+            all.push(self.process(samples, &catalog.conditions(samples.group, "").describe(), console)?);
+        }
+        if !self.samples && all.iter().flatten().all(|part| part.events.is_empty()) {
+            console.warn(
+                Warning::new("no run has an event").remedy("look at the signal with itt-signal --samples | itt-plot"),
+            );
+        }
 
-fn time_column(catalog: &Catalog) -> &'static str {
-    if catalog.in_seconds() { "time_s" } else { "time" }
-}
-
-fn write_samples(groups: &[Samples], catalog: &Catalog, output: &mut Output) -> Result<()> {
-    let mut writer = Writer::new(output);
-    writer.texts(catalog.condition_columns()).texts(["run", time_column(catalog), "signal"]).end()?;
-    for samples in groups {
-        for trace in &samples.traces {
-            let cells = Writer::encode(catalog.condition_values(samples.group).chain([trace.name.as_str()]));
-            for (index, &value) in trace.values.iter().enumerate() {
-                writer.encoded(&cells).decimal(samples.time_of(index)).number(value).end()?;
+        let mut writer = Writer::new(output);
+        let time = if catalog.in_seconds() { "time_s" } else { "time" };
+        let columns = if self.samples { ["run", time, "signal"] } else { ["run", "transition", time] };
+        writer.texts(catalog.condition_columns()).texts(columns).end()?;
+        for (samples, parts) in groups.iter().zip(all) {
+            for part in parts {
+                let cells = Writer::encode(catalog.condition_values(samples.group).chain([part.name.as_str()]));
+                if self.samples {
+                    write_samples(&mut writer, &cells, samples, &part)?;
+                } else {
+                    write_events(&mut writer, &cells, samples, &part)?;
+                }
             }
         }
+        Ok(writer.flush()?)
     }
-    Ok(writer.flush()?)
+}
+
+fn write_samples(writer: &mut Writer, cells: &[u8], samples: &Samples, part: &Part) -> io::Result<()> {
+    let mut values = samples.traces[part.trace].values[part.range.clone()].iter().enumerate();
+    values.try_for_each(|(index, &value)| writer.encoded(cells).decimal(samples.time_of(index)).number(value).end())
+}
+
+fn write_events(writer: &mut Writer, cells: &[u8], samples: &Samples, part: &Part) -> io::Result<()> {
+    let mut labels = BTreeMap::new();
+    for &Event { time, change } in &part.events {
+        let label = labels.entry(change).or_insert_with(|| Writer::encode([change.label()]));
+        writer.encoded(cells).encoded(label).decimal(samples.time_of(time)).end()?;
+    }
+    writer.encoded(cells).texts([END]).decimal(samples.time_of(part.range.len())).end()
 }
