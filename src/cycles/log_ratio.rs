@@ -8,14 +8,16 @@
 //! (N + M) eᵃ q² − [(N + l) eᵃ + M + k] q + k + l = 0.
 //! ```
 
+use std::convert::Infallible;
+
 use statrs::function::erf::erfc;
+
+use crate::numeric::bisection;
 
 /// Each count is moved so far against the claim, which keeps the test near its level down to counts of zero.
 const CONTINUITY: f64 = 0.5;
 /// Beyond any log-ratio that two counts of 64 bits can prove.
 const FARTHEST: f64 = 100.0;
-/// Halvings that narrow that range to the precision of a double.
-const HALVINGS: usize = 60;
 
 /// How often something came true, in how many trials.
 #[derive(Clone, Copy, Debug)]
@@ -71,15 +73,12 @@ impl LogRatio {
 
 /// The greatest log-ratio at which something holds that holds at all lesser ones, or −∞ if there is none.
 pub fn greatest(holds: impl Fn(f64) -> bool) -> f64 {
-    let (mut low, mut high) = (-FARTHEST, FARTHEST);
-    if !holds(low) {
+    if !holds(-FARTHEST) {
         return f64::NEG_INFINITY;
     }
-    for _ in 0..HALVINGS {
-        let middle = 0.5 * (low + high);
-        if holds(middle) { low = middle } else { high = middle }
-    }
-    low
+    let sign = |log_ratio| Ok::<_, Infallible>(if holds(log_ratio) { -1.0 } else { 1.0 });
+    let Ok(greatest) = bisection::root([-FARTHEST, FARTHEST], sign);
+    greatest
 }
 
 #[cfg(test)]

@@ -13,6 +13,8 @@ mod ring;
 mod size_limits;
 mod spectrum;
 mod steady_state;
+#[cfg(test)]
+mod tests;
 mod uncertainty_relation;
 mod waiting_times;
 

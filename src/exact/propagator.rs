@@ -7,6 +7,9 @@
 //! That gives a short step, and squaring gives the longer ones. Squaring would double the rounding error each time, so
 //! each column is rescaled to hold, with what it has lost, exactly 1. The `exp` of `nalgebra` loses accuracy silently
 //! as rate × time grows.
+//!
+//! A fit uses `numeric::leaking_chain` instead, which carries derivatives and an exponent for each entry. This one has
+//! neither, so that it reaches thousands of states, and it also follows what has left by each exit.
 
 use std::collections::VecDeque;
 

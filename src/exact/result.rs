@@ -140,7 +140,7 @@ pub fn edge_current(steady: &Steady, reverses: &Reverses) -> Result<f64> {
 }
 
 /// Where a current that depends on a parameter changes sign, by bisection to the last digit.
-pub fn stall([mut low, mut high]: [f64; 2], current: impl Fn(f64) -> Result<f64>) -> Result<f64> {
+pub fn stall([low, high]: [f64; 2], current: impl Fn(f64) -> Result<f64>) -> Result<f64> {
     let ends = [current(low)?, current(high)?];
     if ends == [0.0; 2] {
         bail!("the current vanishes at both ends of the range, so there is no single stall; check the model");
@@ -152,16 +152,5 @@ pub fn stall([mut low, mut high]: [f64; 2], current: impl Fn(f64) -> Result<f64>
     if let Some(end) = ends.iter().position(|&current| current == 0.0) {
         return Ok([low, high][end]);
     }
-    loop {
-        let middle = 0.5 * low + 0.5 * high;
-        let at_middle = current(middle)?;
-        if at_middle == 0.0 || middle == low || middle == high {
-            return Ok(middle);
-        }
-        if at_middle.signum() == ends[0].signum() {
-            low = middle;
-        } else {
-            high = middle;
-        }
-    }
+    crate::numeric::bisection::root(if ends[0] < 0.0 { [low, high] } else { [high, low] }, current)
 }

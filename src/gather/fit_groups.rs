@@ -48,8 +48,9 @@ impl Group {
             let bound = bound.and_then(|estimate| Some(estimate.bound.as_ref()?.value));
 
             let blind_time = || blind_time(summary, labels, reverses);
-            let detector =
-                fit_detector::coarser(&observed, &run_names, summary.frame_time(), blind_time, levels.is_some());
+            // Rounded stamps are no frames, and the likelihood allows for them.
+            let frame = summary.frame_time().filter(|_| observed.tick().is_none());
+            let detector = fit_detector::coarser(&observed, &run_names, frame, blind_time, levels.is_some());
             let p_runs = model_free.and_then(|estimate| estimate.p_runs);
             let pooled = p_runs.filter(|&p| p < WARNING_LEVEL && collector.has_summaries);
             let mut findings = Vec::from_iter(detector.map(Finding::CoarserDetector));

@@ -135,7 +135,6 @@ impl<'a> Collector<'a> {
     fn check(&self, group: usize, pair @ [first, second]: [usize; 2], wait: f64) -> Result<()> {
         match (self.successions[first][second], &self.groups[group].rule) {
             (Succession::Never, _) => Err(fit_refusals::forbidden_pair(self.scheme, pair)),
-            (Succession::Later, _) if wait == 0.0 => Err(fit_refusals::same_time(self.scheme, pair)),
             (_, Some(rule)) if !rule.allows(wait) => Err(fit_refusals::between_frames(wait, rule.resolution.unit())),
             _ => Ok(()),
         }
@@ -157,7 +156,7 @@ impl<'a> Collector<'a> {
         let Events { rule, batches, runs, .. } = std::mem::take(&mut self.groups[group]);
         let (summary, names) = (&gathered.summaries[group], &gathered.catalog.labels);
         let labels = self.scheme.labels.len();
-        let (observed, run_names) = if let Some(rule) = rule {
+        let (mut observed, run_names) = if let Some(rule) = rule {
             fit_detector::impose(rule, labels, runs.into_values().collect())?
         } else if self.needs_order {
             let (run_names, runs) = runs.into_values().unzip();
@@ -173,6 +172,14 @@ impl<'a> Collector<'a> {
         if observed.duration() < 1e-100 {
             bail!("all events happen at the same time, so there is no rate; check the column of times");
         }
+        // Hidden transitions fit between two events of one stamp only if the stamps are known to be rounded.
+        let divisor = summary.frame_time();
+        for (pair @ &[first, second], samples) in observed.waits.iter().filter(|([_, second], _)| *second < labels) {
+            if self.successions[first][second] == Succession::Later && samples[0].wait == 0.0 && divisor.is_none() {
+                return Err(fit_refusals::same_time(self.scheme, *pair));
+            }
+        }
+        observed.settle_tick(divisor);
         Ok((observed, run_names))
     }
 

@@ -22,3 +22,18 @@ pub fn chi_squared_with_tail(tail: f64, df: f64) -> f64 {
 pub fn x_log(x: f64, y: f64) -> f64 {
     if x > 0.0 { x * (x / y).ln() } else { 0.0 }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::numeric::checks::assert_close;
+
+    #[test]
+    fn even_degrees_of_freedom_have_their_closed_forms() {
+        for chi2 in [0.01_f64, 3.0, 40.0, 900.0] {
+            assert_close(chi_squared_tail(chi2, 2.0), (-0.5 * chi2).exp(), 1e-11);
+            assert_close(chi_squared_tail(chi2, 4.0), (1.0 + 0.5 * chi2) * (-0.5 * chi2).exp(), 1e-11);
+        }
+        assert_close(chi_squared_with_tail(0.05, 1.0), 1.959_963_984_540_054_f64.powi(2), 1e-10);
+    }
+}

@@ -1,18 +1,11 @@
 //! Matrices that carry their derivatives, so that one piece of code serves exact values and fits.
-//!
-//! Each row holds its values and then each of their derivatives. So the same numbers are one wide matrix and one tall
-//! one, and the product rule (AB)′ = A B′ + A′ B takes two ordinary products, however many derivatives there are.
 
 use std::ops::Mul;
 
 use super::dual_numbers::add_scaled;
+use super::dual_product::{Sizes, combine, multiply};
 
-use nalgebra::{DMatrixView, DMatrixViewMut, Dyn};
-
-/// From so many rows and columns on, nalgebra multiplies in blocks. Below, it is several times slower than our loops.
-const BLOCKED_FROM: usize = 6;
-
-/// A matrix in layers: the values, and their derivative by each of some parameters.
+/// A matrix of dual numbers, row after row.
 #[derive(Clone)]
 pub struct DualMatrix {
     rows: usize,
@@ -31,7 +24,7 @@ impl DualMatrix {
     pub fn selecting(ones: &[usize], columns: usize, layers: usize) -> Self {
         let mut matrix = Self::zeros(ones.len(), columns, layers);
         for (row, &column) in ones.iter().enumerate() {
-            matrix.line_mut(row, 0)[column] = 1.0;
+            matrix.entry_mut(row, column)[0] = 1.0;
         }
         matrix
     }
@@ -48,27 +41,33 @@ impl DualMatrix {
         self.layers
     }
 
-    /// One layer of one row.
+    /// An entry with its derivatives.
     #[inline]
-    pub fn line(&self, row: usize, layer: usize) -> &[f64] {
-        &self.numbers[(row * self.layers + layer) * self.columns..][..self.columns]
+    pub fn entry(&self, row: usize, column: usize) -> &[f64] {
+        &self.numbers[(row * self.columns + column) * self.layers..][..self.layers]
     }
 
     /// The same, to change.
     #[inline]
-    pub fn line_mut(&mut self, row: usize, layer: usize) -> &mut [f64] {
-        &mut self.numbers[(row * self.layers + layer) * self.columns..][..self.columns]
+    pub fn entry_mut(&mut self, row: usize, column: usize) -> &mut [f64] {
+        &mut self.numbers[(row * self.columns + column) * self.layers..][..self.layers]
+    }
+
+    /// All entries of a row.
+    fn row(&self, row: usize) -> &[f64] {
+        let length = self.columns * self.layers;
+        &self.numbers[row * length..][..length]
     }
 
     /// An entry without its derivatives.
     #[inline]
     pub fn value(&self, row: usize, column: usize) -> f64 {
-        self.line(row, 0)[column]
+        self.entry(row, column)[0]
     }
 
     /// The greatest size of a value.
     pub fn largest(&self) -> f64 {
-        (0..self.rows).flat_map(|row| self.line(row, 0)).fold(0.0, |top, value| top.max(value.abs()))
+        self.numbers.iter().step_by(self.layers).fold(0.0, |top, value| top.max(value.abs()))
     }
 
     pub fn scaled(mut self, factor: f64) -> Self {
@@ -89,17 +88,15 @@ impl DualMatrix {
     /// Σ weight · term, as far as both lists go.
     pub fn mixture(weights: &[f64], terms: &[Self]) -> Self {
         let mut sum = Self::zeros(terms[0].rows, terms[0].columns, terms[0].layers);
-        for (&weight, term) in weights.iter().zip(terms).filter(|(weight, _)| **weight != 0.0) {
-            sum.add(weight, term);
-        }
+        combine(&mut sum.numbers, weights.iter().zip(terms).map(|(&weight, term)| (weight, &term.numbers[..])));
         sum
     }
 
     /// Adds `factor` times a smaller matrix, whose first entry goes to this row and column.
     pub fn add_block(&mut self, [row, column]: [usize; 2], factor: f64, block: &Self) {
-        let lines = self.numbers[row * self.layers * self.columns..].chunks_exact_mut(self.columns);
-        for (line, term) in lines.zip(block.numbers.chunks_exact(block.columns)) {
-            add_scaled(&mut line[column..], factor, term);
+        for at in 0..block.rows {
+            let first = ((row + at) * self.columns + column) * self.layers;
+            add_scaled(&mut self.numbers[first..], factor, block.row(at));
         }
     }
 
@@ -107,19 +104,19 @@ impl DualMatrix {
     pub fn beside<'a>(parts: impl IntoIterator<Item = &'a Self>) -> Self {
         let parts: Vec<&Self> = parts.into_iter().collect();
         let columns = parts.iter().map(|part| part.columns).sum();
-        let (mut whole, mut column) = (Self::zeros(parts[0].rows, columns, parts[0].layers), 0);
-        for part in parts {
-            whole.add_block([0, column], 1.0, part);
-            column += part.columns;
+        let (rows, layers) = (parts[0].rows, parts[0].layers);
+        let mut numbers = Vec::with_capacity(rows * columns * layers);
+        for row in 0..rows {
+            parts.iter().for_each(|part| numbers.extend_from_slice(part.row(row)));
         }
-        whole
+        Self { rows, columns, layers, numbers }
     }
 
-    /// So many successive columns.
+    /// Some successive columns.
     pub fn slice(&self, first: usize, columns: usize) -> Self {
         let mut numbers = Vec::with_capacity(self.rows * self.layers * columns);
-        for line in self.numbers.chunks_exact(self.columns) {
-            numbers.extend_from_slice(&line[first..first + columns]);
+        for row in 0..self.rows {
+            numbers.extend_from_slice(&self.row(row)[first * self.layers..][..columns * self.layers]);
         }
         Self { columns, numbers, ..*self }
     }
@@ -140,8 +137,8 @@ impl DualMatrix {
 
     pub fn pick_columns(&self, columns: &[usize]) -> Self {
         let mut numbers = Vec::with_capacity(self.rows * self.layers * columns.len());
-        for line in self.numbers.chunks_exact(self.columns) {
-            numbers.extend(columns.iter().map(|&column| line[column]));
+        for row in 0..self.rows {
+            columns.iter().for_each(|&column| numbers.extend_from_slice(self.entry(row, column)));
         }
         Self { columns: columns.len(), numbers, ..*self }
     }
@@ -149,9 +146,9 @@ impl DualMatrix {
     /// The same with zeros where a row and column are not to be kept.
     pub fn masked(&self, keep: impl Fn(usize, usize) -> bool) -> Self {
         let mut masked = self.clone();
-        for (place, line) in masked.numbers.chunks_exact_mut(self.columns).enumerate() {
-            for column in (0..self.columns).filter(|&column| !keep(place / self.layers, column)) {
-                line[column] = 0.0;
+        for row in 0..self.rows {
+            for column in (0..self.columns).filter(|&column| !keep(row, column)) {
+                masked.entry_mut(row, column).fill(0.0);
             }
         }
         masked
@@ -159,8 +156,11 @@ impl DualMatrix {
 
     /// One column with the sum of each row.
     pub fn row_sums(&self) -> Self {
-        let numbers = self.numbers.chunks_exact(self.columns).map(|line| line.iter().sum()).collect();
-        Self { columns: 1, numbers, ..*self }
+        let mut sums = Self::zeros(self.rows, 1, self.layers);
+        for row in 0..self.rows {
+            (0..self.columns).for_each(|column| add_scaled(sums.entry_mut(row, 0), 1.0, self.entry(row, column)));
+        }
+        sums
     }
 }
 
@@ -168,69 +168,9 @@ impl Mul for &DualMatrix {
     type Output = DualMatrix;
 
     fn mul(self, right: Self) -> DualMatrix {
-        let (rows, inner, columns, layers) = (self.rows, self.columns, right.columns, self.layers);
-        let mut product = DualMatrix::zeros(rows, columns, layers);
-        let values = Strided { numbers: &self.numbers, rows, columns: inner, stride: layers * inner };
-        let wide =
-            Strided { numbers: &right.numbers, rows: inner, columns: layers * columns, stride: layers * columns };
-        add_product(&mut product.numbers, values, wide);
-        if layers > 1 {
-            add_product(
-                &mut product.numbers,
-                Strided { rows: rows * layers, stride: inner, ..values },
-                Strided { columns, ..wide },
-            );
-            // Both products have added the values.
-            for row in 0..rows {
-                product.line_mut(row, 0).iter_mut().for_each(|value| *value *= 0.5);
-            }
-        }
+        let sizes = Sizes { rows: self.rows, inner: self.columns, columns: right.columns, width: self.layers };
+        let mut product = DualMatrix::zeros(sizes.rows, sizes.columns, sizes.width);
+        multiply(&mut product.numbers, &self.numbers, &right.numbers, sizes);
         product
     }
-}
-
-/// An ordinary matrix, whose rows begin `stride` numbers apart.
-#[derive(Clone, Copy)]
-struct Strided<'a> {
-    numbers: &'a [f64],
-    rows: usize,
-    columns: usize,
-    stride: usize,
-}
-
-impl<'a> Strided<'a> {
-    /// nalgebra stores columns where we store rows, so it sees the transpose.
-    fn transposed(self) -> DMatrixView<'a, f64, Dyn, Dyn> {
-        DMatrixView::from_slice_with_strides(self.numbers, self.columns, self.rows, 1, self.stride)
-    }
-}
-
-fn add_product(sums: &mut [f64], left: Strided, right: Strided) {
-    if left.rows.min(left.columns).min(right.columns) >= BLOCKED_FROM {
-        let mut sums = DMatrixViewMut::from_slice(sums, right.columns, left.rows);
-        return sums.gemm(1.0, &right.transposed(), &left.transposed(), 1.0);
-    }
-    let mut first = 0;
-    while first < right.columns {
-        first += match right.columns - first {
-            1 => add_strip::<1>(sums, left, right, first),
-            2 => add_strip::<2>(sums, left, right, first),
-            3 => add_strip::<3>(sums, left, right, first),
-            5 => add_strip::<5>(sums, left, right, first),
-            4 | 6 | 7 => add_strip::<4>(sums, left, right, first),
-            _ => add_strip::<8>(sums, left, right, first),
-        };
-    }
-}
-
-/// Adds `N` columns of a product, whose sums stay in registers, and returns `N`.
-fn add_strip<const N: usize>(sums: &mut [f64], left: Strided, right: Strided, first: usize) -> usize {
-    for row in 0..left.rows {
-        let mut strip = [0.0; N];
-        for (inner, &factor) in left.numbers[row * left.stride..][..left.columns].iter().enumerate() {
-            add_scaled(&mut strip, factor, &right.numbers[inner * right.stride + first..][..N]);
-        }
-        add_scaled(&mut sums[row * right.columns + first..][..N], 1.0, &strip);
-    }
-    N
 }

@@ -5,7 +5,10 @@
 
 use std::ops::{Index, IndexMut};
 
-use nalgebra::DMatrix;
+use nalgebra::{DMatrix, DMatrixView};
+
+/// nalgebra multiplies in blocks if all sizes exceed this, and slowly otherwise.
+const BLOCKED_ABOVE: usize = 5;
 
 /// A list of dual numbers of one width, which is 1 where no derivative is wanted.
 #[derive(Clone)]
@@ -15,7 +18,7 @@ pub struct Duals {
 }
 
 impl Duals {
-    /// So many zeros.
+    /// A list of zeros.
     pub fn zeros(count: usize, width: usize) -> Self {
         Self { width, numbers: vec![0.0; count * width] }
     }
@@ -33,6 +36,16 @@ impl Duals {
     /// Sets all to zero.
     pub fn clear(&mut self) {
         self.numbers.fill(0.0);
+    }
+
+    /// All numbers, one dual number after another.
+    pub fn numbers(&self) -> &[f64] {
+        &self.numbers
+    }
+
+    /// The same, to change.
+    pub fn numbers_mut(&mut self) -> &mut [f64] {
+        &mut self.numbers
     }
 }
 
@@ -66,7 +79,7 @@ pub fn add_product(sum: &mut [f64], factor: f64, a: &[f64], b: &[f64]) {
 /// One term of a sum of products: two dual numbers, and a constant factor.
 pub type Product<'a> = (f64, &'a [f64], &'a [f64]);
 
-/// sum = Σ factor · a · b. This is where a fit spends its time, so a few places at once are summed in registers.
+/// sum = Σ factor · a · b. A few places at once are summed in registers.
 #[inline]
 pub fn set_sum_of_products(sum: &mut [f64], terms: &[Product]) {
     match sum.len() {
@@ -128,8 +141,19 @@ pub fn take_log(a: &mut [f64]) {
 
 /// Σ s sᵀ over vectors of this length that lie one after another.
 pub fn outer_products(vectors: Vec<f64>, length: usize) -> DMatrix<f64> {
-    let columns = DMatrix::from_vec(length, vectors.len().checked_div(length).unwrap_or(0), vectors);
-    &columns * columns.transpose()
+    let count = vectors.len().checked_div(length).unwrap_or(0);
+    let mut sum = DMatrix::zeros(length, length);
+    if count.min(length) <= BLOCKED_ABOVE {
+        for vector in vectors.chunks_exact(length.max(1)) {
+            for (column, &factor) in sum.as_mut_slice().chunks_exact_mut(length).zip(vector) {
+                add_scaled(column, factor, vector);
+            }
+        }
+    } else {
+        let rows = DMatrixView::from_slice_with_strides(&vectors, count, length, length, 1);
+        sum.gemm(1.0, &DMatrixView::from_slice(&vectors, length, count), &rows, 0.0);
+    }
+    sum
 }
 
 /// sums += factor · terms, for a constant factor.
@@ -137,5 +161,39 @@ pub fn outer_products(vectors: Vec<f64>, length: usize) -> DMatrix<f64> {
 pub fn add_scaled(sums: &mut [f64], factor: f64, terms: &[f64]) {
     for at in 0..sums.len().min(terms.len()) {
         sums[at] += factor * terms[at];
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::numeric::checks::assert_derivatives;
+
+    #[test]
+    fn products_quotients_and_logarithms_have_their_derivatives() {
+        // The sums of products take another path for each of these widths.
+        for count in [2, 5, 17] {
+            let values: Vec<f64> = (0..count).map(|at| 0.3 + f64::from(at)).collect();
+            assert_derivatives(&values, 1e-8, |x| {
+                let terms: Vec<Product> = (1..x.count()).map(|at| (at as f64, &x[at - 1], &x[at])).collect();
+                let mut sum = vec![9.0; x.width()];
+                set_sum_of_products(&mut sum, &terms);
+                let mut quotient = sum.clone();
+                add_product(&mut quotient, 2.5, &x[0], &x[0]);
+                divide(&mut quotient, &x[1]);
+                let mut log = quotient.clone();
+                take_log(&mut log);
+                vec![sum, quotient, log]
+            });
+        }
+    }
+
+    #[test]
+    fn outer_products_are_the_gram_matrix_at_small_and_large_sizes() {
+        for [count, length] in [[3, 2], [40, 9]] {
+            let vectors = DMatrix::from_fn(length, count, |row, column| ((7 * row + column * column) as f64).sin());
+            let sum = outer_products(vectors.as_slice().to_vec(), length);
+            assert!((sum - &vectors * vectors.transpose()).amax() < 1e-12);
+        }
     }
 }

@@ -66,12 +66,17 @@ pub fn mirror_sign(k: usize) -> f64 {
 
 /// The first Lₖ(x).
 pub fn values(x: f64, count: usize) -> Vec<f64> {
-    classical(2.0 * x - 1.0, count).iter().enumerate().map(|(k, value)| value * norm(k)).collect()
+    centred(2.0 * x - 1.0).take(count).collect()
+}
+
+/// All Lₖ at a place z on (−1, 1), which stands for x = (1 + z) / 2.
+pub fn centred(z: f64) -> impl Iterator<Item = f64> {
+    classical(z).enumerate().map(|(k, value)| value * norm(k))
 }
 
 /// The integrals of the first Lₖ from x to 1.
 pub fn integrals_from(x: f64, count: usize) -> Vec<f64> {
-    let p = classical(2.0 * x - 1.0, count + 1);
+    let p: Vec<f64> = classical(2.0 * x - 1.0).take(count + 1).collect();
     (0..count).map(|k| if k == 0 { 1.0 - x } else { (p[k - 1] - p[k + 1]) / (2.0 * norm(k)) }).collect()
 }
 
@@ -79,14 +84,13 @@ fn norm(k: usize) -> f64 {
     (2.0 * k as f64 + 1.0).sqrt()
 }
 
-/// The first Pₖ(z) on (−1, 1), by Bonnet's recursion.
-fn classical(z: f64, count: usize) -> Vec<f64> {
-    let mut p = vec![1.0; count];
-    for k in 1..count {
-        let (order, second_last) = (k as f64, if k > 1 { p[k - 2] } else { 0.0 });
-        p[k] = ((2.0 * order - 1.0) * z * p[k - 1] - (order - 1.0) * second_last) / order;
-    }
-    p
+/// All Pₖ(z) on (−1, 1), by Bonnet's recursion.
+fn classical(z: f64) -> impl Iterator<Item = f64> {
+    (0_u32..).map(f64::from).scan([0.0, 1.0], move |last_two, k| {
+        let [lower, value] = *last_two;
+        *last_two = [value, ((2.0 * k + 1.0) * z * value - k * lower) / (k + 1.0)];
+        Some(value)
+    })
 }
 
 /// Gauss's nodes and weights on (0, 1).
@@ -98,7 +102,7 @@ fn gauss(count: usize) -> Vec<(f64, f64)> {
     for root in 0..count {
         let (mut z, mut slope) = ((std::f64::consts::PI * (root as f64 + 0.75) / (n + 0.5)).cos(), 0.0);
         for _ in 0..STEPS {
-            let p = classical(z, count + 1);
+            let p: Vec<f64> = classical(z).take(count + 1).collect();
             slope = n * (z * p[count] - p[count - 1]) / (z * z - 1.0);
             z -= p[count] / slope;
         }
@@ -111,5 +115,55 @@ fn gauss(count: usize) -> Vec<(f64, f64)> {
 fn add_outer(sums: &mut [Vec<f64>], weight: f64, column: &[f64], row: &[f64]) {
     for (sums, a) in sums.iter_mut().zip(column) {
         sums.iter_mut().zip(row).for_each(|(sum, b)| *sum += weight * a * b);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::numeric::checks::assert_close;
+
+    /// ∫ over an interval, by a rule that is exact to degree 39.
+    fn integral([low, high]: [f64; 2], function: impl Fn(f64) -> f64) -> f64 {
+        gauss(20).iter().map(|(x, weight)| weight * (high - low) * function(low + x * (high - low))).sum()
+    }
+
+    fn sum_of_series(coefficients: &[f64], x: f64) -> f64 {
+        coefficients.iter().zip(values(x, coefficients.len())).map(|(coefficient, value)| coefficient * value).sum()
+    }
+
+    #[test]
+    fn the_rule_integrates_powers_and_the_polynomials_are_orthonormal() {
+        for power in [0, 1, 8, 39] {
+            assert_close(integral([0.0, 1.0], |x| x.powi(power)), 1.0 / f64::from(power + 1), 1e-13);
+        }
+        for j in 0..8 {
+            assert!((integrals_from(0.3, 8)[j] - integral([0.3, 1.0], |x| values(x, 8)[j])).abs() < 1e-14);
+            for k in 0..8 {
+                let overlap = integral([0.0, 1.0], |x| values(x, 8)[j] * values(x, 8)[k]);
+                assert!((overlap - f64::from(j == k)).abs() < 1e-13);
+            }
+        }
+    }
+
+    #[test]
+    fn the_tables_sum_to_the_functions_that_they_expand() {
+        let tables = Legendre::new(9, 6);
+        let of_three_jumps: Vec<f64> = tables.of_poisson.iter().map(|row| row[3]).collect();
+        assert_close(sum_of_series(&of_three_jumps, 0.6), 1.2_f64.powi(3) / 6.0 * (-1.2_f64).exp(), 1e-11);
+        let correlation = integral([0.0, 0.6], |x| values(x, 9)[2] * values(x + 0.4, 9)[5]);
+        assert_close(sum_of_series(&tables.of_correlation[2][5], 0.4), correlation, 1e-11);
+    }
+
+    #[test]
+    fn the_series_on_two_halves_join_to_that_on_the_whole() {
+        let series = |[low, high]: [f64; 2]| -> Vec<DualMatrix> {
+            let coefficient = |k| integral([0.0, 1.0], |x| values(x, 5)[k] * (low + x * (high - low)).exp());
+            (0..5).map(|k| DualMatrix::identity(1, 1).scaled(coefficient(k))).collect()
+        };
+        let joined = Legendre::new(5, 1).join(&series([0.0, 0.5]), &series([0.5, 1.0]));
+        for (found, truth) in joined.iter().zip(series([0.0, 1.0])) {
+            assert_close(found.value(0, 0), truth.value(0, 0), 1e-10);
+        }
     }
 }

@@ -5,11 +5,13 @@
 
 use super::dual_numbers;
 use super::dual_numbers::Duals;
+use super::dual_product::{Sizes, multiply};
 
-/// An entry is its dual number times this to the power of its exponent. It is 2²⁰⁰, so most exponents stay 0.
-const UNIT: f64 = f64::from_bits((1023 + 200) << 52);
-/// Values are kept between this and its inverse, the root of `UNIT`, so that products stay far from underflow.
-const LEAST: f64 = f64::from_bits((1023 - 100) << 52);
+/// An entry is its dual number times this to the power of its exponent. It is 2³⁰⁰, so most exponents stay 0.
+const UNIT: f64 = f64::from_bits((1023 + 300) << 52);
+const LOG_UNIT: f64 = 300.0 * std::f64::consts::LN_2;
+/// Values are kept between 1 / `UNIT` and this, 2¹⁰⁰, so that products stay far from underflow and overflow.
+const GREATEST: f64 = f64::from_bits((1023 + 100) << 52);
 
 /// A matrix, row by row.
 #[derive(Clone)]
@@ -43,44 +45,84 @@ impl ScaledMatrix {
     /// An entry as the logarithm of a scale, and a dual number.
     pub fn entry(&self, row: usize, column: usize) -> (f64, &[f64]) {
         let place = row * self.columns + column;
-        (self.exponents[place] * (200.0 * std::f64::consts::LN_2), &self.entries[place])
+        (self.exponents[place] * LOG_UNIT, &self.entries[place])
     }
 
-    /// Becomes `factor` · a · b.
-    pub fn set_product(&mut self, factor: f64, a: &Self, b: &Self) {
-        let is_level = |matrix: &Self| matrix.exponents.iter().all(|&exponent| exponent == 0.0);
-        let (are_level, mut terms) = (is_level(a) && is_level(b), Vec::with_capacity(a.columns));
+    /// The number of columns.
+    pub fn columns(&self) -> usize {
+        self.columns
+    }
+
+    /// Sets the logarithm of an entry's scale. Such a matrix is only for reading, and not for sums or products.
+    pub fn set_log_scale(&mut self, row: usize, column: usize, log_scale: f64) {
+        self.exponents[row * self.columns + column] = log_scale / LOG_UNIT;
+    }
+
+    /// This matrix times another.
+    pub fn times(&self, right: &Self) -> Self {
+        let mut product = Self::zeros(self.rows, right.columns, self.entries.width());
+        product.set_product(self, right);
+        product
+    }
+
+    /// Σ weight · term.
+    pub fn mixture(terms: &[(f64, &Self)]) -> Self {
+        let shape = terms[0].1;
+        let mut sum = Self::zeros(shape.rows, shape.columns, shape.entries.width());
+        for (weight, term) in terms {
+            sum.add(*weight, term);
+        }
+        sum.tidy();
+        sum
+    }
+
+    fn is_unscaled(&self) -> bool {
+        self.exponents.iter().all(|&exponent| exponent == 0.0)
+    }
+
+    /// Becomes a · b.
+    pub fn set_product(&mut self, a: &Self, b: &Self) {
+        if a.is_unscaled() && b.is_unscaled() {
+            let sizes = Sizes { rows: a.rows, inner: a.columns, columns: b.columns, width: a.entries.width() };
+            multiply(self.entries.numbers_mut(), a.entries.numbers(), b.entries.numbers(), sizes);
+            self.exponents.fill(0.0);
+        } else {
+            self.set_scaled_product(a, b);
+        }
+        self.tidy();
+    }
+
+    fn set_scaled_product(&mut self, a: &Self, b: &Self) {
+        let mut terms = Vec::with_capacity(a.columns);
         for row in 0..self.rows {
             for column in 0..self.columns {
-                let places = |inner: usize| (row * a.columns + inner, inner * b.columns + column);
-                let mut top = if are_level { 0.0 } else { f64::NEG_INFINITY };
+                let mut top = f64::NEG_INFINITY;
                 terms.clear();
                 for inner in 0..a.columns {
-                    let (left, right) = places(inner);
+                    let (left, right) = (row * a.columns + inner, inner * b.columns + column);
                     let (first, second) = (&a.entries[left], &b.entries[right]);
                     if first[0] != 0.0 && second[0] != 0.0 {
                         // The term's exponent holds the place of its factor until the greatest is known.
-                        let exponent = if are_level { 0.0 } else { a.exponents[left] + b.exponents[right] };
+                        let exponent = a.exponents[left] + b.exponents[right];
                         top = if exponent > top { exponent } else { top };
                         terms.push((exponent, first, second));
                     }
                 }
                 for term in &mut terms {
-                    term.0 = factor * share(top - term.0);
+                    term.0 = share(top - term.0);
                 }
                 let place = row * self.columns + column;
                 dual_numbers::set_sum_of_products(&mut self.entries[place], &terms);
                 self.exponents[place] = if terms.is_empty() { 0.0 } else { top };
             }
         }
-        self.tidy();
     }
 
-    /// Adds a term, and tells whether it mattered to any entry.
-    pub fn add(&mut self, term: &Self) -> bool {
+    /// Adds `weight` times a term, and tells whether it mattered to any entry.
+    pub fn add(&mut self, weight: f64, term: &Self) -> bool {
         let mut matters = false;
         for place in (0..self.exponents.len()).filter(|&place| term.entries[place][0] != 0.0) {
-            let share = self.align(place, term.exponents[place]);
+            let share = weight * self.align(place, term.exponents[place]);
             matters |= share * term.entries[place][0] > f64::EPSILON * self.entries[place][0];
             dual_numbers::add_scaled(&mut self.entries[place], share, &term.entries[place]);
         }
@@ -93,8 +135,8 @@ impl ScaledMatrix {
         for row in 0..self.rows {
             let places = row * self.columns..(row + 1) * self.columns;
             sum.fill(0.0);
-            for place in places.clone().filter(|&place| self.exponents[place] == 0.0) {
-                dual_numbers::add_scaled(&mut sum, 1.0, &self.entries[place]);
+            for place in places.clone() {
+                dual_numbers::add_scaled(&mut sum, share(-self.exponents[place]), &self.entries[place]);
             }
             places.for_each(|place| dual_numbers::divide(&mut self.entries[place], &sum));
         }
@@ -104,11 +146,11 @@ impl ScaledMatrix {
     pub fn tidy(&mut self) {
         for place in 0..self.exponents.len() {
             let (entry, exponent) = (&mut self.entries[place], &mut self.exponents[place]);
-            while entry[0] > 0.0 && entry[0] < LEAST {
+            while entry[0] > 0.0 && entry[0] < 1.0 / UNIT {
                 dual_numbers::scale(entry, UNIT);
                 *exponent -= 1.0;
             }
-            while entry[0] > 1.0 / LEAST && entry[0].is_finite() {
+            while entry[0] > GREATEST && entry[0].is_finite() {
                 dual_numbers::scale(entry, 1.0 / UNIT);
                 *exponent += 1.0;
             }
@@ -137,4 +179,34 @@ impl ScaledMatrix {
 fn share(lag: f64) -> f64 {
     const SHARES: [f64; 4] = [1.0, 1.0 / UNIT, 1.0 / (UNIT * UNIT), 1.0 / (UNIT * UNIT * UNIT)];
     if lag == 0.0 { 1.0 } else { SHARES.get(lag as usize).copied().unwrap_or(0.0) }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::numeric::checks::{assert_close, assert_derivatives, variables};
+
+    /// The logarithm of the first row of [[a, 1], [0, b]] to the power 4096.
+    fn logs_of_power(diagonal: &Duals) -> Vec<Vec<f64>> {
+        let mut matrix = ScaledMatrix::zeros(2, 2, diagonal.width());
+        (0..2).for_each(|at| matrix.entry_mut(at, at).copy_from_slice(&diagonal[at]));
+        matrix.entry_mut(0, 1)[0] = 1.0;
+        (0..12).for_each(|_| matrix = matrix.times(&matrix));
+        let log_of_entry = |column| {
+            let (log_scale, dual) = matrix.entry(0, column);
+            let mut log = dual.to_vec();
+            dual_numbers::take_log(&mut log);
+            log[0] += log_scale;
+            log
+        };
+        (0..2).map(log_of_entry).collect()
+    }
+
+    #[test]
+    fn entries_far_below_a_double_and_far_apart_keep_their_digits() {
+        let logs = logs_of_power(&variables(&[1e-5, 0.5]));
+        assert_close(logs[0][0], 4096.0 * 1e-5_f64.ln(), 1e-14);
+        assert_close(logs[1][0], 4096.0 * 0.5_f64.ln() - (0.5 - 1e-5_f64).ln(), 1e-14);
+        assert_derivatives(&[1e-5, 0.5], 1e-9, logs_of_power);
+    }
 }

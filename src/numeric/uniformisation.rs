@@ -5,6 +5,9 @@
 //! ```
 //!
 //! No term is negative, so even an entry of 1e-200 keeps its digits. Squaring gives the longer steps.
+//!
+//! This is for one unit of a detector's time, whose equations need the powers of U themselves. `leaking_chain` serves
+//! times of any length, at which the entries underflow.
 
 use anyhow::{Result, bail};
 
@@ -47,4 +50,31 @@ pub fn steps(jump_powers: &[DualMatrix], halvings: usize) -> Vec<DualMatrix> {
         steps.push(&steps[shorter] * &steps[shorter]);
     }
     steps
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::numeric::checks::{assert_close, assert_derivatives, variables};
+    use crate::numeric::dual_numbers::{Duals, add_scaled};
+
+    /// exp(Q) for two states with these rates between them.
+    fn exponential(rates: &Duals) -> DualMatrix {
+        let mut generator = DualMatrix::zeros(2, 2, rates.width());
+        for from in 0..2 {
+            add_scaled(generator.entry_mut(from, 1 - from), 1.0, &rates[from]);
+            add_scaled(generator.entry_mut(from, from), -1.0, &rates[from]);
+        }
+        let halvings = halvings(&generator).unwrap();
+        steps(&jump_powers(&generator, halvings, 26), halvings).swap_remove(halvings)
+    }
+
+    #[test]
+    fn two_states_relax_exponentially_and_a_tiny_entry_keeps_its_digits() {
+        for [forth, back] in [[0.3, 1.1], [40.0, 7.0], [1e-150, 500.0_f64]] {
+            let moved = -forth / (forth + back) * (-forth - back).exp_m1();
+            assert_close(exponential(&variables(&[forth, back])).value(0, 1), moved, 1e-12);
+            assert_derivatives(&[forth, back], 1e-7, |rates| vec![exponential(rates).entry(0, 1).to_vec()]);
+        }
+    }
 }

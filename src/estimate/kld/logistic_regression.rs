@@ -10,6 +10,7 @@
 use nalgebra::{DMatrix, DVector};
 
 use super::binned::Bin;
+use crate::numeric::legendre;
 
 /// A prior standard deviation of 2 for each coefficient.
 const FLOOR: f64 = 0.25;
@@ -171,13 +172,8 @@ fn evaluate(
 /// Each polynomial has mean square 1 over [−1, 1].
 fn legendre(places: &[f64], degree: usize) -> DMatrix<f64> {
     let mut basis = DMatrix::zeros(places.len(), degree + 1);
-    for (i, x) in places.iter().enumerate() {
-        let (mut lower, mut value) = (0.0, 1.0);
-        for k in 0..=degree {
-            let order = k as f64;
-            basis[(i, k)] = value * (2.0 * order + 1.0).sqrt();
-            (lower, value) = (value, ((2.0 * order + 1.0) * x * value - order * lower) / (order + 1.0));
-        }
+    for (mut row, &place) in basis.row_iter_mut().zip(places) {
+        row.iter_mut().zip(legendre::centred(place)).for_each(|(entry, value)| *entry = value);
     }
     basis
 }

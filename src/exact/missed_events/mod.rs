@@ -12,6 +12,8 @@ mod quadrature;
 mod resolution;
 mod seen;
 mod tail;
+#[cfg(test)]
+mod tests;
 mod waits;
 
 pub use precision::Precision;

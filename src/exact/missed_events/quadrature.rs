@@ -2,7 +2,8 @@
 //!
 //! Time is cut into blocks on which the densities are smooth. On each, the trapezium rule's error is a series in the
 //! square of its step (Euler and Maclaurin). Romberg's method extrapolates that to a step of 0 for an integral, and
-//! here also to a step of one frame for a sum.
+//! here also to a step of one frame for a sum. The weights are fixed, since all pairs and moments share the nodes,
+//! whereas `exact::divergence` builds Romberg's table row by row until its one integrand has converged.
 
 use super::resolution::Resolution;
 

@@ -55,7 +55,7 @@ impl<'a> Seen<'a> {
             let inside = levels.states(level);
             arrivals.add_block([level, 0], 1.0, &(&shares.pick_columns(inside) * &next_change.pick_rows(inside)));
         }
-        if !(0..levels.count()).all(|level| arrivals.line(level, 0).iter().all(|share| share.is_finite())) {
+        if !(0..levels.count()).all(|level| (0..states).all(|state| arrivals.value(level, state).is_finite())) {
             bail!(
                 "next to no dwell lasts long enough to be seen; check that the rates and the detector have one unit of time"
             );
@@ -85,14 +85,20 @@ fn occupation(moves: &DualMatrix, leak: &DualMatrix) -> DualMatrix {
     let rates = states.clone().flat_map(|from| states.clone().map(move |to| (from, to, moves.value(from, to))));
     let solver = Absorbing::new(rates, states.clone().map(|state| leak.value(state, 0)).collect()).solver(0.0);
     let (mut times, mut slopes) = (DualMatrix::identity(states.len(), moves.layers()), generator(moves, leak));
-    for state in states {
-        solver.occupy(times.line_mut(state, 0));
-        slopes.line_mut(state, 0).fill(0.0);
+    for from in states.clone() {
+        let mut row: Vec<f64> = states.clone().map(|to| f64::from(to == from)).collect();
+        solver.occupy(&mut row);
+        for (to, time) in row.into_iter().enumerate() {
+            times.entry_mut(from, to)[0] = time;
+            slopes.entry_mut(from, to)[0] = 0.0;
+        }
     }
     (&(&times * &slopes) * &times).plus(&times)
 }
 
 /// The stationary row of a chain: the visits to each state between two returns to a much visited one, over their sum.
+///
+/// `numeric::stationary` would not do, as it needs every state to be reached, and in some no change is ever accepted.
 fn stationary(chain: &DualMatrix) -> DualMatrix {
     let inflow = |to: usize| (0..chain.rows()).map(|from| chain.value(from, to)).sum::<f64>();
     let home = (0..chain.rows()).max_by(|&a, &b| inflow(a).total_cmp(&inflow(b))).unwrap_or(0);

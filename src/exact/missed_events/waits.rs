@@ -81,7 +81,7 @@ impl<'a> SeenWaits<'a> {
     ) -> Result<Self> {
         resolution.check_size(levels)?;
         let mut rates = DualMatrix::zeros(network.states.len(), network.states.len(), 1);
-        network.transitions.iter().for_each(|t| rates.line_mut(t.from, 0)[t.to] += t.rate);
+        network.transitions.iter().for_each(|t| rates.entry_mut(t.from, t.to)[0] += t.rate);
         let seen = Seen::new(&rates, levels, resolution, precision)?;
         let (changes, mut pairs) = (levels.changes(), Vec::new());
         for (first, &[earlier, level]) in changes.iter().enumerate() {

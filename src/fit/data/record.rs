@@ -9,6 +9,10 @@ use crate::exact::missed_events::Resolution;
 /// The runs of a condition are dealt into this many batches at most, whose scatter shows how molecules differ. Student's
 /// t is then within 4% of the normal quantile, and memory does not follow the number of runs.
 pub const BATCHES: usize = 32;
+/// The gaps between this many of the shortest waiting times limit the tick. Summaries and moments still keep those apart.
+const SHORTEST: usize = 30;
+/// Waiting times within this factor may be one, which a summary's bins have blurred.
+const SAME_BIN: f64 = 1.02;
 
 /// An event after the first of its run.
 #[derive(Clone, Copy)]
@@ -61,6 +65,7 @@ pub struct Observed {
     pub batches: Vec<Observed>,
     /// The dead time and frames that have been imposed on it.
     pub resolution: Option<Resolution>,
+    tick: Option<f64>,
     ranked: Vec<(f64, f64)>,
     pairs: f64,
     duration: f64,
@@ -94,7 +99,19 @@ impl Observed {
         }
         let ends = waits.iter().filter(|([_, second], _)| *second == labels).flat_map(|(_, samples)| samples);
         let pairs = (count - ends.map(|sample| sample.weight).sum::<f64>()).round();
-        Self { labels, waits, runs, p_memory, batches: Vec::new(), resolution: None, ranked, pairs, duration }
+        let tick = greatest_tick(labels, &waits);
+        Self { labels, waits, runs, p_memory, batches: Vec::new(), resolution: None, tick, ranked, pairs, duration }
+    }
+
+    /// The step to which the times were rounded, if waiting times of 0 show that they were. Frames never give those.
+    pub fn tick(&self) -> Option<f64> {
+        self.tick
+    }
+
+    /// Takes the time of which the waiting times are multiples for the tick, if they were rounded at all.
+    pub fn settle_tick(&mut self, divisor: Option<f64>) {
+        self.tick = self.tick.map(|greatest| divisor.unwrap_or(greatest));
+        self.batches.iter_mut().for_each(|batch| batch.tick = self.tick);
     }
 
     /// Whether it keeps several runs apart.
@@ -111,8 +128,10 @@ impl Observed {
         if self.runs.is_empty() {
             return self.batches.par_iter().filter_map(of_batch).collect();
         }
-        let batch =
-            |first| Self::of_runs(self.labels, self.runs.iter().skip(first).step_by(BATCHES).cloned().collect());
+        let batch = |first| {
+            let runs = self.runs.iter().skip(first).step_by(BATCHES).cloned().collect();
+            Self { tick: self.tick, ..Self::of_runs(self.labels, runs) }
+        };
         (0..BATCHES.min(self.runs.len())).into_par_iter().filter_map(|first| of_batch(&batch(first))).collect()
     }
 
@@ -144,6 +163,17 @@ impl Observed {
         })?;
         Some(count / (after_first * last.wait))
     }
+}
+
+/// If some waiting time is 0, the least gap between the shortest ones. The clock's tick is no longer than that.
+fn greatest_tick(labels: usize, waits: &BTreeMap<[usize; 2], Vec<Sample>>) -> Option<f64> {
+    let of_events = waits.iter().filter(|([_, second], _)| *second != labels);
+    let samples = of_events.flat_map(|(_, samples)| samples.iter().take(SHORTEST));
+    let mut shortest: Vec<f64> = samples.map(|sample| sample.wait).collect();
+    shortest.sort_by(f64::total_cmp);
+    shortest.dedup_by(|next, kept| *next <= *kept * SAME_BIN);
+    shortest.first().filter(|&&wait| wait == 0.0)?;
+    shortest.windows(2).take(SHORTEST).map(|pair| pair[1] - pair[0]).reduce(f64::min)
 }
 
 /// Sorts the samples, and joins those of one length.

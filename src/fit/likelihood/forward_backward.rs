@@ -40,10 +40,16 @@ macro_rules! with_size {
         match ($factor.rows, $factor.columns) {
             (1, 2) => $function([1, 2], $($argument),*),
             (2, 1) => $function([2, 1], $($argument),*),
+            (1, 3) => $function([1, 3], $($argument),*),
+            (3, 1) => $function([3, 1], $($argument),*),
             (2, 2) => $function([2, 2], $($argument),*),
             (2, 3) => $function([2, 3], $($argument),*),
             (3, 2) => $function([3, 2], $($argument),*),
             (3, 3) => $function([3, 3], $($argument),*),
+            (2, 4) => $function([2, 4], $($argument),*),
+            (4, 2) => $function([4, 2], $($argument),*),
+            (3, 4) => $function([3, 4], $($argument),*),
+            (4, 3) => $function([4, 3], $($argument),*),
             (rows, columns) => $function([usize::from(rows), usize::from(columns)], $($argument),*),
         }
     };

@@ -144,8 +144,8 @@ fn life_table(model: &PreciseKernel, class: &Class) -> Vec<Vec<Cell>> {
     let mut cells = vec![vec![Cell::default(); times.len() - 1]; end + 1];
     for (cells, samples) in cells.iter_mut().zip(&class.waits) {
         for sample in samples {
-            // A wait of whole frames may lie a rounding error below its node.
-            let passed = times.partition_point(|&time| time <= sample.wait * (1.0 + 1e-13));
+            // A waiting time of whole frames or ticks may lie a little below its node.
+            let passed = times.partition_point(|&time| time <= sample.wait * (1.0 + 1e-13) + 0.25 * model.grid.frame);
             cells[passed.clamp(1, times.len() - 1) - 1].observed += sample.weight;
         }
     }

@@ -14,6 +14,8 @@ pub struct Demand<'a> {
     pub waits: &'a [(f64, f64)],
     /// 1 for a first search, and a higher power of two for each closer look, up to 64.
     pub fineness: usize,
+    /// The step to which the record's times were rounded, if that shows.
+    pub tick: Option<f64>,
 }
 
 impl Demand<'_> {

@@ -39,7 +39,10 @@ pub struct Impossible {
 impl<'a> PreciseKernel<'a> {
     /// Tabulates a kernel for the waits of a record. The rates need no derivatives.
     pub fn new(kernel: &'a dyn Kernel, rates: &Duals, observed: &Observed) -> Option<Self> {
-        let (entries, grid) = (kernel.entries(), kernel.grid(&Demand { waits: observed.ranked(), fineness: FINENESS }));
+        let (entries, grid) = (
+            kernel.entries(),
+            kernel.grid(&Demand { waits: observed.ranked(), fineness: FINENESS, tick: observed.tick() }),
+        );
         let table = kernel.tabulate(rates, &grid)?;
         let log = |(log_scale, cell): (f64, &[f64])| log_scale + cell[0].max(0.0).ln();
         let over_time = |row, column| (0..grid.nodes()).map(|node| log(table.cell(node, row, column))).collect();

@@ -23,6 +23,7 @@ use super::pair_densities::PairDensities;
 use crate::fit::data::record::Run;
 use crate::numeric::dual_numbers;
 use crate::numeric::dual_numbers::Duals;
+use crate::numeric::dual_product::{Sizes, multiply};
 
 /// The information is sampled in stretches of so many events, long enough to forget how they began.
 const STRETCH: usize = 200;
@@ -146,7 +147,8 @@ impl OrderedRuns {
         let width = blocks.width();
         let widest = self.blocks.iter().map(|block| block.rows.len().max(block.columns.len())).max().unwrap_or(0);
         let (mut before, mut after) = (Duals::zeros(widest, width), Duals::zeros(widest, width));
-        let (mut total, mut scores, mut sampled) = (vec![0.0; width], Vec::new(), 0);
+        let (mut total, mut scores, mut sampled) =
+            (vec![0.0; width], Vec::with_capacity((events.min(self.factors.len()) + STRETCH) * width), 0);
         let stretches = self.runs.iter().flat_map(|(run, _)| self.factors[run.clone()].chunks(STRETCH));
         for stretch in stretches.step_by(self.factors.len().div_ceil(events).max(1)) {
             for (row, column) in self.blocks[stretch[0].block as usize].start.clone().enumerate() {
@@ -157,15 +159,12 @@ impl OrderedRuns {
                 let nearest = factor.weights.iter().position(|&weight| weight >= 0.5).unwrap_or(0);
                 let (place, columns) = (factor.place as usize + nearest * block.size(), block.columns.len());
                 let node = (place - block.offset) / block.size();
-                after.clear();
-                total.fill(0.0);
-                for column in 0..columns {
-                    for row in 0..block.rows.len() {
-                        let entry = &blocks[place + row * columns + column];
-                        dual_numbers::add_product(&mut after[column], 1.0, &before[row], entry);
-                    }
-                    dual_numbers::add_scaled(&mut total, 1.0, &after[column]);
-                }
+                let sizes = Sizes { rows: 1, inner: block.rows.len(), columns, width };
+                let entries = &blocks.numbers()[place * width..][..block.size() * width];
+                let after_event = &mut after.numbers_mut()[..columns * width];
+                multiply(after_event, &before.numbers()[..sizes.inner * width], entries, sizes);
+                total.copy_from_slice(&after[0]);
+                (1..columns).for_each(|column| dual_numbers::add_scaled(&mut total, 1.0, &after[column]));
                 if total[0] < FLOOR {
                     break;
                 }

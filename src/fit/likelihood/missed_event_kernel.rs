@@ -1,4 +1,4 @@
-//! The kernel of a detector with a dead time, frames or both. `exact::detector` has its mathematics.
+//! The kernel of a detector with a dead time, frames or both. `exact::missed_events` has its mathematics.
 //!
 //! Its labels are the changes between any two levels, and a change may be accepted in any state of its new level.
 
@@ -7,7 +7,7 @@ use super::kernel::{Entries, Kernel, KernelTable};
 use crate::exact::missed_events::{Precision, Resolution, Seen};
 use crate::model::{Levels, Link};
 use crate::numeric::dual_matrix::DualMatrix;
-use crate::numeric::dual_numbers::Duals;
+use crate::numeric::dual_numbers::{Duals, add_scaled};
 
 /// G has a kink at each multiple of the dead time, each far weaker than the one before. A piece ends at each of the
 /// first few: so many on a grid for the search, and on a fine one.
@@ -100,7 +100,7 @@ impl Kernel for MissedEventKernel {
         let (states, width, unit) = (self.entries.rows.len(), rates.width(), self.resolution.unit());
         let mut between = DualMatrix::zeros(states, states, width);
         for (at, link) in self.links.iter().enumerate() {
-            rates[at].iter().enumerate().for_each(|(layer, rate)| between.line_mut(link.from, layer)[link.to] += rate);
+            add_scaled(between.entry_mut(link.from, link.to), 1.0, &rates[at]);
         }
         let precision = &self.precisions[usize::from(grid.fineness > 1) + usize::from(grid.fineness >= FINE)];
         let seen = Seen::new(&between, &self.levels, self.resolution, precision).ok()?;
@@ -113,7 +113,7 @@ impl Kernel for MissedEventKernel {
                 columns.extend(self.entries.columns(label).zip(self.levels.states(to)));
             }
             for &(column, &state) in &columns {
-                copy(&seen.arrivals, [level, state], &mut table.start[column]);
+                table.start[column].copy_from_slice(seen.arrivals.entry(level, state));
             }
             let mut dwell = seen.dwell(level);
             for (node, time) in grid.times().enumerate() {
@@ -123,18 +123,14 @@ impl Kernel for MissedEventKernel {
                     for &(column, &state) in &columns {
                         let (log_scale, cell) = table.cell_mut(node, source, column);
                         *log_scale = ending.log_scale - unit.ln();
-                        copy(&ending.density, [row, state], cell);
+                        cell.copy_from_slice(ending.density.entry(row, state));
                     }
                     let (log_scale, cell) = table.cell_mut(node, source, self.entries.end_column());
                     *log_scale = ending.log_scale;
-                    copy(&ending.survival, [row, 0], cell);
+                    cell.copy_from_slice(ending.survival.entry(row, 0));
                 }
             }
         }
         Some(table)
     }
-}
-
-fn copy(matrix: &DualMatrix, [row, column]: [usize; 2], dual: &mut [f64]) {
-    dual.iter_mut().enumerate().for_each(|(layer, number)| *number = matrix.line(row, layer)[column]);
 }

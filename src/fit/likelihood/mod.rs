@@ -14,5 +14,7 @@ pub mod memory;
 pub mod missed_event_kernel;
 pub mod pair_densities;
 pub mod record;
+#[cfg(test)]
+pub mod tests;
 
 pub use interface::{Approximation, Likelihood, LogLikelihood};

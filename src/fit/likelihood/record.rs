@@ -46,7 +46,7 @@ pub struct RecordLikelihood<'a> {
 impl<'a> RecordLikelihood<'a> {
     /// On a grid of this fineness.
     pub fn new(kernel: Arc<dyn Kernel>, observed: &'a Observed, fineness: usize) -> Self {
-        let grid = kernel.grid(&Demand { waits: observed.ranked(), fineness });
+        let grid = kernel.grid(&Demand { waits: observed.ranked(), fineness, tick: observed.tick() });
         let (stencils, mut weights) = (Stencils::new(&grid), BTreeMap::new());
         for (pair, samples) in &observed.waits {
             let mut of_pair = vec![0.0; grid.nodes()];

@@ -4,3 +4,5 @@ pub mod fisher_scoring;
 pub mod multistart;
 pub mod objective;
 pub mod starts;
+#[cfg(test)]
+mod tests;

@@ -151,7 +151,7 @@ impl<'a> Scheme<'a> {
         let twins = if self.efficiencies.is_empty() { 0 } else { missed_links(links).count() };
         let mut rates = Duals::zeros(links.len() + twins, 1);
         (0..rates.count()).for_each(|link| rates[link][0] = 1.0);
-        let grid = self.kernel.grid(&Demand { waits: &[(1.0, 1.0)], fineness: 1 });
+        let grid = self.kernel.grid(&Demand { waits: &[(1.0, 1.0)], fineness: 1, tick: None });
         let Some(table) = self.kernel.tabulate(&rates, &grid) else { return all };
         let densities = PairDensities::new(self.kernel.entries(), &table, grid.nodes());
         for (first, row) in all.iter_mut().enumerate() {

@@ -10,41 +10,15 @@
 use crate::model::{Link, Pairing};
 use crate::numeric::dual_numbers;
 use crate::numeric::dual_numbers::Duals;
+use crate::numeric::stationary;
 
-/// The stationary probabilities, by elimination without subtraction (Grassmann, Taksar and Heyman).
-///
-/// There are none if the network falls apart at these rates.
+/// The stationary probabilities. There are none if the network falls apart at these rates.
 pub fn stationary(states: usize, links: &[Link], rates: &Duals) -> Option<Duals> {
-    let width = rates.width();
-    let mut flows = Duals::zeros(states * states, width);
-    for (at, link) in links.iter().enumerate() {
-        dual_numbers::add_scaled(&mut flows[link.from * states + link.to], 1.0, &rates[at]);
-    }
-    let (mut share, mut onward, mut escape) = (vec![0.0; width], vec![0.0; width], vec![0.0; width]);
-    for last in (1..states).rev() {
-        escape.fill(0.0);
-        (0..last).for_each(|to| dual_numbers::add_scaled(&mut escape, 1.0, &flows[last * states + to]));
-        for from in 0..last {
-            dual_numbers::divide(&mut flows[from * states + last], &escape);
-            share.copy_from_slice(&flows[from * states + last]);
-            for to in (0..last).filter(|_| share[0] != 0.0) {
-                onward.copy_from_slice(&flows[last * states + to]);
-                dual_numbers::add_product(&mut flows[from * states + to], 1.0, &share, &onward);
-            }
-        }
-    }
-    let mut weights = Duals::zeros(states, width);
-    let mut total = vec![0.0; width];
-    (weights[0][0], total[0]) = (1.0, 1.0);
-    for state in 1..states {
-        share.fill(0.0);
-        (0..state)
-            .for_each(|from| dual_numbers::add_product(&mut share, 1.0, &weights[from], &flows[from * states + state]));
-        weights[state].copy_from_slice(&share);
-        dual_numbers::add_scaled(&mut total, 1.0, &share);
-    }
-    (0..states).for_each(|state| dual_numbers::divide(&mut weights[state], &total));
-    total.iter().all(|number| number.is_finite()).then_some(weights)
+    stationary::of_moves(
+        states,
+        rates.width(),
+        links.iter().enumerate().map(|(at, link)| (link.from, link.to, &rates[at])),
+    )
 }
 
 /// The total rates of an edge, forth and back.
@@ -113,4 +87,28 @@ pub fn affinities(states: usize, pairings: &[Pairing], rates: &Duals) -> Vec<Vec
         }
     }
     found
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::fit::likelihood::tests::model;
+    use crate::labels::Reverses;
+    use crate::numeric::checks::{assert_close, assert_derivatives, variables};
+
+    #[test]
+    fn a_ring_dissipates_its_current_times_its_affinity() {
+        let model = model("A,B,1,+\nB,A,1,-\nB,C,1,\nC,B,1,\nC,A,1,\nA,C,1,\n");
+        let topology = model.topology();
+        let pairings = topology.pairings(&Reverses::default()).unwrap();
+        let both = |rates: &Duals| {
+            let occupation = stationary(3, &topology.links, rates).unwrap();
+            [vec![sigma(&pairings, rates, &occupation)], affinities(3, &pairings, rates)].concat()
+        };
+        let uniform = both(&variables(&[5.0, 2.0, 5.0, 2.0, 5.0, 2.0]));
+        assert_eq!(uniform.len(), 2);
+        assert_close(uniform[0][0], (5.0 - 2.0) * 2.5_f64.ln(), 1e-14);
+        assert_close(uniform[1][0].abs(), 3.0 * 2.5_f64.ln(), 1e-14);
+        assert_derivatives(&[5.0, 0.2, 1.3, 2.0, 40.0, 0.7], 1e-8, both);
+    }
 }
