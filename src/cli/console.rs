@@ -1,5 +1,6 @@
 //! Warnings and progress on standard error.
 
+use std::collections::HashSet;
 use std::fmt::Display;
 use std::io::{self, IsTerminal, Write};
 use std::sync::{Arc, Mutex, Once};
@@ -19,6 +20,10 @@ pub struct Console {
     quiet: bool,
     /// Held until a stage of the work ends, so that those of one kind share a line.
     pub warnings: Warnings,
+    /// The warnings that have been printed, which an input that is read again would repeat.
+    printed: Arc<Mutex<HashSet<String>>>,
+    /// What the warnings are about, where a tool does its work for several things in turn.
+    subject: String,
     bar: ProgressBar,
     /// Whether the bar may still appear.
     wanted: Arc<Mutex<bool>>,
@@ -31,6 +36,8 @@ pub enum Progress {
     Bytes(Option<u64>),
     /// Steps, out of this total.
     Steps(u64),
+    /// The time, with what is being done.
+    Phase(String),
     /// Only the time.
     Unknown,
 }
@@ -40,7 +47,21 @@ impl Console {
     pub fn new(tool: &str, quiet: bool) -> Self {
         let wanted = Arc::new(Mutex::new(!quiet && io::stderr().is_terminal()));
         let bar = ProgressBar::hidden().with_prefix(tool.to_owned());
-        Self { tool: tool.to_owned(), quiet, warnings: Warnings::default(), bar, wanted, timer: Arc::new(Once::new()) }
+        Self {
+            tool: tool.to_owned(),
+            quiet,
+            warnings: Warnings::default(),
+            printed: Arc::default(),
+            subject: String::new(),
+            bar,
+            wanted,
+            timer: Arc::new(Once::new()),
+        }
+    }
+
+    /// The same console, with a subject before each warning that it prints.
+    pub fn about(&self, subject: &str) -> Self {
+        Self { subject: format!("{subject}: "), ..self.clone() }
     }
 
     /// Tells the user something that is no fault.
@@ -57,7 +78,10 @@ impl Console {
     /// Prints the warnings that are held. A note, a new stage, the first output and the tool's end all do this.
     pub fn print_warnings(&self) {
         for line in self.warnings.take_lines() {
-            self.print(format_args!("warning: {line}"));
+            let line = format!("warning: {}{line}", self.subject);
+            if self.printed.lock().is_ok_and(|mut printed| printed.insert(line.clone())) {
+                self.print(line);
+            }
         }
     }
 
@@ -75,6 +99,10 @@ impl Console {
             Progress::Bytes(None) => ("{prefix}: {bytes} read, {elapsed}", 0),
             Progress::Bytes(Some(length)) | Progress::Steps(length @ 2..) => {
                 ("{prefix}: [{bar:30}] {percent}%, {eta} left", length)
+            }
+            Progress::Phase(phase) => {
+                self.bar.set_message(phase);
+                ("{prefix}: {msg}, {elapsed}", 0)
             }
             _ => ("{prefix}: working, {elapsed}", 0),
         };

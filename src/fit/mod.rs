@@ -10,6 +10,7 @@ pub mod likelihood;
 pub mod optimise;
 pub mod problem;
 pub mod result;
+pub mod select;
 mod solve;
 
 pub use finding::Finding;

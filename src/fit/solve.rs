@@ -24,13 +24,13 @@ use super::result::{Fit, Outcome, Stage};
 
 /// The grid is refined until its ln L is this near the exact one, times √pairs. That moves a fit by about a hundredth
 /// of a standard error.
-const GRID_ERROR: f64 = 0.003;
+pub(super) const GRID_ERROR: f64 = 0.003;
 /// A profile or a test may come upon a higher maximum. All begins again from there, at most this often.
 const RESTARTS: usize = 3;
 /// A warning needs stronger evidence than a test's usual 5%, or every twentieth sound record would get it.
 pub const WARNING_LEVEL: f64 = 0.01;
 /// The intervals allow for runs that differ below this `p_runs`, as in `itt-epr`. A false rejection only widens them.
-const RUNS_DIFFER: f64 = 0.05;
+pub(super) const RUNS_DIFFER: f64 = 0.05;
 /// Below this `p_fit` a scheme is wrong beyond doubt, even where spare states make that test inexact.
 const REFUTED: f64 = 1e-6;
 
@@ -185,7 +185,7 @@ fn is_refuted(objective: Objective, x: &DVector<f64>, rank: usize) -> bool {
 }
 
 /// The scatter of the runs about the best fit, if there are several.
-fn between_runs(objective: Objective, x: &DVector<f64>) -> Option<BetweenRuns> {
+pub(super) fn between_runs(objective: Objective, x: &DVector<f64>) -> Option<BetweenRuns> {
     let runs = Some(objective.likelihood.by_run(x)).filter(|runs| runs.len() > 1)?;
     // The change of the coordinates that comes nearest to raising the logarithm of every rate by 1.
     let rates = objective.problem.rates(0, x)?;

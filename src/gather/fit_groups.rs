@@ -8,6 +8,7 @@ use super::{Gathered, fit_detector, fit_refusals::levels_of};
 use crate::estimate::{self, Estimate, Settings, blind_time};
 use crate::fit::data::record::Observed;
 use crate::fit::data::timing::Timing;
+use crate::fit::finding::CoarserDetector;
 use crate::fit::result::Outcome;
 use crate::fit::{Finding, Scheme, WARNING_LEVEL};
 use crate::labels::{Labels, Reverses};
@@ -66,6 +67,13 @@ impl Group {
         let mut levels = groups.first()?.unvisited.clone();
         levels.retain(|level| groups.iter().all(|group| group.unvisited.contains(level)));
         (!levels.is_empty()).then_some(Finding::UnvisitedLevels(levels))
+    }
+
+    /// The signs of a coarser detector than the fit allows for, if it shows any.
+    pub fn coarser_detector(&self) -> Option<&CoarserDetector> {
+        self.findings
+            .iter()
+            .find_map(|finding| if let Finding::CoarserDetector(signs) = finding { Some(signs) } else { None })
     }
 
     /// The doubt about a fit that comes from setting it beside the bound.

@@ -138,7 +138,10 @@ fn a_drawing_marks_the_visible_edges_and_keeps_names_as_text() {
     let dot = shell.ok("itt-exact show m --format dot").stdout;
     assert!(dot.contains(r#"s0 [label="a\"];x"];"#) && dot.contains(r#"s1 [label="b\\N&amp;lt;"];"#), "{dot}");
     let arrows: Vec<&str> = dot.lines().filter(|line| line.contains(" -> ")).collect();
-    assert!(arrows[0].contains(r"[+]  \n  2") && !arrows[0].contains("dashed") && arrows[1].contains("dashed"), "{dot}");
+    assert!(
+        arrows[0].contains(r"[+]  \n  2") && !arrows[0].contains("dashed") && arrows[1].contains("dashed"),
+        "{dot}"
+    );
     shell.refuses("itt-exact epr m --format dot", 2, &["show"]);
 }
 

@@ -1,6 +1,6 @@
 //! The model argument, and the points of a sweep through its parameters.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
 use clap::Args;
@@ -15,7 +15,7 @@ use crate::model::{BUILT_IN, Expression, Model};
 use crate::table::cell::listed;
 use crate::table::{Record, Source};
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 pub struct ModelChoice {
     /// A file, - for standard input, or one of four-state, ring, two-edges, dynein, kinesin, double-dot, track-cell,
     /// equilibrium, tur-above and ch82
@@ -41,6 +41,31 @@ pub fn cells(point: &Point) -> Record {
 }
 
 impl ModelChoice {
+    /// The same flags for another model.
+    pub fn with_model(&self, model: &Path) -> Self {
+        Self { model: model.to_owned(), ..self.clone() }
+    }
+
+    /// The model as it was typed.
+    pub fn name(&self) -> String {
+        self.model.display().to_string()
+    }
+
+    /// Whether the word `auto` stands in its place, and no file has that name.
+    pub fn is_auto(&self) -> bool {
+        self.model.as_os_str() == "auto" && !self.model.is_file()
+    }
+
+    /// Whether a parameter is swept.
+    pub fn sweeps(&self) -> bool {
+        !self.sweep.is_empty()
+    }
+
+    /// Whether any flag acts on the model.
+    pub fn changes_model(&self) -> bool {
+        self.sweeps() || !self.set.is_empty() || !self.visible.is_empty()
+    }
+
     /// The model, and each point of the sweep with the last parameter changing fastest.
     pub fn load(&self, console: &Console) -> Result<(Model, Vec<Point>)> {
         self.sweep.iter().enumerate().try_for_each(|(at, (name, _))| self.check_free(name, at))?;

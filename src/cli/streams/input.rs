@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, anyhow, bail};
 
-use super::opened;
+use super::{opened, replay};
 use crate::cli::console::{Console, Progress};
 use crate::cli::flags::common::Reading;
 use crate::cli::usage::usage;
@@ -115,12 +115,14 @@ fn open(path: &Path) -> Result<(String, Box<dyn Read + Send>)> {
         if io::stdin().is_terminal() {
             return Err(usage("no input: standard input is a terminal; name a file or pipe one in (see --help)"));
         }
-        return Ok(("standard input".to_owned(), Box::new(io::stdin())));
+        let bytes = replay::from_start(path, || Ok(Box::new(io::stdin())));
+        return Ok(("standard input".to_owned(), bytes.map_err(|error| anyhow!("standard input: {error}"))?));
     }
     let name = path.display().to_string();
     if path.is_dir() {
         bail!("{name} is a folder; name the files in it, as in {}/*.csv", shell_word(name.trim_end_matches('/')));
     }
-    let file = File::open(path).map_err(|error| anyhow!("{name}: cannot be opened: {error}; check the path"))?;
-    Ok((name, Box::new(file)))
+    let bytes = replay::from_start(path, || Ok(Box::new(File::open(path)?)));
+    let bytes = bytes.map_err(|error| anyhow!("{name}: cannot be opened: {error}; check the path"))?;
+    Ok((name, bytes))
 }

@@ -3,5 +3,6 @@
 pub mod input;
 pub mod opened;
 pub mod output;
+pub mod replay;
 pub mod rows;
 pub mod target;

@@ -1,5 +1,7 @@
 //! Results in words, for a person at a terminal.
 
+pub mod auto;
+pub mod comparison;
 pub mod cycles;
 mod estimate;
 mod exact;

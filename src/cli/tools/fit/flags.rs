@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use anyhow::Result;
 use clap::{Args, ValueEnum};
 
+use super::auto::AutoFlags;
 use super::detector::DetectorFlags;
 use crate::cli::flags::common::{Directions, Inputs, Style};
 use crate::cli::flags::model::ModelChoice;
@@ -33,6 +34,9 @@ pub struct Fitting {
     /// The confidence level of intervals
     #[arg(long, value_name = "P", default_value = "0.95", value_parser = values::level)]
     pub(super) level: f64,
+    /// Fit this model to the same record too, and give the lowest bic first; repeatable
+    #[arg(long, value_name = "MODEL")]
+    pub(super) compare: Vec<PathBuf>,
     /// Write the fitted model to FILE
     #[arg(long, value_name = "FILE")]
     pub(super) save: Option<PathBuf>,
@@ -44,6 +48,8 @@ pub struct Fitting {
     pub(super) style: Style,
     #[command(flatten)]
     pub(super) inputs: Inputs,
+    #[command(flatten)]
+    pub(super) auto: AutoFlags,
 }
 
 #[derive(Clone, Copy, ValueEnum)]

@@ -1,10 +1,9 @@
 //! Writes the fits: their warnings, the table or the report, and the fitted model.
 
-use std::io::Write;
-
 use anyhow::Result;
 
 use super::Fitting;
+use super::compare::Results;
 use super::jobs::Job;
 use crate::cli::console::Console;
 use crate::cli::flags::model;
@@ -18,7 +17,6 @@ use crate::output::report::fit::{Terms, of_fits};
 use crate::output::report::fit_warnings::warning;
 use crate::output::tables;
 use crate::output::tables::fit::Line;
-use crate::table::Format;
 
 impl Fitting {
     /// The file of `--save`. It is opened before the fit, so that a wrong path costs no time.
@@ -29,17 +27,21 @@ impl Fitting {
         self.save.as_deref().map(|path| Output::open(Some(path), console)).transpose()
     }
 
-    /// Writes the table, or the report that ends with the `drawing` command.
-    pub(super) fn write(&self, lines: &[Line], catalog: &Catalog, drawing: String, output: &mut Output) -> Result<()> {
-        let frame = tables::fit::table(lines, catalog.unit())?;
-        match self.style.format(output) {
-            Format::Table => {
-                frame.check()?;
-                let terms = Terms { level: self.level, seconds: catalog.in_seconds(), drawing };
-                Ok(output.write_all(of_fits(lines, &terms).as_bytes())?)
-            }
-            format => frame.write(format, output),
+    /// Refuses to save the models of several separate fits.
+    pub(super) fn check_saved(&self, is_saved: bool, fits: usize) -> Result<()> {
+        if is_saved && fits > 1 {
+            return Err(usage(format!(
+                "--save writes one model, but there are {fits} separate fits; give one at a time"
+            )));
         }
+        Ok(())
+    }
+
+    /// The table, and the report that ends with the `drawing` command.
+    pub(super) fn results(&self, lines: &[Line], fits: &[Fit], catalog: &Catalog, drawing: String) -> Result<Results> {
+        let frame = tables::fit::table(lines, catalog.unit())?;
+        let terms = Terms { level: self.level, seconds: catalog.in_seconds(), drawing };
+        Ok(Results { frame, report: of_fits(lines, &terms), bic: fits.iter().map(Fit::bic).sum() })
     }
 }
 

@@ -1,0 +1,253 @@
+//! `itt-fit auto`: a scheme from the record alone, and the least entropy production of any network that fits.
+//! `docs/auto.md` gives the reasoning.
+//!
+//! The labels allow a [`Family`] of networks. A [`SizeLadder`] holds the best of each size, of which BIC selects one. The
+//! [`Selection`] adds the least dissipation of all networks that fit about as well and have a few states more.
+
+mod candidate;
+mod equilibrium;
+mod events;
+mod family;
+mod fitter;
+mod ladder;
+mod least_dissipation;
+mod proposals;
+
+use anyhow::{Result, bail};
+use candidate::Candidate;
+use equilibrium::EquilibriumTest;
+pub use equilibrium::Signature;
+pub use events::{EventData, is_detector_evident};
+pub use family::Family;
+use fitter::{FitData, Fitter};
+use ladder::BestOfSize;
+use least_dissipation::{LeastOfSize, Minimiser};
+use proposals::Proposals;
+
+use crate::fit::Extent;
+use crate::model::Model;
+use crate::numeric::chi_squared::chi_squared_with_tail;
+
+/// The most rates of any network in the search, as in any other fit.
+const MOST_RATES: usize = 200;
+/// By default the ladder goes this far beyond one state for each level.
+const DEFAULT_GROWTH: usize = 7;
+
+/// How to search.
+#[derive(Clone, Copy)]
+pub struct SearchSettings {
+    /// The most states of the selected scheme, if the user has said.
+    pub most_states: Option<usize>,
+    /// How many more the networks of the lower limit may have.
+    pub spare: usize,
+    /// How many times the usual number of starts is made.
+    pub effort: usize,
+    /// The seed of the random starts.
+    pub seed: u64,
+    /// The confidence level of the lower limit.
+    pub level: f64,
+}
+
+/// The part of the search that begins.
+#[derive(Clone, Copy)]
+pub enum Phase {
+    /// The best scheme of this number of states.
+    Scheme(usize),
+    /// The least dissipation with this number of states.
+    LeastDissipation(usize),
+    /// The test of detailed balance.
+    Equilibrium,
+}
+
+/// The best scheme of each size.
+pub struct SizeLadder<'a> {
+    family: Family,
+    data: &'a dyn FitData,
+    search: SearchSettings,
+    refinements: usize,
+    rungs: Vec<BestOfSize>,
+}
+
+/// The outcome of a search.
+pub struct Selection {
+    /// The networks that were searched.
+    pub family: Family,
+    /// The length of the record.
+    pub extent: Extent,
+    /// The best scheme of each size, the smallest first.
+    pub rungs: Vec<BestOfSize>,
+    /// The scheme of lowest BIC among those that fit, or among all if none does.
+    pub selected: BestOfSize,
+    /// Whether BIC was still falling at the largest size allowed.
+    pub is_cut_short: bool,
+    /// The p-value of the hypothesis that all runs are alike, if there are several.
+    pub p_runs: Option<f64>,
+    /// What follows about the dissipation, if a scheme fits.
+    pub dissipation: Option<Dissipation>,
+}
+
+/// What all networks that fit have in common.
+pub struct Dissipation {
+    /// The entropy production of the selected scheme.
+    pub sigma: f64,
+    /// The least entropy production at the selected size and at each larger one that was searched.
+    pub least: Vec<f64>,
+    /// The last of those, or 0 unless equilibrium is rejected.
+    pub sigma_lo: f64,
+    /// The p-value of detailed balance, with the spare states.
+    pub p_equilibrium: f64,
+    /// What rejects equilibrium, in a record of two levels.
+    pub signatures: Vec<Signature>,
+}
+
+impl<'a> SizeLadder<'a> {
+    /// Fits larger and larger schemes of a family.
+    pub fn new(
+        family: Family,
+        data: &'a dyn FitData,
+        search: SearchSettings,
+        progress: &dyn Fn(Phase),
+    ) -> Result<Self> {
+        let most_states = search.most_states(&family)?;
+        let mut fitter = Fitter { data, family: &family, refinements: 0, pairwise: false };
+        let mut proposals = Proposals::new(&family, search.seed);
+        let begin = |states| progress(Phase::Scheme(states));
+        let rungs = ladder::grow(&mut fitter, &mut proposals, most_states, search.effort, &begin)?;
+        Ok(Self { refinements: fitter.refinements, family, data, search, rungs })
+    }
+
+    /// The scheme that it selects.
+    pub fn selected(&self) -> &BestOfSize {
+        ladder::preferred(&self.rungs)
+    }
+
+    /// Whether its scheme is to be preferred to that of another family.
+    pub fn is_better_than(&self, other: &SizeLadder) -> bool {
+        self.selected().order(other.selected()).is_lt()
+    }
+
+    /// Goes on to the least dissipation, if a scheme fits.
+    pub fn conclude(&self, progress: &dyn Fn(Phase)) -> Result<Selection> {
+        let selected = self.selected().clone();
+        let scatter = self.fitter().scatter(&selected.fitted.network, self.search.level)?;
+        let mut selection = Selection {
+            family: self.family.clone(),
+            extent: self.data.extent(),
+            rungs: self.rungs.clone(),
+            is_cut_short: selected.states() == self.search.most_states(&self.family)?,
+            selected,
+            p_runs: scatter.p_value,
+            dissipation: None,
+        };
+        if selection.selected.fits() {
+            selection.dissipation = Some(self.dissipation(scatter.inflation, &mut selection.rungs, progress)?);
+        }
+        Ok(selection)
+    }
+
+    fn fitter(&self) -> Fitter<'_> {
+        Fitter { data: self.data, family: &self.family, refinements: self.refinements, pairwise: false }
+    }
+
+    /// The least dissipation and the test of equilibrium, with critical values raised by the factor `inflation`.
+    /// Sizes that the ladder has not reached are added to `rungs`.
+    fn dissipation(
+        &self,
+        inflation: f64,
+        rungs: &mut Vec<BestOfSize>,
+        progress: &dyn Fn(Phase),
+    ) -> Result<Dissipation> {
+        let selected = self.selected();
+        let scheme = &selected.fitted.network;
+        if scheme.cycles(&self.family) == 0 || selected.fitted.sigma == 0.0 {
+            return Ok(Dissipation {
+                sigma: 0.0,
+                least: vec![0.0],
+                sigma_lo: 0.0,
+                p_equilibrium: 1.0,
+                signatures: Vec::new(),
+            });
+        }
+        let fitter = self.fitter();
+        let mut proposals = Proposals::new(&self.family, self.search.seed);
+        let alpha = 1.0 - self.search.level;
+        // Spare states gain by fitting noise, so the fall is measured from the selected scheme and not from their maximum.
+        let threshold = selected.loglik - 0.5 * inflation * chi_squared_with_tail(alpha, 1.0);
+        let least = self.least_of_each_size(threshold, &mut proposals, progress)?;
+        for network in least.iter().map(|size| &size.networks[0]) {
+            if rungs.iter().all(|rung| rung.states() != network.states()) {
+                rungs.extend(BestOfSize::near(&fitter, network));
+            }
+        }
+
+        progress(Phase::Equilibrium);
+        let equilibrium = EquilibriumTest::new(&fitter, &mut proposals, selected, &least, inflation)?;
+        let sigma_lo = if equilibrium.p_value < alpha { least[least.len() - 1].sigma } else { 0.0 };
+        let has_two_levels = self.family.has_levels() && self.family.visible.len() == 1;
+        Ok(Dissipation {
+            sigma: selected.fitted.sigma,
+            least: least.iter().map(|size| size.sigma).collect(),
+            sigma_lo,
+            p_equilibrium: equilibrium.p_value,
+            signatures: if sigma_lo > 0.0 && has_two_levels {
+                equilibrium.signatures(&fitter, scheme, alpha)
+            } else {
+                Vec::new()
+            },
+        })
+    }
+
+    /// The least dissipation with ln L above `threshold`, at the selected size and with each spare state, until it is 0.
+    fn least_of_each_size(
+        &self,
+        threshold: f64,
+        proposals: &mut Proposals,
+        progress: &dyn Fn(Phase),
+    ) -> Result<Vec<LeastOfSize>> {
+        let minimiser = Minimiser { fitter: self.fitter(), threshold, effort: self.search.effort };
+        let selected = self.selected();
+        progress(Phase::LeastDissipation(selected.states()));
+        let fits: Vec<&Candidate> = [&selected.fitted.network].into_iter().chain(&selected.complete).collect();
+        let mut least = vec![minimiser.at_first_size(proposals, &fits, selected.fitted.sigma)?];
+        for states in (selected.states() + 1..).take(self.search.spare) {
+            let smaller = &least[least.len() - 1];
+            if smaller.sigma == 0.0 {
+                break;
+            }
+            progress(Phase::LeastDissipation(states));
+            let fits = self.rungs.iter().find(|rung| rung.states() == states).map_or(&[][..], |rung| &rung.complete);
+            least.push(minimiser.at_next_size(proposals, smaller, fits)?);
+        }
+        Ok(least)
+    }
+}
+
+impl Family {
+    /// A model that needs the record in the same form as every candidate does, and numbers its labels alike.
+    pub fn specimen(&self) -> Result<Model> {
+        let smallest = Candidate::smallest(self, 1.0);
+        let larger = Proposals::new(self, 0).splits(&[&smallest], usize::from(self.shares_labels)).pop();
+        larger.unwrap_or(smallest).model(self)
+    }
+}
+
+impl SearchSettings {
+    /// The largest size of the ladder that leaves room for the spare states.
+    pub fn most_states(&self, family: &Family) -> Result<usize> {
+        let fewest = family.classes.len();
+        let wanted = self.most_states.unwrap_or(fewest + DEFAULT_GROWTH);
+        if wanted < fewest {
+            bail!("the record has {fewest} levels, so a scheme needs more than {wanted} states");
+        }
+        let feasible = (fewest..=wanted).take_while(|states| family.most_rates(states + self.spare) <= MOST_RATES);
+        let Some(most) = feasible.last() else {
+            bail!(
+                "with {} spare states, a network for these {} pairs of labels has more than the {MOST_RATES} rates that \
+                 can be fitted; allow fewer spare states, merge labels, or give a scheme",
+                self.spare,
+                family.visible.len()
+            );
+        };
+        Ok(most)
+    }
+}

@@ -1,0 +1,310 @@
+//! The report of `itt-fit auto`: the finding, the ladder of sizes, the selected scheme, and what is assumed.
+
+use super::fit_warnings::warning;
+use super::words::chance;
+use crate::diagnostic::Warning;
+use crate::fit::select::{Dissipation, Phase, Selection, Signature};
+use crate::fit::{Finding, WARNING_LEVEL};
+use crate::output::tables::auto::SelectionRow;
+use crate::table::cell::listed;
+use crate::table::{aligned, rounded};
+
+/// The least dissipation has not levelled off if the last spare state lowered it by more than this share.
+const STILL_FALLING: f64 = 0.15;
+/// A transition that the whole record would hold fewer times than this has a rate of 0, as far as the fit can tell.
+const NEVER: f64 = 1.0;
+
+/// What a report needs besides the selections.
+pub struct AutoTerms {
+    /// The confidence level.
+    pub level: f64,
+    /// Whether times are seconds.
+    pub seconds: bool,
+    /// The spare states of the lower limit.
+    pub spare: usize,
+    /// Whether the likelihood allows for a dead time, frames or noise.
+    pub models_detector: bool,
+    /// The file of the selected scheme, as it is typed in a shell.
+    pub saved: Option<String>,
+}
+
+impl AutoTerms {
+    fn unit(&self) -> &'static str {
+        if self.seconds { "k_B per second" } else { "k_B per unit time" }
+    }
+}
+
+/// What the progress line says.
+pub fn of_phase(phase: Phase) -> String {
+    match phase {
+        Phase::Scheme(states) => format!("fitting schemes of {}", count(states, "state")),
+        Phase::LeastDissipation(states) => format!("seeking the least dissipation with {}", count(states, "state")),
+        Phase::Equilibrium => "testing equilibrium".to_owned(),
+    }
+}
+
+/// The doubts about one condition, which a reader of the table must hear too.
+pub fn warnings(line: &SelectionRow, terms: &AutoTerms) -> Vec<Warning> {
+    let selection = line.selection;
+    let Some(dissipation) = &selection.dissipation else {
+        return vec![
+            Warning::new("no scheme describes the record, so no entropy production is given").remedy(remedy(selection)),
+        ];
+    };
+    let mut warnings = Vec::new();
+    if let Some(p) = selection.p_runs.filter(|&p| p < WARNING_LEVEL) {
+        warnings.push(warning(&Finding::RunsDiffer { p, is_allowed_for: true }));
+    }
+    if selection.is_cut_short {
+        let cause = format!(
+            "the selected scheme is the largest that was tried, with {}",
+            count(selection.selected.states(), "state")
+        );
+        warnings.push(Warning::new(cause).remedy("a larger one may fit better, so raise --states"));
+    }
+    if let [.., before, last] = dissipation.least[..]
+        && dissipation.sigma_lo > 0.0
+        && last < (1.0 - STILL_FALLING) * before
+    {
+        let cause = format!("the last spare state lowered sigma_lo by {:.0}%", 100.0 * (1.0 - last / before));
+        warnings.push(
+            Warning::new(cause)
+                .remedy(format!("see whether it levels off with --spare {}", terms.spare + 1))
+                .of_kind("falling"),
+        );
+    }
+    if dissipation.sigma > 0.0 && has_vanishing_rate(selection) {
+        let cause = "a reverse rate of the selected scheme is fitted as 0, so that scheme's sigma is arbitrarily large";
+        warnings.push(Warning::new(cause).remedy("quote only sigma_lo"));
+    }
+    if terms.models_detector && dissipation.sigma_lo > 0.0 && line.bound == Some(0.0) {
+        warnings.push(warning(&Finding::Unconfirmed));
+    }
+    warnings
+}
+
+fn remedy(selection: &Selection) -> String {
+    let larger = if selection.is_cut_short { "raise --states, or " } else { "" };
+    format!(
+        "{larger}look for a fault of the detector (--dead-time, --frame, --keep), or for drift and molecules that differ (p_runs of itt-epr)"
+    )
+}
+
+fn has_vanishing_rate(selection: &Selection) -> bool {
+    let jumps = selection.selected.fitted.network.fluxes().unwrap_or_default().into_iter().flatten();
+    jumps.map(|flux| flux * selection.extent.duration).any(|jumps| jumps < NEVER)
+}
+
+/// A full report on one condition, or a line on each of many.
+pub fn of_selections(lines: &[SelectionRow], terms: &AutoTerms) -> String {
+    let [line] = lines else { return by_condition(lines, terms) };
+    let selection = line.selection;
+    let title = line.conditions.describe();
+    let mut parts = Vec::from_iter((!title.is_empty()).then(|| format!("At {title}\n")));
+    match &selection.dissipation {
+        None => parts.extend([misfit(line, terms), ladder(selection)]),
+        Some(dissipation) => parts.extend([
+            finding(line, dissipation, terms),
+            ladder(selection),
+            scheme(selection, dissipation, terms),
+            assumptions(selection, terms),
+            drawing(terms),
+        ]),
+    }
+    parts.join("\n")
+}
+
+fn count(number: usize, noun: &str) -> String {
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}
+
+fn misfit(line: &SelectionRow, terms: &AutoTerms) -> String {
+    let largest = line.selection.rungs.iter().map(|rung| rung.states()).max().unwrap_or(0);
+    format!(
+        "No scheme of up to {} describes the record, so there is no entropy production to quote from one.\n{}",
+        count(largest, "state"),
+        of_bound(line, terms)
+    )
+}
+
+fn of_bound(line: &SelectionRow, terms: &AutoTerms) -> String {
+    match line.bound {
+        None => String::new(),
+        Some(0.0) => "Without a model, the record shows no dissipation.\n".to_owned(),
+        Some(bound) => {
+            let is_higher = line.selection.dissipation.as_ref().is_some_and(|found| found.sigma_lo < bound);
+            let advice = if is_higher { " That is higher, so quote it." } else { "" };
+            format!("Without a model, the record shows at least {} {}.{advice}\n", rounded(bound, 4), terms.unit())
+        }
+    }
+}
+
+fn finding(line: &SelectionRow, dissipation: &Dissipation, terms: &AutoTerms) -> String {
+    let selection = line.selection;
+    let size = count(selection.selected.states() + terms.spare, "state");
+    let p_value = chance(dissipation.p_equilibrium);
+    let mut text = if dissipation.sigma_lo > 0.0 {
+        format!(
+            "The entropy production is at least {} {}, with {}% confidence, if the network has at most {size}.\n\
+             No network of that size in equilibrium was found to fit (p_equilibrium {p_value}).\n",
+            rounded(dissipation.sigma_lo, 4),
+            terms.unit(),
+            rounded(100.0 * terms.level, 10),
+        )
+    } else {
+        format!(
+            "The record is consistent with equilibrium: a network of at most {size} fits it with no dissipation \
+             (p_equilibrium {p_value}).\nThat does not prove equilibrium, since hidden cycles may dissipate unseen.\n"
+        )
+    };
+    for signature in &dissipation.signatures {
+        text += &of_signature(signature, selection, terms);
+    }
+    if line.doubts_detector && dissipation.sigma_lo > 0.0 {
+        text += "A detector that misses or rounds brief dwells can fake this: quote it only once the warning is dealt with.\n";
+    }
+    text + &of_bound(line, terms)
+}
+
+fn of_signature(signature: &Signature, selection: &Selection, terms: &AutoTerms) -> String {
+    match *signature {
+        Signature::Peak(class, time) => format!(
+            "A peak in the dwell times shows it: those {} are most frequent near {}{}, and in equilibrium their density \
+             could only fall.\n",
+            selection.family.describe_level(class),
+            rounded(time, 2),
+            if terms.seconds { " s" } else { "" }
+        ),
+        Signature::Distribution => {
+            "The dwell times show it: they are no mixture of decaying exponentials, as they would be in equilibrium.\n"
+                .to_owned()
+        }
+        Signature::Order => {
+            "The order of the dwell times shows it: in equilibrium their sequence would look the same backwards.\n"
+                .to_owned()
+        }
+    }
+}
+
+fn ladder(selection: &Selection) -> String {
+    let selected = &selection.selected;
+    let least = selection.dissipation.as_ref().map(|found| &found.least);
+    let mut table = vec![
+        ["states", "BIC above lowest", "p_fit", if least.is_some() { "least sigma" } else { "" }]
+            .map(str::to_owned)
+            .to_vec(),
+    ];
+    let lowest = selection.rungs.iter().map(|rung| rung.bic).fold(f64::INFINITY, f64::min);
+    for rung in &selection.rungs {
+        // The search stops at a size whose least is 0.
+        let sigma = least
+            .zip(rung.states().checked_sub(selected.states()))
+            .and_then(|(least, spare)| least.get(spare).or(least.last().filter(|last| **last == 0.0)));
+        table.push(vec![
+            rung.states().to_string(),
+            format!("{:.1}", rung.bic - lowest),
+            rung.p_fit.map(chance).unwrap_or_default(),
+            sigma.map(|sigma| rounded(*sigma, 4)).unwrap_or_default(),
+            if least.is_some() && rung.states() == selected.states() { "selected" } else { "" }.to_owned(),
+        ]);
+    }
+    aligned(&table)
+}
+
+fn scheme(selection: &Selection, dissipation: &Dissipation, terms: &AutoTerms) -> String {
+    let (family, network) = (&selection.family, &selection.selected.fitted.network);
+    let names = network.state_names(family);
+    let mut table = vec![["from", "to", "rate", "rate back", "net flux", "label"].map(str::to_owned).to_vec()];
+    for (edge, fluxes) in network.edges.iter().zip(network.fluxes().unwrap_or_default()) {
+        // Each edge is written along its net flux. One that no cycle passes through has only rounding errors.
+        let net = fluxes[0] - fluxes[1];
+        let net = if net.abs() < 1e-9 * fluxes[0] { 0.0 } else { net };
+        let [forth, back] = if net < 0.0 { [1, 0] } else { [0, 1] };
+        let row = [
+            names[edge.ends[forth]].clone(),
+            names[edge.ends[back]].clone(),
+            rounded(edge.rates[forth], 4),
+            rounded(edge.rates[back], 4),
+            rounded(net.abs(), 3),
+            network.labels(family, edge)[forth].to_owned(),
+        ];
+        table.push(row.map(|cell| cell.replace(char::is_control, " ")).to_vec());
+    }
+    let sigma = match dissipation.sigma {
+        0.0 => "has no cycle, and so produces no entropy".to_owned(),
+        _ if has_vanishing_rate(selection) => {
+            "has a reverse rate near 0, so its own entropy production means nothing".to_owned()
+        }
+        sigma => format!("produces {} {}", rounded(sigma, 4), terms.unit()),
+    };
+    let mut text = format!("The selected scheme {sigma}.\n{}", aligned(&table));
+    if !network.values.is_empty() {
+        text += &network
+            .values
+            .iter()
+            .map(|(name, value)| format!("{name} = {}", rounded(*value, 4)))
+            .collect::<Vec<_>>()
+            .join(", ");
+        text += "\n";
+    }
+    text += "Other schemes may give the same record, with other rates and another entropy production.\n";
+    let shared = network.shared_labels(family);
+    if !shared.is_empty() {
+        text +=
+            &format!("Several transitions seem to share each of these labels, and its reverse: {}.\n", listed(shared));
+    }
+    text
+}
+
+fn assumptions(selection: &Selection, terms: &AutoTerms) -> String {
+    let mut all = vec![format!(
+        "The record comes from one stationary Markov network of at most {}. A larger one may dissipate less.",
+        count(selection.selected.states() + terms.spare, "state")
+    )];
+    if !selection.family.shares_labels {
+        all.push("Each label is a single transition. The record does not ask for more.".to_owned());
+    }
+    all.push(
+        if terms.models_detector {
+            "The detector is exactly as given."
+        } else {
+            "The detector misses nothing but what --keep says, and adds nothing."
+        }
+        .to_owned(),
+    );
+    all.push("The search, which starts from many networks, has found the one that dissipates least.".to_owned());
+    format!("What is assumed:\n{}", all.iter().map(|line| format!("  {line}\n")).collect::<String>())
+}
+
+fn drawing(terms: &AutoTerms) -> String {
+    let (how, file) =
+        terms.saved.as_deref().map_or((", add --save scheme.csv and run", "scheme.csv"), |file| ("", file));
+    format!(
+        "To draw the scheme with its fluxes, for Graphviz{how}:\n  itt-exact show {file} --format dot -o scheme.dot\n"
+    )
+}
+
+fn by_condition(lines: &[SelectionRow], terms: &AutoTerms) -> String {
+    let names = lines[0].conditions.cells().map(|(name, _)| name);
+    let header = names.chain(["states", "p_fit", "p_equilibrium", "sigma_lo", "bound"]);
+    let mut table: Vec<Vec<String>> = vec![header.map(str::to_owned).collect()];
+    for SelectionRow { conditions, selection, bound, .. } in lines {
+        let mut row: Vec<String> = conditions.cells().map(|(_, value)| value.readable()).collect();
+        let dissipation = selection.dissipation.as_ref();
+        row.extend([
+            selection.selected.states().to_string(),
+            selection.selected.p_fit.map(chance).unwrap_or_default(),
+            dissipation.map(|found| chance(found.p_equilibrium)).unwrap_or_default(),
+            dissipation.map_or("no scheme fits".to_owned(), |found| rounded(found.sigma_lo, 4)),
+            bound.map(|bound| rounded(bound, 4)).unwrap_or_default(),
+        ]);
+        table.push(row);
+    }
+    format!(
+        "{}\nsigma_lo is the least entropy production, in {}, of any network that fits and has at most {} more than the\n\
+         selected scheme. bound is a lower limit that needs no model. A single condition gets a full report.\n",
+        aligned(&table),
+        terms.unit(),
+        count(terms.spare, "state")
+    )
+}
