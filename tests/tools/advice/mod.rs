@@ -106,7 +106,7 @@ impl<'a> Advice<'a> {
         static HELP: std::sync::OnceLock<String> = std::sync::OnceLock::new();
         let help = HELP.get_or_init(|| {
             let tools = "for tool in \"$ROOT\"/src/bin/itt-*.rs; do $(basename \"$tool\" .rs) --help; done";
-            let subcommands = "for part in epr pairs density cycles; do itt-exact $part --help; done";
+            let subcommands = "for part in epr pairs density cycles scgf; do itt-exact $part --help; done";
             self.shell.ok(&format!("{tools}; {subcommands}")).stdout
         });
         word == "-o" || word.starts_with("--") && help.contains(&format!("{word} <"))

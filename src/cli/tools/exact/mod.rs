@@ -47,7 +47,7 @@ enum Command {
     Epr(WithModel<production::Epr>),
     /// Each pair's probability, moments, divergences and tail rate
     Pairs(WithModel<waits::Pairs>),
-    /// The density and CDF of each pair's waits
+    /// The density and CDF of each pair's waiting times
     Density(WithModel<waits::Density>),
     /// The density and CDF of the first passage between two states
     Passage(WithModel<waits::Passage>),
