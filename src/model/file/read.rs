@@ -2,7 +2,7 @@
 //!
 //! A rate may be any expression, even `h` or `(a+b)/(1+c)`, so no row is ever taken for a title or for units.
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, anyhow, bail};
 
 use super::matrix::{self, RateMatrix};
 use crate::diagnostic::{Warning, Warnings};
@@ -32,6 +32,7 @@ pub const BUILT_IN: &[(&str, &str)] = built_in![
 
 pub const COLUMNS: [&str; 4] = ["from", "to", "rate", "label"];
 const NEEDED: &str = "a model needs the columns from,to,rate and may have label, or is a square matrix of rates";
+const NO_MATRIX: &str = "The table is read as from,to,rate,label, since a rate matrix would be square, with negative numbers on its diagonal";
 
 /// The rows in a batch: enough for its memory to go back to the system as soon as it is used up.
 const BATCH_ROWS: usize = 1 << 16;
@@ -154,7 +155,8 @@ impl ModelReader {
         let mut copier = Copier { columns, batches: Vec::new(), rows: 0, allows_points: false };
         let table = if has_header { table } else { table.with_width(COLUMNS.len()) };
         table.read(|number, line| match line {
-            Line::Row(row) => copier.copy(row, number),
+            Line::Row(row) if has_header => copier.copy(row, number),
+            Line::Row(row) => copier.copy(row, number).map_err(|error| anyhow!("{error:#}. {NO_MATRIX}")),
             Line::Comment(text) => self.add_comment(text, number, copier.rows == 0),
             Line::Blank => Ok(()),
         })?;

@@ -26,7 +26,7 @@ impl Bars {
         match self {
             Self::Intervals => "confidence intervals",
             Self::StandardErrors => "standard errors",
-            Self::Scatter => "mean ± standard deviation of repeats",
+            Self::Scatter => "mean ± standard deviation of replicates",
         }
     }
 }
@@ -62,8 +62,13 @@ pub fn chart(sheets: &[Sheet], drawing: &mut Drawing) -> Result<Chart> {
     }
     let mut chart = Chart { note, series, ..Chart::default() };
     let points: Vec<Point> = chart.points(|stroke| stroke == Stroke::Line || stroke.has_markers()).copied().collect();
-    let x_spacing =
-        if categories.is_empty() { spacing_for(points.iter().map(|point| point.x)) } else { Spacing::Linear };
+    let x_spacing = if !categories.is_empty() {
+        Spacing::Linear
+    } else if sheets[0].is_ladder() && points.iter().all(|point| point.x > 0.0) {
+        Spacing::Log
+    } else {
+        spacing_for(points.iter().map(|point| point.x))
+    };
     // A fit's rates often differ by decades.
     let of_parameters = sheets[0].is_fit() && columns.iter().all(|name| sheets[0].parameters().contains(name));
     let y_spacing = if of_parameters { spacing_for(points.iter().map(|point| point.y)) } else { Spacing::Linear };

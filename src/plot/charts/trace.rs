@@ -67,10 +67,13 @@ pub fn charts(trace: &RawTrace, drawing: &mut Drawing) -> Result<Vec<Chart>> {
     };
     chart.x.take_from(&drawing.request.x_axis);
     chart.y.take_from(&drawing.request.y_axis);
+    let series = histograms(trace, range);
+    let [_, fullest] = extent(series.iter().flat_map(|outline| &outline.points).map(|point| point.x));
     let marginal = Chart {
-        x: Axis::new("samples", Spacing::Linear),
+        // The fullest bin stays clear of the frame.
+        x: Axis { range: Some([0.0, 1.1 * fullest.max(1.0)]), ..Axis::new("samples", Spacing::Linear) },
         y: Axis { label: Text::default(), ..chart.y.clone() },
-        series: histograms(trace, range),
+        series,
         is_marginal: true,
         ..Chart::default()
     };

@@ -27,7 +27,11 @@ pub fn curves(sheets: &[Sheet], drawing: &Drawing) -> Result<Vec<Curve>> {
         } else if sheet.is_of_cycles() && drawing.request.ratio.is_none() {
             bail!("{}: cycles are drawn over the log-ratio; add --ratio", sheet.name);
         } else if !sheet.is_of_cycles() && !sheet.has(&["tail_rate"]) {
-            bail!("{}: this table cannot be drawn with densities; draw it on its own", sheet.name);
+            bail!(
+                "{}: this table cannot be drawn with densities; draw it on its own. If it holds a raw trace, \
+                 pass it through `itt-signal --samples` first",
+                sheet.name
+            );
         }
     }
     Ok(all)

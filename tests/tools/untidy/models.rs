@@ -53,6 +53,7 @@ fn a_matrix_that_does_not_show_its_direction_is_named() {
         ("0,1,0,2\n1,0,3,0\n0,2,0,1\n5,0,1,0\n", "no diagonal"),
         ("-1,4,1\n2,-5,3\n2.5,1,-3.5\n", "neither"),
         ("0.8,0.1,0.1\n0.2,0.7,0.1\n0.1,0.3,0.6\n", "probabilities"),
+        (",A,B\nA,(1),1\nB,2,(2)\n", "diagonal"),
         (",B,A\nA,-1,1\nB,2,-2\n", "one order"),
     ] {
         shell.with("model", matrix).refuses("itt-exact show model", 1, &["matrix", cause]);
