@@ -18,6 +18,36 @@ pub struct Warning {
     remedy: Option<String>,
 }
 
+/// What stops a calculation, where a flag or another tool leads round it. `output` words the remedy.
+#[derive(Clone, Copy, Debug)]
+pub enum Obstacle {
+    TooManyStates,
+    TooLargeForDetector,
+    FramesTooFine,
+    NoRing,
+    NoDirection,
+    HiddenReverse,
+    SeveralEdges,
+    NoChangeOfSign,
+    UnknownKeptLabel,
+    FreedTwice,
+    TooManyParameters,
+}
+
+/// The error of a calculation that met an [`Obstacle`].
+#[derive(Debug)]
+pub struct Obstructed {
+    pub obstacle: Obstacle,
+    pub cause: String,
+}
+
+impl Obstacle {
+    /// The error that states this cause.
+    pub fn because(self, cause: impl Into<String>) -> Obstructed {
+        Obstructed { obstacle: self, cause: cause.into() }
+    }
+}
+
 /// What a warning is about.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 enum Place {

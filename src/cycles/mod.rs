@@ -17,6 +17,7 @@ pub use affinities::Limits;
 pub use edge::{Affinity, EdgeProofs};
 pub use finding::Finding;
 
+use crate::diagnostic::Obstacle;
 use crate::estimate::blind_time;
 use crate::estimate::censoring::aalen_johansen::Weights;
 use crate::estimate::hypothesis::markov_order::p_memory;
@@ -78,7 +79,7 @@ impl Proofs {
         let couples: Vec<[&Direction; 2]> =
             pairs.alphabet.edges().map(|edge| [&directions[edge], &directions[pairs.alphabet.reverse[edge]]]).collect();
         if couples.is_empty() {
-            bail!("every label is its own reverse, so no edge has a direction; pair two labels with --reverse A=B");
+            bail!(Obstacle::NoDirection.because("every label is its own reverse, so no edge has a direction"));
         }
         findings.extend(gaps(&couples));
         if with_limits && short_runs && !summary.has_all_ends() {

@@ -9,6 +9,7 @@
 use anyhow::{Result, bail};
 
 use super::size_limits::check_size;
+use crate::diagnostic::Obstacle;
 use crate::labels::Reverses;
 use crate::model::Network;
 
@@ -79,7 +80,7 @@ pub fn cycles(network: &Network, reverses: &Reverses) -> Result<Vec<EdgeCycles>>
         edges.push(EdgeCycles { label: alphabet.names[label].clone(), cycles });
     }
     if edges.is_empty() {
-        bail!("every label is its own reverse, so no edge has a direction; pair two labels with --reverse A=B");
+        bail!(Obstacle::NoDirection.because("every label is its own reverse, so no edge has a direction"));
     }
     Ok(edges)
 }

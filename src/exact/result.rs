@@ -15,6 +15,7 @@ use super::size_limits::SQUARED_ROUNDING;
 use super::steady_state::Steady;
 use super::uncertainty_relation;
 use super::waiting_times::ExactWaits;
+use crate::diagnostic::Obstacle;
 use crate::entropy;
 use crate::labels::{Alphabet, Reverses};
 use crate::table::cell::{listed, quoted};
@@ -102,9 +103,7 @@ fn check_labels(steady: &Steady, alphabet: &Alphabet) -> Result<Vec<String>> {
                 "the reverse of {label} is not visible: the step from {to} back to {from} is not labelled {reverse}"
             );
             if !alphabet.absent().is_empty() {
-                bail!(
-                    "{cause}. Entropy production needs both directions; label it, or use --visible A:B. `pairs` and `density` work as it is"
-                );
+                bail!(Obstacle::HiddenReverse.because(format!("{cause}. Entropy production needs both directions")));
             }
             warnings = vec![format!("{cause}, so no sigma_* need be a bound")];
         }
@@ -133,8 +132,8 @@ pub fn edge_current(steady: &Steady, reverses: &Reverses) -> Result<f64> {
     match alphabet.only_edge() {
         Some(edge) => Ok(steady.current([edge, alphabet.reverse[edge]])),
         None => bail!(
-            "a current needs exactly one visible edge, not {}; choose one with --visible A:B",
-            alphabet.edges().count()
+            Obstacle::SeveralEdges
+                .because(format!("a current needs exactly one visible edge, not {}", alphabet.edges().count()))
         ),
     }
 }
@@ -147,7 +146,7 @@ pub fn stall([low, high]: [f64; 2], current: impl Fn(f64) -> Result<f64>) -> Res
     }
     if ends[0].signum() == ends[1].signum() && !ends.contains(&0.0) {
         let [at_low, at_high] = ends.map(|current| rounded(current, 4));
-        bail!("the current is {at_low} at {low} and {at_high} at {high}; give --vary a range in which it changes sign");
+        bail!(Obstacle::NoChangeOfSign.because(format!("the current is {at_low} at {low} and {at_high} at {high}")));
     }
     if let Some(end) = ends.iter().position(|&current| current == 0.0) {
         return Ok([low, high][end]);

@@ -11,6 +11,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use anyhow::{Result, bail};
 
+use crate::diagnostic::Obstacle;
 use crate::model::{Network, Transition};
 use crate::table::cell::quoted;
 
@@ -24,7 +25,9 @@ impl Ring {
     /// Refuses any other network.
     pub fn new(network: &Network) -> Result<Self> {
         Self::unroll(network).map_err(|cause| {
-            anyhow::anyhow!("--method ring needs a ring with one visible edge, but {cause}; use --method matrix")
+            Obstacle::NoRing
+                .because(format!("the continued fractions need a ring with one visible edge, but {cause}"))
+                .into()
         })
     }
 

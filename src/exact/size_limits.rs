@@ -2,6 +2,7 @@
 
 use anyhow::{Result, bail};
 
+use crate::diagnostic::Obstacle;
 use crate::model::Network;
 
 /// The matrices are dense, and their products cost the cube of this.
@@ -20,10 +21,10 @@ const SMALLEST: f64 = 1e-190;
 /// Refuses a network that is too large.
 pub(super) fn check_size(network: &Network) -> Result<()> {
     if network.states.len() > STATE_LIMIT {
-        bail!(
-            "the model has {} states, past the limit of 2,000 for exact values; make it smaller, or use itt-sim",
+        bail!(Obstacle::TooManyStates.because(format!(
+            "the model has {} states, past the limit of 2,000 for exact values",
             network.states.len()
-        );
+        )));
     }
     Ok(())
 }

@@ -48,3 +48,8 @@ impl Estimator {
         })
     }
 }
+
+/// The flag to blame where a summary is given, if the method needs every waiting time.
+pub fn flag_needing_waits(method: &Method) -> Option<String> {
+    method.needs_waits.then(|| format!("--method {}", method.name))
+}

@@ -10,7 +10,7 @@ use rayon::prelude::*;
 
 use crate::cli::console::Console;
 use crate::cli::flags::common::{Directions, Inputs, Style};
-use crate::cli::flags::estimator::Estimator;
+use crate::cli::flags::estimator::{Estimator, flag_needing_waits};
 use crate::cli::start::Run;
 use crate::cli::streams::input;
 use crate::cli::streams::output::Output;
@@ -153,7 +153,8 @@ type Groups = Vec<(Record, Vec<Estimate>)>;
 impl Epr {
     fn estimate(&self, job: &Job, console: &Console) -> Result<(Catalog, Groups)> {
         let keep = job.settings.method.needs_waits;
-        let needs_waits = job.settings.method.need_for_waits().or(self.convergence.then(|| "--convergence".to_owned()));
+        let needs_waits =
+            flag_needing_waits(job.settings.method).or(self.convergence.then(|| "--convergence".to_owned()));
         let mut gathered = Gathered::new(self.inputs.catalog(), needs_waits.as_deref(), &console.warnings);
         let (mut stored, mut prefixes, mut of_divergences) =
             (BTreeMap::new(), BTreeMap::<usize, Vec<Estimate>>::new(), None);

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use crate::cli::console::Console;
 use crate::cli::flags::common::{Directions, Inputs, Style};
-use crate::cli::flags::estimator::Estimator;
+use crate::cli::flags::estimator::{Estimator, flag_needing_waits};
 use crate::cli::start::Run;
 use crate::cli::streams::input;
 use crate::cli::streams::output::Output;
@@ -44,7 +44,8 @@ impl Run for Kld {
         if !self.samples.is_empty() {
             return self.style.write(&compare_samples(&self.samples, settings, console)?, UNITS, output);
         }
-        let (keep, needs_waits) = (settings.method.needs_waits, settings.method.need_for_waits());
+        let keep = settings.method.needs_waits;
+        let needs_waits = flag_needing_waits(settings.method);
         let mut gathered = Gathered::new(self.inputs.catalog(), needs_waits.as_deref(), &console.warnings);
         input::each_table(&self.inputs.files, &gather::is_known, console, |table| gathered.sum_up(table, keep))?;
         let (groups, Gathered { catalog, summaries, .. }) = (gathered.groups("by_")?, &gathered);

@@ -2,6 +2,7 @@
 
 use anyhow::{Result, bail};
 
+use crate::diagnostic::Obstacle;
 use crate::model::Levels;
 
 /// Each frame of a dead time is followed singly. With more, frames hardly differ from continuous time.
@@ -52,11 +53,11 @@ impl Resolution {
     pub fn check_size(self, levels: &Levels) -> Result<()> {
         let states: usize = (0..levels.count()).map(|level| levels.states(level).len()).sum();
         if states > MOST_STATES || levels.count() > MOST_LEVELS {
-            bail!(
+            bail!(Obstacle::TooLargeForDetector.because(format!(
                 "it has {states} states in {} levels, but a dead time or frames allow {MOST_STATES} states and \
-                 {MOST_LEVELS} levels; lump some, or simulate it with itt-sim and itt-detector",
+ {MOST_LEVELS} levels",
                 levels.count()
-            );
+            )));
         }
         let entered = |level: usize| match self {
             Self::DeadTime(_) => levels.gates_outside(level).len(),
@@ -65,13 +66,16 @@ impl Resolution {
         };
         let most = (0..levels.count()).map(entered).max().unwrap_or(0);
         if most > MOST_GATES {
-            bail!(
-                "a brief visit may begin in any of {most} states, but a dead time allows {MOST_GATES}; lump some, or \
-                 simulate it with itt-sim and itt-detector"
-            );
+            bail!(Obstacle::TooLargeForDetector.because(format!(
+                "a brief visit may begin in any of {most} states, but a dead time allows {MOST_GATES}"
+            )));
         }
         if self.shortest() > MOST_FRAMES as f64 {
-            bail!("the dead time lasts over {MOST_FRAMES} frames, which are then too fine to matter; drop --frame");
+            bail!(
+                Obstacle::FramesTooFine.because(format!(
+                    "the dead time lasts over {MOST_FRAMES} frames, which are then too fine to matter"
+                ))
+            );
         }
         Ok(())
     }

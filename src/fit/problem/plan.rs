@@ -5,6 +5,7 @@ use anyhow::{Result, bail};
 use super::joint::{Condition, Extent, Problem};
 use super::parameters::{Parameter, Role};
 use super::scheme::Scheme;
+use crate::diagnostic::Obstacle;
 use crate::model::Compiled;
 use crate::table::cell::{listed, quoted};
 
@@ -136,18 +137,17 @@ fn choose(scheme: &Scheme, free: &[Free]) -> Result<Vec<(Free, Role)>> {
         for (name, role) in found {
             match chosen.iter_mut().find(|(earlier, _)| earlier.name == name) {
                 Some((earlier, _)) if !matches!(role, Role::Named(_)) => earlier.range = range.or(earlier.range),
-                Some(_) => bail!("--free names `{name}` twice; give it once"),
+                Some(_) => bail!(Obstacle::FreedTwice.because(format!("`{name}` is freed twice"))),
                 None => chosen.push((Free { name, range: *range }, role)),
             }
         }
     }
     if chosen.len() > FREE_LIMIT {
-        bail!(
-            "{}: {} free parameters are more than the {FREE_LIMIT} that can be fitted; \
-                 write the rates in fewer parameters, and name those in --free",
+        bail!(Obstacle::TooManyParameters.because(format!(
+            "{}: {} free parameters are more than the {FREE_LIMIT} that can be fitted",
             model.name,
             chosen.len()
-        );
+        )));
     }
     Ok(chosen)
 }

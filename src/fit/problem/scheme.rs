@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use anyhow::{Result, bail};
 
+use crate::diagnostic::Obstacle;
 use crate::exact::missed_events::Resolution;
 use crate::fit::data::impose_dead_time::Rule;
 use crate::fit::data::timing::Timing;
@@ -97,7 +98,12 @@ impl<'a> Scheme<'a> {
         }
         for (name, efficiency) in &detector.keep {
             let Some(label) = labels.iter().position(|label| label == name) else {
-                bail!("{}: --keep names {}, but the labels are {}", model.name, quoted(name), listed(&labels));
+                bail!(Obstacle::UnknownKeptLabel.because(format!(
+                    "{}: there is no label {}, only {}",
+                    model.name,
+                    quoted(name),
+                    listed(&labels)
+                )));
             };
             efficiencies[label] = *efficiency;
         }

@@ -54,11 +54,6 @@ impl Method {
     pub fn named(name: &str) -> Option<&'static Self> {
         METHODS.iter().copied().find(|method| method.name == name)
     }
-
-    /// The flag to blame where a summary is given, if it needs every wait.
-    pub fn need_for_waits(&self) -> Option<String> {
-        self.needs_waits.then(|| format!("--method {}", self.name))
-    }
 }
 
 impl PartialEq for Method {
