@@ -15,7 +15,7 @@ pub enum Finding {
     ProfileNotConverged(Vec<String>),
     /// A part of the computation failed.
     NumericalFailure(Failure),
-    /// No record of this kind determines these quantities.
+    /// These quantities are not identifiable.
     Unidentifiable { names: Vec<String>, rank: usize, free: usize },
     /// This record leaves these quantities without one confidence limit, or both.
     Unlimited(Vec<String>),
@@ -66,6 +66,8 @@ pub struct CoarserDetector {
     pub shown: Resolution,
     /// Whether it shows other frames than the fit was given, and not only a longer dead time.
     pub has_other_frames: bool,
+    /// Whether the fit assumes an ideal detector. Single runs are then not searched for frames.
+    pub is_fit_ideal: bool,
     /// The runs that show it, if the record as a whole does not.
     pub runs: Vec<String>,
     /// Whether the scheme's labels name levels, without which a fit cannot allow for it.

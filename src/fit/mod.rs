@@ -19,4 +19,4 @@ pub use problem::joint::Extent;
 pub use problem::plan::{Free, Plan};
 pub use problem::scheme::{Detector, Scheme};
 pub use result::{Figure, Fit, Stage};
-pub use solve::{Settings, WARNING_LEVEL, solve};
+pub use solve::{RUNS_DIFFER, Settings, WARNING_LEVEL, solve};

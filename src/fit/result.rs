@@ -1,8 +1,8 @@
-//! What a fit says, while it works and afterwards.
+//! The progress and the result of a fit.
 
 use super::finding::Finding;
 
-/// How the work goes on.
+/// A report of progress.
 pub enum Stage {
     /// A part begins, which has about this number of steps.
     Begins(usize),
@@ -13,12 +13,21 @@ pub enum Stage {
 /// A fitted quantity.
 #[derive(Clone, Copy)]
 pub struct Figure {
-    /// Its value at the best fit.
+    /// The maximum-likelihood estimate.
     pub value: f64,
-    /// Its standard error, unless the record leaves it open or it lies at an edge.
+    /// The standard error, unless the quantity is undetermined or at an edge of its range.
     pub se: Option<f64>,
-    /// Its confidence limits, unless nothing was free.
+    /// The confidence limits, unless nothing was free.
     pub limits: Option<[f64; 2]>,
+    /// Whether the record sets the lower and the upper one. Any other is only the end of the quantity's range.
+    pub is_limited: [bool; 2],
+}
+
+impl Figure {
+    /// A value that is not fitted.
+    pub fn fixed(value: f64) -> Self {
+        Self { value, se: None, limits: None, is_limited: [true; 2] }
+    }
 }
 
 /// The part of a fit that belongs to one condition.

@@ -1,4 +1,4 @@
-//! The course of one fit: the search, the tests, and the intervals.
+//! The steps of one fit: the search, the tests, and the intervals.
 
 use anyhow::{Result, bail};
 use nalgebra::{DMatrix, DVector};
@@ -30,7 +30,7 @@ const RESTARTS: usize = 3;
 /// A warning needs stronger evidence than a test's usual 5%, or every twentieth sound record would get it.
 pub const WARNING_LEVEL: f64 = 0.01;
 /// The intervals allow for runs that differ below this `p_runs`, as in `itt-epr`. A false rejection only widens them.
-pub(super) const RUNS_DIFFER: f64 = 0.05;
+pub const RUNS_DIFFER: f64 = 0.05;
 /// Below this `p_fit` a scheme is wrong beyond doubt, even where spare states make that test inexact.
 const REFUTED: f64 = 1e-6;
 
@@ -143,7 +143,9 @@ fn analyse(
 
     let further = (settings.starts != Some(1)).then_some(starts);
     let conditions = (0..objective.problem.conditions.len()).into_par_iter();
-    let balances: Vec<Balance> = conditions.map(|at| balance(objective, at, &search.maxima, further)).collect();
+    let cycles = reduced.as_ref().map_or(usize::MAX, |reduced| reduced.cycles);
+    let balances: Vec<Balance> =
+        conditions.map(|at| balance(objective, at, &search.maxima, further).with_cycles(cycles)).collect();
     let inference = Inference {
         objective,
         maxima: &search.maxima,

@@ -8,7 +8,7 @@ use crate::exact::missed_events::Resolution;
 use crate::fit::Scheme;
 use crate::fit::data::impose_dead_time::Rule;
 use crate::fit::data::record::{Observed, Run};
-use crate::fit::data::resolution_check;
+use crate::fit::data::resolution_check::{self, ShortestWaits};
 use crate::fit::finding::CoarserDetector;
 use crate::table::cell::{loose_number, quoted};
 use crate::table::{Column, Decimal, rounded};
@@ -76,23 +76,49 @@ pub fn impose(mut rule: Rule, labels: usize, runs: Vec<(String, Run)>) -> Result
     Ok((observed, names))
 }
 
+/// The runs of a record, for a check of each one's detector.
+pub enum Runs {
+    /// Where a detector is given: the names of the runs that the record holds.
+    Ordered(Vec<String>),
+    /// Where none is: each run's name and shortest waiting times.
+    Shortest(Vec<(String, ShortestWaits)>),
+}
+
+impl Runs {
+    /// The names of those that show a coarser detector than the `assumed` one, and the coarsest of those.
+    fn coarser(&self, observed: &Observed, assumed: Option<Resolution>) -> Option<(Vec<String>, Resolution)> {
+        match self {
+            Self::Ordered(names) => {
+                let (places, shown) = resolution_check::of_runs(&observed.runs, assumed?)?;
+                Some((places.into_iter().map(|place| names[place].clone()).collect(), shown))
+            }
+            // The whole record has frames, which the fit must allow for first.
+            Self::Shortest(_) if assumed.is_some() => None,
+            Self::Shortest(runs) => {
+                let onsets = runs.iter().filter_map(|(name, waits)| Some((name.clone(), waits.onset(observed)?)));
+                let (names, times): (Vec<String>, Vec<f64>) = onsets.unzip();
+                Some((names, Resolution::DeadTime(times.into_iter().reduce(f64::max)?)))
+            }
+        }
+    }
+}
+
 /// The signs of a coarser detector than the one that has been imposed. `blind_time` looks for a dead time where none was.
 pub fn coarser(
     observed: &Observed,
-    run_names: &[String],
+    runs: &Runs,
     tick: Option<f64>,
     blind_time: impl Fn() -> Option<f64>,
     has_levels: bool,
 ) -> Option<CoarserDetector> {
     let given = observed.resolution;
     let of_record = resolution_check::of_record(observed, tick, given);
-    let of_runs = given.and_then(|given| resolution_check::of_runs(&observed.runs, of_record.unwrap_or(given)));
-    let (runs, shown) = match of_runs {
-        Some((places, shown)) => (places.into_iter().map(|place| run_names[place].clone()).collect(), shown),
+    let (runs, shown) = match runs.coarser(observed, of_record.or(given)) {
+        Some(of_runs) => of_runs,
         None if given.is_some() => (Vec::new(), of_record?),
         None => (Vec::new(), of_record.or_else(|| blind_time().map(Resolution::DeadTime))?),
     };
     let has_other_frames =
         shown.has_frames() && !given.is_some_and(|given| given.has_frames() && given.unit() == shown.unit());
-    Some(CoarserDetector { shown, has_other_frames, runs, has_levels })
+    Some(CoarserDetector { shown, has_other_frames, is_fit_ideal: given.is_none(), runs, has_levels })
 }

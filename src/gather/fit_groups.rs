@@ -37,10 +37,12 @@ pub struct Group {
 impl Group {
     /// All groups that have pairs, with bounds at this confidence `level`.
     pub fn all(mut collector: Collector, gathered: &Gathered, reverses: &Reverses, level: f64) -> Result<Vec<Self>> {
-        let (scheme, labels, mut groups) = (collector.scheme, &gathered.catalog.labels, Vec::new());
+        let scheme = collector.scheme;
+        let labels = &gathered.catalog.labels;
+        let mut groups = Vec::new();
         let levels = scheme.levels().ok();
         for (group, conditions) in gathered.groups("")? {
-            let (observed, run_names) = collector.take(group, gathered).map_err(|error| conditions.blame(error))?;
+            let (observed, runs) = collector.take(group, gathered).map_err(|error| conditions.blame(error))?;
             let summary = &gathered.summaries[group];
             let (set, apart) = split(&conditions, scheme)?;
             let model_free = model_free(summary, labels, reverses, level);
@@ -51,7 +53,7 @@ impl Group {
             let blind_time = || blind_time(summary, labels, reverses);
             // Rounded stamps are no frames, and the likelihood allows for them.
             let frame = summary.frame_time().filter(|_| observed.tick().is_none());
-            let detector = fit_detector::coarser(&observed, &run_names, frame, blind_time, levels.is_some());
+            let detector = fit_detector::coarser(&observed, &runs, frame, blind_time, levels.is_some());
             let p_runs = model_free.and_then(|estimate| estimate.p_runs);
             let pooled = p_runs.filter(|&p| p < WARNING_LEVEL && collector.has_summaries);
             let mut findings = Vec::from_iter(detector.map(Finding::CoarserDetector));
@@ -103,7 +105,9 @@ fn text(value: &Value) -> &str {
 
 /// The conditions that set parameters, and those that set neither a parameter nor the detector.
 fn split(conditions: &Record, scheme: &Scheme) -> Result<(Vec<(String, f64)>, Record)> {
-    let (parameters, mut set, mut apart) = (scheme.model.parameter_names(), Vec::new(), Record::default());
+    let parameters = scheme.model.parameter_names();
+    let mut set = Vec::new();
+    let mut apart = Record::default();
     for (name, value) in conditions.cells() {
         if !parameters.contains(name) {
             if !scheme.by_condition.iter().flat_map(Timing::names).any(|named| named == name) {

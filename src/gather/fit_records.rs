@@ -4,15 +4,17 @@ use std::collections::{BTreeMap, HashMap};
 
 use anyhow::{Result, bail};
 
-use super::{Gathered, fit_detector, fit_refusals};
+use super::fit_detector::{self, Runs};
+use super::{Gathered, fit_refusals};
 use crate::events::{Catalog, RunName};
 use crate::fit::Scheme;
 use crate::fit::data::impose_dead_time::Rule;
 use crate::fit::data::moments::{self, Moments};
 use crate::fit::data::record::{BATCHES, Observed, Run, Sample, Step};
+use crate::fit::data::resolution_check::ShortestWaits;
 use crate::fit::problem::scheme::Succession;
 use crate::labels::Labels;
-use crate::pairs::{self, Before, Item, Summary};
+use crate::pairs::{self, Before, Item, Pair, Summary};
 use crate::table::Table;
 
 /// For each first label, the waiting times of each second label, and last those that a run's end has censored.
@@ -30,6 +32,8 @@ struct Events {
     current: Option<(usize, usize)>,
     /// Where the order is needed: the runs by their numbers, with their names.
     runs: BTreeMap<usize, (String, Run)>,
+    /// The numbers of the runs that are in `Collector::shortest`, with their names.
+    names: Vec<(usize, String)>,
 }
 
 /// The records so far.
@@ -41,6 +45,8 @@ pub struct Collector<'a> {
     /// The scheme's number of each label that has been read.
     numbers: Vec<usize>,
     groups: Vec<Events>,
+    /// Where no detector is given: the shortest waiting times of each run, by its number.
+    shortest: Vec<Option<ShortestWaits>>,
     /// Whether some input was a summary, which holds counts alone.
     pub has_summaries: bool,
 }
@@ -48,13 +54,21 @@ pub struct Collector<'a> {
 impl<'a> Collector<'a> {
     /// Nothing yet.
     pub fn new(scheme: &'a Scheme<'a>) -> Self {
-        let (successions, needs_order) = (scheme.successions(), scheme.needs_order());
-        Self { scheme, successions, needs_order, numbers: Vec::new(), groups: Vec::new(), has_summaries: false }
+        Self {
+            scheme,
+            successions: scheme.successions(),
+            needs_order: scheme.needs_order(),
+            numbers: Vec::new(),
+            groups: Vec::new(),
+            shortest: Vec::new(),
+            has_summaries: false,
+        }
     }
 
     /// Reads a table, and adds it to the summaries too.
     pub fn read(&mut self, table: Table, gathered: &mut Gathered) -> Result<()> {
-        let (name, is_summary) = (table.name.clone(), pairs::is_summary(&table));
+        let name = table.name.clone();
+        let is_summary = pairs::is_summary(&table);
         if is_summary && self.needs_order {
             bail!("{name}: {}, which a summary does not hold; give events", self.need_for_order());
         }
@@ -93,6 +107,9 @@ impl<'a> Collector<'a> {
                 if self.needs_order && step.before == Before::Unchained {
                     bail!("this pair does not follow on from the one before, but {}", self.need_for_order());
                 }
+                if self.scheme.is_direct() {
+                    self.shortest_of(pair).add(step.wait);
+                }
                 let events = &mut self.groups[pair.group];
                 if self.needs_order {
                     events.run(pair.run, pair.name, first).steps.push(Step { label: second, wait: step.wait });
@@ -111,6 +128,17 @@ impl<'a> Collector<'a> {
             }
         }
         Ok(())
+    }
+
+    #[inline]
+    fn shortest_of(&mut self, pair: &Pair) -> &mut ShortestWaits {
+        if self.shortest.len() <= pair.run {
+            self.shortest.resize_with(pair.run + 1, || None);
+        }
+        self.shortest[pair.run].get_or_insert_with(|| {
+            self.groups[pair.group].names.push((pair.run, pair.name.text()));
+            ShortestWaits::default()
+        })
     }
 
     /// Looks up the labels that are new.
@@ -151,16 +179,16 @@ impl<'a> Collector<'a> {
         Ok(())
     }
 
-    /// Hands over a group's record, with the names of the runs whose order it keeps.
-    pub fn take(&mut self, group: usize, gathered: &Gathered) -> Result<(Observed, Vec<String>)> {
-        let Events { rule, batches, runs, .. } = std::mem::take(&mut self.groups[group]);
-        let (summary, names) = (&gathered.summaries[group], &gathered.catalog.labels);
+    /// Hands over a group's record, with what the check of its detector needs of each run.
+    pub fn take(&mut self, group: usize, gathered: &Gathered) -> Result<(Observed, Runs)> {
+        let Events { rule, batches, runs, names: numbered, .. } = std::mem::take(&mut self.groups[group]);
+        let summary = &gathered.summaries[group];
+        let names = &gathered.catalog.labels;
         let labels = self.scheme.labels.len();
         let (mut observed, run_names) = if let Some(rule) = rule {
             fit_detector::impose(rule, labels, runs.into_values().collect())?
         } else if self.needs_order {
-            let (run_names, runs) = runs.into_values().unzip();
-            (Observed::of_runs(labels, runs), run_names)
+            (Observed::of_runs(labels, runs.into_values().map(|(_, run)| run).collect()), Vec::new())
         } else {
             let p_memory = crate::estimate::p_memory_beyond_ends(summary, names);
             let observed = match self.has_summaries {
@@ -180,7 +208,13 @@ impl<'a> Collector<'a> {
             }
         }
         observed.settle_tick(divisor);
-        Ok((observed, run_names))
+        let runs = match observed.resolution {
+            Some(_) => Runs::Ordered(run_names),
+            None => Runs::Shortest(
+                numbered.into_iter().filter_map(|(run, name)| Some((name, self.shortest[run].take()?))).collect(),
+            ),
+        };
+        Ok((observed, runs))
     }
 
     fn samples_of_summary(&self, summary: &Summary, names: &Labels) -> BTreeMap<[usize; 2], Vec<Sample>> {

@@ -1,21 +1,42 @@
 //! Why a scheme cannot produce an event of the record, and the way on.
 
-use anyhow::{Error, anyhow};
+use anyhow::{Error, Result, anyhow, bail};
 use indexmap::IndexSet;
 
 use crate::diagnostic::shell_word;
 use crate::fit::Scheme;
 use crate::labels::{arrow, state_name};
+use crate::model::Model;
 use crate::table::cell::{listed, quoted};
 use crate::table::rounded;
 
 /// What a detector of levels does to a brief dwell, and the flags that allow for it.
-const MISSED_DWELL: &str = "If the detector missed a brief dwell in between, give --dead-time T with the shortest \
-                            dwell that it resolves, and for a camera also --frame DT";
+const MISSED_DWELL: &str = "If a missed dwell lies in between, give --dead-time T with the shortest dwell that the \
+                            detector resolves, and for a camera also --frame DT";
 
 /// The levels that some labels name.
 pub fn levels_of<'a>(labels: impl IntoIterator<Item = &'a String>) -> IndexSet<String> {
     labels.into_iter().filter_map(|label| arrow(label)).flat_map(|(from, _, to)| [from, to].map(state_name)).collect()
+}
+
+/// Refuses a scheme in which an event leads to a level that is never left, such as that of a bleached dye.
+pub fn check_absorbing_level(model: &Model) -> Result<()> {
+    let topology = model.topology();
+    let mut can_leave = vec![false; topology.states.len()];
+    topology.links.iter().filter(|link| link.from != link.to).for_each(|link| can_leave[link.from] = true);
+    for link in topology.links.iter().filter(|link| link.from != link.to && !can_leave[link.to]) {
+        if let Some((_, _, level)) = link.label.and_then(|label| arrow(topology.labels[label])) {
+            bail!(
+                "{}: {} is absorbing: no transition leaves it, so there is no stationary state. If it marks the end of \
+                 observation, as after bleaching, take it out of the model and give itt-events --gap {}; otherwise add \
+                 a way back",
+                model.name,
+                quoted(topology.states[link.to]),
+                shell_word(&state_name(level))
+            );
+        }
+    }
+    Ok(())
 }
 
 /// A label that the scheme lacks.

@@ -4,7 +4,7 @@ pub mod divergences;
 mod fit_detector;
 pub mod fit_groups;
 pub mod fit_records;
-mod fit_refusals;
+pub mod fit_refusals;
 
 use std::collections::HashSet;
 

@@ -44,10 +44,14 @@ impl Rule {
     /// A run as the detector reports it, unless no change of level is left in it.
     pub fn impose(&self, run: &Run) -> Option<Run> {
         let shortest = self.resolution.shortest() * self.resolution.unit() * (1.0 - ROUNDING);
-        let (mut seen, mut since) = (self.changes[run.first][0], 0.0);
-        let (mut label, mut steps) = (run.first, Vec::new());
+        // The level that the detector shows, and the time since it last changed.
+        let mut seen = self.changes[run.first][0];
+        let mut since = 0.0;
+        let mut label = run.first;
+        let mut steps = Vec::new();
         for next in run.steps.iter().map(Some).chain([None]) {
-            let (level, dwell) = (self.changes[label][1], next.map(|step| self.whole(step.wait)));
+            let level = self.changes[label][1];
+            let dwell = next.map(|step| self.whole(step.wait));
             if level != seen && dwell.is_none_or(|dwell| dwell >= shortest) {
                 let change = self.changes.iter().position(|change| *change == [seen, level])?;
                 steps.push(Step { label: change, wait: self.whole(since) });

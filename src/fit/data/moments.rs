@@ -1,7 +1,7 @@
-//! The waits of one pair, in a size that does not follow their number.
+//! The waiting times of one pair, in bounded memory.
 //!
-//! In each of the summary's bins, 1% wide, the count and three moments are kept. Two weighted waits with the same
-//! moments stand for the bin (Gauss's quadrature), so Σ ln f is off by about 1e-11 for each wait.
+//! In each of the summary's bins, 1% wide, the count and three moments are kept. Two weighted times with the same
+//! moments stand for the bin (Gaussian quadrature), so Σ ln f is off by about 1e-11 for each waiting time.
 
 use super::record::Sample;
 use crate::pairs::{Counts, bins};
@@ -9,7 +9,7 @@ use crate::pairs::{Counts, bins};
 /// This many waiting times are kept as they are, and then summed at once. They take the room of 16 doublings' bins.
 const BUFFER: usize = 4096;
 
-/// Waits, as they come.
+/// The binned moments of a stream of waiting times.
 #[derive(Clone, Default)]
 pub struct Moments {
     recent: Vec<f64>,
@@ -68,7 +68,7 @@ impl Moments {
         self.sums.resize(self.sums.len().max((bin - self.first_bin) as usize + 1), [0.0; 4]);
     }
 
-    /// Waits that stand for all, in no order.
+    /// The nodes and weights of the quadrature, in no order.
     pub fn into_samples(mut self) -> Vec<Sample> {
         if self.sums.is_empty() && self.zeros == 0.0 {
             return self.recent.into_iter().map(|wait| Sample { wait, weight: 1.0 }).collect();
@@ -80,7 +80,7 @@ impl Moments {
         {
             let (lower, mean) = (bins::lower(bin), first / count);
             let variance = second / count - mean * mean;
-            // Below this lies the rounding error of equal waits, whose third moment would be noise.
+            // Below this lies the rounding error of equal times, whose third moment would be noise.
             if variance <= 1e-6 * mean * mean {
                 samples.push(Sample { wait: lower * (1.0 + mean), weight: count });
                 continue;
@@ -96,7 +96,7 @@ impl Moments {
     }
 }
 
-/// Waits that stand for a histogram, whose density is taken to be straight within each bin, and their `total` if known.
+/// Weighted waiting times for a histogram, whose density is taken to be linear within each bin, and their `total` if known.
 pub fn of_counts(counts: &Counts, total: Option<f64>) -> Vec<Sample> {
     let counts: Vec<(u32, u64)> = counts.iter().collect();
     let width = |bin: u32| bins::lower(bin + 1) - bins::lower(bin);

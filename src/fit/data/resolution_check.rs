@@ -12,6 +12,46 @@ use crate::exact::missed_events::Resolution;
 const EVIDENCE: f64 = 20.0;
 /// A tick is only the rounding of the stamps if the first one holds less than this share of the waiting times.
 const HARMLESS_SHARE: f64 = 1e-3;
+/// The number of a run's shortest waiting times that are kept. If their density does not rise, they all lie within
+/// twice the shortest with a probability of 5e-10.
+const KEPT: usize = 32;
+/// A run lacks short waiting times if the other runs lead one to expect this many: the p-value is one in a million.
+const EXPECTED: f64 = 14.0;
+/// Rounded stamps may shorten one frame to this share of itself.
+const JITTERED: f64 = 0.8;
+
+/// What the check needs of a run whose events are not kept.
+#[derive(Default)]
+pub struct ShortestWaits {
+    /// In rising order.
+    waits: Vec<f64>,
+    /// The number of all its waiting times.
+    count: f64,
+}
+
+impl ShortestWaits {
+    /// Takes note of a waiting time.
+    #[inline]
+    pub fn add(&mut self, wait: f64) {
+        self.count += 1.0;
+        if self.waits.get(KEPT - 1).is_none_or(|&longest| wait < longest) {
+            self.waits.truncate(KEPT - 1);
+            self.waits.insert(self.waits.partition_point(|&kept| kept < wait), wait);
+        }
+    }
+
+    /// The time at which the run's waiting times set in abruptly, if the rest of the `record` has many shorter ones.
+    ///
+    /// Hidden steps leave a gap too, but in all runs alike.
+    pub fn onset(&self, record: &Observed) -> Option<f64> {
+        let last = *self.waits.get(KEPT - 1)?;
+        let first = Some(self.waits[0]).filter(|first| last < 2.0 * first)?;
+        let of_events = record.waits.iter().filter(|([_, second], _)| *second != record.labels);
+        let shorter: f64 = of_events.map(|(_, waits)| count_below(waits, JITTERED * first)).sum();
+        let others = record.pairs() - self.count;
+        (others > 0.0 && self.count * shorter / others >= EXPECTED).then_some(first)
+    }
+}
 
 /// The detector that a whole record shows, if that is coarser than the `given` one.
 ///
@@ -105,6 +145,21 @@ mod tests {
         assert!(of_record(&Observed::of_runs(1, runs.to_vec()), None, Some(given)).is_none());
         let (places, shown) = of_runs(&runs, given).unwrap();
         assert!(places == [1] && (shown.unit() - 0.12).abs() < 1e-3, "{shown:?}");
+    }
+
+    #[test]
+    fn without_a_detector_a_gap_counts_only_if_other_runs_fill_it() {
+        let onsets = |runs: [Run; 2]| {
+            let record = Observed::of_runs(1, runs.to_vec());
+            runs.map(|run| {
+                let mut shortest = ShortestWaits::default();
+                run.steps.iter().for_each(|step| shortest.add(step.wait));
+                shortest.onset(&record).map(|time| (100.0 * time).round())
+            })
+        };
+        assert_eq!(onsets([run(|wait| wait), run(|wait| wait + 0.12)]), [None, Some(12.0)]);
+        assert_eq!(onsets([run(|wait| wait + 0.12), run(|wait| wait + 0.12)]), [None, None]);
+        assert_eq!(onsets([run(|wait| wait), run(|wait| 100.0 * wait)]), [None, None]);
     }
 
     #[test]

@@ -26,7 +26,7 @@ const FURTHER_STARTS: usize = 10;
 /// Above this p-value there is no rejection to check.
 const REJECTION_LEVEL: f64 = 0.1;
 
-/// How a condition stands to detailed balance.
+/// Whether the free parameters can put a condition in detailed balance.
 pub enum Balance {
     /// The scheme holds it at all values of the free parameters.
     Always,
@@ -44,7 +44,7 @@ pub enum Balance {
 }
 
 impl Balance {
-    /// How it stands where nothing may vary.
+    /// For a model in which nothing is free.
     pub fn of_fixed(problem: &Problem, condition: usize, x: &DVector<f64>) -> Self {
         let holds = problem.affinities(condition, x).is_some_and(|affinities| constraint::is_met(&affinities));
         if holds { Self::Always } else { Self::Never }
@@ -53,6 +53,12 @@ impl Balance {
     /// The best fit in balance, if the constraint has one.
     pub fn maximum(&self) -> Option<&LocalMaximum> {
         if let Self::Possible { maximum, .. } = self { Some(maximum) } else { None }
+    }
+
+    /// For a test against a smaller scheme, which has only this number of cycles.
+    pub fn with_cycles(self, cycles: usize) -> Self {
+        let Self::Possible { maximum, degrees_of_freedom } = self else { return self };
+        Self::Possible { maximum, degrees_of_freedom: degrees_of_freedom.min(cycles.max(1)) }
     }
 
     /// The z at which the lower limit of `sigma` lies, in place of the normal quantile `critical_value`.

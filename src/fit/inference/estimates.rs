@@ -1,4 +1,4 @@
-//! From the maximum and the limits of the coordinates to the figures that are printed, and what the record leaves open.
+//! The estimates of `sigma` and the parameters, with standard errors and confidence intervals, and which are undetermined.
 
 use nalgebra::{DMatrix, DVector};
 
@@ -26,14 +26,14 @@ const MISLEADING: f64 = 4.0;
 pub struct Figures {
     /// For each, `sigma` and the parameters.
     pub conditions: Vec<(Figure, Vec<(String, Figure)>)>,
-    /// What the record leaves open.
+    /// Which quantities are undetermined, and why.
     pub findings: Vec<Finding>,
 }
 
 impl Figures {
     /// For a model in which nothing is free.
     pub fn without_errors(problem: &Problem, x: &DVector<f64>) -> Self {
-        let of_condition = |at| (Figure { value: sigma(problem, at, x), se: None, limits: None }, Vec::new());
+        let of_condition = |at| (Figure::fixed(sigma(problem, at, x)), Vec::new());
         Self { conditions: (0..problem.conditions.len()).map(of_condition).collect(), findings: Vec::new() }
     }
 }
@@ -84,7 +84,8 @@ struct Affected {
 impl Inference<'_> {
     /// All figures, with limits from the `profiles` or else Wald's, and the highest point that was met.
     pub fn figures(&self, profiles: bool, progress: &(dyn Fn(Stage) + Sync)) -> (Figures, Point) {
-        let (problem, best) = (self.objective.problem, &self.maxima[0].point);
+        let best = self.best();
+        let problem = self.objective.problem;
         let held: Vec<bool> = (0..best.x.len()).map(|at| self.is_at_edge(at)).collect();
         let covariance = intervals::covariance(self.objective, best, &held, self.identifiability.rank < best.x.len());
         let of_quantity = |quantity| self.wald(quantity, covariance.as_ref(), &held);
@@ -97,7 +98,8 @@ impl Inference<'_> {
         }
         let highest = met.into_iter().fold(best.clone(), |a, b| if b.loglik.value > a.loglik.value { b } else { a });
 
-        let (mut conditions, mut affected) = (Vec::new(), Affected::default());
+        let mut conditions = Vec::new();
+        let mut affected = Affected::default();
         let find = |quantity| estimates.iter().find(|each| each.quantity == quantity);
         for condition in 0..problem.conditions.len() {
             let mut parameters = Vec::new();
@@ -110,7 +112,8 @@ impl Inference<'_> {
             own.inspect(|own| affected.note("sigma", own, self.is_limited(own)));
             conditions.push((self.of_sigma(condition, own), parameters));
         }
-        let (rank, free) = (self.identifiability.rank, best.x.len());
+        let rank = self.identifiability.rank;
+        let free = best.x.len();
         let findings = [
             covariance.is_none().then_some(Finding::NumericalFailure(Failure::Covariance)),
             (rank < free).then_some(Finding::Unidentifiable { names: affected.unidentifiable, rank, free }),
@@ -121,25 +124,31 @@ impl Inference<'_> {
         (Figures { conditions, findings: findings.into_iter().flatten().collect() }, highest)
     }
 
+    fn best(&self) -> &Point {
+        &self.maxima[0].point
+    }
+
     /// What is profiled for a parameter: its coordinate, unless it multiplies a rate that others change too.
     fn quantity(&self, at: usize, condition: usize) -> Quantity {
         let problem = self.objective.problem;
         let Role::Factor(link) = problem.parameters[at].role else { return Quantity::Coordinate(at) };
-        let rates = problem.rates(condition, &self.maxima[0].point.x);
+        let rates = problem.rates(condition, &self.best().x);
         let varies_with = rates.map_or(0, |rates| rates[link][1..].iter().filter(|slope| **slope != 0.0).count());
         if varies_with == 1 { Quantity::Coordinate(at) } else { Quantity::Rate { condition, link } }
     }
 
     /// Whether the best fit has a coordinate at a bound, or on the plateau before one.
     fn is_at_edge(&self, at: usize) -> bool {
-        let (best, parameter) = (&self.maxima[0].point, &self.objective.problem.parameters[at]);
+        let best = self.best();
+        let parameter = &self.objective.problem.parameters[at];
         let is_far = matches!(parameter.scale, Scale::Logarithmic(_)) && (best.x[at] - parameter.typical).abs() > 1.0;
         parameter.bounds.contains(&best.x[at]) || (is_far && best.loglik.information[(at, at)] < NEGLIGIBLE)
     }
 
     /// Each quantity that varies, once.
     fn quantities(&self) -> Vec<Quantity> {
-        let (problem, best) = (self.objective.problem, &self.maxima[0].point);
+        let best = self.best();
+        let problem = self.objective.problem;
         let mut quantities = Vec::new();
         for (condition, balance) in self.balances.iter().enumerate() {
             let varies = !matches!(balance, Balance::Always) && sigma(problem, condition, &best.x).is_finite();
@@ -156,7 +165,7 @@ impl Inference<'_> {
     /// A quantity with the errors that the curvature gives.
     fn wald(&self, quantity: Quantity, covariance: Option<&DMatrix<f64>>, held: &[bool]) -> Option<Estimate> {
         let problem = self.objective.problem;
-        let dual = quantity.at(problem, &self.maxima[0].point.x)?;
+        let dual = quantity.at(problem, &self.best().x)?;
         let gradient = DVector::from_column_slice(&dual[1..]);
         let variance = covariance.map_or(f64::INFINITY, |covariance| gradient.dot(&(covariance * &gradient)).max(0.0));
         let inflation = self.calibration.inflation(&gradient);
@@ -183,7 +192,8 @@ impl Inference<'_> {
 
     /// Replaces the limits by those of the profiles through some points, and returns all points that were met.
     fn profile(&self, estimates: &mut [Estimate], points: Vec<Point>, progress: &(dyn Fn(Stage) + Sync)) -> Vec<Point> {
-        let (mut sides, mut limits) = (Vec::new(), Vec::new());
+        let mut sides = Vec::new();
+        let mut limits = Vec::new();
         for each in estimates {
             for (direction, limit) in [-1.0, 1.0].into_iter().zip(&mut each.limits) {
                 let z = match each.quantity {
@@ -218,19 +228,25 @@ impl Inference<'_> {
         matches!(balance, Balance::Failed) || p_value.is_some_and(|p| p >= 1.0 - self.calibration.level)
     }
 
-    /// Whether the record sets both limits. A `sigma` that may be 0, or an efficiency that may be 1, is determined.
-    fn is_limited(&self, estimate: &Estimate) -> bool {
+    /// Whether the record sets each limit. An efficiency that may be 1 is limited by that.
+    fn limited_sides(&self, estimate: &Estimate) -> [bool; 2] {
         let [low, high] = estimate.limits.map(|limit| limit.value.is_finite());
+        let parameters = &self.objective.problem.parameters;
         match estimate.quantity {
-            Quantity::Sigma(_) => high,
-            Quantity::Coordinate(at) if matches!(self.objective.problem.parameters[at].role, Role::Keep(_)) => low,
-            _ => low && high,
+            Quantity::Coordinate(at) if matches!(parameters[at].role, Role::Keep(_)) => [low, low || high],
+            _ => [low, high],
         }
     }
 
-    /// The standard error on a quantity's own scale, if it deserves one.
+    /// Whether the record sets both limits. A `sigma` that may be 0 counts as determined.
+    fn is_limited(&self, estimate: &Estimate) -> bool {
+        let [low, high] = self.limited_sides(estimate);
+        high && (low || matches!(estimate.quantity, Quantity::Sigma(_)))
+    }
+
+    /// The standard error on a quantity's own scale, unless it would mislead.
     fn se(&self, estimate: &Estimate) -> Option<f64> {
-        let centre = estimate.quantity.at(self.objective.problem, &self.maxima[0].point.x)?[0];
+        let centre = estimate.quantity.at(self.objective.problem, &self.best().x)?[0];
         let [below, above] = estimate.limits.map(|limit| (limit.value - centre).abs());
         // The lower limit of sigma is far off in its logarithm wherever sigma is small.
         let furthest = if below.is_infinite() || matches!(estimate.quantity, Quantity::Sigma(_)) {
@@ -238,14 +254,15 @@ impl Inference<'_> {
         } else {
             below.max(above)
         };
-        let is_tidy =
+        let is_quadratic =
             furthest.is_infinite() || furthest <= MISLEADING * self.calibration.normal_quantile() * estimate.se;
         Some(estimate.se)
-            .filter(|se| se.is_finite() && !estimate.is_unidentifiable && self.is_limited(estimate) && is_tidy)
+            .filter(|se| se.is_finite() && !estimate.is_unidentifiable && self.is_limited(estimate) && is_quadratic)
     }
 
     fn of_parameter(&self, at: usize, condition: usize, estimate: Option<&Estimate>) -> Figure {
-        let (problem, x) = (self.objective.problem, &self.maxima[0].point.x);
+        let problem = self.objective.problem;
+        let x = &self.best().x;
         let parameter = &problem.parameters[at];
         let (value, unit) = match parameter.role {
             Role::Factor(link) => {
@@ -254,7 +271,7 @@ impl Inference<'_> {
             }
             _ => (parameter.scale.value(x[at]), 1.0),
         };
-        let Some(estimate) = estimate else { return Figure { value, se: None, limits: None } };
+        let Some(estimate) = estimate else { return Figure::fixed(value) };
         let (slope, mut limits) = match estimate.quantity {
             Quantity::Coordinate(_) => {
                 let limits = estimate.limits.map(|limit| parameter.value_or_edge(limit.value) * unit);
@@ -262,25 +279,36 @@ impl Inference<'_> {
             }
             _ => (value, estimate.limits.map(|limit| limit.value.exp())),
         };
-        limits.sort_by(f64::total_cmp);
+        let mut is_limited = self.limited_sides(estimate);
+        // A negative parameter falls as its coordinate rises.
+        if limits[0] > limits[1] {
+            limits.reverse();
+            is_limited.reverse();
+        }
         // An error above the value itself would suggest a sign that the parameter cannot have.
         let has_meaning = |se: &f64| *se < 1.0 || matches!(parameter.scale, Scale::Linear(_));
         Figure {
             value,
             se: self.se(estimate).filter(has_meaning).map(|se| se * slope),
             limits: Some([limits[0].min(value), limits[1].max(value)]),
+            is_limited,
         }
     }
 
     fn of_sigma(&self, condition: usize, estimate: Option<&Estimate>) -> Figure {
-        let value = sigma(self.objective.problem, condition, &self.maxima[0].point.x);
+        let value = sigma(self.objective.problem, condition, &self.best().x);
         let Some(estimate) = estimate else {
             let high = if matches!(self.balances[condition], Balance::Always) { 0.0 } else { f64::INFINITY };
-            return Figure { value, se: Some(0.0).filter(|_| high == 0.0), limits: Some([value, high]) };
+            return Figure { se: (high == 0.0).then_some(0.0), limits: Some([value, high]), ..Figure::fixed(value) };
         };
         let [low, high] = estimate.limits.map(|limit| limit.value.exp());
         let low = if self.allows_balance(condition, estimate.inflation) { 0.0 } else { low.min(value) };
-        Figure { value, se: self.se(estimate).map(|se| se * value), limits: Some([low, high.max(value)]) }
+        Figure {
+            value,
+            se: self.se(estimate).map(|se| se * value),
+            limits: Some([low, high.max(value)]),
+            is_limited: [low > 0.0, high.is_finite()],
+        }
     }
 }
 

@@ -46,6 +46,8 @@ pub struct Reduced {
     pub point: Point,
     /// The states that it lacks.
     pub spare: Vec<SpareState>,
+    /// The number of independent cycles that are left.
+    pub cycles: usize,
 }
 
 /// One way to do without a state.
@@ -96,7 +98,10 @@ pub fn reduce(objective: Objective, best: &Point, inflation: f64) -> Option<Redu
         name: names[state].to_owned(),
         merged_with: images[state].map(|image| names[image].to_owned()),
     });
-    Some(Reduced { spare: spare.collect(), point: smallest.point })
+    let spare: Vec<SpareState> = spare.collect();
+    let edges = transitions(problem, &smallest.reductions).div_ceil(2);
+    let cycles = (edges + 1).saturating_sub(names.len() - spare.len());
+    Some(Reduced { point: smallest.point, spare, cycles })
 }
 
 impl Nested {

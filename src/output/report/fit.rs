@@ -2,7 +2,7 @@
 
 use super::fit_warnings::without;
 use super::words::chance;
-use crate::fit::{Figure, Finding};
+use crate::fit::{Figure, Finding, RUNS_DIFFER};
 use crate::output::order;
 use crate::output::tables::fit::Line;
 use crate::table::{aligned, rounded};
@@ -59,7 +59,7 @@ fn interval(figure: &Figure) -> String {
 /// The best value, or the one limit if the record sets only one: the value is then wherever the search stopped.
 fn estimate(figure: &Figure) -> String {
     let Some([low, high]) = figure.limits.filter(|[low, high]| low < high) else { return rounded(figure.value, 4) };
-    match [low, high].map(|limit| limit.is_finite() && limit != 0.0) {
+    match figure.is_limited {
         [true, true] => rounded(figure.value, 4),
         [true, false] => format!("at least {}", rounded(low, 4)),
         [false, true] => format!("at most {}", rounded(high, 4)),
@@ -69,16 +69,20 @@ fn estimate(figure: &Figure) -> String {
 
 /// A line on each thing that has widened the intervals.
 fn caveats(Line { fit, .. }: &Line) -> Vec<String> {
-    let of_finding = |finding: &Finding| match finding {
-        Finding::SpareStates { states, .. } => {
-            Some(format!("The record fits about as well with {}. The intervals allow for that.\n", without(states)))
+    let mut caveats = Vec::new();
+    for finding in &fit.findings {
+        if let Finding::SpareStates { states, .. } = finding {
+            caveats.push(format!(
+                "The record fits about as well with {}. The intervals allow for that.\n",
+                without(states)
+            ));
         }
-        Finding::RunsDiffer { .. } => {
-            Some("The runs differ. The estimates are averages, and the intervals allow for the scatter.\n".to_owned())
-        }
-        _ => None,
-    };
-    fit.findings.iter().filter_map(of_finding).collect()
+    }
+    if fit.p_runs.is_some_and(|p| p < RUNS_DIFFER) {
+        caveats
+            .push("The runs differ. The estimates are averages, and the intervals allow for the scatter.\n".to_owned());
+    }
+    caveats
 }
 
 /// Why none of a fit's figures may be quoted.
@@ -105,17 +109,17 @@ fn verdict(line: &Line, terms: &Terms) -> String {
 fn statement(Line { outcome, doubt, .. }: &Line, terms: &Terms) -> Vec<String> {
     let (sigma, unit) = (&outcome.sigma, terms.unit());
     let confidence = format!("with {} confidence", terms.percent());
+    let range = if sigma.is_limited == [true; 2] { interval(sigma) } else { estimate(sigma) };
     let figure = match sigma.limits {
         _ if sigma.value.is_infinite() => {
             "A transition has no reverse, so the entropy production is infinite.".to_owned()
         }
         None => format!("At the model's values, the entropy production is {} {unit}.", rounded(sigma.value, 4)),
         Some([_, 0.0]) => "The scheme is in detailed balance by construction, so it produces no entropy.".to_owned(),
-        Some([0.0, _]) if outcome.p_equilibrium.is_some_and(|p| p < 1.0 - terms.level) => format!(
-            "The record rejects equilibrium, but its runs differ too much to set a lower limit.\n\
-             The entropy production is {}, in {unit}, {confidence}.",
-            estimate(sigma)
-        ),
+        Some([0.0, _]) if outcome.p_equilibrium.is_some_and(|p| p < 1.0 - terms.level) => {
+            "The record rejects equilibrium, but its runs differ too much to set a lower limit on the entropy production."
+                .to_owned()
+        }
         Some([0.0, high]) if high.is_infinite() => {
             "The record is consistent with equilibrium, and with any entropy production.".to_owned()
         }
@@ -126,11 +130,10 @@ fn statement(Line { outcome, doubt, .. }: &Line, terms: &Terms) -> Vec<String> {
             )
         }
         Some(_) if matches!(doubt, Some(Finding::Unconfirmed)) => format!(
-            "If the detector is exactly as given, the entropy production is {} {unit},\n\
-             {confidence}. A filter, or a camera that averages, can give as much at equilibrium.",
-            interval(sigma)
+            "If the detector is exactly as given, the entropy production is {range} {unit},\n\
+             {confidence}. A filter, or a camera that averages, can give as much at equilibrium."
         ),
-        Some(_) => format!("The entropy production is {} {unit}, {confidence}.", interval(sigma)),
+        Some(_) => format!("The entropy production is {range} {unit}, {confidence}."),
     };
     let proviso = if outcome.findings.iter().any(|finding| matches!(finding, Finding::Misfit { .. })) {
         "That holds only if the scheme does, and the pooled runs do not fit it: test it on each run before you quote this."
@@ -171,7 +174,7 @@ fn facts(Line { fit, outcome, .. }: &Line, with_tests: bool) -> String {
         ("pairs", Some(fit.pairs.to_string()), "of successive events"),
         ("loglik", Some(format!("{:.3}", fit.loglik)), "the log-likelihood"),
         ("free", Some(fit.free.to_string()), "parameters"),
-        ("rank", Some(fit.rank.to_string()), "combinations of them that such a record can determine"),
+        ("rank", Some(fit.rank.to_string()), "combinations of them that are identifiable"),
         ("bic", Some(format!("{:.1}", fit.bic())), "of several schemes, prefer the lowest"),
         ("converged", Some(fit.converged.to_string()), "whether the search reached a maximum"),
         ("p_fit", test(outcome.p_fit), "small if the model does not describe the record"),

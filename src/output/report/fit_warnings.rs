@@ -54,7 +54,7 @@ pub fn warning(finding: &Finding) -> Warning {
         ))
         .remedy("check that the record and the model name their levels alike, or take it out of the model"),
         Finding::RunsDiffer { p, is_allowed_for } => {
-            let cause = format!("the runs differ more than chance allows (p_runs = {})", rounded(*p, 2));
+            let cause = format!("the runs differ significantly (p_runs = {})", rounded(*p, 2));
             Warning::new(cause).of_kind("runs differ").remedy(if *is_allowed_for {
                 "the estimates are averages over them, and the intervals allow for their scatter"
             } else {
@@ -110,7 +110,7 @@ fn of_misfit(p: f64, runs_differ: bool, has_levels: bool) -> Warning {
     let cause = format!("the model does not describe the record (p_fit = {})", rounded(p, 2));
     if runs_differ {
         return Warning::new(format!("{cause}, but runs that differ can do that alone"))
-            .remedy("to test the scheme, fit each run apart, with --by run on the output of itt-events")
+            .remedy(format!("to test the scheme, {EACH_RUN_APART}"))
             .of_kind("misfit of runs that differ");
     }
     let flags = if has_levels { "--dead-time, --frame, --keep" } else { "--keep" };
@@ -119,29 +119,37 @@ fn of_misfit(p: f64, runs_differ: bool, has_levels: bool) -> Warning {
         .of_kind("misfit")
 }
 
-fn of_detector(CoarserDetector { shown, has_other_frames, runs, has_levels }: &CoarserDetector) -> Warning {
-    let (owner, owns) = match runs.len() {
-        0 => ("the record".to_owned(), "has"),
-        1 => (format!("the run {}", listed(runs)), "has"),
-        _ => (format!("the runs {}", listed(runs)), "have"),
+/// Each file may have a run 1, and `itt-events` gives those names of their own.
+const EACH_RUN_APART: &str = "fit each run apart, with --by run on the output of one itt-events for all files";
+
+fn of_detector(detector: &CoarserDetector) -> Warning {
+    let CoarserDetector { shown, has_other_frames, is_fit_ideal, runs, has_levels } = detector;
+    let subject = match runs.len() {
+        0 => "the record has".to_owned(),
+        1 => format!("the run {} has", listed(runs)),
+        _ => format!("the runs {} have", listed(runs)),
     };
     let cause = if *has_other_frames {
         let frame = rounded(shown.unit(), FRAME_DIGITS);
-        format!(
-            "{owner} {owns} many waiting times at multiples of {frame}, which points to frames that the fit ignores"
-        )
+        format!("{subject} many waiting times at multiples of {frame}, which points to frames that the fit ignores")
     } else {
         let shortest = rounded(shown.shortest() * shown.unit(), 3);
+        let amount = if *is_fit_ideal && runs.is_empty() { "few" } else { "no" };
         let limit = if runs.len() > 1 { "up to" } else { "about" };
-        format!("{owner} {owns} no waiting times shorter than {limit} {shortest}, as if the detector missed them")
+        format!("{subject} {amount} waiting times shorter than {limit} {shortest}, as if the detector missed them")
     };
     let flags = flags_of(*shown);
-    let remedy = match (has_levels, runs.is_empty()) {
-        (false, _) => "a fit can allow for that only if the labels name levels, so rely on the bound of itt-epr".into(),
-        (true, true) => format!("give {flags}"),
-        (true, false) => format!(
-            "give {flags} for all runs, or put each run's own value in a condition and give its name to that flag"
-        ),
+    let remedy = if !has_levels {
+        "a fit can allow for that only if the labels name levels, so rely on the bound of itt-epr".to_owned()
+    } else if runs.is_empty() {
+        format!("give {flags}")
+    } else if *is_fit_ideal {
+        format!("to learn the flags that it needs, {EACH_RUN_APART}")
+    } else if *has_other_frames {
+        // The other runs would be refused with longer frames.
+        "put each run's frame time in a condition, and give its name as --frame NAME".to_owned()
+    } else {
+        format!("give {flags} for all runs, or put each run's dead time in a condition, and give its name instead")
     };
     Warning::new(format!("{cause}. That can fake or hide dissipation")).remedy(remedy)
 }

@@ -41,7 +41,7 @@ fn row(Line { conditions, fit, outcome, bound, .. }: &Line, unit: Option<&str>) 
         .with("p_equilibrium", outcome.p_equilibrium);
     let last = Record::default().with("bound", *bound).with("unit", unit).with("p_runs", fit.p_runs);
     let parameters = outcome.parameters.iter().map(|(name, figure)| (name.as_str(), figure));
-    for (name, Figure { value, se, limits }) in [("sigma", &outcome.sigma)].into_iter().chain(parameters) {
+    for (name, Figure { value, se, limits, .. }) in [("sigma", &outcome.sigma)].into_iter().chain(parameters) {
         let [low, high] = [0, 1].map(|side| limits.map(|limits| limits[side]));
         for (suffix, cell) in [("", Some(*value)), ("_se", *se), ("_lo", low), ("_hi", high)] {
             let column = format!("{name}{suffix}");

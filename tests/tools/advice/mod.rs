@@ -10,6 +10,7 @@
 //! It should also assert that the result is better for it.
 
 mod events;
+mod fit;
 mod models;
 mod wording;
 

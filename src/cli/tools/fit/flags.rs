@@ -56,7 +56,7 @@ pub struct Fitting {
 enum Intervals {
     /// Profile-likelihood intervals
     Profile,
-    /// From the curvature at the maximum: quicker, and right for well determined parameters
+    /// Wald intervals, from the curvature at the maximum: quicker, but right only for well determined parameters
     Wald,
 }
 

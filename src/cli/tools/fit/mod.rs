@@ -18,6 +18,7 @@ use crate::cli::flags::model::ModelChoice;
 use crate::cli::start::Run;
 use crate::cli::streams::output::Output;
 use crate::fit::{Plan, Scheme};
+use crate::gather::fit_refusals::check_absorbing_level;
 
 impl Run for Fitting {
     fn run(self, console: &Console, output: &mut Output) -> Result<()> {
@@ -31,6 +32,7 @@ impl Fitting {
     fn fit(&self, choice: &ModelChoice, saved: Option<Output>, console: &Console) -> Result<Results> {
         let (model, points) = choice.load(console)?;
         let reverses = self.directions.reverses()?;
+        check_absorbing_level(&model)?;
         let scheme = Scheme::new(&model, &reverses, &self.detector(&model)?)?;
         // A mistake in --free is told before a long record is read.
         Plan::check(&scheme, &self.free)?;

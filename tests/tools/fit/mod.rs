@@ -1,5 +1,7 @@
 //! `itt-fit`: the likelihood against independent values and closed forms, the fits against the truth, and bad input.
 
+mod calibration;
+
 use crate::support::{Row, Shell, assert_agrees, assert_near, table_in};
 
 const TWO_STATES: &str = "from,to,rate,label\nA,B,1,on\nB,A,1,off\n";
@@ -108,7 +110,7 @@ fn shared_labels_are_fitted_from_the_order_of_events() {
 
 #[test]
 fn what_no_record_determines_is_named_and_has_no_error_bar() {
-    let command = "itt-sim two-edges --visible 1:2 --events 2e4 --seed 1 | itt-fit two-edges --visible 1:2 --starts 2";
+    let command = "itt-sim two-edges --visible 1:2 --events 3e5 --seed 1 | itt-fit two-edges --visible 1:2 --starts 2";
     let row =
         Shell::new().warned(command, "10 combinations of the 12 free parameters, and not 1>3, 3>1, 1>4, 4>1, 2>3");
     assert_eq!([row.text("free"), row.text("rank"), row.text("3>4_se"), row.text("sigma_se")], ["12", "10", "", ""]);
