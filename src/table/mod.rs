@@ -1,12 +1,13 @@
 //! Bytes to rows and back: the one reader and the writers that every tool shares.
 //!
 //! On the way in, `read::source` makes text of any file, with the help of `formats`. `dialect` finds the separator and
-//! the header in its start, and the rest of `read` cuts the lines into cells and hands them to a `Visitor`.
+//! the header in its start, `lines` cuts the text into cells, and the rest of `read` hands them to a `Visitor`.
 
 pub mod cell;
 mod dialect;
 mod formats;
 mod header;
+pub mod lines;
 pub mod number;
 mod origin;
 pub mod read;

@@ -9,11 +9,10 @@ use anyhow::{Result, anyhow, bail};
 
 use super::{opened, replay};
 use crate::cli::console::{Console, Progress};
-use crate::cli::flags::common::Reading;
 use crate::cli::usage::usage;
 use crate::diagnostic::{Warning, Warnings, shell_word};
 use crate::output::columns;
-use crate::table::{Column, Origin, Source, Table};
+use crate::table::{Column, Origin, Request, Source, Table};
 
 /// Opens each input in turn. `known` tells a header's names from other words.
 pub fn each_table(
@@ -22,18 +21,18 @@ pub fn each_table(
     console: &Console,
     visit: impl FnMut(Table) -> Result<()>,
 ) -> Result<()> {
-    each_lab_table(files, &Reading::default(), known, console, visit)
+    each_lab_table(files, &Request::default(), known, console, visit)
 }
 
 /// The same, with the user's word on how the files are saved.
 pub fn each_lab_table(
     files: &[PathBuf],
-    reading: &Reading,
+    request: &Request,
     known: &dyn Fn(&Column) -> bool,
     console: &Console,
     mut visit: impl FnMut(Table) -> Result<()>,
 ) -> Result<()> {
-    each_input(files, reading, console, &mut |source| {
+    each_input(files, request, console, &mut |source| {
         let table = Table::open(source, known)?;
         if is_result(&table) {
             bail!(
@@ -56,18 +55,18 @@ fn is_result(table: &Table) -> bool {
 
 /// The same for inputs that need not be one table.
 pub fn each_source(files: &[PathBuf], console: &Console, mut visit: impl FnMut(Source) -> Result<()>) -> Result<()> {
-    each_input(files, &Reading::default(), console, &mut visit)
+    each_input(files, &Request::default(), console, &mut visit)
 }
 
 fn each_input(
     files: &[PathBuf],
-    reading: &Reading,
+    request: &Request,
     console: &Console,
     visit: &mut dyn FnMut(Source) -> Result<()>,
 ) -> Result<()> {
     // They are held until all inputs are read, so that many files share a line. They may explain a failure too.
     let held = Warnings::default();
-    let outcome = read_inputs(files, reading, console, &held, visit);
+    let outcome = read_inputs(files, request, console, &held, visit);
     console.warnings.extend(held.take());
     console.progress(Progress::Unknown);
     outcome
@@ -75,7 +74,7 @@ fn each_input(
 
 fn read_inputs(
     files: &[PathBuf],
-    reading: &Reading,
+    request: &Request,
     console: &Console,
     held: &Warnings,
     visit: &mut dyn FnMut(Source) -> Result<()>,
@@ -101,7 +100,7 @@ fn read_inputs(
         let counted = bar.wrap_read(io::Cursor::new(first).chain(bytes));
         let place = if *path == standard[0] { Path::new("/dev/stdin") } else { path };
         opened::note(place);
-        let origin = Origin::new(reading.request(), !place.is_file());
+        let origin = Origin::new(request.clone(), !place.is_file());
         let warnings = origin.warnings.clone();
         let outcome = Source::open(&name, Box::new(counted), origin).and_then(&mut *visit);
         held.extend(warnings.take().into_iter().map(|warning| warning.in_file(&name)));

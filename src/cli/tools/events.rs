@@ -117,7 +117,7 @@ impl Run for Events {
         let mut accounts = Accounts::default();
         let mut has_events = false;
         let known = |column: &Column| events::is_known(column) || options.names(column);
-        input::each_lab_table(&self.inputs.files, &self.reading, &known, console, |table| {
+        input::each_lab_table(&self.inputs.files, &self.reading.request(), &known, console, |table| {
             let name = table.name.clone();
             let origin = table.origin.clone();
             let account = events::read(

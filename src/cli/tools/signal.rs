@@ -83,9 +83,13 @@ impl Signal {
             timing: self.timing.options(),
         };
         let mut reader = SampleReader::new(&options);
-        input::each_lab_table(&self.inputs.files, &self.reading, &|column| options.knows(column), console, |table| {
-            reader.read(table, catalog, &console.warnings)
-        })?;
+        input::each_lab_table(
+            &self.inputs.files,
+            &self.reading.request(),
+            &|column| options.knows(column),
+            console,
+            |table| reader.read(table, catalog, &console.warnings),
+        )?;
         let account = std::mem::take(&mut reader.account);
         let groups = reader.finish(&console.warnings)?;
         console.note(report::reading(&account, &groups));

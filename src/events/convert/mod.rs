@@ -6,6 +6,7 @@
 
 pub mod clock;
 pub mod marked_rows;
+mod review;
 mod rows;
 mod streak;
 mod timing;
@@ -20,7 +21,6 @@ use super::catalog::Catalog;
 use super::event::{END, Event};
 use super::layout::roles::{Layout, What, When};
 use super::lint::ColumnName;
-use super::lint::review::{Notes, Review};
 use super::lint::rounded_stamps::{Stamps, serial_dates};
 use super::lint::row_numbers::Counter;
 use super::lint::sequence::{RowSpan, Sequence, SequenceSearch};
@@ -32,6 +32,7 @@ use super::time::window::Window;
 use crate::diagnostic::{Warning, Warnings};
 use crate::table::{Decimal, Table};
 use clock::RunClock;
+use review::{Notes, Review};
 use transitions::{CurrentLevel, Namer};
 
 /// Where a run stands. Gaps, holes and splits cut it into parts, each of which is a run of the output.

@@ -1,6 +1,5 @@
 //! Signs that a table was not read as its author meant, which become warnings.
 
-pub mod review;
 pub mod rounded_stamps;
 pub mod row_numbers;
 pub mod sequence;

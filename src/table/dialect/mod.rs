@@ -8,8 +8,8 @@ use std::cmp::Reverse;
 
 use super::cell;
 use super::header::Column;
+use super::lines::scan::{self, SPACES, Syntax};
 use super::origin::Origin;
-use super::read::scan::{self, SPACES, Syntax};
 use crate::diagnostic::Warning;
 use habits::RowNames;
 use sample::{SampledLine, sample};

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::table::cell::{self, Content, is_value};
-use crate::table::read::scan::{self, Cutter, ScannedLine, Syntax, TextBlock};
+use crate::table::lines::scan::{self, Cutter, ScannedLine, Syntax, TextBlock};
 
 /// Enough rows to outweigh titles and notes, and few enough to cut five times over in a millisecond or two.
 const SAMPLE_ROWS: usize = 1000;

@@ -8,7 +8,7 @@ use super::habits::{counts_columns, is_unlike_rows};
 use super::sample::SampledLine;
 use crate::table::cell::{self, Content, is_value};
 use crate::table::header::Column;
-use crate::table::read::scan::SPACES;
+use crate::table::lines::scan::SPACES;
 
 /// One known name may be a word of a title.
 const FEWEST_NAMES: usize = 2;

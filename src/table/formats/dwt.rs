@@ -9,8 +9,8 @@ use super::FileFormat;
 use super::common::text_buffer::TextBuffer;
 use crate::table::Bytes;
 use crate::table::cell::{self, quoted};
-use crate::table::read::blocks::Scanner;
-use crate::table::read::scan::{Cutter, SPACES, ScannedLine, TextBlock};
+use crate::table::lines::blocks::Scanner;
+use crate::table::lines::scan::{Cutter, SPACES, ScannedLine, TextBlock};
 use crate::table::upstream::check_upstream;
 
 const SEGMENT: &str = "Segment:";

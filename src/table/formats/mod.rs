@@ -14,8 +14,8 @@ use std::io::Read;
 use anyhow::{Result, anyhow, bail};
 
 use super::Bytes;
+use super::lines::blocks::unreadable;
 use super::origin::Origin;
-use super::read::blocks::unreadable;
 use common::text_buffer::TextBuffer;
 
 /// Declares each format's module and lists its reader.

@@ -18,7 +18,7 @@ use super::common::text_buffer::TextBuffer;
 use super::common::{choice, sheet};
 use super::{FileFormat, check_size, whole};
 use crate::table::Bytes;
-use crate::table::read::scan::LINE_LIMIT;
+use crate::table::lines::scan::LINE_LIMIT;
 
 /// As in the programs that write them.
 const MOST_COLUMNS: u64 = 16_384;

@@ -1,7 +1,7 @@
 //! Lets an empty cell repeat the one above it, as merged cells of a spreadsheet mean to.
 
-use super::scan::{ScannedLine, TextBlock};
 use crate::table::cell;
+use crate::table::lines::scan::{ScannedLine, TextBlock};
 
 /// The columns to fill, and room for one filled row.
 pub struct Filler {

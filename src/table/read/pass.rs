@@ -2,13 +2,13 @@
 
 use anyhow::{Result, anyhow};
 
-use super::fast_path::{PADDING, Plain};
 use super::fill::Filler;
-use super::line_template::{Margins, Memos};
 use super::row::{Row, Shape};
-use super::scan::{Cutter, ScannedLine, TextBlock};
 use super::visitor::{Line, Visitor};
 use crate::table::cell;
+use crate::table::lines::fast_path::{PADDING, Plain};
+use crate::table::lines::line_template::{Margins, Memos};
+use crate::table::lines::scan::{Cutter, ScannedLine, TextBlock};
 use crate::table::number::decimal::Decimal;
 use crate::table::upstream::check_upstream;
 

@@ -4,11 +4,8 @@ use std::io::Read;
 
 use anyhow::{Context, Result, anyhow, bail};
 
-use super::blocks::{Scanner, for_each_block, unreadable};
-use super::fast_path::Pattern;
 use super::pass::Pass;
 use super::row::{Row, Shape, title_of};
-use super::scan;
 use super::source::Source;
 use super::visitor::{EveryLine, Line, Visitor};
 use crate::diagnostic::shell_word;
@@ -16,8 +13,11 @@ use crate::table::Bytes;
 use crate::table::cell::{self, listed, quoted};
 use crate::table::dialect::{self, Dialect, Head};
 use crate::table::header::Column;
-use crate::table::number::decimal_marks::Comma;
+use crate::table::lines::blocks::{Scanner, for_each_block, unreadable};
+use crate::table::lines::fast_path::Pattern;
+use crate::table::lines::scan;
 use crate::table::origin::Origin;
+use crate::table::read::decimal_marks::Comma;
 use crate::table::upstream::check_upstream;
 
 /// The header is first sought in this many bytes, and in more until this many rows follow it.

@@ -5,13 +5,13 @@ use std::ops::Range;
 
 use anyhow::{Result, anyhow, bail};
 
-use super::scan::{Cutter, SPACES, TextBlock};
 use crate::table::cell::{self, quoted};
 use crate::table::dialect::Dialect;
 use crate::table::header::Column;
+use crate::table::lines::scan::{Cutter, SPACES, TextBlock};
 use crate::table::number::decimal::Decimal;
-use crate::table::number::decimal_marks::Comma;
 use crate::table::origin::Origin;
+use crate::table::read::decimal_marks::Comma;
 
 /// A second header shows within this many columns. The work on a row grows with the square of this.
 const TITLES_TO_COMPARE: usize = 16;

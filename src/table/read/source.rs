@@ -6,11 +6,11 @@ use anyhow::{Context, Result, bail};
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
-use super::blocks::unreadable;
 use super::gzip::{self, Gunzip};
 use super::transpose;
 use crate::table::Bytes;
 use crate::table::formats::{self, unsupported};
+use crate::table::lines::blocks::unreadable;
 use crate::table::origin::Origin;
 
 /// How much of a file a format is known by. A `.dwt` file may begin with some lines of titles.

@@ -5,9 +5,9 @@ use std::io::Read;
 use anyhow::{Result, anyhow, bail};
 use bstr::ByteSlice;
 
-use super::blocks::unreadable;
-use super::scan::{Cutter, SPACES, TextBlock};
 use crate::table::formats::common::text_buffer::TextBuffer;
+use crate::table::lines::blocks::unreadable;
+use crate::table::lines::scan::{Cutter, SPACES, TextBlock};
 use crate::table::origin::Origin;
 use crate::table::upstream::check_upstream;
 use crate::table::{Bytes, cell, dialect};

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use crate::table::read::scan::first_line;
+use crate::table::lines::scan::first_line;
 
 /// The extensions of formats that no tool writes.
 const NEVER_WRITTEN: [&str; 26] = [

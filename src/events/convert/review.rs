@@ -1,18 +1,18 @@
 //! What the converter notices on its way through a table, and the warnings that follow once all is read.
 
-use super::ColumnName;
-use super::rounded_stamps::Stamps;
-use super::row_numbers::Counter;
-use super::sequence::Sequence;
-use super::spellings;
-use super::totals::FooterSearch;
-use super::unused_columns::Unused;
 use crate::diagnostic::Warning;
 use crate::events::account::{Account, counted};
 use crate::events::convert::marked_rows::PAUSE;
 use crate::events::convert::transitions::Namer;
 use crate::events::event::END;
 use crate::events::layout::roles::{Layout, What, When};
+use crate::events::lint::ColumnName;
+use crate::events::lint::rounded_stamps::Stamps;
+use crate::events::lint::row_numbers::Counter;
+use crate::events::lint::sequence::Sequence;
+use crate::events::lint::spellings;
+use crate::events::lint::totals::FooterSearch;
+use crate::events::lint::unused_columns::Unused;
 use crate::events::options::{Options, Split};
 use crate::labels::Labels;
 use crate::table::cell::listed;

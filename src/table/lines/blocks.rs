@@ -6,9 +6,9 @@ use std::sync::mpsc;
 use anyhow::{Result, anyhow};
 
 use super::fast_path::{PADDING, Pattern};
-use super::scan::{Cutter, TextBlock};
 use crate::diagnostic::{Warning, Warnings};
 use crate::table::Bytes;
+use crate::table::lines::scan::{Cutter, TextBlock};
 
 /// With its cells, a block of this size stays in a core's second cache.
 const BLOCK: usize = 1 << 17;
