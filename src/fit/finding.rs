@@ -30,7 +30,11 @@ pub enum Finding {
     /// The runs differ, with this p-value. The intervals allow for that unless the input was a summary.
     RunsDiffer { p: f64, is_allowed_for: bool },
     /// The model does not describe the record, with this p-value. Runs that differ may be the whole cause.
-    Misfit { p: f64, runs_differ: bool, has_levels: bool },
+    Misfit { p: f64, runs_differ: bool, has_levels: bool, symptom: Option<Symptom> },
+    /// Nothing told the order of the levels' signals, and they were matched to the record with these means.
+    LevelsMatched(Vec<(String, f64)>),
+    /// No exposure and one of this whole frame fit about equally well, and give different estimates.
+    UnclearExposure { frame: f64 },
     /// Some transition has no reverse.
     OneWay,
     /// The record comes from a coarser detector than the fit assumes.
@@ -39,6 +43,19 @@ pub enum Finding {
     Unconfirmed,
     /// The scheme dissipates less than the record shows without one.
     BelowBound,
+}
+
+/// What is wrong with the residuals of samples.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Symptom {
+    /// Successive ones have this correlation, and averaging this number of samples would remove most of it.
+    Filter { correlation: f64, bin: usize },
+    /// They stay correlated for long.
+    Baseline,
+    /// They depend on the age of a dwell, or on the dwell before it.
+    Kinetics,
+    /// They have the wrong distribution.
+    Noise,
 }
 
 /// A computation that failed, although the fit has a result.

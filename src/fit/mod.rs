@@ -10,6 +10,7 @@ pub mod likelihood;
 pub mod optimise;
 pub mod problem;
 pub mod result;
+pub mod samples;
 pub mod select;
 mod solve;
 

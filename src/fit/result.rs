@@ -36,6 +36,8 @@ pub struct Outcome {
     pub p_fit: Option<f64>,
     /// Small if it fits clearly worse under detailed balance. There is none if the free parameters cannot give that.
     pub p_equilibrium: Option<f64>,
+    /// The time over which each sample averages, in a fit to samples.
+    pub exposure: Option<f64>,
     /// The network's entropy production.
     pub sigma: Figure,
     /// Each free parameter. A free factor is given as its transition's rate in this condition.
@@ -47,6 +49,8 @@ pub struct Outcome {
 /// A joint fit. The names are those of `docs/fitting.md`.
 pub struct Fit {
     pub pairs: u64,
+    /// The number of raw samples, in a fit to those. `pairs` is then only an estimate.
+    pub samples: Option<u64>,
     pub loglik: f64,
     pub free: usize,
     pub rank: usize,
@@ -66,8 +70,8 @@ pub struct Fit {
 }
 
 impl Fit {
-    /// Schwarz's criterion, rank · ln(pairs) − 2 ln L. Of several schemes for one record, the lowest is preferred.
+    /// Schwarz's criterion, rank · ln(pairs or samples) − 2 ln L. Of several schemes for one record, the lowest is preferred.
     pub fn bic(&self) -> f64 {
-        self.rank as f64 * (self.pairs as f64).ln() - 2.0 * self.loglik
+        self.rank as f64 * (self.samples.unwrap_or(self.pairs) as f64).ln() - 2.0 * self.loglik
     }
 }

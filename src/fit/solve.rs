@@ -4,7 +4,7 @@ use anyhow::{Result, bail};
 use nalgebra::{DMatrix, DVector};
 use rayon::prelude::*;
 
-use super::finding::{Failure, Finding};
+use super::finding::{Failure, Finding, Symptom};
 use super::inference::between_runs::BetweenRuns;
 use super::inference::calibration::Calibration;
 use super::inference::detailed_balance_test::{Balance, balance};
@@ -77,7 +77,8 @@ pub fn solve(
     };
     let mut exact = likelihood.exact(&best.point.x)?;
 
-    let tolerance = GRID_ERROR * problem.pairs().sqrt().max(10.0);
+    let tolerance =
+        if likelihood.is_of_rounded_data() { f64::INFINITY } else { GRID_ERROR * problem.pairs().sqrt().max(10.0) };
     let mut restarts = 0;
     loop {
         while (search.maxima[0].value - exact).abs() > tolerance && likelihood.refine() {
@@ -223,9 +224,15 @@ fn assemble(objective: Objective, x: &DVector<f64>, loglik: f64, analysis: Analy
         }
         let p_fit = objective.likelihood.p_fit(at, x, rank as f64 / conditions);
         let misfit = p_fit.filter(|&p| p < WARNING_LEVEL / conditions);
-        let mut findings = Vec::from_iter(misfit.map(|p| Finding::Misfit { p, runs_differ, has_levels }));
+        let of_misfit = |p| {
+            let symptom = objective.likelihood.symptom(at, x);
+            // No difference between runs correlates successive samples alone.
+            let runs_differ = runs_differ && !matches!(symptom, Some(Symptom::Filter { .. }));
+            Finding::Misfit { p, runs_differ, has_levels, symptom }
+        };
+        let mut findings = Vec::from_iter(misfit.map(of_misfit));
         findings.extend(is_one_way.then_some(Finding::OneWay));
-        outcomes.push(Outcome { p_fit, p_equilibrium: p_equilibrium[at], sigma, parameters, findings });
+        outcomes.push(Outcome { p_fit, p_equilibrium: p_equilibrium[at], exposure: None, sigma, parameters, findings });
     }
     findings.extend(figures.findings);
     findings.extend((!problem.idle.is_empty()).then(|| Finding::Idle(problem.idle.clone())));
@@ -238,9 +245,21 @@ fn assemble(objective: Objective, x: &DVector<f64>, loglik: f64, analysis: Analy
             Role::Factor(link) => factors[link] = x.exp(),
             Role::Named(_) => values.push((parameter.name.clone(), parameter.scale.value(x))),
             Role::Keep(label) => efficiencies[label] = x.exp(),
-            Role::Observation(_) => {}
         }
     }
     let (pairs, free) = (problem.pairs() as u64, x.len());
-    Ok(Fit { pairs, loglik, free, rank, converged: true, p_runs, outcomes, values, factors, efficiencies, findings })
+    Ok(Fit {
+        pairs,
+        samples: None,
+        loglik,
+        free,
+        rank,
+        converged: true,
+        p_runs,
+        outcomes,
+        values,
+        factors,
+        efficiencies,
+        findings,
+    })
 }

@@ -87,16 +87,35 @@ impl Group {
         (self.observed.resolution.is_some() && bound == 0.0 && low > 0.0 && low.is_finite())
             .then_some(Finding::Unconfirmed)
     }
+}
 
-    /// The sets of groups that are fitted together, in the order in which they first came.
-    pub fn joint(groups: &[Self]) -> impl Iterator<Item = Vec<&Self>> {
-        let mut sets: IndexMap<Vec<String>, Vec<&Self>> = IndexMap::new();
-        for group in groups {
-            let key = group.apart.cells().map(|(_, value)| canonical(text(value)).into_owned());
-            sets.entry(key.collect()).or_default().push(group);
-        }
-        sets.into_values()
+/// The data of one condition, of any kind.
+pub trait Grouped: Sync {
+    /// The conditions that set parameters.
+    fn set(&self) -> &[(String, f64)];
+
+    /// The conditions in which groups agree if they are fitted jointly.
+    fn apart(&self) -> &Record;
+}
+
+impl Grouped for Group {
+    fn set(&self) -> &[(String, f64)] {
+        &self.set
     }
+
+    fn apart(&self) -> &Record {
+        &self.apart
+    }
+}
+
+/// The sets of groups that are fitted together, in the order in which they first came.
+pub fn joint<G: Grouped>(groups: &[G]) -> impl Iterator<Item = Vec<&G>> {
+    let mut sets: IndexMap<Vec<String>, Vec<&G>> = IndexMap::new();
+    for group in groups {
+        let key = group.apart().cells().map(|(_, value)| canonical(text(value)).into_owned());
+        sets.entry(key.collect()).or_default().push(group);
+    }
+    sets.into_values()
 }
 
 fn text(value: &Value) -> &str {
@@ -104,7 +123,7 @@ fn text(value: &Value) -> &str {
 }
 
 /// The conditions that set parameters, and those that set neither a parameter nor the detector.
-fn split(conditions: &Record, scheme: &Scheme) -> Result<(Vec<(String, f64)>, Record)> {
+pub(super) fn split(conditions: &Record, scheme: &Scheme) -> Result<(Vec<(String, f64)>, Record)> {
     let parameters = scheme.model.parameter_names();
     let mut set = Vec::new();
     let mut apart = Record::default();

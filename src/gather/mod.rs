@@ -5,6 +5,7 @@ mod fit_detector;
 pub mod fit_groups;
 pub mod fit_records;
 pub mod fit_refusals;
+pub mod fit_samples;
 
 use std::collections::HashSet;
 

@@ -43,6 +43,7 @@ impl Compiled<'_> {
     }
 
     /// The values that it gives to all of them.
+    #[cfg(test)]
     pub fn values(&self) -> Result<Vec<f64>> {
         (0..self.varied.len()).map(|parameter| self.value(parameter)).collect()
     }
@@ -66,8 +67,20 @@ impl Compiled<'_> {
         Ok(jacobian)
     }
 
+    /// The value of each of these parameters, and its derivative by the varied parameter `along`.
+    pub fn parameters(&self, values: &[f64], along: Option<usize>, names: &[String]) -> Result<Vec<[f64; 2]>> {
+        let known = self.all_parameters(values, along)?;
+        let find = |name: &String| known.get(name.as_str()).ok_or_else(|| self.model.blame(unset(name)));
+        names.iter().map(|name| find(name).map(|dual| [dual.value, dual.slope])).collect()
+    }
+
     /// The model's distinct rates, with their derivatives by the parameter `along`.
     fn evaluate(&self, values: &[f64], along: Option<usize>) -> Result<Vec<Dual>> {
+        let known = self.all_parameters(values, along)?;
+        self.model.rates.evaluate(&self.model.name, &|name| known.get(name).copied())
+    }
+
+    fn all_parameters(&self, values: &[f64], along: Option<usize>) -> Result<HashMap<&str, Dual>> {
         assert_eq!(values.len(), self.varied.len(), "each varied parameter needs one value");
         let model = self.model;
         let mut known: HashMap<&str, Dual> = HashMap::with_capacity(values.len() + self.derived.len());
@@ -78,7 +91,7 @@ impl Compiled<'_> {
             let result = definition.with_slope(&|other| known.get(other).copied());
             known.insert(name, result.with_context(|| format!("{}, #set {name}", model.name))?);
         }
-        model.rates.evaluate(&model.name, &|name| known.get(name).copied())
+        Ok(known)
     }
 }
 

@@ -29,7 +29,7 @@ pub(super) struct Edge {
 }
 
 /// A network whose rates still depend on parameters.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Model {
     /// What messages call it.
     pub name: String,
@@ -71,6 +71,33 @@ impl Model {
         self.check_parameter(name)?;
         self.definitions.insert(name.to_owned(), value);
         Ok(())
+    }
+
+    /// Defines a parameter, which may be new.
+    pub fn define(&mut self, name: &str, value: Expression) {
+        self.definitions.insert(name.to_owned(), value);
+    }
+
+    /// A copy with these values of some parameters, which may be new.
+    pub fn with_values(&self, values: &[(String, f64)]) -> Self {
+        let mut model = self.clone();
+        values.iter().for_each(|(name, value)| model.define(name, Expression::number(*value)));
+        model
+    }
+
+    /// Whether a parameter has a definition.
+    pub fn defines(&self, name: &str) -> bool {
+        self.definitions.contains_key(name)
+    }
+
+    /// The parameters that the definition of another mentions.
+    pub fn defined_from(&self, name: &str) -> impl Iterator<Item = &str> {
+        self.definitions.get(name).into_iter().flat_map(Expression::names)
+    }
+
+    /// A parameter's value, if the model gives it one.
+    pub fn value_of(&self, name: &str) -> Option<f64> {
+        self.compile(&[name]).and_then(|compiled| compiled.value(0)).ok()
     }
 
     /// Replaces the labels by `A>B` on the chosen jumps.

@@ -4,6 +4,7 @@
 
 use anyhow::{Result, bail};
 
+use super::definition::Model;
 use super::network::{Graph, Network};
 use crate::labels::arrow;
 use crate::labels::state_name;
@@ -18,6 +19,27 @@ pub struct Levels {
     is_gate: Vec<bool>,
 }
 
+/// The parameters that hold a level's mean signal and the standard deviation of its noise.
+pub fn signal_names(level: &str) -> [String; 2] {
+    // A parameter's name has no room for the other signs of a level such as `-0.5`.
+    let word = level.replace('-', "minus").replace(|sign: char| !sign.is_alphanumeric(), "_");
+    [format!("mean_{word}"), format!("noise_{word}")]
+}
+
+impl Model {
+    /// The levels that its labels name, or why they name none.
+    pub fn levels(&self) -> Result<Levels> {
+        let topology = self.topology();
+        Levels::new(&topology.network(&vec![1.0; topology.links.len()])).map_err(|error| self.blame(error))
+    }
+
+    /// Whether this is the mean or the noise of one of its levels.
+    pub fn is_signal_name(&self, name: &str) -> bool {
+        let has_it = |level: &String| signal_names(level).iter().any(|own| own == name);
+        self.levels().is_ok_and(|levels| levels.names.iter().any(has_it))
+    }
+}
+
 impl Levels {
     /// Those of a connected network with some visible transition, unless its labels name none or contradict each other.
     pub fn new(network: &Network) -> Result<Self> {
@@ -29,7 +51,7 @@ impl Levels {
                 let known = named[state].get_or_insert_with(|| level.clone());
                 if *known != level {
                     bail!(
-                        "the labels put the state {} in two levels, {} and {}; a dead time or frames need one level for \
+                        "the labels put the state {} in two levels, {} and {}; a dead time, frames or samples need one level for \
                          each state, so correct the label {}",
                         quoted(network.states[state]),
                         quoted(known),
@@ -52,7 +74,7 @@ impl Levels {
             for &state in &members {
                 if let Some(other) = named[state].as_ref().filter(|other| *other != name) {
                     bail!(
-                        "hidden transitions join the level {} to the state {} of the level {}; a dead time or frames \
+                        "hidden transitions join the level {} to the state {} of the level {}; a dead time, frames or samples \
                          need a label on every change of level, so add those, or use --visible all",
                         quoted(name),
                         quoted(network.states[state]),
@@ -69,6 +91,16 @@ impl Levels {
     /// How many there are.
     pub fn count(&self) -> usize {
         self.names.len()
+    }
+
+    /// Their names, in alphabetical order.
+    pub fn names(&self) -> &[String] {
+        &self.names
+    }
+
+    /// The level of a state.
+    pub fn of_state(&self, state: usize) -> usize {
+        self.of_state[state]
     }
 
     /// The states of one level, in order.
@@ -107,7 +139,7 @@ impl Levels {
 fn levels_of(label: &str) -> Result<[String; 2]> {
     let Some((from, _, to)) = arrow(label) else {
         bail!(
-            "the label {} names no levels, which a dead time or frames need; label each change of level like \
+            "the label {} names no levels, which a dead time, frames or samples need; label each change of level like \
              `open>shut`, or use --visible all if every state is seen",
             quoted(label)
         );

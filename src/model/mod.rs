@@ -20,7 +20,7 @@ pub use compiled::Compiled;
 pub use definition::Model;
 pub use file::read::BUILT_IN;
 pub use formula::expression::Expression;
-pub use levels::Levels;
+pub use levels::{Levels, signal_names};
 pub use network::{Graph, Network, Transition};
 pub use pairing::Pairing;
 pub use stationary::stationary;

@@ -4,7 +4,7 @@ use string_interner::symbol::SymbolU32;
 use string_interner::{DefaultStringInterner, Symbol};
 
 /// Texts numbered in the order they were met.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Texts(DefaultStringInterner);
 
 impl Texts {

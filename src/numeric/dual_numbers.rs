@@ -33,11 +33,6 @@ impl Duals {
         self.numbers.len() / self.width
     }
 
-    /// Sets all to zero.
-    pub fn clear(&mut self) {
-        self.numbers.fill(0.0);
-    }
-
     /// All numbers, one dual number after another.
     pub fn numbers(&self) -> &[f64] {
         &self.numbers

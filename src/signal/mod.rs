@@ -6,8 +6,8 @@ pub mod likelihood;
 pub mod parts;
 pub mod read;
 mod samples;
-mod statistics;
+pub mod statistics;
 pub mod steps;
 
-pub use finding::{FEWEST_SAMPLES, Finding, Unusable};
+pub use finding::{FEWEST_SAMPLES, Finding, Unusable, bin_for};
 pub use samples::{Samples, Trace};

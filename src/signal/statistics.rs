@@ -41,10 +41,14 @@ pub fn starts(size: usize, length: usize, pairs: usize) -> impl Iterator<Item = 
 /// Long stretches that hold about `budget` samples, or all traces if they hold no more.
 pub fn excerpt(traces: &[Trace], budget: usize) -> Vec<Window> {
     // Fifty stretches sample a long trace evenly, and lose few changes of level at their ends.
-    let length = budget / 50;
-    let share = (budget as f64 / traces.iter().map(|trace| trace.values.len()).sum::<usize>() as f64).min(1.0);
+    excerpt_of(&traces.iter().map(|trace| trace.values.len()).collect::<Vec<_>>(), budget, budget / 50)
+}
+
+/// The same for traces of these sizes, in stretches of a given length.
+pub fn excerpt_of(sizes: &[usize], budget: usize, length: usize) -> Vec<Window> {
+    let share = (budget as f64 / sizes.iter().sum::<usize>() as f64).min(1.0);
     let (mut all, mut owed) = (Vec::new(), 0.0);
-    for (number, size) in traces.iter().map(|trace| trace.values.len()).enumerate() {
+    for (number, &size) in sizes.iter().enumerate() {
         owed += share * size as f64;
         if share == 1.0 || (owed > 0.0 && size <= 2 * length) {
             all.push((number, 0..size));

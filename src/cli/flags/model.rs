@@ -68,17 +68,32 @@ impl ModelChoice {
 
     /// The model, and each point of the sweep with the last parameter changing fastest.
     pub fn load(&self, console: &Console) -> Result<(Model, Vec<Point>)> {
+        self.load_with(false, console)
+    }
+
+    /// The same, where the flags may also give the mean signal and the noise of each level.
+    pub fn load_with_signal(&self, console: &Console) -> Result<(Model, Vec<Point>)> {
+        self.load_with(true, console)
+    }
+
+    fn load_with(&self, has_signal: bool, console: &Console) -> Result<(Model, Vec<Point>)> {
         self.sweep.iter().enumerate().try_for_each(|(at, (name, _))| self.check_free(name, at))?;
         if self.sweep.iter().map(|(_, grid)| grid.0.len() as f64).product::<f64>() > GRID_LIMIT as f64 {
             return Err(usage("the sweep has more than 1,000,000 points; use fewer"));
         }
         let mut model = self.read(console)?;
+        if !self.visible.is_empty() {
+            model.show_only(&self.visible)?;
+        }
+        let swept = self.sweep.iter().map(|(name, grid)| (name.clone(), Expression::number(grid.0[0])));
+        for (name, value) in self.set.iter().cloned().chain(swept) {
+            if has_signal && model.is_signal_name(&name) {
+                model.define(&name, value);
+            }
+        }
         for (name, value) in &self.set {
             value.warning().inspect(|text| console.warn(Warning::new(format_args!("--set {name}: {text}"))));
             model.set(name, value.clone())?;
-        }
-        if !self.visible.is_empty() {
-            model.show_only(&self.visible)?;
         }
         let mut points = vec![Point::new()];
         for (name, grid) in &self.sweep {

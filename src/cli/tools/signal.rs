@@ -15,7 +15,7 @@ use crate::cli::streams::input;
 use crate::cli::streams::output::Output;
 use crate::diagnostic::Warning;
 use crate::events::{Catalog, END};
-use crate::output::report::signal as report;
+use crate::output::report::signal::{self as report, Account};
 use crate::signal::levels::{LEVEL_LIMIT, assign};
 use crate::signal::parts::{Event, Part, level_parts, step_events};
 use crate::signal::read::{SampleOptions, SampleReader};
@@ -98,19 +98,25 @@ impl Signal {
     }
 
     /// A group's traces as they are to be written.
-    fn process(&self, samples: &Samples, place: &str, console: &Console) -> Result<Vec<Part>> {
+    fn process(
+        &self,
+        samples: &Samples,
+        place: &str,
+        accounts: &mut Vec<Account>,
+        console: &Console,
+    ) -> Result<Vec<Part>> {
         let whole = |(trace, events): (usize, Vec<Event>)| {
             let Trace { name, values } = &samples.traces[trace];
             Part { trace, name: name.clone(), range: 0..values.len(), events }
         };
         let refusal = |unusable| anyhow!("{}{}", report::heading(place), report::refusal(unusable));
-        let tell = |account: String, findings: &[Finding]| {
-            console.note(format_args!("{}{account}", report::heading(place)));
+        let mut tell = |text: String, levels: Option<usize>, findings: &[Finding]| {
+            accounts.push(Account { place: place.to_owned(), text, levels });
             console.warnings.extend(findings.iter().map(|finding| report::warning(finding).at(place.to_owned())));
         };
         if self.staircase {
             let found = find_steps(&samples.traces, self.step_size).map_err(refusal)?;
-            tell(report::steps(&found), &found.findings);
+            tell(report::steps(&found), None, &found.findings);
             let events = found.steps.iter().map(|steps| step_events(steps, self.step_size));
             return Ok(events.enumerate().map(whole).collect());
         }
@@ -123,7 +129,7 @@ impl Signal {
         }
         let is_gap = |level: usize| self.gap.contains(&(level as u8));
         found.findings.retain(|finding| !matches!(finding, Finding::DarkLevel { level, .. } if is_gap(*level)));
-        tell(report::levels(&found), &found.findings);
+        tell(report::levels(&found), Some(found.levels.len()), &found.findings);
         let parts =
             found.paths.iter().enumerate().flat_map(|(trace, path)| level_parts(samples, trace, path, &self.gap));
         Ok(parts.collect())
@@ -135,9 +141,17 @@ impl Run for Signal {
         let mut catalog = self.inputs.catalog();
         let groups = self.read(&mut catalog, console)?;
         let mut all = Vec::new();
+        let mut accounts = Vec::new();
         for samples in &groups {
-            all.push(self.process(samples, &catalog.conditions(samples.group, "").describe(), console)?);
+            all.push(self.process(
+                samples,
+                &catalog.conditions(samples.group, "").describe(),
+                &mut accounts,
+                console,
+            )?);
         }
+        report::accounts(&accounts).into_iter().for_each(|text| console.note(text));
+        console.warnings.extend(report::unequal_levels(&accounts));
         if !self.samples && all.iter().flatten().all(|part| part.events.is_empty()) {
             console.warn(
                 Warning::new("no run has an event").remedy("look at the signal with itt-signal --samples | itt-plot"),

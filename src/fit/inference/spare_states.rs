@@ -167,7 +167,7 @@ fn is_in_doubt(problem: &Problem, reduction: Reduction, x: &DVector<f64>, covari
 fn held_rates(problem: &Problem, reduction: Reduction, x: &DVector<f64>) -> Option<Vec<HeldRate>> {
     let links = &problem.scheme.topology.links;
     let duration: f64 = problem.conditions.iter().map(|condition| condition.extent.duration).sum();
-    let fast = FAST * problem.pairs().powi(2) / duration;
+    let fast = (FAST * problem.pairs().powi(2) / duration).min(0.1 * problem.fastest_rate);
     let mut held = Vec::new();
     for (at, link) in links.iter().enumerate() {
         let Some(condition) = condition_of(problem, at) else { continue };

@@ -3,6 +3,8 @@
 use anyhow::Result;
 use nalgebra::{DMatrix, DVector};
 
+use crate::fit::finding::Symptom;
+
 /// The log-likelihood of the data of all conditions, as a function of a problem's coordinates x.
 ///
 /// It may be discretised, as long as the score is the exact gradient of the value.
@@ -18,6 +20,11 @@ pub trait Likelihood: Sync {
         false
     }
 
+    /// Whether `evaluate` is exact for data that have been rounded, so that it need not agree with `exact`.
+    fn is_of_rounded_data(&self) -> bool {
+        false
+    }
+
     /// The likelihood of each independent run, or of batches of them. Their scatter shows whether molecules differ.
     ///
     /// It may be empty where there is only one run.
@@ -25,6 +32,16 @@ pub trait Likelihood: Sync {
 
     /// The p-value of the goodness of fit in one condition, which has used up `fitted` degrees of freedom.
     fn p_fit(&self, condition: usize, x: &DVector<f64>, fitted: f64) -> Option<f64>;
+
+    /// The part of that test which other rates or more states could pass, as no scheme mends the noise of samples.
+    fn p_scheme(&self, condition: usize, x: &DVector<f64>, fitted: f64) -> Option<f64> {
+        self.p_fit(condition, x, fitted)
+    }
+
+    /// What a small `p_fit` points to, if the data can tell.
+    fn symptom(&self, _condition: usize, _x: &DVector<f64>) -> Option<Symptom> {
+        None
+    }
 
     /// Whether [`Approximation::Pairwise`] gives the full likelihood.
     fn is_pairwise_exact(&self) -> bool {
@@ -40,7 +57,8 @@ pub trait Likelihood: Sync {
 /// How much of the likelihood to compute. Data that have no cheaper form may ignore it.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Approximation {
-    /// The composite likelihood of successive pairs, as if they were independent. It has nearly the same maxima.
+    /// The composite likelihood of successive pairs, as if they were independent, or that of an excerpt of samples.
+    /// It has nearly the same maxima.
     Pairwise,
     /// The full likelihood. The number is how many observations to estimate the information from, and 0 asks for
     /// the cheapest estimate.

@@ -184,5 +184,5 @@ fn describes(objective: Objective, x: &DVector<f64>) -> bool {
     let conditions = objective.problem.conditions.len();
     let share = 1.0 / conditions as f64;
     (0..conditions)
-        .all(|at| objective.likelihood.p_fit(at, x, x.len() as f64 * share).is_none_or(|p| p > DESCRIBES * share))
+        .all(|at| objective.likelihood.p_scheme(at, x, x.len() as f64 * share).is_none_or(|p| p > DESCRIBES * share))
 }

@@ -40,6 +40,8 @@ pub struct Problem<'a> {
     pub conditions: Vec<Condition>,
     /// The rates that were to be free, but are 0 in the model.
     pub idle: Vec<String>,
+    /// The greatest rate at which the likelihood can be computed.
+    pub fastest_rate: f64,
 }
 
 impl Problem<'_> {
@@ -54,17 +56,42 @@ impl Problem<'_> {
         DVector::from_iterator(all.len(), all.map(|(at, parameter)| parameter.clamp(coordinate(at, parameter))))
     }
 
-    /// The network's rates in one condition, with their derivatives by the coordinates.
-    pub fn rates(&self, condition: usize, x: &DVector<f64>) -> Option<Duals> {
-        let condition = &self.conditions[condition];
-        let mut rates = Duals::zeros(condition.rates.len(), 1 + x.len());
-        let (mut values, mut named) = (condition.values.clone(), Vec::new());
+    /// The values of the compiled model's parameters. With them, for each free one: its coordinate, its place among
+    /// them, and its derivative by that coordinate.
+    fn varied(&self, condition: usize, x: &DVector<f64>) -> (Vec<f64>, Vec<(usize, usize, f64)>) {
+        let mut values = self.conditions[condition].values.clone();
+        let mut named = Vec::new();
         for (at, parameter) in self.parameters.iter().enumerate() {
             if let Role::Named(place) = parameter.role {
                 values[place] = parameter.scale.value(x[at]);
                 named.push((at, place, parameter.scale.slope(x[at])));
             }
         }
+        (values, named)
+    }
+
+    /// Some of the model's parameters in one condition, with their derivatives by the coordinates.
+    pub fn named_values(&self, condition: usize, x: &DVector<f64>, names: &[String]) -> Option<Duals> {
+        let (values, named) = self.varied(condition, x);
+        let mut duals = Duals::zeros(names.len(), 1 + x.len());
+        for (number, [value, _]) in self.compiled.parameters(&values, None, names).ok()?.into_iter().enumerate() {
+            duals[number][0] = value;
+        }
+        for (at, place, by_coordinate) in named {
+            let along = self.compiled.parameters(&values, Some(place), names).ok()?;
+            along
+                .into_iter()
+                .enumerate()
+                .for_each(|(number, [_, slope])| duals[number][1 + at] = slope * by_coordinate);
+        }
+        Some(duals)
+    }
+
+    /// The network's rates in one condition, with their derivatives by the coordinates.
+    pub fn rates(&self, condition: usize, x: &DVector<f64>) -> Option<Duals> {
+        let (values, named) = self.varied(condition, x);
+        let condition = &self.conditions[condition];
+        let mut rates = Duals::zeros(condition.rates.len(), 1 + x.len());
         if named.is_empty() {
             condition.rates.iter().enumerate().for_each(|(link, rate)| rates[link][0] = *rate);
         } else {

@@ -14,9 +14,6 @@ pub enum Role {
     Named(usize),
     /// It is the probability that this label is seen.
     Keep(usize),
-    /// It changes no rate, but how the states are observed, as a level's mean signal does. The number is the likelihood's own.
-    #[allow(dead_code)]
-    Observation(usize),
 }
 
 /// A parameter's value as a function of its coordinate x.

@@ -80,8 +80,14 @@ impl<'a> Plan<'a> {
         }
         let pairs = records.iter().map(|(_, extent)| extent.pairs).sum();
         let duration = records.iter().map(|(_, extent)| extent.duration).sum();
-        let mut problem =
-            Problem { scheme, compiled: &self.compiled, parameters: Vec::new(), conditions, idle: Vec::new() };
+        let mut problem = Problem {
+            scheme,
+            compiled: &self.compiled,
+            parameters: Vec::new(),
+            conditions,
+            idle: Vec::new(),
+            fastest_rate: f64::INFINITY,
+        };
         for (Free { name, range }, role) in self.chosen.iter().cloned() {
             let parameter = match role {
                 Role::Factor(link) => {
@@ -94,7 +100,6 @@ impl<'a> Plan<'a> {
                 }
                 Role::Named(at) => Parameter::named(name, at, self.starts[at], range, self.sensitivity(at, &problem)?),
                 Role::Keep(label) => Parameter::keep(name, label, scheme.efficiencies[label]).within(range, 1.0),
-                Role::Observation(_) => continue,
             };
             problem.parameters.push(parameter);
         }

@@ -12,7 +12,7 @@ use crate::table::rounded;
 const RANGE: std::ops::RangeInclusive<f64> = 1e-100..=1e100;
 
 /// Rates, numbered in the order they were met. A track of millions of transitions has only a few.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct RateExpressions {
     texts: Texts,
     entries: Vec<RateEntry>,
@@ -21,6 +21,7 @@ pub struct RateExpressions {
     pub names: Texts,
 }
 
+#[derive(Clone)]
 struct RateEntry {
     /// The first line that has this rate.
     line: u64,

@@ -171,7 +171,9 @@ fn parameters(lines: &[&Line], terms: &Terms) -> String {
 fn facts(Line { fit, outcome, .. }: &Line, with_tests: bool) -> String {
     let test = |p: Option<f64>| p.filter(|_| with_tests).map(chance);
     let facts = [
-        ("pairs", Some(fit.pairs.to_string()), "of successive events"),
+        ("pairs", fit.samples.is_none().then(|| fit.pairs.to_string()), "of successive events"),
+        ("samples", fit.samples.map(|samples| samples.to_string()), "of the raw signal"),
+        ("exposure", outcome.exposure.map(|time| rounded(time, 6)), "the time over which each averages"),
         ("loglik", Some(format!("{:.3}", fit.loglik)), "the log-likelihood"),
         ("free", Some(fit.free.to_string()), "parameters"),
         ("rank", Some(fit.rank.to_string()), "combinations of them that are identifiable"),

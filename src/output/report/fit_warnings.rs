@@ -2,7 +2,7 @@
 
 use crate::diagnostic::Warning;
 use crate::exact::missed_events::Resolution;
-use crate::fit::finding::{CoarserDetector, Failure, Finding, SpareState};
+use crate::fit::finding::{CoarserDetector, Failure, Finding, SpareState, Symptom};
 use crate::table::cell::{listed, quoted};
 use crate::table::rounded;
 
@@ -61,7 +61,18 @@ pub fn warning(finding: &Finding) -> Warning {
                 "the intervals are too narrow, as a summary does not keep the runs apart, so give events or pairs"
             })
         }
-        Finding::Misfit { p, runs_differ, has_levels } => of_misfit(*p, *runs_differ, *has_levels),
+        Finding::LevelsMatched(means) => {
+            let flags = means.iter().map(|(name, mean)| format!("--set {name}={}", rounded(*mean, 4)));
+            Warning::new("the levels have neither numbers nor means, so their order is the one that fits best").remedy(
+                format!("check it, and state it with {}", flags.collect::<Vec<_>>().join(" ")),
+            )
+        }
+        Finding::UnclearExposure { frame } => Warning::new(
+            "the record does not show whether the detector averages over its frames, and the estimates depend on that",
+        )
+        .remedy(format!("give --exposure {} if it does, and --exposure 0 if not", rounded(*frame, FRAME_DIGITS))),
+        Finding::Misfit { p, symptom: Some(symptom), .. } => of_symptom(*p, *symptom),
+        Finding::Misfit { p, runs_differ, has_levels, symptom: None } => of_misfit(*p, *runs_differ, *has_levels),
         Finding::OneWay => {
             Warning::new("a transition of the model has no reverse, so sigma is infinite whatever the record")
         }
@@ -117,6 +128,34 @@ fn of_misfit(p: f64, runs_differ: bool, has_levels: bool) -> Warning {
     Warning::new(format!("{cause}, so its rates and sigma mean little"))
         .remedy(format!("the fault may lie in the scheme, or in the detector ({flags})"))
         .of_kind("misfit")
+}
+
+fn of_symptom(p: f64, symptom: Symptom) -> Warning {
+    let (cause, remedy) = match symptom {
+        Symptom::Filter { correlation, bin } => (
+            format!(
+                "successive residuals are correlated by {}, as behind a filter, which biases the rates and can fake dissipation",
+                rounded(correlation, 2)
+            ),
+            format!("average the samples with itt-signal --bin {bin} --samples, and fit those"),
+        ),
+        Symptom::Baseline => (
+            "the residuals keep their sign for long, as if the baseline drifted, the runs' levels differed or a level were missing".to_owned(),
+            "look at the traces with itt-plot; itt-signal corrects each baseline, so its events may fit".to_owned(),
+        ),
+        Symptom::Kinetics => (
+            "the jumps depend on the past in another way than the scheme allows".to_owned(),
+            "the scheme may lack a state or a transition".to_owned(),
+        ),
+        Symptom::Noise => (
+            "the noise is not Gaussian with one width in each level".to_owned(),
+            "look at the histogram with itt-plot for a missing level, outliers or runs of unequal brightness".to_owned(),
+        ),
+    };
+    let kind = format!("misfit of samples, {:?}", std::mem::discriminant(&symptom));
+    Warning::new(format!("the model does not describe the samples (p_fit = {}): {cause}", rounded(p, 2)))
+        .remedy(remedy)
+        .of_kind(kind)
 }
 
 /// Each file may have a run 1, and `itt-events` gives those names of their own.

@@ -5,7 +5,11 @@ use crate::signal::levels::{Assignment, LEVEL_LIMIT};
 use crate::signal::read::SampleAccount;
 use crate::signal::steps::Staircases;
 use crate::signal::{FEWEST_SAMPLES, Finding, Samples, Unusable};
+use crate::table::cell::listed;
 use crate::table::rounded;
+
+/// More conditions than this would fill the screen.
+const MOST_ACCOUNTS: usize = 3;
 
 fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
@@ -31,6 +35,35 @@ pub fn reading(account: &SampleAccount, groups: &[Samples]) -> String {
 /// What stands before a line about these conditions.
 pub fn heading(conditions: &str) -> String {
     if conditions.is_empty() { String::new() } else { format!("at {conditions}: ") }
+}
+
+/// What was assigned in one condition.
+pub struct Account {
+    pub place: String,
+    pub text: String,
+    /// The number of levels, unless steps were sought.
+    pub levels: Option<usize>,
+}
+
+/// The accounts of the first few conditions, and the number of the others.
+pub fn accounts(all: &[Account]) -> Vec<String> {
+    let shown = if all.len() > MOST_ACCOUNTS + 1 { MOST_ACCOUNTS } else { all.len() };
+    let mut texts: Vec<String> = all[..shown].iter().map(|each| heading(&each.place) + &each.text).collect();
+    texts.extend((shown < all.len()).then(|| format!("and likewise in {} more conditions", all.len() - shown)));
+    texts
+}
+
+/// Levels are numbered in each condition apart, so a name means the same in all only if none is missing.
+pub fn unequal_levels(all: &[Account]) -> Option<Warning> {
+    let most = all.iter().filter_map(|each| each.levels).max()?;
+    let fewer: Vec<&str> =
+        all.iter().filter(|each| each.levels != Some(most)).map(|each| each.place.as_str()).collect();
+    let cause = format!(
+        "fewer than the {most} levels of other conditions were found at {}, so their names differ",
+        listed(&fewer)
+    );
+    (!fewer.is_empty())
+        .then(|| Warning::new(cause).remedy(format!("if all have the same levels, give itt-signal --levels {most}")))
 }
 
 /// The levels that were found.

@@ -31,7 +31,7 @@ pub fn table(lines: &[Line], unit: Option<&str>) -> Result<Frame> {
 
 fn row(Line { conditions, fit, outcome, bound, .. }: &Line, unit: Option<&str>) -> Result<Record> {
     let mut record = Record::default()
-        .with("pairs", fit.pairs)
+        .with("pairs", fit.samples.is_none().then_some(fit.pairs))
         .with("loglik", fit.loglik)
         .with("free", fit.free as u64)
         .with("rank", fit.rank as u64)
@@ -39,7 +39,10 @@ fn row(Line { conditions, fit, outcome, bound, .. }: &Line, unit: Option<&str>) 
         .with("converged", if fit.converged { "true" } else { "false" })
         .with("p_fit", outcome.p_fit)
         .with("p_equilibrium", outcome.p_equilibrium);
-    let last = Record::default().with("bound", *bound).with("unit", unit).with("p_runs", fit.p_runs);
+    let mut last = Record::default().with("bound", *bound).with("unit", unit).with("p_runs", fit.p_runs);
+    if let Some(samples) = fit.samples {
+        last = last.with("samples", samples).with("exposure", outcome.exposure);
+    }
     let parameters = outcome.parameters.iter().map(|(name, figure)| (name.as_str(), figure));
     for (name, Figure { value, se, limits, .. }) in [("sigma", &outcome.sigma)].into_iter().chain(parameters) {
         let [low, high] = [0, 1].map(|side| limits.map(|limits| limits[side]));

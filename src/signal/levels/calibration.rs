@@ -8,6 +8,7 @@ use std::ops::Range;
 
 use super::reversible_model::LevelModel;
 use crate::signal::samples::Trace;
+use crate::signal::statistics::Window;
 
 /// The baseline is linear between knots at most this many samples apart, which fix it to a sixteenth of the noise.
 const KNOT_SPACING: usize = 256;
@@ -87,6 +88,11 @@ impl Calibrated<'_> {
     pub fn values(&self, trace: usize, range: Range<usize>) -> impl Iterator<Item = f64> {
         let (values, calibration) = (&self.traces[trace].values, &self.calibrations[trace]);
         range.map(move |time| calibration.apply(values[time], time))
+    }
+
+    /// The samples of some windows on the common scale.
+    pub fn stretches(&self, windows: &[Window]) -> Vec<Vec<f64>> {
+        windows.iter().map(|(trace, range)| self.values(*trace, range.clone()).collect()).collect()
     }
 
     /// Improves the calibrations from these paths, for noise that is correlated over this number of samples.

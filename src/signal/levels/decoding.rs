@@ -112,7 +112,6 @@ impl Decoding {
         Assignment {
             levels: (0..model.count()).map(level).collect(),
             paths: self.paths,
-            exposure: model.exposure,
             rise,
             findings: findings.into_iter().flatten().collect(),
         }

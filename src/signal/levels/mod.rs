@@ -12,18 +12,21 @@ mod reversible_model;
 #[cfg(test)]
 mod tests;
 
+use self::calibration::{Calibrated, Calibration};
 use self::decoding::Decoding;
 use self::reversible_model::LevelModel;
 use super::finding::{CORRELATED, Finding, Unusable, check_noise};
 use super::likelihood::SignalGrid;
 use super::samples::Trace;
-use super::statistics::{excerpt, quantile};
+use super::statistics::{Window, excerpt, excerpt_of, quantile};
 use crate::numeric::chi_squared::x_log;
 
 /// The work grows as the fifth power of the number of levels.
 pub const LEVEL_LIMIT: usize = 12;
 /// The levels are fitted to about this many samples, which gives their means to a hundredth of the noise.
 const EXCERPT: usize = 50_000;
+/// The start of a fit looks for peaks in this many.
+const EXCERPT_FOR_PEAKS: usize = 500_000;
 /// The most steps of a fit, and those by which candidates are compared.
 const STEPS: usize = 40;
 const TRIAL_STEPS: usize = 4;
@@ -52,11 +55,19 @@ pub struct Assignment {
     pub levels: Vec<SignalLevel>,
     /// For each trace.
     pub paths: Vec<Vec<u8>>,
-    /// The better fitting of 1, for a detector that averages over its frames, and 0 for one that samples instants.
-    pub exposure: f64,
     /// Passages through a level that last at most this number of samples were taken for a filter's rise.
     pub rise: usize,
     pub findings: Vec<Finding>,
+}
+
+/// The levels of a record as it stands, from which a fit can start.
+pub struct LevelEstimate {
+    /// From the lowest signal up.
+    pub levels: Vec<SignalLevel>,
+    /// The changes of level in each frame.
+    pub traffic: f64,
+    /// The better fitting of 1, for a detector that averages over its frames, and 0 for one that samples instants.
+    pub exposure: f64,
 }
 
 /// Finds this number of levels, or as many as the record shows, and assigns them.
@@ -66,39 +77,75 @@ pub fn assign(traces: &[Trace], count: Option<usize>) -> Result<Assignment, Unus
     let mut signal = alignment::align(traces, noise);
     let mut round = 1;
     loop {
-        let stretches: Vec<Vec<f64>> =
-            windows.iter().map(|(trace, range)| signal.values(*trace, range.clone()).collect()).collect();
-        let mut means = peaks::peaks(&signal, noise);
-        if count.is_none() && means.len() > LEVEL_LIMIT {
-            return Err(Unusable::TooManyLevels(means.len()));
-        }
-        means.truncate(count.unwrap_or(LEVEL_LIMIT));
-        let mut model = fit_from(means, &stretches, noise);
-        while model.count() < count.unwrap_or(2) {
-            model = with_another_level(&model, &stretches);
-        }
-
-        let mut decoding = Decoding::new(&signal, &model, &windows)?;
+        let stretches = signal.stretches(&windows);
+        let model = from_peaks(&signal, &stretches, noise, count)?;
+        let decoding = Decoding::new(&signal, &model, &windows)?;
         let change = signal.refine(&model, &decoding.paths, decoding.autocorrelation.time());
         if change > SETTLED && round < MOST_ROUNDS {
             round += 1;
             continue;
         }
-        if count.is_none() {
-            if model.count() == 2 && !is_better(&model, &fit_from(vec![model.means[0]], &stretches, noise), &stretches)
-            {
-                return Err(Unusable::OneLevel);
-            }
-            let known = model.count();
-            if decoding.autocorrelation.at(1) < CORRELATED {
-                model = with_hidden_peaks(model, &stretches);
-            }
-            if model.count() > known {
-                decoding = Decoding::new(&signal, &model, &windows)?;
-            }
+        if count.is_some() {
+            return Ok(decoding.into_assignment(&signal, &model));
         }
-        return Ok(decoding.into_assignment(&signal, &model));
+        let chosen = with_count_checked(&model, &stretches, noise, &decoding)?;
+        let decoding =
+            if chosen.count() > model.count() { Decoding::new(&signal, &chosen, &windows)? } else { decoding };
+        return Ok(decoding.into_assignment(&signal, &chosen));
     }
+}
+
+/// Finds the levels in an excerpt, and calibrates nothing.
+pub fn estimate(traces: &[&Trace], count: Option<usize>) -> Result<LevelEstimate, Unusable> {
+    let sizes: Vec<usize> = traces.iter().map(|trace| trace.values.len()).collect();
+    let copy = |(trace, range): Window| Trace { name: String::new(), values: traces[trace].values[range].to_vec() };
+    let traces: Vec<Trace> =
+        excerpt_of(&sizes, EXCERPT_FOR_PEAKS, EXCERPT_FOR_PEAKS / 50).into_iter().map(copy).collect();
+    let noise = check_noise(&traces)?;
+    let calibrations = traces.iter().map(|trace| Calibration::identity(trace.values.len())).collect();
+    let signal = Calibrated { traces: &traces, calibrations };
+    let windows = excerpt(&traces, EXCERPT);
+    let stretches = signal.stretches(&windows);
+    let mut model = from_peaks(&signal, &stretches, noise, count)?;
+    if count.is_none() {
+        model = with_count_checked(&model, &stretches, noise, &Decoding::new(&signal, &model, &windows)?)?;
+    }
+    let level = |at| SignalLevel { mean: model.means[at], noise: model.noises[at], occupancy: model.occupancies[at] };
+    let levels = (0..model.count()).map(level).collect();
+    Ok(LevelEstimate { levels, traffic: model.traffic(), exposure: model.exposure })
+}
+
+/// The fit of this number of levels, or else of one for each peak and at least two.
+fn from_peaks(
+    signal: &Calibrated,
+    stretches: &[Vec<f64>],
+    noise: f64,
+    count: Option<usize>,
+) -> Result<LevelModel, Unusable> {
+    let mut means = peaks::peaks(signal, noise);
+    if count.is_none() && means.len() > LEVEL_LIMIT {
+        return Err(Unusable::TooManyLevels(means.len()));
+    }
+    means.truncate(count.unwrap_or(LEVEL_LIMIT));
+    let mut model = fit_from(means, stretches, noise);
+    while model.count() < count.unwrap_or(2) {
+        model = with_another_level(&model, stretches);
+    }
+    Ok(model)
+}
+
+/// Refuses two levels where one would do, and adds any that show no peak. Correlated noise would fake those.
+fn with_count_checked(
+    model: &LevelModel,
+    stretches: &[Vec<f64>],
+    noise: f64,
+    decoding: &Decoding,
+) -> Result<LevelModel, Unusable> {
+    if model.count() == 2 && !is_better(model, &fit_from(vec![model.means[0]], stretches, noise), stretches) {
+        return Err(Unusable::OneLevel);
+    }
+    let is_white = decoding.autocorrelation.at(1) < CORRELATED;
+    Ok(if is_white { with_hidden_peaks(model.clone(), stretches) } else { model.clone() })
 }
 
 /// The better fit of the two exposures, from these means.

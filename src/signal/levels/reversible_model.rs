@@ -50,6 +50,12 @@ impl LevelModel {
         self.means.len()
     }
 
+    /// The jumps per frame between all levels.
+    pub fn traffic(&self) -> f64 {
+        let escapes = self.fluxes.iter().enumerate().map(|(level, row)| row.iter().sum::<f64>() - row[level]);
+        escapes.sum()
+    }
+
     /// The distance from the lowest level to the highest.
     pub fn span(&self) -> f64 {
         self.means[self.count() - 1] - self.means[0]

@@ -27,7 +27,7 @@ fn molecules(change: Fault) -> Vec<Trace> {
 fn scale_outliers_brightness_and_drift_change_few_samples() {
     let clean = assign(&molecules(|_, _, value| value), None).unwrap();
     assert!(clean.levels.iter().zip(MEANS).all(|(level, mean)| (level.mean - mean).abs() < 0.02));
-    assert!(clean.findings.is_empty() && clean.exposure == 1.0);
+    assert!(clean.findings.is_empty());
     let faults: [(&str, Fault); 5] = [
         ("scale", |_, _, value| 1.8e-10 + 1e-12 * value),
         ("outliers", |_, time, value| if time % 200 == 7 { 1e6 } else { value }),

@@ -87,7 +87,8 @@ fn add_product(sum: (&mut [f64], &mut [f64]), a: (&[f64], &[f64]), b: (&[f64], &
     let (real, imaginary) = sum;
     let width = real.len();
     let imaginary = &mut imaginary[..width];
-    let [a_re, a_im, b_re, b_im] = [a.0, a.1, b.0, b.1].map(|part| &part[..width]);
+    let (a_re, a_im) = (&a.0[..width], &a.1[..width]);
+    let (b_re, b_im) = (&b.0[..width], &b.1[..width]);
     real[0] += a_re[0] * b_re[0] - a_im[0] * b_im[0];
     imaginary[0] += a_re[0] * b_im[0] + a_im[0] * b_re[0];
     for at in 1..width {

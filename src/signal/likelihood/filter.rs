@@ -4,26 +4,65 @@
 //! Fisher's information. And its distribution function at the sample is uniform and independent of the past
 //! (Rosenblatt, Ann. Math. Stat. 23, 470), which gives residuals.
 
-use nalgebra::DMatrix;
+use nalgebra::{DMatrix, DVector};
 
 use super::STATE_LIMIT;
-use super::forward_backward::{LogProduct, dot, for_size, normalise, row_times};
+use super::forward_backward::{LogProduct, Matrix, add_multiple, dot, for_size, normalise, row_times};
 use super::frame_table::{FrameTable, SignalModel};
 use super::grid::SignalGrid;
-use crate::numeric::dual_numbers::{self, Duals};
 
 /// The scores of this many samples are multiplied out at once.
 const SCORES_AT_ONCE: usize = 512;
+/// The derivatives by this number of parameters are carried at once, in registers.
+const LANES: usize = 4;
+
+type Lanes = [f64; LANES];
+
+/// One step of the filter: after = before · matrix · scale, where the scale is 1 / p.
+struct FilterStep<'a, const N: usize> {
+    before: &'a [f64; N],
+    matrix: &'a Matrix<N>,
+    scale: f64,
+    after: &'a [f64; N],
+}
+
+impl<const N: usize> FilterStep<'_, N> {
+    /// The derivatives of ln p, from those of α and of the matrix's columns. It moves those of α on.
+    #[inline]
+    fn score(&self, alpha_slopes: &mut [Lanes; N], column_slopes: &[[Lanes; N]; N]) -> Lanes {
+        let mut next = [[0.0; LANES]; N];
+        let mut score = [0.0; LANES];
+        for to in 0..N {
+            let mut sum = [0.0; LANES];
+            for from in 0..N {
+                for lane in 0..LANES {
+                    sum[lane] += alpha_slopes[from][lane] * self.matrix[from][to]
+                        + self.before[from] * column_slopes[to][from][lane];
+                }
+            }
+            for lane in 0..LANES {
+                next[to][lane] = self.scale * sum[lane];
+                score[lane] += next[to][lane];
+            }
+        }
+        for to in 0..N {
+            for lane in 0..LANES {
+                alpha_slopes[to][lane] = next[to][lane] - self.after[to] * score[lane];
+            }
+        }
+        score
+    }
+}
 
 /// A sample beside its distribution given the past.
 pub struct Prediction<'a> {
     /// Its place in its trace.
     pub time: usize,
-    pub sample: f64,
     /// The probability of a lower sample.
     pub quantile: f64,
-    /// The probability of a sample below each of the given thresholds.
-    pub below: &'a [f64],
+    /// The probability of each state at the start of its frame, given the past, and at its end, given the sample too.
+    pub before: &'a [f64],
+    pub after: &'a [f64],
 }
 
 impl SignalModel {
@@ -40,45 +79,61 @@ impl SignalModel {
     }
 
     /// Visits each sample of each trace in order.
-    pub fn predict(&self, traces: &[&[f64]], thresholds: &[f64], visit: &mut dyn FnMut(&Prediction)) -> Option<()> {
+    pub fn predict(&self, traces: &[&[f64]], mut visit: impl FnMut(&Prediction)) -> Option<()> {
         let table = self.tabulate(self.fine_grid())?;
-        for_size!(table.predictions(traces, thresholds, visit));
+        for_size!(table.predictions(traces, &mut visit));
         Some(())
     }
 }
 
 impl FrameTable {
-    /// The weighted sum of ln L of some stretches of samples as a dual number, and that of their information.
-    pub fn information(&self, stretches: &[(&[u16], f64)]) -> (Vec<f64>, DMatrix<f64>) {
-        let (states, width) = (self.states(), self.start.width());
-        let mut total = vec![0.0; width];
-        let mut information = DMatrix::zeros(width - 1, width - 1);
-        let (mut next, mut predictive, mut scores) = (Duals::zeros(states, width), vec![0.0; width], Vec::new());
-        for &(stretch, weight) in stretches {
-            let (mut alpha, mut loglik, root) = (self.start.clone(), LogProduct::default(), weight.sqrt());
-            for &node in stretch {
-                next.clear();
-                predictive.fill(0.0);
-                for to in 0..states {
-                    for from in 0..states {
-                        dual_numbers::add_product(&mut next[to], 1.0, &alpha[from], self.entry(node.into(), from, to));
-                    }
-                    dual_numbers::add_scaled(&mut predictive, 1.0, &next[to]);
-                }
-                (0..states).for_each(|state| dual_numbers::divide(&mut next[state], &predictive));
-                std::mem::swap(&mut alpha, &mut next);
+    /// The gradient of ln L of some stretches of samples, and their information.
+    pub fn information(&self, stretches: &[&[u16]]) -> (Vec<f64>, DMatrix<f64>) {
+        for_size!(self.sized_information(stretches))
+    }
 
-                let inverse = 1.0 / predictive[0];
-                loglik.multiply(predictive[0]);
-                dual_numbers::add_scaled(&mut total[1..], weight * inverse, &predictive[1..]);
-                scores.extend(predictive[1..].iter().map(|slope| root * inverse * slope));
-                if scores.len() >= SCORES_AT_ONCE * width {
-                    information += dual_numbers::outer_products(std::mem::take(&mut scores), width - 1);
+    /// Each predictive probability is p = α G 1. Its derivatives need those of α, which are carried along with it.
+    fn sized_information<const N: usize>(&self, stretches: &[&[u16]]) -> (Vec<f64>, DMatrix<f64>) {
+        let (start, matrices) = self.values::<N>();
+        let parameters = self.start.width() - 1;
+        let blocks = parameters.div_ceil(LANES);
+        let mut start_slopes = vec![[[0.0; LANES]; N]; blocks];
+        let mut slopes = vec![[[[0.0; LANES]; N]; N]; self.grid.nodes * blocks];
+        for from in 0..self.states() {
+            for (at, &slope) in self.start[from][1..].iter().enumerate() {
+                start_slopes[at / LANES][from][at % LANES] = slope;
+            }
+            for node in 0..self.grid.nodes {
+                for to in 0..self.states() {
+                    for (at, &slope) in self.entry(node, from, to)[1..].iter().enumerate() {
+                        slopes[node * blocks + at / LANES][to][from][at % LANES] = slope;
+                    }
                 }
             }
-            total[0] += weight * (loglik.value() - stretch.len() as f64 * self.grid.step.ln());
         }
-        (total, information + dual_numbers::outer_products(scores, width - 1))
+
+        let mut gradient = DVector::zeros(blocks * LANES);
+        let mut information = DMatrix::zeros(blocks * LANES, blocks * LANES);
+        for stretch in stretches {
+            let mut alpha = start;
+            let mut alpha_slopes = start_slopes.clone();
+            for nodes in stretch.chunks(SCORES_AT_ONCE) {
+                let mut scores: Vec<Lanes> = Vec::with_capacity(nodes.len() * blocks);
+                for &node in nodes {
+                    let matrix = &matrices[usize::from(node)];
+                    let mut next = row_times(&alpha, matrix);
+                    let step = FilterStep { scale: 1.0 / normalise(&mut next), before: &alpha, matrix, after: &next };
+                    for block in 0..blocks {
+                        scores.push(step.score(&mut alpha_slopes[block], &slopes[usize::from(node) * blocks + block]));
+                    }
+                    alpha = next;
+                }
+                let scores = DMatrix::from_vec(blocks * LANES, nodes.len(), scores.into_flattened());
+                gradient += scores.column_sum();
+                information += &scores * scores.transpose();
+            }
+        }
+        (gradient.as_slice()[..parameters].to_vec(), information.view((0, 0), (parameters, parameters)).into())
     }
 
     fn interpolated_log_likelihood<const N: usize>(&self, traces: &[&[f64]]) -> f64 {
@@ -90,10 +145,11 @@ impl FrameTable {
                 let position = self.grid.position(sample).clamp(1.0, (self.grid.nodes - 3) as f64);
                 let node = position as usize;
                 let weights = cubic_weights(position - node as f64);
+                let near = &matrices[node - 1..node + 3];
                 let mut matrix = [[0.0; N]; N];
-                for (weight, near) in weights.iter().zip(&matrices[node - 1..node + 3]) {
-                    for (sum, term) in matrix.as_flattened_mut().iter_mut().zip(near.as_flattened()) {
-                        *sum += weight * term;
+                for at in 0..4 {
+                    for from in 0..N {
+                        add_multiple(&mut matrix[from], weights[at], &near[at][from]);
                     }
                 }
                 alpha = row_times(&alpha, &matrix);
@@ -104,29 +160,25 @@ impl FrameTable {
         loglik.value() - samples as f64 * self.grid.step.ln()
     }
 
-    fn predictions<const N: usize>(&self, traces: &[&[f64]], thresholds: &[f64], visit: &mut dyn FnMut(&Prediction)) {
+    fn predictions<const N: usize>(&self, traces: &[&[f64]], visit: &mut dyn FnMut(&Prediction)) {
         let (start, matrices) = self.values::<N>();
         // For each edge between cells and each state before the frame, the probability of a sample below that edge.
         let mut cumulative = vec![[0.0; N]];
         for (node, matrix) in matrices.iter().enumerate() {
             cumulative.push(std::array::from_fn(|from| cumulative[node][from] + matrix[from].iter().sum::<f64>()));
         }
-        let below_value = |value: f64| -> (usize, [f64; N]) {
-            let position = self.grid.position(value) + 0.5;
-            let node = position as usize;
-            let (lower, upper, share) = (&cumulative[node], &cumulative[node + 1], position - node as f64);
-            (node, std::array::from_fn(|from| lower[from] + share * (upper[from] - lower[from])))
-        };
-        let below_thresholds: Vec<[f64; N]> = thresholds.iter().map(|&threshold| below_value(threshold).1).collect();
-        let mut below = vec![0.0; thresholds.len()];
         for trace in traces {
-            let mut alpha = start;
+            let mut before = start;
             for (time, &sample) in trace.iter().enumerate() {
-                let (node, below_sample) = below_value(sample);
-                below.iter_mut().zip(&below_thresholds).for_each(|(below, each)| *below = dot(&alpha, each));
-                visit(&Prediction { time, sample, quantile: dot(&alpha, &below_sample), below: &below });
-                alpha = row_times(&alpha, &matrices[node]);
-                normalise(&mut alpha);
+                let position = self.grid.position(sample) + 0.5;
+                let node = position as usize;
+                let lower = dot(&before, &cumulative[node]);
+                let upper = dot(&before, &cumulative[node + 1]);
+                let mut after = row_times(&before, &matrices[node]);
+                normalise(&mut after);
+                let quantile = lower + (position - node as f64) * (upper - lower);
+                visit(&Prediction { time, quantile, before: &before, after: &after });
+                before = after;
             }
         }
     }

@@ -21,8 +21,9 @@ macro_rules! for_size {
             ..=2 => $table.$method::<2>($($argument),*),
             3 => $table.$method::<3>($($argument),*),
             4 => $table.$method::<4>($($argument),*),
-            5..=6 => $table.$method::<6>($($argument),*),
-            7..=12 => $table.$method::<12>($($argument),*),
+            5 => $table.$method::<5>($($argument),*),
+            6..=7 => $table.$method::<7>($($argument),*),
+            8..=12 => $table.$method::<12>($($argument),*),
             _ => $table.$method::<STATE_LIMIT>($($argument),*),
         }
     };
@@ -66,8 +67,9 @@ impl FrameTable {
         let (mut total, mut value, mut kept) = (vec![0.0; self.start.width()], 0.0, Vec::new());
         for trace in traces {
             let (loglik, first_beta) = smooth(&start, &matrices, trace, &mut kept, |_, node, alpha, beta| {
-                for (row, alpha) in slopes[node].iter_mut().zip(alpha) {
-                    (0..N).for_each(|to| row[to] += alpha * beta[to]);
+                let slope = &mut slopes[node];
+                for from in 0..N {
+                    add_multiple(&mut slope[from], alpha[from], beta);
                 }
             });
             value += loglik - trace.len() as f64 * self.grid.step.ln();
@@ -147,11 +149,11 @@ fn smooth<const N: usize>(
         if number + 1 < checkpoints.len() {
             forward(checkpoints[number], matrices, chunk, kept, &mut LogProduct::default());
         }
-        for (time, (&node, alpha)) in chunk.iter().zip(kept.iter()).enumerate().rev() {
+        for time in (0..chunk.len()).rev() {
+            let (node, alpha) = (chunk[time], &kept[time]);
             let matrix = &matrices[usize::from(node)];
-            let earlier: [f64; N] = std::array::from_fn(|from| dot(&matrix[from], &beta));
-            let scale = 1.0 / dot(alpha, &earlier);
-            visit(number * CHUNK + time, node.into(), &std::array::from_fn(|state| alpha[state] * scale), &beta);
+            let earlier = times_column(matrix, &beta);
+            visit(number * CHUNK + time, node.into(), &scaled(alpha, 1.0 / dot(alpha, &earlier)), &beta);
             beta = earlier;
             if time % RESCALE_EVERY == 0 {
                 normalise(&mut beta);
@@ -169,12 +171,12 @@ fn forward<const N: usize>(
     kept: &mut [[f64; N]],
     loglik: &mut LogProduct,
 ) -> [f64; N] {
-    for (nodes, kept) in chunk.chunks(RESCALE_EVERY).zip(kept.chunks_mut(RESCALE_EVERY)) {
-        for (&node, kept) in nodes.iter().zip(kept) {
-            *kept = alpha;
-            alpha = row_times(&alpha, &matrices[usize::from(node)]);
+    for time in 0..chunk.len() {
+        kept[time] = alpha;
+        alpha = row_times(&alpha, &matrices[usize::from(chunk[time])]);
+        if (chunk.len() - 1 - time).is_multiple_of(RESCALE_EVERY) {
+            loglik.multiply(normalise(&mut alpha));
         }
-        loglik.multiply(normalise(&mut alpha));
     }
     alpha
 }
@@ -205,25 +207,55 @@ impl LogProduct {
     }
 }
 
+// These loops count places, as adapters of iterators are not inlined in the build that the tests use.
+
+#[inline(always)]
+pub(super) fn add_multiple<const N: usize>(sum: &mut [f64; N], factor: f64, vector: &[f64; N]) {
+    for at in 0..N {
+        sum[at] += factor * vector[at];
+    }
+}
+
+#[inline(always)]
+fn scaled<const N: usize>(vector: &[f64; N], factor: f64) -> [f64; N] {
+    let mut product = *vector;
+    for entry in &mut product {
+        *entry *= factor;
+    }
+    product
+}
+
 #[inline(always)]
 pub(super) fn row_times<const N: usize>(row: &[f64; N], matrix: &Matrix<N>) -> [f64; N] {
-    let mut product: [f64; N] = std::array::from_fn(|to| row[0] * matrix[0][to]);
+    let mut product = scaled(&matrix[0], row[0]);
     for from in 1..N {
-        (0..N).for_each(|to| product[to] += row[from] * matrix[from][to]);
+        add_multiple(&mut product, row[from], &matrix[from]);
+    }
+    product
+}
+
+#[inline(always)]
+fn times_column<const N: usize>(matrix: &Matrix<N>, column: &[f64; N]) -> [f64; N] {
+    let mut product = [0.0; N];
+    for from in 0..N {
+        product[from] = dot(&matrix[from], column);
     }
     product
 }
 
 #[inline(always)]
 pub(super) fn dot<const N: usize>(a: &[f64; N], b: &[f64; N]) -> f64 {
-    (1..N).fold(a[0] * b[0], |sum, at| sum + a[at] * b[at])
+    let mut sum = a[0] * b[0];
+    for at in 1..N {
+        sum += a[at] * b[at];
+    }
+    sum
 }
 
 /// Divides a vector by its sum, and returns that.
 #[inline(always)]
 pub(super) fn normalise<const N: usize>(vector: &mut [f64; N]) -> f64 {
-    let sum: f64 = vector.iter().sum();
-    let scale = 1.0 / sum;
-    vector.iter_mut().for_each(|entry| *entry *= scale);
+    let sum = dot(vector, &[1.0; N]);
+    *vector = scaled(vector, 1.0 / sum);
     sum
 }

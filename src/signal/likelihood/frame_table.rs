@@ -43,14 +43,16 @@ pub struct SignalModel {
 /// G on a grid, times the grid's step.
 pub struct FrameTable {
     pub(super) grid: SignalGrid,
+    states: usize,
     pub(super) start: Duals,
     /// By node, then the state before the frame, then the state after it.
     pub(super) entries: Duals,
 }
 
 impl FrameTable {
+    #[inline]
     pub(super) fn states(&self) -> usize {
-        self.start.count()
+        self.states
     }
 
     /// The probability of each node for a trace's first sample, and so for any sample if the start is stationary.
@@ -83,6 +85,12 @@ impl SignalModel {
     /// The standard deviation in the quietest state.
     pub fn least_noise(&self) -> f64 {
         (0..self.states()).map(|state| self.noises[state][0]).fold(f64::INFINITY, f64::min)
+    }
+
+    /// The probability of each change of state in one frame, row by row.
+    pub fn transition_probabilities(&self) -> Option<Vec<f64>> {
+        let (matrix, states) = (self.scaled_generator(1.0).exp()?, self.states());
+        Some((0..states * states).map(|entry| matrix.entry(entry / states, entry % states).0[0]).collect())
     }
 
     /// The table for samples that are rounded to the grid: the probability of each node's cell.
@@ -136,7 +144,7 @@ impl SignalModel {
         for (place, sum) in sums.as_slice().chunks_exact(width).enumerate().filter(|(_, sum)| sum[0] > 0.0) {
             entries[place].copy_from_slice(sum);
         }
-        Some(FrameTable { grid, start: self.start.clone(), entries })
+        Some(FrameTable { grid, states, start: self.start.clone(), entries })
     }
 
     /// A term's weight: the noise that `exponent` leaves out, the average over a cell, and the negative frequency.

@@ -10,6 +10,8 @@
 //! for each trace. `frame_table` tabulates G on a `grid`. `forward_backward` gives ln L, its gradient and the
 //! posterior levels, and `filter` the quantities that need only the past: scores, residuals and the precise ln L.
 
+#![expect(clippy::needless_range_loop, reason = "the kernels index several small arrays at once")]
+
 mod complex_matrix;
 mod filter;
 mod forward_backward;
@@ -18,6 +20,7 @@ mod grid;
 #[cfg(test)]
 pub mod tests;
 
+pub use filter::Prediction;
 pub use frame_table::{FrameTable, SignalModel};
 pub use grid::SignalGrid;
 

@@ -96,8 +96,7 @@ fn both_gradients_agree_with_finite_differences() {
     for exposure in [0.0, 0.6, 1.0] {
         let table = ring(RING, exposure).tabulate(grid).unwrap();
         let backward = table.log_likelihood(&traces);
-        let (forward, _) = table.information(&traces.map(|trace| (trace, 1.0)));
-        assert!((backward[0] - forward[0]).abs() < 1e-6);
+        let (forward, _) = table.information(&traces);
         for at in 0..9 {
             let [lower, upper] = [-1e-5, 1e-5].map(|change| {
                 let mut x = RING;
@@ -105,7 +104,7 @@ fn both_gradients_agree_with_finite_differences() {
                 ring(x, exposure).tabulate(grid).unwrap().log_likelihood(&traces)[0]
             });
             let slope = (upper - lower) / 2e-5;
-            for found in [backward[1 + at], forward[1 + at]] {
+            for found in [backward[1 + at], forward[at]] {
                 assert!((found - slope).abs() < 0.02 + 1e-4 * slope.abs(), "{exposure}, {at}: {found} against {slope}");
             }
         }
@@ -117,7 +116,7 @@ fn the_information_of_one_level_is_that_of_a_gaussian() {
     let grid = SignalGrid::new([-2.0, 4.0], 0.2);
     let trace = grid.round(ring_trace(&[0.0], [0.1, 0.1], 0.2, 20_000, 3));
     let model = ring([0.0, 0.0, 0.0, 1.0, 2.0, 0.2, 0.2, 0.2, 1.0], 1.0);
-    let (_, information) = model.tabulate(grid).unwrap().information(&[(&trace, 2.0)]);
+    let (_, information) = model.tabulate(grid).unwrap().information(&[&trace, &trace]);
     // n / s² for the mean and twice that for s, with standard errors of 1% and 2.6%.
     assert!((information[(2, 2)] * 0.04 / 40_000.0 - 1.0).abs() < 0.03);
     assert!((information[(5, 5)] * 0.04 / 80_000.0 - 1.0).abs() < 0.08);

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use super::Fitting;
 use super::compare::Results;
-use super::input::Records;
+use super::input::{Input, Records};
 use super::jobs::{self, Job};
 use crate::cli::console::{Console, Progress};
 use crate::cli::streams::input;
@@ -166,7 +166,9 @@ impl Fitting {
 
     fn prepare(&self, family: Family, reverses: &Reverses, detector: &Detector, console: &Console) -> Result<Prepared> {
         let model = family.specimen()?;
-        let records = self.read(&Scheme::new(&model, reverses, detector)?, reverses, console)?;
+        let Input::Events(records) = self.read(&Scheme::new(&model, reverses, detector)?, reverses, console)? else {
+            anyhow::bail!("these are raw samples; give their events, from itt-signal");
+        };
         for group in &records.groups {
             if group.coarser_detector().is_some_and(|detector| is_detector_evident(detector, &group.observed)) {
                 let cause = "auto would take this fault of the detector for dissipation; follow the warning above";

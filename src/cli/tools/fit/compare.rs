@@ -37,7 +37,7 @@ impl Fitting {
         }
         // A mistake in the last model is told before the first is fitted.
         for choice in choices.iter().skip(1).filter(|choice| !choice.is_auto()) {
-            choice.load(console)?;
+            choice.load_with_signal(console)?;
         }
         let mut all = Vec::new();
         for choice in &choices {

@@ -39,6 +39,11 @@ impl DetectorFlags {
         Timing { dead_time: self.dead_time.clone(), frame: self.frame.clone() }
     }
 
+    /// Whether any of the flags is given.
+    pub fn is_given(&self) -> bool {
+        self.dead_time.is_some() || self.frame.is_some() || self.keep().is_ok_and(|keep| !keep.is_empty())
+    }
+
     /// The times, if a condition gives one of them.
     pub fn by_condition(&self) -> Option<Timing> {
         Some(self.timing()).filter(|timing| timing.names().next().is_some())

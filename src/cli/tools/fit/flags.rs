@@ -19,8 +19,9 @@ use crate::model::Model;
 pub struct Fitting {
     #[command(flatten)]
     pub(super) model: ModelChoice,
-    /// What may vary: parameters, single rates such as '1>2', all `rates`, the efficiencies `keep`, or `none`
-    #[arg(long, value_name = "NAME[=LO:HI],…", default_value = "rates", value_delimiter = ',', value_parser = free)]
+    /// What may vary: parameters, single rates such as '1>2', all `rates`, the efficiencies `keep`, the levels'
+    /// means and noise `signal`, or `none` [default: rates, and with samples rates,signal]
+    #[arg(long, value_name = "NAME[=LO:HI],…", value_delimiter = ',', value_parser = free)]
     pub(super) free: Vec<Free>,
     /// Maximise from N starts, the model's values first [default: until the best maximum recurs]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=100_000))]
@@ -42,6 +43,10 @@ pub struct Fitting {
     pub(super) save: Option<PathBuf>,
     #[command(flatten)]
     pub(super) faults: DetectorFlags,
+    /// With samples: the part of each frame over which the detector averages; 0 if it samples an instant
+    /// [default: the better fitting of 0 and the whole frame]
+    #[arg(long, value_name = "T", value_parser = values::not_negative, allow_negative_numbers = true)]
+    pub(super) exposure: Option<f64>,
     #[command(flatten)]
     pub(super) directions: Directions,
     #[command(flatten)]
@@ -69,6 +74,12 @@ fn free(text: &str) -> Result<Free, String> {
 }
 
 impl Fitting {
+    /// What may vary: these names, unless the user has given others.
+    pub(super) fn free_or(&self, names: &[&str]) -> Vec<Free> {
+        let default = names.iter().map(|&name| Free { name: name.to_owned(), range: None });
+        if self.free.is_empty() { default.collect() } else { self.free.clone() }
+    }
+
     /// How to search, and which intervals to give.
     pub(super) fn settings(&self) -> Settings {
         Settings {
