@@ -3,6 +3,7 @@
 use rayon::prelude::*;
 
 use crate::study::{Study, alarms, covers, heading, mean, median, share};
+use crate::support::instrument::Instrument;
 use crate::support::molecules::{Molecules, random_levels};
 use crate::support::{Row, Shell, model_file, random_edges};
 
@@ -87,6 +88,76 @@ impl Study {
         self.verdict_line("no current", &simulated(&format!("{STALLED} --duration 40000"), ""), sigma);
         let frames = "--frame 0.005 --dead-time 0.0075 --place end";
         self.verdict_line("no current, frames", &simulated(&format!("{STALLED} --duration 60000"), frames), sigma);
+    }
+
+    /// No constant of the verdict was chosen on these filters, networks or seeds.
+    fn noisy_detectors(&mut self) {
+        let columns = ["levels", "filters", "noise", "hysteresis", "interpolated", "events"];
+        let results =
+            ["equilibrium detected, %", "driven detected, %", "`bound` above `sigma`, %", "median `bound` / `sigma`"];
+        heading("Noisy detectors", &[&columns[..], &results].concat());
+        let cases: [(usize, &[f64], f64, f64, bool, f64); 6] = [
+            (3, &[1.0, 1.0], 0.18, 0.0, false, 1e4),
+            (3, &[0.5], 0.25, 0.3, false, 1e4),
+            (3, &[1.5, 1.5], 0.22, 0.15, true, 1e4),
+            (4, &[0.8, 0.8, 0.8, 0.8], 0.12, 0.1, true, 1e4),
+            (4, &[2.5], 0.2, 0.0, true, 400.0),
+            (5, &[2.0, 0.5], 0.28, 0.0, true, 5e3),
+        ];
+        for (levels, filters, noise, hysteresis, interpolates, events) in cases {
+            let [resting, driven] = [0.0, levels as f64].map(|drive| {
+                let instrument = Instrument { levels, drive, events, filters, noise, hysteresis, interpolates };
+                each_seed(|shell, seed| {
+                    let (dwells, sigma) = instrument.record(seed);
+                    let mut row = shell.with("dwells.csv", dwells).row("itt-events dwells.csv | itt-epr");
+                    row.0.insert("sigma".to_owned(), sigma.to_string());
+                    row
+                })
+            });
+            let name = format!("{levels} levels behind {filters:?}");
+            let ratio = |row: &Row| row.number("bound") / row.number("sigma");
+            // A few hundred events must keep the level, but need not have power.
+            let [power, sharpness] = if events > 1e3 { [USUAL, [0.05, 1.0]] } else { [ANY; 2] };
+            line(&[
+                levels.to_string(),
+                filters.iter().map(f64::to_string).collect::<Vec<_>>().join(", "),
+                noise.to_string(),
+                hysteresis.to_string(),
+                if interpolates { "yes" } else { "no" }.to_owned(),
+                format!("{events:e}"),
+                self.cell(&name, verdicts(&resting, "detected"), 1, RARE),
+                self.cell(&name, verdicts(&driven, "detected"), 1, power),
+                self.cell(&name, share(&driven, |row| ratio(row) > 1.0), 1, SOUND),
+                self.cell(&name, median(&driven, ratio), 2, sharpness),
+            ]);
+        }
+    }
+
+    fn motors(&mut self) {
+        let columns =
+            ["model", "`efficiency`", "median `efficiency_bound`", "median `efficiency_max_hi`", "both limits hold, %"];
+        heading("Motors", &columns);
+        for (model, work) in
+            [("kinesin --set f=1", 2), ("kinesin --set f=3", 6), ("kinesin --set f=5", 10), ("ring", 2)]
+        {
+            let exact = self.shell.row(&format!("itt-exact epr {model} --work {work}"));
+            let record = format!("itt-sim {model} --events 400 --replicates {RECORDS} --seed 1");
+            let rows = self.shell.rows(&format!("{record} | itt-epr --work {work}"));
+            // An empty cell sets no limit.
+            let limit = |row: &Row, column| row.text(column).parse().unwrap_or(1.0);
+            let holds = |row: &Row| {
+                limit(row, "efficiency_bound") >= exact.number("efficiency")
+                    && row.number("bound_per_step") <= exact.number("sigma") / exact.number("current")
+            };
+            let of_visible = median(&rows, |row| limit(row, "efficiency_max_hi"));
+            line(&[
+                format!("`{model}`"),
+                format!("{:.3}", exact.number("efficiency")),
+                self.cell(model, median(&rows, |row| limit(row, "efficiency_bound")), 3, [0.0, of_visible]),
+                format!("{of_visible:.3}"),
+                self.cell(model, share(&rows, holds), 1, [92.0, 100.0]),
+            ]);
+        }
     }
 
     fn random_detectors(&mut self) {
@@ -254,9 +325,11 @@ impl Study {
 }
 
 pub fn run(study: &mut Study) {
+    study.noisy_detectors();
     study.faults();
     study.random_detectors();
     study.bounds();
+    study.motors();
     study.differing_runs();
     study.ends();
     study.rate_intervals();

@@ -1,27 +1,27 @@
 //! Limits on the affinities of the cycles through one edge.
 //!
-//! For any range R of waits (van der Meer, Ertel and Seifert, arXiv:2203.12020),
+//! For any range R of waiting times (van der Meer, Ertel and Seifert, arXiv:2203.12020),
 //!
 //! ```text
 //! least affinity ≤ ln[P(t in R, + | +) / P(t in R, − | −)] ≤ greatest affinity.
 //! ```
 //!
 //! So a lower limit on the log-ratio in any range is one on the greatest affinity. Many ranges are searched, and the risk
-//! of being wrong is shared out among them (Bonferroni). They are cut at quantiles of the waits of both directions
-//! together, which say nothing of the direction that each wait belongs to.
+//! of being wrong is shared out among them (Bonferroni). They are cut at quantiles of the waiting times of both directions
+//! together, which say nothing of the direction that each waiting time belongs to.
 
 use super::log_ratio::{LogRatio, Share, greatest};
 use crate::estimate::kld::binned::Binned;
 
 /// The shares of the risk. The whole range is the best one if there is one cycle. With several, the log-ratio is usually
-/// farthest out at the shortest waits, which take the shortest cycle, or at the longest, which take the slowest.
+/// farthest out at the shortest waiting times, which take the shortest cycle, or at the longest, which take the slowest.
 const RISK_OF_WHOLE: f64 = 0.3;
 const RISK_OF_ENDS: f64 = 0.6;
 const RISK_OF_INNER: f64 = 0.1;
-/// A range with fewer waits can prove next to nothing, and would only take risk from the others.
+/// A range with fewer waiting times can prove next to nothing, and would only take risk from the others.
 const FEWEST_WAITS: f64 = 16.0;
 
-/// What the waits prove about the cycles through an edge.
+/// What the waiting times prove about the cycles through an edge.
 #[derive(Clone, Copy, Debug)]
 pub struct Limits {
     /// Some cycle's affinity is at least this.
@@ -40,7 +40,7 @@ pub struct Ranges {
 }
 
 impl Ranges {
-    /// From the waits of `+,+` and `−,−`, and how many pairs begin with `+` and with `−`.
+    /// From the waiting times of `+,+` and `−,−`, and how many pairs begin with `+` and with `−`.
     pub fn new(waits: &Binned, trials: [f64; 2], slack: [f64; 2]) -> Self {
         let cuts = cuts(waits);
         let last = cuts.len() - 1;
@@ -63,15 +63,14 @@ impl Ranges {
     }
 
     /// The p-value of the claim that no cycle's affinity is above `most`.
-    fn chance_if_at_most(&self, most: f64) -> f64 {
-        let each = self.ranges.iter().map(|(ratio, risk)| ratio.chance_if_at_most(most + self.slack[0]) / risk);
+    fn p_if_at_most(&self, most: f64) -> f64 {
+        let each = self.ranges.iter().map(|(ratio, risk)| ratio.p_if_at_most(most + self.slack[0]) / risk);
         each.fold(1.0, f64::min)
     }
 
     /// The p-value of the claim that none is below `least`.
-    fn chance_if_at_least(&self, least: f64) -> f64 {
-        let each =
-            self.ranges.iter().map(|(ratio, risk)| ratio.reversed().chance_if_at_most(self.slack[1] - least) / risk);
+    fn p_if_at_least(&self, least: f64) -> f64 {
+        let each = self.ranges.iter().map(|(ratio, risk)| ratio.reversed().p_if_at_most(self.slack[1] - least) / risk);
         each.fold(1.0, f64::min)
     }
 
@@ -79,18 +78,18 @@ impl Ranges {
     pub fn limits(&self, level: f64, p_same_waits: f64) -> Limits {
         let risk = 0.5 * (1.0 - level);
         // Limits that cross prove two affinities too, so that the test never denies what the limits show. One cycle
-        // makes them cross so seldom that this adds next to nothing to the test's false alarms.
-        let meeting = greatest(|affinity| self.chance_if_at_most(affinity) < self.chance_if_at_least(affinity));
-        let p_crossing = if meeting.is_finite() { 2.0 * self.chance_if_at_least(meeting) } else { 1.0 };
+        // makes them cross so seldom that this adds next to nothing to the test's false rejections.
+        let meeting = greatest(|affinity| self.p_if_at_most(affinity) < self.p_if_at_least(affinity));
+        let p_crossing = if meeting.is_finite() { 2.0 * self.p_if_at_least(meeting) } else { 1.0 };
         Limits {
-            max_lo: greatest(|most| self.chance_if_at_most(most) < risk),
-            min_hi: -greatest(|opposite| self.chance_if_at_least(-opposite) < risk),
+            max_lo: greatest(|most| self.p_if_at_most(most) < risk),
+            min_hi: -greatest(|opposite| self.p_if_at_least(-opposite) < risk),
             p_one_cycle: p_same_waits.min(p_crossing),
         }
     }
 }
 
-/// How many waits of each direction lie below each cut: at 0, …, ⅛, ¼, ½, ¾, ⅞, … and all of them.
+/// How many waiting times of each direction lie below each cut: at 0, …, ⅛, ¼, ½, ¾, ⅞, … and all of them.
 fn cuts(waits: &Binned) -> Vec<[f64; 2]> {
     let mut below = vec![[0.0; 2]];
     for bin in &waits.bins {

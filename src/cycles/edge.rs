@@ -2,9 +2,10 @@
 //!
 //! # The ends of runs
 //!
-//! An end cuts off a wait of a given length as often after `+` as after `−`. So the theorem holds for the counted pairs if
-//! each is set against all events of its first label, the last of each run included. The shares here leave those out, and
-//! the limits are widened to hold either way. Where the ends are known, `affinity` makes up for the cut waits as `itt-epr` does.
+//! An end censors a waiting time of a given length as often after `+` as after `−`. So the theorem holds for the
+//! counted pairs if each is set against all events of its first label, the last of each run included. The shares here
+//! leave those out, and the limits are widened to hold either way. Where the ends are known, `affinity` is corrected
+//! for censoring as `itt-epr` does.
 
 use super::affinities::{Limits, Ranges};
 use super::log_ratio::{LogRatio, Share};
@@ -13,16 +14,16 @@ use crate::estimate::kld::log_ratio;
 use crate::numeric::chi_squared::chi_squared_tail;
 use crate::pairs::{Counts, Waits};
 
-/// So many of the shortest waits tell a flat density from one that rises like t, in 19 records of 20.
+/// This number of the shortest waiting times tells a flat density from one that rises like t, in 19 records of 20.
 const SHORTEST_WAITS: f64 = 48.0;
 /// They must be at most this share of all, or they reach beyond the rise.
 const SHORTEST_SHARE: f64 = 0.1;
-/// The chance that a density that rises like t is taken for a flat one.
-const FLAT_ALARM: f64 = 1e-3;
+/// The probability that a density that rises like t is taken for a flat one.
+const FLAT_LEVEL: f64 = 1e-3;
 
 /// How often a label occurred.
 #[derive(Clone, Copy, Default)]
-pub struct Starts {
+pub struct Occurrences {
     /// As the first of a pair.
     pub pairs: u64,
     /// At all.
@@ -34,11 +35,11 @@ pub struct Starts {
 /// One direction of an edge.
 pub struct Direction<'a> {
     pub label: &'a str,
-    pub starts: Starts,
-    /// The waits after which it followed itself, if it ever did.
+    pub starts: Occurrences,
+    /// The waiting times after which it followed itself, if it ever did.
     pub repeats: Option<&'a Waits>,
-    /// Its share of repeats with the cut waits made up for, as a plain count of the same precision. It needs the ends.
-    pub uncut: Option<Share>,
+    /// Its share of repeats corrected for censoring, as a plain count of the same precision. It needs the ends.
+    pub uncensored: Option<Share>,
 }
 
 /// An edge's affinity and its errors.
@@ -85,7 +86,7 @@ impl EdgeProofs {
             let p_same_waits = if counts.contains(&0) { 1.0 } else { p_same_waits(&waits, level) };
             Ranges::new(&waits, trials, slack).limits(level, p_same_waits)
         });
-        let affinity = Some(match directions.map(|direction| direction.uncut) {
+        let affinity = Some(match directions.map(|direction| direction.uncensored) {
             [Some(forward), Some(backward)] => affinity(LogRatio { forward, backward }, [0.0; 2], level),
             _ => affinity(LogRatio { forward, backward }, slack, level),
         });
@@ -97,7 +98,7 @@ impl EdgeProofs {
 ///
 /// One transition can repeat only after a hidden step back, so its density starts from zero. Yet that step may be too fast
 /// for the record to show, so this is a reason for doubt and no more. As in `states.rs`, a density like t makes
-/// 4 Σ ln(T / t) a χ² with two degrees of freedom for each wait.
+/// 4 Σ ln(T / t) a χ² with two degrees of freedom for each waiting time.
 fn starts_flat(waits: &Binned, repeats: u64) -> bool {
     let (mut count, mut sum_of_logs) = (0.0, 0.0);
     for bin in waits.bins.iter().filter(|bin| bin.value > 0.0) {
@@ -105,7 +106,7 @@ fn starts_flat(waits: &Binned, repeats: u64) -> bool {
         sum_of_logs += bin.pooled() * bin.value.ln();
         if count >= SHORTEST_WAITS {
             let depth = count * bin.value.ln() - sum_of_logs;
-            return count <= SHORTEST_SHARE * repeats as f64 && chi_squared_tail(4.0 * depth, 2.0 * count) < FLAT_ALARM;
+            return count <= SHORTEST_SHARE * repeats as f64 && chi_squared_tail(4.0 * depth, 2.0 * count) < FLAT_LEVEL;
         }
     }
     false
@@ -128,15 +129,15 @@ fn affinity(whole: LogRatio, slack: [f64; 2], level: f64) -> Affinity {
 }
 
 /// How far a log-ratio may be too high, and too low, because the last event of a run begins no pair.
-fn slack_for_ends([forward, backward]: [Starts; 2]) -> [f64; 2] {
-    let left_out = |starts: Starts| (starts.events.max(starts.pairs) as f64 / starts.pairs as f64).ln();
+fn slack_for_ends([forward, backward]: [Occurrences; 2]) -> [f64; 2] {
+    let left_out = |starts: Occurrences| (starts.events.max(starts.pairs) as f64 / starts.pairs as f64).ln();
     let excess = left_out(forward) - left_out(backward);
     // Runs with a single event shift it further the same way. They are taken to matter no more than the others' ends.
     let excess = if forward.are_all_events { excess } else { 2.0 * excess };
     [excess.max(0.0), (-excess).max(0.0)]
 }
 
-/// The test of `itt-epr` for whether the waits of `+,+` and `−,−` have one density, as they do with one cycle.
+/// The test of `itt-epr` for whether the waiting times of `+,+` and `−,−` have one density, as they do with one cycle.
 fn p_same_waits(waits: &Binned, level: f64) -> f64 {
     let ([divergence, _], _) = log_ratio::estimate(waits, level, None);
     divergence.evidence.map_or(1.0, |evidence| chi_squared_tail(evidence.chi2, evidence.chi2_df))

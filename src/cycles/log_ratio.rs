@@ -1,4 +1,4 @@
-//! The log-ratio a = ln(p / q) of two chances, from k of N trials for p and l of M for q.
+//! The log-ratio a = ln(p / q) of two probabilities, from k of N trials for p and l of M for q.
 //!
 //! After a transition that is the only one of its label, the future does not depend on the past. So the events `+` are
 //! independent trials, and the events `−` too. A value of a is tested by the signed root of the likelihood ratio. Under
@@ -14,7 +14,7 @@ use statrs::function::erf::erfc;
 
 use crate::numeric::bisection;
 
-/// Each count is moved so far against the claim, which keeps the test near its level down to counts of zero.
+/// Each count is moved by this much against the claim, which keeps the test near its level down to counts of zero.
 const CONTINUITY: f64 = 0.5;
 /// Beyond any log-ratio that two counts of 64 bits can prove.
 const FARTHEST: f64 = 100.0;
@@ -27,15 +27,16 @@ pub struct Share {
 }
 
 impl Share {
-    /// Twice the log-likelihood that is lost by assuming this chance.
-    fn deviance(self, chance: f64) -> f64 {
+    /// Twice the log-likelihood that is lost by assuming this probability.
+    fn deviance(self, probability: f64) -> f64 {
         let term = |count: f64, expected: f64| if count > 0.0 { count * (count / expected).ln() } else { 0.0 };
-        let chance = chance.min(1.0);
-        2.0 * (term(self.count, self.trials * chance) + term(self.trials - self.count, self.trials * (1.0 - chance)))
+        let probability = probability.min(1.0);
+        2.0 * (term(self.count, self.trials * probability)
+            + term(self.trials - self.count, self.trials * (1.0 - probability)))
     }
 }
 
-/// The shares of `+` and of `−` that were followed by the same label, within one range of waits.
+/// The shares of `+` and of `−` that were followed by the same label, within one range of waiting times.
 #[derive(Clone, Copy, Debug)]
 pub struct LogRatio {
     pub forward: Share,
@@ -49,7 +50,7 @@ impl LogRatio {
     }
 
     /// The p-value of the claim that the true log-ratio is at most `most`.
-    pub fn chance_if_at_most(self, most: f64) -> f64 {
+    pub fn p_if_at_most(self, most: f64) -> f64 {
         let forward = Share { count: self.forward.count - CONTINUITY, ..self.forward };
         let backward = Share { count: (self.backward.count + CONTINUITY).min(self.backward.trials), ..self.backward };
         let ratio = most.exp();
@@ -65,9 +66,9 @@ impl LogRatio {
         0.5 * erfc((0.5 * deviance.max(0.0)).sqrt())
     }
 
-    /// The lower limit that is wrong with the chance `risk`.
+    /// The lower limit that is wrong with the probability `risk`.
     pub fn lower_limit(self, risk: f64) -> f64 {
-        greatest(|most| self.chance_if_at_most(most) < risk)
+        greatest(|most| self.p_if_at_most(most) < risk)
     }
 }
 
@@ -101,15 +102,15 @@ mod tests {
 
     #[test]
     fn the_test_keeps_its_level_at_small_counts() {
-        // Every outcome is weighed with its exact chance.
-        for (trials, chances) in [([30, 30], [0.5, 0.5]), ([200, 20], [0.9, 0.2]), ([300, 100], [0.01, 0.03])] {
-            let [forward, backward] = [0, 1].map(|at| Binomial::new(chances[at], trials[at]).unwrap());
-            let truth = f64::ln(chances[0] / chances[1]);
+        // Every outcome is weighed with its exact probability.
+        for (trials, probabilities) in [([30, 30], [0.5, 0.5]), ([200, 20], [0.9, 0.2]), ([300, 100], [0.01, 0.03])] {
+            let [forward, backward] = [0, 1].map(|at| Binomial::new(probabilities[at], trials[at]).unwrap());
+            let truth = f64::ln(probabilities[0] / probabilities[1]);
             for risk in [0.025, 1e-3] {
                 let outcomes = (0..=trials[0]).flat_map(|k| (0..=trials[1]).map(move |l| [k, l]));
-                let rejected = outcomes.filter(|&counts| of(counts, trials).chance_if_at_most(truth) < risk);
+                let rejected = outcomes.filter(|&counts| of(counts, trials).p_if_at_most(truth) < risk);
                 let size: f64 = rejected.map(|[k, l]| forward.pmf(k) * backward.pmf(l)).sum();
-                assert!(size <= risk, "{trials:?} {chances:?}: {size} at {risk}");
+                assert!(size <= risk, "{trials:?} {probabilities:?}: {size} at {risk}");
             }
         }
     }

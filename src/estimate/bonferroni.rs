@@ -6,10 +6,15 @@ use super::verdict::Verdict;
 
 /// With fewer results, a reader sees for themselves how many were tried.
 const MANY: usize = 10;
+/// If fewer false detections than this are expected, the level allows for the number of results already.
+const FEW_EXPECTED: f64 = 0.1;
 
 /// How many of these detections may be chance.
 pub fn chance_detections(estimates: &[&Estimate], level: f64) -> usize {
+    if estimates.len() < MANY || (1.0 - level) * (estimates.len() as f64) < FEW_EXPECTED {
+        return 0;
+    }
     let corrected_risk = (1.0 - level) / estimates.len() as f64;
     let detected = estimates.iter().filter(|estimate| estimate.verdict == Some(Verdict::Detected));
-    if estimates.len() < MANY { 0 } else { detected.filter(|estimate| estimate.p_verdict > corrected_risk).count() }
+    detected.filter(|estimate| estimate.p_verdict > corrected_risk).count()
 }

@@ -14,7 +14,6 @@
 use statrs::distribution::{ContinuousCDF, Normal};
 
 use crate::numeric::bisection::crossing;
-use crate::table::Record;
 
 /// A standard error and confidence limits.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -32,14 +31,6 @@ impl Interval {
     pub fn scaled(self, factor: f64) -> Self {
         Self { se: self.se * factor, lo: self.lo * factor, hi: self.hi * factor }
     }
-}
-
-/// Adds the cells `NAME_se`, `NAME_lo` and `NAME_hi` to a row.
-pub fn with_errors(record: Record, name: &str, interval: Option<Interval>) -> Record {
-    record
-        .with(format!("{name}_se"), interval.map(|interval| interval.se))
-        .with(format!("{name}_lo"), interval.map(|interval| interval.lo))
-        .with(format!("{name}_hi"), interval.map(|interval| interval.hi))
 }
 
 /// An estimate and what is known of its errors.
@@ -120,4 +111,23 @@ fn skewed(z: f64, skewness: f64) -> f64 {
     }
     let skewness = skewness.min(8f64.sqrt());
     2.0 / skewness * ((1.0 + skewness * z / 6.0 - skewness * skewness / 36.0).max(0.0).powi(3) - 1.0)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn far_from_zero_the_interval_is_normal() {
+        let interval = Statistic { variance: 9e8, ..Statistic::plug_in(1e8, 2.0, 1.0) }.interval(0.95);
+        assert!((interval.se / 3e4 - 1.0).abs() < 1e-6);
+        assert!([1e8 - interval.lo, interval.hi - 1e8].iter().all(|reach| (reach / 3e4 - 1.96).abs() < 2e-3));
+    }
+
+    #[test]
+    fn the_lower_limit_leaves_zero_at_the_quantile_of_chi_squared() {
+        // The 97.5% quantile of χ² with three degrees of freedom is 9.35.
+        let lower = |chi2: f64| Statistic::plug_in(2.0 * chi2, 2.0, 3.0).interval(0.95).lo;
+        assert!(lower(9.2) == 0.0 && lower(9.5) > 0.0);
+    }
 }

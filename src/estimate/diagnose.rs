@@ -1,9 +1,9 @@
 //! Which findings a record gets. Each should name the real cause, so a cause that is found silences its own symptoms.
 
 use super::artefacts::correction::are_pair_counts_used;
-use super::artefacts::dark_levels::Levels;
-use super::epr::between_run_variance::Scatter;
-use super::epr::entropy_production::{Analysis, Sigmas};
+use super::artefacts::dark_levels::ImpliedLevels;
+use super::epr::between_run_variance::BetweenRunVariance;
+use super::epr::entropy_production::{Sigmas, TableAnalysis};
 use super::finding::Finding;
 use super::kld::table::Divergences;
 use super::verdict::{Doubt, Verdict};
@@ -25,10 +25,10 @@ pub(super) fn has_memory(table: &Divergences) -> bool {
 
 /// What has been found out about a record.
 pub(super) struct Diagnosis<'a> {
-    pub recorded: &'a Analysis<'a>,
-    pub levels: &'a Levels,
+    pub recorded: &'a TableAnalysis<'a>,
+    pub levels: &'a ImpliedLevels,
     /// Present where the runs differ.
-    pub scatter: Option<&'a Scatter<'a>>,
+    pub between_runs: Option<&'a BetweenRunVariance<'a>>,
     pub sigmas: &'a Sigmas,
 }
 
@@ -37,7 +37,8 @@ impl Diagnosis<'_> {
         let table = self.recorded.table;
         let events = 1.0 + table.pairs() / table.runs as f64;
         let dark = self.dark_level();
-        let opposed = self.scatter.is_some_and(|scatter| scatter.has_opposed_runs(&self.recorded.endless));
+        let opposed =
+            self.between_runs.is_some_and(|between_runs| between_runs.has_opposed_runs(&self.recorded.endless));
         let memory = table.p_memory.filter(|&p| p < WARNING_LEVEL && !opposed && table.blind().is_none()).map(|p| {
             Finding::Memory {
                 p,
@@ -47,6 +48,7 @@ impl Diagnosis<'_> {
         });
         let of_detector = match verdict {
             Verdict::CannotShow => Some(Finding::TwoLevels),
+            Verdict::Doubtful(Doubt::Unresolved) => Some(Finding::Unresolved),
             _ => table.blind().map(|_| Finding::Blind {
                 is_doubtful: matches!(verdict, Verdict::Doubtful(_)),
                 ignores_currents: table.ladder().is_none() && !are_pair_counts_used(table, self.levels),
@@ -57,7 +59,7 @@ impl Diagnosis<'_> {
             of_detector,
             memory,
             self.one_way().filter(|_| dark.is_none()),
-            table.is_unbounded().then_some(Finding::Disjoint),
+            (table.is_unbounded() && table.blind().is_none()).then_some(Finding::Disjoint),
             self.are_runs_short(events).then_some(Finding::ShortRuns { events }),
             (of_ends && dark.is_none()).then_some(Finding::Triggered),
             dark,
@@ -76,7 +78,7 @@ impl Diagnosis<'_> {
 
     /// Labels or pairs whose reverse never occurred.
     fn one_way(&self) -> Option<Finding> {
-        let Analysis { table, counts, .. } = self.recorded;
+        let TableAnalysis { table, counts, .. } = self.recorded;
         let alphabet = &table.alphabet;
         if alphabet.absent().is_empty() {
             let names = counts.unseen().map(|pair| pair.map(|label| alphabet.names[label].as_str()).join(","));
@@ -84,6 +86,9 @@ impl Diagnosis<'_> {
             return (count > 0).then(|| Finding::Unseen { pairs: listed(names), count });
         }
         let one_way = &alphabet.reverse[alphabet.occurring..];
+        if table.blind().is_some() && table.ladder().is_some() {
+            return Some(Finding::OneWayJumps { labels: listed(one_way.iter().map(|&label| &alphabet.names[label])) });
+        }
         let jumps: f64 = one_way.iter().map(|&label| counts.labels[label].max(1.0)).sum();
         let other_edges = alphabet.edges().filter(|&edge| edge.max(alphabet.reverse[edge]) < alphabet.occurring);
         let visible: Option<Vec<String>> =
@@ -96,11 +101,11 @@ impl Diagnosis<'_> {
         })
     }
 
-    /// Whether the bias from cut-off waits, at least one part in the events of a run, rivals the statistical error.
+    /// Whether the bias from censoring, at least one part in the events of a run, rivals the statistical error.
     fn are_runs_short(&self, events: f64) -> bool {
         let (table, sigmas) = (self.recorded.table, self.sigmas);
         let headline = sigmas.visible.filter(|sigma| sigma.interval.is_some()).or(sigmas.l).unwrap_or(sigmas.tur);
         let rivals = headline.interval.is_some_and(|interval| headline.value / events > 0.5 * interval.se);
-        table.runs > 1 && table.watched().is_none() && rivals
+        table.runs > 1 && table.observation().is_none() && rivals
     }
 }

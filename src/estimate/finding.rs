@@ -21,6 +21,10 @@ pub enum Finding {
     DarkLevel { level: String, is_left: bool },
     /// The shortest waiting times are missing. Without a ladder, the currents among many levels are then no evidence.
     Blind { is_doubtful: bool, ignores_currents: bool },
+    /// All the evidence lies in dwells so short that an unnoticed detector could have shaped them.
+    Unresolved,
+    /// These changes of level have no reverse, behind a detector. Hiding them would break the ladder of dead times.
+    OneWayJumps { labels: String },
     /// The runs are not one process.
     RunsDiffer { p: f64 },
     /// Some runs drift forward and others backward.

@@ -4,6 +4,7 @@
 
 pub mod artefacts;
 mod bonferroni;
+mod bound;
 pub mod censoring;
 pub mod confidence_interval;
 mod diagnose;
@@ -16,11 +17,11 @@ mod verdict;
 
 pub use artefacts::blind_time::blind_time;
 pub use bonferroni::chance_detections;
-pub use confidence_interval::with_errors;
+pub use bound::Bound;
 pub use epr::influence_functions::Measured;
 pub use finding::Finding;
 pub use hypothesis::markov_order::p_memory_beyond_ends;
 pub use kld::divergences::{Settings, alternated, of_samples, reversed};
 pub use kld::method::{METHODS, Method};
 pub use result::Estimate;
-pub use verdict::{Bound, Doubt, Verdict};
+pub use verdict::{Doubt, Verdict};

@@ -8,32 +8,31 @@ use std::sync::Arc;
 use anyhow::{Result, bail};
 
 use super::artefacts::correction::corrected;
-use super::artefacts::dark_levels::Levels;
+use super::artefacts::dark_levels::ImpliedLevels;
 use super::artefacts::ladder::Ladder;
 use super::artefacts::time_scale::Blind;
+use super::bound::{Bound, Candidates};
 use super::censoring::run_ends;
 use super::diagnose::{self, Diagnosis, WARNING_LEVEL};
-use super::epr::between_run_variance::Scatter;
-use super::epr::currents::Rates;
-use super::epr::entropy_production::{Analysis, Sigmas};
+use super::epr::between_run_variance::BetweenRunVariance;
+use super::epr::currents::EventRates;
+use super::epr::entropy_production::{Sigmas, TableAnalysis};
 use super::finding::Finding;
 use super::kld::table::Divergences;
-use super::verdict::{Bound, Candidates, Doubt, Verdict, decisive_test};
+use super::verdict::{Judgement, Verdict};
 
-/// Runs are the unit of chance below this `p_runs`. A false rejection only widens the intervals.
+/// Runs are the sampling unit below this `p_runs`. A false rejection only widens the intervals.
 const RUNS_DIFFER: f64 = 0.05;
-/// Runs explain an irreversibility if its p-value is above this once their starts are allowed for.
-const EXPLAINED: f64 = 0.05;
 
 /// All that a record says. The names are those of `docs/method.md`; what cannot be known is none.
 pub struct Estimate {
     pub pairs: u64,
     pub runs: u64,
     pub duration: f64,
-    /// The time that the runs were watched, where their ends are known.
+    /// The observation time, where their ends are known.
     pub observed: Option<f64>,
     pub forward: Option<String>,
-    pub rates: Rates,
+    pub rates: EventRates,
     pub sigmas: Sigmas,
     pub p_reversible: f64,
     /// The same test on what a detector and the ends of runs cannot explain.
@@ -57,85 +56,73 @@ impl Estimate {
         if table.duration() < 1e-100 {
             bail!("all events happen at the same time, so there is no rate; check the column of times");
         }
-        let recorded = Analysis::new(table);
-        let as_counted = recorded.test_as_counted();
-        let test = recorded.test(as_counted);
-        let is_triggered = as_counted.p < WARNING_LEVEL && test.p > EXPLAINED;
-        let scatter = Scatter::new(table);
-        let p_runs = scatter.as_ref().map(|scatter| scatter.p_runs(&recorded.endless));
-        let scatter = scatter.filter(|_| p_runs.is_some_and(|p| p < RUNS_DIFFER));
+        let recorded = TableAnalysis::new(table);
+        let levels = ImpliedLevels::new(table);
+        let judgement = Judgement::new(&recorded, &levels, level);
+        let between_runs = BetweenRunVariance::new(table);
+        let p_runs = between_runs.as_ref().map(|between_runs| between_runs.p_runs(&recorded.endless));
+        let between_runs = between_runs.filter(|_| p_runs.is_some_and(|p| p < RUNS_DIFFER));
 
-        let uncut = table.uncut();
-        let of_uncut = uncut.as_ref().map(Analysis::new);
-        let whole = of_uncut.as_ref().unwrap_or(&recorded);
-        let watched = table.watched().filter(|_| uncut.is_some());
+        let uncensored = table.uncensored();
+        let of_uncensored = uncensored.as_ref().map(TableAnalysis::new);
+        let whole = of_uncensored.as_ref().unwrap_or(&recorded);
+        let observation = table.observation().filter(|_| uncensored.is_some());
         let (events, time) =
-            watched.map_or((table.pairs(), table.duration()), |watched| (watched.events, watched.time));
-        let cut_off = if watched.is_some() { 0.0 } else { run_ends::time_cut_off(recorded.chain(), table.runs) };
+            observation.map_or((table.pairs(), table.duration()), |observation| (observation.events, observation.time));
+        let censored_share =
+            if observation.is_some() { 0.0 } else { run_ends::censored_share_of_time(recorded.chain(), table.runs) };
         // To first order, which errs on the safe side.
-        let kept = (1.0 - cut_off).max(0.0);
-        let per_time = whole.per_time(time, scatter.as_ref(), level);
+        let kept = (1.0 - censored_share).max(0.0);
+        let per_time = whole.per_time(time, between_runs.as_ref(), level);
         let sigmas = whole.sigmas(&per_time, table.runs == 1);
-        let rates = Rates::new(whole, &per_time, events, kept);
+        let rates = EventRates::new(whole, &per_time, events, kept);
 
-        let (levels, blind) = (Levels::new(table), table.blind());
-        let without_artefacts = corrected(table, &levels);
-        let currents = blind
-            .zip(table.ladder())
-            .and_then(|(blind, ladder)| Some(ladder.outlasting(blind.dead_times?, blind.altered, level)));
-        let decisive = decisive_test(test, without_artefacts.as_ref(), currents.as_ref());
-        // A level that only ends runs is no third one. Behind a ladder, the corrected table lacks the currents.
-        let alternates =
-            without_artefacts.as_ref().is_some_and(has_two_levels) && (currents.is_none() || levels.count() < 3);
-        let verdict = match blind {
-            _ if has_two_levels(table) || alternates => Verdict::CannotShow,
-            _ if decisive.p < 1.0 - level => Verdict::Detected,
-            Some(_) if test.p < 1.0 - level => Verdict::Doubtful(Doubt::Blind),
-            _ if test.p < 1.0 - level || is_triggered => Verdict::Doubtful(Doubt::Ends),
-            _ => Verdict::NotDetected,
-        };
         let mut bound = Bound::zero(rates.current);
-        if verdict == Verdict::Detected {
+        if judgement.verdict == Verdict::Detected {
             let limits = corrected(whole.table, &levels).filter(|table| table.duration() > 0.0).map(|table| {
-                let analysis = Analysis::new(&table);
-                analysis.sigmas(&analysis.per_time(time, scatter.as_ref(), level), false)
+                let analysis = TableAnalysis::new(&table);
+                analysis.sigmas(&analysis.per_time(time, between_runs.as_ref(), level), false)
             });
             // The ladder does not follow the runs, so where they differ, its limit shrinks as that of the traffic does.
             let traffic_error =
-                rates.traffic.interval.filter(|_| scatter.is_some()).map(|limits| limits.hi / rates.traffic.value);
+                rates.traffic.interval.filter(|_| between_runs.is_some()).map(|limits| limits.hi / rates.traffic.value);
             let candidates = Candidates {
-                sigmas: if without_artefacts.is_some() { limits.as_ref() } else { Some(&sigmas) },
+                sigmas: if judgement.has_artefacts { limits.as_ref() } else { Some(&sigmas) },
                 has_memory: diagnose::has_memory(table),
-                is_blind: blind.is_some(),
-                test: decisive,
-                of_ladder: currents.map(|found| (found.entropy / time / traffic_error.unwrap_or(1.0), found.dead_time)),
+                is_blind: table.blind().is_some(),
+                test: judgement.decisive,
+                of_ladder: judgement
+                    .currents
+                    .as_ref()
+                    .map(|found| (found.entropy / time / traffic_error.unwrap_or(1.0), found.dead_time)),
             };
             // Where the first order leaves nothing, the censored time is counted twice over, and to all orders.
-            bound = candidates.bound(rates.current, level, time, kept.max((1.0 + cut_off).powi(-2)));
+            bound = candidates.bound(rates.current, level, time, kept.max((1.0 + censored_share).powi(-2)));
         }
 
-        let is_judged = table.circumstances.is_some();
-        let diagnosis = Diagnosis { recorded: &recorded, levels: &levels, scatter: scatter.as_ref(), sigmas: &sigmas };
+        let is_judged = table.recording.is_some();
+        let diagnosis =
+            Diagnosis { recorded: &recorded, levels: &levels, between_runs: between_runs.as_ref(), sigmas: &sigmas };
         Ok(Self {
             pairs: table.pairs() as u64,
             runs: table.runs,
             duration: table.duration(),
-            observed: watched.map(|watched| watched.time),
+            observed: observation.map(|observation| observation.time),
             forward: table.alphabet.only_edge().map(|edge| table.alphabet.names[edge].clone()),
             rates,
             // No lower limit claims dissipation that the test does not find.
-            sigmas: sigmas.keeping(if test.p < 1.0 - level { kept } else { 0.0 }),
-            p_reversible: test.p,
-            p_verdict: decisive.p,
+            sigmas: sigmas.keeping(if judgement.recorded.p < 1.0 - level { kept } else { 0.0 }),
+            p_reversible: judgement.recorded.p,
+            p_verdict: judgement.decisive.p,
             p_memory: table.p_memory,
             p_runs,
             unseen: recorded.counts.unseen().count() as u64,
-            blind,
+            blind: table.blind(),
             is_of_levels: table.is_of_levels(),
             ladder: table.ladder().cloned(),
-            verdict: is_judged.then_some(verdict),
+            verdict: is_judged.then_some(judgement.verdict),
             bound: is_judged.then_some(bound),
-            findings: diagnosis.findings(verdict, p_runs, is_triggered),
+            findings: diagnosis.findings(judgement.verdict, p_runs, judgement.is_triggered),
         })
     }
 
@@ -149,9 +136,4 @@ impl Estimate {
         let current = self.rates.current?.value;
         crate::entropy::efficiency(self.bound?.per_step? * current.abs(), work, current)
     }
-}
-
-/// Whether every pair is its own reverse.
-fn has_two_levels(table: &Divergences) -> bool {
-    !table.rows.is_empty() && table.rows.iter().all(|row| table.alphabet.reversed(row.pair) == row.pair)
 }

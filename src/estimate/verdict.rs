@@ -1,17 +1,17 @@
-//! The verdict on a record, and the one figure to quote.
-//!
-//! Dissipation is `detected` if the record differs from its time reverse once it is corrected for artefacts. The bound is then
-//! the greatest of the lower limits that are valid for the record. Each is one-sided at half the risk, and the tightest are
-//! strongly correlated, so their maximum still covers at about the stated level in simulations.
+//! The verdict on a record: dissipation is `detected` if it differs from its time reverse once it is corrected for artefacts.
 
 use std::fmt;
 
+use super::artefacts::correction::{corrected, without_unresolved_dwells};
+use super::artefacts::dark_levels::ImpliedLevels;
 use super::artefacts::ladder::Outlasting;
-use super::epr::entropy_production::{Analysis, Sigmas};
-use super::epr::influence_functions::Measured;
+use super::diagnose::WARNING_LEVEL;
+use super::epr::entropy_production::TableAnalysis;
 use super::hypothesis::reversibility::{self, Test};
 use super::kld::table::Divergences;
 
+/// Runs explain an irreversibility if its p-value is above this once their starts are allowed for.
+const EXPLAINED: f64 = 0.05;
 /// Where a ladder tests the currents, the waiting times get this share of the level. Only a record at stall needs them.
 const SHARE_OF_WAITING_TIMES: f64 = 0.1;
 
@@ -33,6 +33,8 @@ pub enum Verdict {
 pub enum Doubt {
     /// A blind detector.
     Blind,
+    /// A detector that so short or noisy a record would not show.
+    Unresolved,
     /// Runs that end otherwise than they begin.
     Ends,
 }
@@ -48,8 +50,58 @@ impl fmt::Display for Verdict {
     }
 }
 
-/// The test that decides the verdict. `corrected` is the table corrected for artefacts, if that is not the `recorded` one.
-pub(super) fn decisive_test(recorded: Test, corrected: Option<&Divergences>, currents: Option<&Outlasting>) -> Test {
+/// A verdict with the tests behind it.
+pub(super) struct Judgement {
+    pub verdict: Verdict,
+    /// The test on the record as it stands.
+    pub recorded: Test,
+    /// The test that decides.
+    pub decisive: Test,
+    /// Whether the record is irreversible only through how its runs begin.
+    pub is_triggered: bool,
+    /// Whether anything had to be corrected.
+    pub has_artefacts: bool,
+    /// What outlasts the dead times, in a record of levels behind a detector.
+    pub currents: Option<Outlasting>,
+}
+
+impl Judgement {
+    pub fn new(analysis: &TableAnalysis, levels: &ImpliedLevels, level: f64) -> Self {
+        let table = analysis.table;
+        let as_counted = analysis.test_as_counted();
+        let recorded = analysis.test(as_counted);
+        let is_triggered = as_counted.p < WARNING_LEVEL && recorded.p > EXPLAINED;
+        let corrected = corrected(table, levels);
+        let ladder = table.blind().zip(table.ladder());
+        let currents =
+            ladder.and_then(|(blind, ladder)| Some(ladder.outlasting(blind.dead_times?, blind.altered, level)));
+        let mut decisive = decisive_test(recorded, corrected.as_ref(), currents.as_ref());
+        // A level that only ends runs is no third one. Behind a ladder, the corrected table lacks the currents.
+        let alternates = corrected.as_ref().is_some_and(has_two_levels) && (currents.is_none() || levels.count() < 3);
+        let risk = 1.0 - level;
+        let verdict = if has_two_levels(table) || alternates {
+            Verdict::CannotShow
+        } else if decisive.p < risk {
+            match test_of_resolved_dwells(table).filter(|resolved| resolved.p >= risk) {
+                Some(resolved) => {
+                    decisive = resolved;
+                    Verdict::Doubtful(Doubt::Unresolved)
+                }
+                None => Verdict::Detected,
+            }
+        } else if recorded.p < risk && table.blind().is_some() {
+            Verdict::Doubtful(Doubt::Blind)
+        } else if recorded.p < risk || is_triggered {
+            Verdict::Doubtful(Doubt::Ends)
+        } else {
+            Verdict::NotDetected
+        };
+        Self { verdict, recorded, decisive, is_triggered, has_artefacts: corrected.is_some(), currents }
+    }
+}
+
+/// `corrected` is the table corrected for artefacts, if that is not the `recorded` one.
+fn decisive_test(recorded: Test, corrected: Option<&Divergences>, currents: Option<&Outlasting>) -> Test {
     let Some(table) = corrected else { return recorded };
     if let Some(currents) = currents {
         let of_waiting_times = reversibility::of_waiting_times(table).at_share(SHARE_OF_WAITING_TIMES);
@@ -58,81 +110,22 @@ pub(super) fn decisive_test(recorded: Test, corrected: Option<&Divergences>, cur
     if table.duration() <= 0.0 {
         return Test { p: 1.0, df: 1.0 };
     }
-    let analysis = Analysis::new(table);
+    let analysis = TableAnalysis::new(table);
     let is_blind = table.blind().is_some();
     recorded.weaker(if is_blind { analysis.test_favouring_counts() } else { analysis.test(analysis.test_as_counted()) })
 }
 
-/// The figure to quote as "at least".
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Bound {
-    /// In k_B per unit time; positive if dissipation is detected, and else zero.
-    pub value: f64,
-    /// The entropy production that it is a lower limit of, if it is positive.
-    pub from: Option<&'static str>,
-    /// The dead time behind which that was counted, if it comes from the ladder.
-    pub dead_time: Option<f64>,
-    /// A lower limit in k_B for each net step, where there is one visible edge.
-    pub per_step: Option<f64>,
+/// What is left of the evidence without the dwells that an unnoticed detector could have shaped, if there are any.
+///
+/// It can only take a detection away, so the better of its two tests needs no share of the level.
+fn test_of_resolved_dwells(table: &Divergences) -> Option<Test> {
+    let resolved = without_unresolved_dwells(table)?;
+    let analysis = TableAnalysis::new(&resolved);
+    let [_, of_counts] = reversibility::reversal(&resolved, &analysis.counts);
+    Some(analysis.test_as_counted().stronger(of_counts))
 }
 
-/// The lower limits of a record in which dissipation is detected.
-pub(super) struct Candidates<'a> {
-    /// Those of the table corrected for artefacts, unless nothing is left of it.
-    pub sigmas: Option<&'a Sigmas>,
-    /// Shared labels or missed events leave only `sigma_lumped` and `sigma_counts`.
-    pub has_memory: bool,
-    /// A detector's clock makes events more regular than they are, which `sigma_tur` would take for dissipation.
-    pub is_blind: bool,
-    /// The decisive test.
-    pub test: Test,
-    /// The ladder's limit as a rate, and its dead time.
-    pub of_ladder: Option<(f64, f64)>,
-}
-
-impl Candidates<'_> {
-    /// The valid limits among `sigmas`, by name.
-    fn valid(&self) -> impl Iterator<Item = (&'static str, f64)> {
-        let is_valid = |name: &str| match name {
-            "sigma_lumped" | "sigma_counts" => true,
-            "sigma_tur" => !self.has_memory && !self.is_blind,
-            _ => !self.has_memory,
-        };
-        let named = self.sigmas.into_iter().flat_map(Sigmas::named).filter(move |(name, _)| is_valid(name));
-        named.filter_map(|(name, sigma)| Some((name, sigma?.interval?.lo)))
-    }
-
-    /// The greatest, of which the share `kept` counts.
-    ///
-    /// Near the threshold, the test is sharper than the intervals. Its χ² is a Jensen–Shannon divergence, which is at most a
-    /// quarter of the Kullback–Leibler one, so its excess λ over chance gives `sigma_visible` × duration ≥ 2λ.
-    pub fn bound(&self, current: Option<Measured>, level: f64, duration: f64, kept: f64) -> Bound {
-        let of_test = 2.0 * self.test.least_excess(level) / duration;
-        let of_test = if self.has_memory { ("sigma_lumped", 0.5 * of_test) } else { ("sigma_visible", of_test) };
-        let (from, value) = self.valid().fold(of_test, |best, limit| if limit.1 > best.1 { limit } else { best });
-        let (from, value, dead_time) = match self.of_ladder {
-            Some((rate, dead_time)) if rate > value => ("sigma_counts", rate, Some(dead_time)),
-            _ => (from, value, None),
-        };
-        let per_step = current.and_then(|current| self.per_step(value, current)).map(|limit| kept * limit);
-        Bound { value: kept * value, from: Some(from), dead_time, per_step }
-    }
-
-    /// A lower limit of σ / |J|, from the `greatest` one of σ.
-    ///
-    /// `sigma_l`, `sigma_counts` and `sigma_tur` hold J as a factor, so their limits cover its error already, and it cancels.
-    /// The waiting times can show dissipation where J is all noise, so any other limit is divided by the upper limit of |J|.
-    fn per_step(&self, greatest: f64, current: Measured) -> Option<f64> {
-        let limits = current.interval?;
-        let with_factor = self.valid().filter(|(name, _)| ["sigma_l", "sigma_counts", "sigma_tur"].contains(name));
-        let ratios = with_factor.map(|(_, limit)| limit / current.value.abs()).filter(|ratio| ratio.is_finite());
-        Some(ratios.fold(greatest / limits.hi.max(-limits.lo), f64::max))
-    }
-}
-
-impl Bound {
-    /// Where nothing is detected.
-    pub(super) fn zero(current: Option<Measured>) -> Self {
-        Self { value: 0.0, from: None, dead_time: None, per_step: current.map(|_| 0.0) }
-    }
+/// Whether every pair is its own reverse.
+fn has_two_levels(table: &Divergences) -> bool {
+    !table.rows.is_empty() && table.rows.iter().all(|row| table.alphabet.reversed(row.pair) == row.pair)
 }

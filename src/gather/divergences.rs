@@ -5,17 +5,19 @@ use std::sync::Arc;
 
 use anyhow::{Context, Result, bail};
 
+use crate::estimate::Method;
 use crate::estimate::artefacts::ladder::Ladder;
 use crate::estimate::artefacts::time_scale::Blind;
-use crate::estimate::censoring::aalen_johansen::Uncut;
+use crate::estimate::censoring::aalen_johansen::Uncensored;
 use crate::estimate::confidence_interval::Interval;
 use crate::estimate::kld::evidence::{Divergence, Evidence};
-use crate::estimate::kld::table::{Circumstances, Divergences, More, PairRow, Watched};
-use crate::estimate::{Method, with_errors};
+use crate::estimate::kld::table::{Corrections, Divergences, Observation, PairRow, Recording};
 use crate::events::Catalog;
 use crate::labels::{Alphabet, Reverses};
+use crate::output::tables::estimate::with_errors;
+use crate::output::tables::pairs::named;
 use crate::pairs::ladder::{MOST_LEVELS, rung_of};
-use crate::pairs::{RunSums, named, run_totals};
+use crate::pairs::{RunSums, run_totals};
 use crate::table::cell::{canonical, is_missing, quoted};
 use crate::table::{Record, Row, Table};
 
@@ -41,7 +43,7 @@ const OTHERS: [&str; 11] =
 
 /// The columns of version 2: a row's own, and then those that every row of a group repeats.
 const OF_RUNS: [&str; 2] = ["last", "run_products"];
-const BELIEVED: [&str; 10] = [
+const OF_TAILS: [&str; 10] = [
     "tail_kld",
     "tail_bias",
     "tail_rich",
@@ -53,10 +55,10 @@ const BELIEVED: [&str; 10] = [
     "tail_chi2",
     "tail_chi2_df",
 ];
-const UNCUT: [&str; 5] = ["uncut_count", "uncut_mean", "uncut_sd", "uncut_inflation", "uncut_kld_factor"];
+const UNCENSORED: [&str; 5] = ["uncut_count", "uncut_mean", "uncut_sd", "uncut_inflation", "uncut_kld_factor"];
 /// The last is no longer used, and keeps its place.
 const BLIND: [&str; 3] = ["blind_time", "altered", "passages"];
-const WATCHED: [&str; 2] = ["events", "observed"];
+const OBSERVATION: [&str; 2] = ["events", "observed"];
 const RUN_SUMS: [&str; 5] = ["pairs_squared", "pairs_by_time", "time_squared", "block_changes", "block_squares"];
 
 /// The columns of version 3. Only a group's first row holds its ladder.
@@ -96,7 +98,7 @@ pub fn full(table: &Divergences, unit: Option<&str>) -> Vec<Record> {
         let record = record.with("method", table.method.name).with("pairs", pairs).with("runs", table.runs);
         let record = record.with("p_memory", table.p_memory).with("unit", unit).with("version", VERSION);
         let ladder = table.ladder().filter(|_| place == 0).map(|ladder| ladder_text(ladder));
-        with_circumstances(with_more(record, row), table.circumstances.clone().unwrap_or_default())
+        with_recording(with_corrections(record, row), table.recording.clone().unwrap_or_default())
             .with(LADDER, ladder.as_deref())
     };
     table.rows.iter().enumerate().map(cells).collect()
@@ -121,22 +123,23 @@ fn read_ladder(text: &str) -> Option<Ladder> {
     (losses.len() as i64 == length).then_some(Ladder { losses })
 }
 
-fn with_more(record: Record, row: &PairRow) -> Record {
-    let More { believed, uncut, run_products } = row.more.as_deref().cloned().unwrap_or_default();
+fn with_corrections(record: Record, row: &PairRow) -> Record {
+    let Corrections { of_tails, uncensored, run_products } = row.corrections.as_deref().cloned().unwrap_or_default();
     // One cell holds them all, as their number follows the row's place.
     let products = run_products.iter().map(f64::to_string).collect::<Vec<_>>().join(" ");
     let mut record = record.with(OF_RUNS[0], row.last as u64);
     record = record.with(OF_RUNS[1], Some(products.as_str()).filter(|text| !text.is_empty()));
-    record = with_numbers(record, &BELIEVED[..1], believed.map(|kld| [kld.value]));
-    record = with_numbers(record, &BELIEVED[1..], believed.and_then(|kld| kld.evidence).map(Evidence::to_array));
-    let uncut = uncut.map(|Uncut { count, mean, sd, inflation, kld_factor }| [count, mean, sd, inflation, kld_factor]);
-    with_numbers(record, &UNCUT, uncut)
+    record = with_numbers(record, &OF_TAILS[..1], of_tails.map(|kld| [kld.value]));
+    record = with_numbers(record, &OF_TAILS[1..], of_tails.and_then(|kld| kld.evidence).map(Evidence::to_array));
+    let uncensored = uncensored
+        .map(|Uncensored { count, mean, sd, inflation, kld_factor }| [count, mean, sd, inflation, kld_factor]);
+    with_numbers(record, &UNCENSORED, uncensored)
 }
 
-fn with_circumstances(mut record: Record, Circumstances { blind, run_sums, watched, .. }: Circumstances) -> Record {
+fn with_recording(mut record: Record, Recording { blind, run_sums, observation, .. }: Recording) -> Record {
     record =
         with_numbers(record, &BLIND[..2], blind.map(|blind| [blind.time, blind.altered])).with(BLIND[2], None::<f64>);
-    record = with_numbers(record, &WATCHED, watched.map(|watched| [watched.events, watched.time]));
+    record = with_numbers(record, &OBSERVATION, observation.map(|observation| [observation.events, observation.time]));
     record = with_numbers(record, &RUN_SUMS, run_sums.map(|mut sums| run_totals(&mut sums).map(|(_, value)| *value)));
     record = with_numbers(record, &DEAD_TIMES, blind.and_then(|blind| blind.dead_times));
     record.with(FRAME, blind.and_then(|blind| blind.frame))
@@ -149,7 +152,7 @@ struct Totals {
     pairs: u64,
     runs: u64,
     p_memory: Option<f64>,
-    circumstances: Option<Circumstances>,
+    recording: Option<Recording>,
 }
 
 /// One group's rows as read.
@@ -174,7 +177,7 @@ pub fn read(table: Table, catalog: &mut Catalog, groups: &mut BTreeMap<usize, St
         ))
     };
     let mut columns = names.map(place).collect::<Result<BTreeMap<&str, usize>>>()?;
-    let of_version_2 = [&OF_RUNS[..], &BELIEVED, &UNCUT, &BLIND, &WATCHED, &RUN_SUMS].concat();
+    let of_version_2 = [&OF_RUNS[..], &OF_TAILS, &UNCENSORED, &BLIND, &OBSERVATION, &RUN_SUMS].concat();
     // Their lack is an error only once a row says that it is of their version.
     let lacks = [of_version_2, [&DEAD_TIMES[..], &[FRAME, LADDER]].concat()].map(|later| {
         let found = later.iter().map(place).collect::<Result<Vec<_>>>();
@@ -194,7 +197,7 @@ pub fn read(table: Table, catalog: &mut Catalog, groups: &mut BTreeMap<usize, St
             let (label, reverse) = (cells.label(label), cells.label(reverse));
             stored.reverses.insert(if row.number(columns[sign])? < 0.0 { (reverse, label) } else { (label, reverse) });
         }
-        if stored.totals != totals || stored.rows.insert([cells.label("first"), cells.label("second")], cells.pair_row(totals.circumstances.is_some())?).is_some() {
+        if stored.totals != totals || stored.rows.insert([cells.label("first"), cells.label("second")], cells.pair_row(totals.recording.is_some())?).is_some() {
             bail!("divergences of two records cannot be merged; merge their summaries (itt-pairs --summary), or keep them apart with itt-kld --tag NAME=VALUE");
         }
         Ok(())
@@ -247,7 +250,7 @@ impl Cells<'_> {
         if let Some(lack) = lacks[..version as usize - 1].iter().flatten().next() {
             bail!("{lack}");
         }
-        let circumstances = (version > 1).then(|| self.circumstances(count("runs")?, version)).transpose()?;
+        let recording = (version > 1).then(|| self.recording(count("runs")?, version)).transpose()?;
         let method = Method::named(&self.label("method"))
             .with_context(|| format!("{} is no method; {REMEDY}", quoted(&self.label("method"))))?;
         Ok(Totals {
@@ -255,19 +258,19 @@ impl Cells<'_> {
             pairs: count("pairs")?,
             runs: count("runs")?,
             p_memory: self.row.optional(self.columns["p_memory"])?,
-            circumstances,
+            recording,
         })
     }
 
-    fn circumstances(&self, runs: u64, version: u64) -> Result<Circumstances> {
+    fn recording(&self, runs: u64, version: u64) -> Result<Recording> {
         let run_sums = self.optional_sizes(RUN_SUMS)?.map(|values| {
             let mut sums = RunSums { runs, ..RunSums::default() };
             run_totals(&mut sums).into_iter().zip(values).for_each(|((_, sum), value)| *sum = value);
             sums
         });
-        let watched = self.optional_sizes(WATCHED)?.map(|[events, time]| Watched { events, time });
+        let observation = self.optional_sizes(OBSERVATION)?.map(|[events, time]| Observation { events, time });
         if run_sums.as_ref().is_some_and(|sums| sums.pairs_squared < 1.0)
-            || watched.is_some_and(|seen| seen.events * seen.time == 0.0)
+            || observation.is_some_and(|seen| seen.events * seen.time == 0.0)
         {
             bail!("no runs have these sums; {REMEDY}");
         }
@@ -279,19 +282,19 @@ impl Cells<'_> {
                 self.optional_sizes(DEAD_TIMES)?.map(|[shortest, longest]| [shortest.min(longest), longest]);
             blind.frame = self.optional_sizes([FRAME])?.map(|[frame]| frame);
         }
-        Ok(Circumstances { blind, ladder: None, run_sums, watched })
+        Ok(Recording { blind, ladder: None, run_sums, observation })
     }
 
-    fn more(&self) -> Result<More> {
-        let [value, evidence @ ..] = BELIEVED;
+    fn corrections(&self) -> Result<Corrections> {
+        let [value, evidence @ ..] = OF_TAILS;
         let evidence = self.optional_numbers(evidence)?.map(Evidence::from_array);
-        let believed = self.optional_numbers([value])?.map(|[value]| Divergence { value, interval: None, evidence });
-        let uncut = self.optional_sizes(UNCUT)?.filter(|[count, ..]| *count > 0.0);
+        let of_tails = self.optional_numbers([value])?.map(|[value]| Divergence { value, interval: None, evidence });
+        let uncensored = self.optional_sizes(UNCENSORED)?.filter(|[count, ..]| *count > 0.0);
         let products = self.row.text(self.columns[OF_RUNS[1]]);
         let product = |text: &str| text.parse().ok().filter(|sum: &f64| sum.is_finite());
-        Ok(More {
-            believed,
-            uncut: uncut.map(|[count, mean, sd, inflation, kld_factor]| Uncut {
+        Ok(Corrections {
+            of_tails,
+            uncensored: uncensored.map(|[count, mean, sd, inflation, kld_factor]| Uncensored {
                 count,
                 mean,
                 sd,
@@ -307,7 +310,7 @@ impl Cells<'_> {
         })
     }
 
-    fn pair_row(&self, has_more: bool) -> Result<PairRow> {
+    fn pair_row(&self, has_corrections: bool) -> Result<PairRow> {
         let optional = |name| self.row.optional(self.columns[name]);
         let [total, sd, skewness, kurtosis] = self.numbers(WAITS)?;
         let count = self.row.count(self.columns["count"])?;
@@ -321,13 +324,14 @@ impl Cells<'_> {
         let given = optional("kld")?.is_some() || interval.is_some() || evidence.is_some();
         let kld =
             given.then(|| self.numbers(["kld"])).transpose()?.map(|[value]| Divergence { value, interval, evidence });
-        let (mut last, mut more) = (0.0, None);
-        if has_more {
+        let (mut last, mut corrections) = (0.0, None);
+        if has_corrections {
             last = self.row.count(self.columns[OF_RUNS[0]])?.min(count) as f64;
-            more = Some(self.more()?).filter(|more| *more != More::default()).map(Arc::new);
+            corrections =
+                Some(self.corrections()?).filter(|corrections| *corrections != Corrections::default()).map(Arc::new);
         }
         let (count, kld) = (count as f64, kld.map(Arc::new));
-        Ok(PairRow { pair: [0; 2], count, last, total, sd, skewness, kurtosis, kld, more })
+        Ok(PairRow { pair: [0; 2], count, last, total, sd, skewness, kurtosis, kld, corrections })
     }
 }
 
@@ -358,8 +362,8 @@ impl Stored {
             ..row.clone()
         };
         let rows = rows.iter().map(placed).collect();
-        let Totals { runs, p_memory, method, circumstances, .. } = totals;
-        let circumstances = circumstances.map(|rest| Circumstances { ladder: ladder.map(Arc::new), ..rest });
-        Ok(Divergences { alphabet, rows, runs, p_memory, method, circumstances })
+        let Totals { runs, p_memory, method, recording, .. } = totals;
+        let recording = recording.map(|rest| Recording { ladder: ladder.map(Arc::new), ..rest });
+        Ok(Divergences { alphabet, rows, runs, p_memory, method, recording })
     }
 }

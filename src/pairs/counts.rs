@@ -6,7 +6,7 @@
 const IN_PLACE: usize = 3;
 /// How many keys are listed before an array pays.
 const FEW: usize = 16;
-/// A key counts at most so often towards the width that the array may have.
+/// The most that one key's count contributes towards the width that the array may have.
 const MOST: u32 = 32;
 
 /// A count for each key.
@@ -15,7 +15,7 @@ pub struct Counts {
     /// Keys that were counted once each, in order, while there is no table.
     singles: [u32; IN_PLACE],
     single_count: u8,
-    table: Option<Box<Table>>,
+    table: Option<Box<ManyCounts>>,
 }
 
 impl Counts {
@@ -36,7 +36,7 @@ impl Counts {
             self.single_count += 1;
             return;
         }
-        let mut table = Table { listed: self.iter().collect(), ..Table::default() };
+        let mut table = ManyCounts { listed: self.iter().collect(), ..ManyCounts::default() };
         table.add(key, count);
         (self.table, self.single_count) = (Some(Box::new(table)), 0);
     }
@@ -47,6 +47,18 @@ impl Counts {
         singles.chain(self.table.iter().flat_map(|table| table.iter()))
     }
 
+    /// The histogram that this number of waiting times from 1e-6 to 100 is expected to have, with no sampling error.
+    #[cfg(test)]
+    pub fn expected(size: f64, distribution_function: impl Fn(f64) -> f64) -> Self {
+        use super::bins;
+        let below = |bin| (size * distribution_function(bins::lower(bin))).round() as u64;
+        let mut counts = Self::default();
+        for bin in (bins::of(1e-6)..bins::of(100.0)).filter(|&bin| below(bin + 1) > below(bin)) {
+            counts.add(bin, below(bin + 1) - below(bin));
+        }
+        counts
+    }
+
     /// The sum of all counts.
     pub fn total(&self) -> u64 {
         self.table.as_ref().map_or(u64::from(self.single_count), |table| table.iter().map(|(_, count)| count).sum())
@@ -54,14 +66,14 @@ impl Counts {
 }
 
 #[derive(Clone, Debug, Default)]
-struct Table {
+struct ManyCounts {
     first_key: u32,
     array: Vec<u64>,
     /// Keys outside the array, such as the bin of zero far below all others.
     listed: Vec<(u32, u64)>,
 }
 
-impl Table {
+impl ManyCounts {
     #[inline]
     fn add(&mut self, key: u32, count: u64) {
         match self.array.get_mut(key.wrapping_sub(self.first_key) as usize) {

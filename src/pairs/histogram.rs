@@ -1,4 +1,4 @@
-//! Histograms of waits for people to look at, on edges that all pairs share.
+//! Histograms of waiting times for people to look at, on edges that all pairs share.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -6,11 +6,11 @@ use super::bins;
 use super::summary::Summary;
 use crate::labels::Labels;
 
-/// The counts of each pair's waits between successive edges. A bin holds its lower edge.
+/// The counts of each pair's waiting times between successive edges. A bin holds its lower edge.
 pub struct Histogram {
     edges: Vec<f64>,
     counts: BTreeMap<[usize; 2], Vec<u64>>,
-    /// The waits in no bin.
+    /// The waiting times in no bin.
     pub outside: u64,
 }
 
@@ -20,7 +20,8 @@ impl Histogram {
         Self { edges, counts: BTreeMap::new(), outside: 0 }
     }
 
-    /// All of a summary's waits in at most `most` bins. The edges are among the summary's own, so the counts are exact.
+    /// All of a summary's waiting times in at most `most` bins. The edges are among the summary's own, so the counts
+    /// are exact.
     pub fn of_summary(summary: &Summary, labels: &Labels, most: u32, log: bool) -> Self {
         let pairs = summary.sorted(labels);
         let keys = || pairs.iter().flat_map(|(_, waits)| waits.bins.iter().map(|(key, _)| key));
@@ -29,7 +30,7 @@ impl Histogram {
             _ => (bins::of(1.0) - 1, bins::of(1.0)),
         };
         let mut edges: Vec<f64> = if log && most > 1 {
-            // Waits of zero have a bin of their own below the others.
+            // Waiting times of zero have a bin of their own below the others.
             let zero = keys().any(|key| key == 0);
             let step = (end - least).div_ceil(most - u32::from(zero));
             // A bin that is empty for all pairs joins the one below, or a clock's ticks would stand as spikes.
@@ -49,7 +50,7 @@ impl Histogram {
         histogram
     }
 
-    /// Counts a wait so many times.
+    /// Adds `count` equal waiting times.
     pub fn add(&mut self, pair: [usize; 2], wait: f64, count: u64) {
         let counts = self.counts.entry(pair).or_insert_with(|| vec![0; self.edges.len() - 1]);
         let bin = self.edges.partition_point(|&edge| edge <= wait).checked_sub(1);

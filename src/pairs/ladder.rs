@@ -21,7 +21,7 @@ pub const MOST_LEVELS: usize = 32;
 /// The rungs are 1, 1.25, 1.5 and 1.75 times each power of two. They are part of the summary's format.
 const BINS_PER_RUNG: u32 = bins::PER_DOUBLING / 4;
 /// What lies beyond the ends of a run: a dwell in no level that never vanishes. Levels are numbered from 1.
-const OUTSIDE: Dwell = Dwell { rung: u32::MAX, level: 0 };
+const OUTSIDE: StackedDwell = StackedDwell { rung: u32::MAX, level: 0 };
 
 /// The highest rung that a dwell of this length reaches.
 #[inline]
@@ -38,7 +38,7 @@ pub fn dead_time_of(rung: u32) -> f64 {
 pub type Losses = BTreeMap<([String; 2], u32), i64>;
 
 #[derive(Clone, Copy)]
-struct Dwell {
+struct StackedDwell {
     rung: u32,
     level: u8,
 }
@@ -50,7 +50,7 @@ struct Vanished(Vec<Vec<Vec<Counts>>>);
 impl Vanished {
     /// Puts a dwell on a run's stack, in place of those that it outlasts.
     #[inline]
-    fn push(&mut self, stack: &mut Vec<Dwell>, new: Dwell) {
+    fn push(&mut self, stack: &mut Vec<StackedDwell>, new: StackedDwell) {
         while let [.., before, last] = stack[..]
             && last.rung <= new.rung
         {
@@ -86,7 +86,7 @@ fn grown<T: Default>(list: &mut Vec<T>, place: usize) -> &mut T {
 
 /// The ladder of one group.
 #[derive(Clone, Default)]
-pub(super) struct Ladder {
+pub(super) struct LadderCounter {
     /// How many dwells it covers. It stops counting at the first pair that is no dwell in a level.
     pub dwells: u64,
     /// What came in stored summaries.
@@ -96,13 +96,13 @@ pub(super) struct Ladder {
     /// The levels that each label leaves and enters, once it has occurred.
     changes: Vec<Option<[u8; 2]>>,
     /// For each run, the dwells that no later one has exceeded. Runs may interleave, so none is known to be over.
-    stacks: HashMap<usize, Vec<Dwell>>,
+    stacks: HashMap<usize, Vec<StackedDwell>>,
     /// The run of the last pair, with its stack, which is held apart so that it needs no search.
-    current: Option<(usize, Vec<Dwell>)>,
+    current: Option<(usize, Vec<StackedDwell>)>,
     vanished: Vanished,
 }
 
-impl Ladder {
+impl LadderCounter {
     /// Takes the dwell between the events of each pair.
     pub fn add(&mut self, steps: &[Step], labels: &Labels) {
         for of_run in steps.chunk_by(|a, b| a.run == b.run) {
@@ -130,7 +130,7 @@ impl Ladder {
             if entered != left || step.before == Before::Unchained {
                 return None;
             }
-            self.vanished.push(&mut stack, Dwell { rung: rung_of(step.wait), level: entered });
+            self.vanished.push(&mut stack, StackedDwell { rung: rung_of(step.wait), level: entered });
         }
         self.current = Some((run, stack));
         self.dwells += steps.len() as u64;
@@ -189,7 +189,7 @@ mod tests {
         #[test]
         fn each_rung_holds_what_its_dead_time_leaves(dwells in prop::collection::vec((0..2_usize, 0..40_u32, 1..4_usize), 0..60)) {
             // Two runs interleave, each a walk among four levels.
-            let (mut labels, mut ladder) = (Labels::default(), Ladder::default());
+            let (mut labels, mut ladder) = (Labels::default(), LadderCounter::default());
             let mut runs: [Vec<(usize, f64)>; 2] = Default::default();
             let mut last_changes = [[3, 0]; 2];
             for (run, quarters, turn) in dwells {

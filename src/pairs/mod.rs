@@ -5,16 +5,16 @@ mod counts;
 mod frames;
 mod histogram;
 pub mod ladder;
+mod numbered;
 mod read;
 mod runs;
 mod stored;
 mod summary;
-mod tables;
 
 pub use counts::Counts;
 pub use histogram::Histogram;
+pub use numbered::NumberedPairs;
 pub use read::{Before, Item, Pair, RunEnd, START, Step, is_pairs, read};
 pub use runs::{BLOCK, DETAILED_PAIRS, RunSums};
 pub use stored::{is_summary, read_summary, run_totals, write_summary};
 pub use summary::{Summary, Waits};
-pub use tables::{histogram_rows, named, statistics};

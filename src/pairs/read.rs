@@ -5,7 +5,7 @@ use anyhow::{Result, bail};
 use crate::events::{self, Catalog, END, Event, Options, RunName, Runs, UnitColumn, run_columns};
 use crate::table::{Decimal, Line, Row, Table, Visitor};
 
-/// Beyond this, the fourth power of a wait would overflow.
+/// Beyond this, the fourth power of a waiting time would overflow.
 const LONGEST_WAIT: f64 = 1e60;
 
 /// In a table of pairs, what stands first in the row of the time from a run's start to its first event.
@@ -32,7 +32,7 @@ pub struct Pair<'a> {
     pub name: RunName<'a>,
     /// What happened.
     pub step: Step,
-    /// The wait before it is rounded to a double.
+    /// The waiting time before it is rounded to a double.
     pub exact_wait: Decimal,
 }
 
@@ -147,7 +147,7 @@ fn checked(wait: f64) -> Result<f64> {
 
 /// Where a run stands in a table of pairs.
 #[derive(Default)]
-struct Progress {
+struct RunProgress {
     /// Its number, from its first row on.
     number: Option<usize>,
     last_pair: Option<[usize; 2]>,
@@ -155,7 +155,7 @@ struct Progress {
     first: Option<Box<(usize, Decimal)>>,
 }
 
-impl Progress {
+impl RunProgress {
     #[inline(always)]
     fn number(&mut self, catalog: &mut Catalog) -> usize {
         *self.number.get_or_insert_with(|| {
@@ -185,7 +185,7 @@ struct PairReader<'a, F> {
     unit_column: Option<UnitColumn>,
     /// The unit, unless it is 1.
     scale: Option<Decimal>,
-    runs: Runs<Progress>,
+    runs: Runs<RunProgress>,
     catalog: &'a mut Catalog,
     sink: F,
 }
@@ -204,7 +204,7 @@ impl<F: FnMut(&Catalog, &Item) -> Result<()>> PairReader<'_, F> {
         }
         let last = if row.text(first) == START { None } else { Some(self.catalog.labels.read_label(row, first)?) };
         let run = progress.number(self.catalog);
-        let Progress { last_pair, first, .. } = std::mem::take(progress);
+        let RunProgress { last_pair, first, .. } = std::mem::take(progress);
         if last.is_some() != first.is_some() {
             bail!("a run that ends after an event needs one row {START},LABEL before its end; make the pairs again");
         }

@@ -1,14 +1,14 @@
 //! How the runs of a group differ from each other, in sums that merge and do not grow with the number of runs.
 //!
-//! Every estimate is, to first order, a weighted sum of the pairs' counts and of the duration. Its scatter over the runs
+//! Every estimate is, to first order, a weighted sum of the pairs' counts and of the duration. Its variance over the runs
 //! is then a quadratic form in the sums over runs of the products of those, whatever the weights turn out to be.
 
 use std::collections::{BTreeMap, HashMap};
 
 /// With more distinct pairs, only the products of the runs' totals are kept. This allows five levels, all connected.
 pub const DETAILED_PAIRS: usize = 100;
-/// Waits are added up in blocks of so many: longer than the few events over which shared labels correlate waits, and
-/// short enough that most runs hold two.
+/// Waiting times are added up in blocks of this length: longer than the few events over which shared labels correlate
+/// waiting times, and short enough that most runs hold two.
 pub const BLOCK: u64 = 32;
 
 /// Sums over runs of the products of a run's number of pairs n, its duration T, and its count of each pair.
@@ -22,9 +22,10 @@ pub struct RunSums {
     pub pairs_by_time: f64,
     /// Σ T².
     pub time_squared: f64,
-    /// How many blocks of waits directly followed another of their run.
+    /// How many blocks of waiting times directly followed another of their run.
     pub block_changes: f64,
-    /// The sum of the squared differences of their durations. It tells how waits vary within runs, however those differ.
+    /// The sum of the squared differences of their durations. It tells how waiting times vary within runs, however
+    /// those differ.
     pub block_squares: f64,
     /// How many runs the sums below cover.
     pub detailed_runs: u64,

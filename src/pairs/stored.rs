@@ -127,7 +127,7 @@ pub fn read_summary(
     let mut written = groups.0.clone();
     written.sort_unstable();
     written.extend(&columns[..4]);
-    let mut reader = Reader { catalog, summaries, groups, columns, moments: (0, 0.0), pairs: Vec::new() };
+    let mut reader = SummaryReader { catalog, summaries, groups, columns, moments: (0, 0.0), pairs: Vec::new() };
     let (mut open, mut closed, mut warnings) = (None::<Hasher>, 0, Vec::new());
     table.rows(|row| {
         let (record, value) = (row.text(reader.columns[0]), row.number(reader.columns[4]));
@@ -168,7 +168,7 @@ pub fn read_summary(
     Ok(warnings)
 }
 
-struct Reader<'a> {
+struct SummaryReader<'a> {
     catalog: &'a mut Catalog,
     summaries: &'a mut Vec<Summary>,
     groups: GroupColumns,
@@ -179,7 +179,7 @@ struct Reader<'a> {
     pairs: Vec<[usize; 2]>,
 }
 
-impl Reader<'_> {
+impl SummaryReader<'_> {
     fn merge(&mut self, record: &str, row: &Row, value: f64) -> Result<()> {
         let summary = Summary::of(self.summaries, self.catalog.group(&self.groups, row)?);
         let (key, count) = (self.columns[3], || row.count(self.columns[4]));

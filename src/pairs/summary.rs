@@ -4,12 +4,12 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::bins;
 use super::counts::Counts;
-use super::ladder::{Ladder, Losses, MOST_LEVELS};
+use super::ladder::{LadderCounter, Losses, MOST_LEVELS};
 use super::read::{Before, RunEnd, Step};
 use super::runs::{RunSums, Tallies};
 use crate::labels::{Labels, arrow};
 
-/// The waits of one ordered pair of labels.
+/// The waiting times of one ordered pair of labels.
 #[derive(Clone, Default)]
 pub struct Waits {
     /// How many there are.
@@ -22,7 +22,7 @@ pub struct Waits {
     pub bins: Counts,
     /// How often each label came just before the pair.
     pub before: Counts,
-    /// The waits themselves, where the summary keeps them.
+    /// The waiting times themselves, where the summary keeps them.
     pub samples: Vec<f64>,
 }
 
@@ -32,17 +32,17 @@ impl Waits {
         self.total / self.count as f64
     }
 
-    /// Their sample standard deviation, from two waits on.
+    /// Their sample standard deviation, from two waiting times on.
     pub fn sd(&self) -> Option<f64> {
         (self.count > 1).then(|| (self.squares / (self.count - 1) as f64).sqrt())
     }
 
-    /// Takes in the moments of more waits (Chan, Golub and LeVeque).
+    /// Takes in the moments of more waiting times (Chan, Golub and LeVeque).
     #[inline]
     pub(super) fn add_moments(&mut self, count: u64, total: f64, squares: f64) {
         let (old, new) = (self.count as i64 as f64, count as i64 as f64);
         let gap = total * old - self.total * new;
-        // The sums come first, so that the next wait need not wait for this one's division.
+        // The sums come first, so that the next waiting time need not wait for this one's division.
         self.count += count;
         self.total += total;
         if self.count > count {
@@ -59,9 +59,9 @@ pub struct Ends {
     pub runs: u64,
     /// How many of them have a pair.
     pub with_pairs: u64,
-    /// The time that they were watched outside their pairs: before the first event and after the last.
+    /// The time that they were observed outside their pairs: before the first event and after the last.
     pub time: f64,
-    /// For each label, the `bins` of the waits after it that an end cut off.
+    /// For each label, the `bins` of the waiting times after it that an end censored.
     pub cut: BTreeMap<usize, Counts>,
 }
 
@@ -79,7 +79,7 @@ pub struct Summary {
     /// The sums over the runs that came in stored summaries.
     pub(super) stored_runs: RunSums,
     tallies: Tallies,
-    pub(super) ladder: Ladder,
+    pub(super) ladder: LadderCounter,
     /// The shortest waiting time above zero, which the bins give only to 1%.
     pub(super) shortest: Option<f64>,
     /// For each first and second label, one more than the place in `waits`, or zero.
@@ -195,7 +195,7 @@ impl Summary {
         self.waits.len() - 1
     }
 
-    /// The waits of a pair, if it occurred.
+    /// The waiting times of a pair, if it occurred.
     pub fn get(&self, first: usize, second: usize) -> Option<&Waits> {
         Some(&self.waits[self.place(first, second)?].1)
     }

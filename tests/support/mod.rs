@@ -1,5 +1,6 @@
 //! Runs the tools in a shell, as a user would, and reads the tables that they print.
 
+pub mod instrument;
 pub mod molecules;
 
 use std::collections::HashMap;

@@ -11,6 +11,8 @@ mod fit;
 mod formats;
 mod identities;
 mod logs;
+mod motors;
+mod noisy;
 mod pipeline;
 mod plot;
 mod released;

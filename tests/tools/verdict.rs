@@ -22,15 +22,13 @@ fn remedy<'a>(warning: &'a str, start: &str) -> &'a str {
 }
 
 #[test]
-fn a_dead_time_at_equilibrium_is_doubtful_and_the_advice_clears_it() {
+fn a_dead_time_at_equilibrium_is_doubtful() {
     let shell = with_dwells(Molecules::flicker(0.0, 30_000.0), 1);
     let outcome = shell.ok(&format!("{DEAD_TIME} | tee events | itt-epr --format table"));
     assert!(outcome.stdout.starts_with("Doubtful"), "{}", outcome.stdout);
     let row = shell.row("itt-epr events");
     assert!(row.number("p_reversible") < 1e-3 && (0.05..0.1).contains(&row.number("blind_time")), "{row:?}");
     assert_eq!([row.text("verdict"), row.text("bound"), row.text("bound_from")], ["doubtful", "0.0", ""]);
-    let cleaned = shell.rows(&format!("cat events | {}", remedy(&outcome.stderr, "itt-detector")));
-    assert!(cleaned.len() == 3 && cleaned.iter().all(|row| row.number("p_reversible") > 0.01), "{cleaned:?}");
 }
 
 #[test]

@@ -40,8 +40,13 @@ impl Run for Cycles {
         input::each_table(&self.inputs.files, &gather::is_known, console, |table| gathered.sum_up(table, false))?;
         let mut results = Vec::new();
         for (group, conditions) in gathered.groups("")? {
-            let proofs =
-                Proofs::new(&gathered.summaries[group], &gathered.catalog, &reverses, self.dead_time, self.level);
+            let proofs = Proofs::new(
+                &gathered.summaries[group],
+                &gathered.catalog.labels,
+                &reverses,
+                self.dead_time,
+                self.level,
+            );
             let proofs = proofs.map_err(|error| conditions.blame(error))?;
             results.push((conditions, proofs));
         }

@@ -58,9 +58,13 @@ pub struct Epr {
 impl Run for Epr {
     fn run(self, console: &Console, output: &mut Output) -> Result<()> {
         let job = Job { settings: self.estimator.settings()?, reverses: self.directions.reverses()? };
-        let (catalog, groups) = self.estimate(&job, console)?;
+        let (catalog, groups, of_divergences) = self.estimate(&job, console)?;
         let level = job.settings.level;
-        let asked = Asked { dead_time: job.settings.dead_time.is_some(), ladder: self.ladder };
+        let asked = Asked {
+            dead_time: job.settings.dead_time.is_some(),
+            ladder: self.ladder || self.convergence || self.work.is_some(),
+            of_divergences,
+        };
         let mut rows = Vec::new();
         for (conditions, estimates) in &groups {
             let work = self.work.as_ref().map(|work| work_at(work, conditions)).transpose()?;
@@ -151,7 +155,8 @@ impl Job {
 type Groups = Vec<(Record, Vec<Estimate>)>;
 
 impl Epr {
-    fn estimate(&self, job: &Job, console: &Console) -> Result<(Catalog, Groups)> {
+    /// It also tells whether the input was a table of divergences.
+    fn estimate(&self, job: &Job, console: &Console) -> Result<(Catalog, Groups, bool)> {
         let keep = job.settings.method.needs_waits;
         let needs_waits =
             flag_needing_waits(job.settings.method).or(self.convergence.then(|| "--convergence".to_owned()));
@@ -202,7 +207,7 @@ impl Epr {
             groups.push((conditions, all));
         }
         job.reverses.check_forward(&labels.iter().map(String::as_str).collect::<Vec<_>>())?;
-        Ok((gathered.catalog, groups))
+        Ok((gathered.catalog, groups, of_divergences == Some(true)))
     }
 }
 

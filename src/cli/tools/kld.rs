@@ -12,9 +12,10 @@ use crate::cli::flags::estimator::{Estimator, flag_needing_waits};
 use crate::cli::start::Run;
 use crate::cli::streams::input;
 use crate::cli::streams::output::Output;
-use crate::estimate::{self, Finding, Settings, with_errors};
+use crate::estimate::{self, Finding, Settings};
 use crate::gather::{self, Gathered, divergences};
 use crate::output::findings::estimate::worded;
+use crate::output::tables::estimate::with_errors;
 use crate::table::{Format, Frame, Record, Table};
 
 const UNITS: &str = "Divergences are in nats. A small negative one is consistent with zero.";

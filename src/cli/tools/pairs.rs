@@ -14,17 +14,18 @@ use crate::cli::usage::usage;
 use crate::diagnostic::Warning;
 use crate::events::{Catalog, END};
 use crate::gather::{self, Gathered};
-use crate::pairs::{Histogram, Item, Pair, RunEnd, START, Summary, histogram_rows, statistics, write_summary};
+use crate::output::tables::pairs::{histogram_rows, statistics};
+use crate::pairs::{Histogram, Item, Pair, RunEnd, START, Summary, write_summary};
 use crate::table::{Decimal, Frame};
 
 /// Pair each event with the next, or sum the pairs up
 #[derive(Args)]
 #[command(group = ArgGroup::new("table"))]
 pub struct Pairs {
-    /// Write each pair's count, probability, and mean and standard deviation of waits
+    /// Write each pair's count, probability, and mean and standard deviation of waiting times
     #[arg(long, group = "table")]
     stats: bool,
-    /// Write a histogram of each pair's waits
+    /// Write a histogram of each pair's waiting times
     #[arg(long, group = "table")]
     histogram: bool,
     /// Write a summary: all that the default estimator needs, in a small file that merges with others
@@ -36,7 +37,7 @@ pub struct Pairs {
     /// Use logarithmic bins
     #[arg(long, requires = "histogram", help_heading = "Histogram")]
     log: bool,
-    /// Bin only the waits in this range [default: all of them]
+    /// Bin only the waiting times in this range [default: all of them]
     #[arg(long, value_name = "LO:HI", requires = "histogram", help_heading = "Histogram")]
     range: Option<Range>,
     #[command(flatten)]
@@ -88,7 +89,7 @@ impl Run for Pairs {
         let outside: u64 = histograms.iter().map(|histogram| histogram.outside).sum();
         if outside > 0 {
             console.warn(Warning::new(format_args!(
-                "{outside} waits lie outside --range; the densities still count them in their totals"
+                "{outside} waiting times lie outside --range; the densities still count them in their totals"
             )));
         }
         let units = if catalog.in_seconds() { "Times are in seconds." } else { "Times are in the input's unit." };
@@ -127,7 +128,7 @@ impl Pairs {
     }
 }
 
-/// Writes the time before a run's first event, if it has one, and the time that its end cut off.
+/// Writes the time before a run's first event, if it has one, and the time that its end censored.
 #[cold]
 fn write_end(rows: &mut Rows, catalog: &Catalog, end: &RunEnd) -> Result<()> {
     if let Some((label, lead)) = end.first {

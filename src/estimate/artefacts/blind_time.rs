@@ -1,7 +1,7 @@
 //! The time below which a detector evidently loses or moves events. It shows in three ways.
 //!
-//! **A rise.** After a transition, the density of returning by its reverse is a rate times the chance of being in the
-//! state just entered. No stretch of time holds more of that chance than the first, so an alternated pair a,ā has
+//! **A rise.** After a transition, the density of returning by its reverse is a rate times the probability of being in the
+//! state just entered. No stretch of time holds more of that probability than the first, so an alternated pair a,ā has
 //!
 //! ```text
 //! N(0, t) ≥ N(t, 2t)    for every t.
@@ -10,9 +10,9 @@
 //! A dead time, frames and a filter all break this. So can driving, where labels are shared, which is why a blind time
 //! is a reason for doubt and not for denial.
 //!
-//! **An edge.** Through n states, the distribution function F of any pair's waits grows no faster than tⁿ (O'Cinneide,
-//! Stochastic Models 7, 1991). A filter's passages through a middle level begin at a sharp edge, and so do the steps of a
-//! motor behind a dead time, which has too few alternated pairs to show a rise.
+//! **An edge.** Through n states, the distribution function F of any pair's waiting times grows no faster than tⁿ
+//! (O'Cinneide, Stochastic Models 7, 1991). A filter's passages through a middle level begin at a sharp edge, and so do
+//! the steps of a motor behind a dead time, which has too few alternated pairs to show a rise.
 //!
 //! **A passage.** Noise and interpolated crossings blur both signs. But a filtered signal still needs time to cross a level,
 //! so the dwells that lead onward, and not back, set in steeply. Several hidden states in a row within one level would look
@@ -22,13 +22,13 @@ use crate::labels::{Labels, Reverses};
 use crate::numeric::chi_squared::x_log;
 use crate::pairs::{Counts, Summary, bins};
 
-/// The chance that a perfect record is given a blind time.
+/// The probability that a perfect record is given a blind time.
 const FALSE_SIGNS: f64 = 0.01;
-/// The scan over t counts as so many independent tests of a pair. Neighbouring t share most of their waits.
+/// The scan over t counts as this number of independent tests of a pair. Neighbouring t share most of their waiting times.
 const TRIES: f64 = 50.0;
-/// Steeper growth than through so many states in a row is taken for an edge.
+/// Steeper growth than through this number of states in a row is taken for an edge.
 const MOST_STATES: f64 = 24.0;
-/// An edge is sought over so many bins: one for a spike, and four for a step, where that has the most power.
+/// An edge is sought over these numbers of bins: one for a spike, and four for a step, where that has the most power.
 const EDGE_WIDTHS: [u32; 2] = [1, 4];
 /// Dwells that set in more steeply than through this number of states in a row are taken for passages.
 const STATES_IN_A_LEVEL: f64 = 3.0;
@@ -44,7 +44,7 @@ const ROUNDING: f64 = 1e-14;
 /// A histogram's running sum.
 pub struct Cumulative {
     keys: Vec<u32>,
-    /// How many waits lie below each key, and then how many there are.
+    /// How many waiting times lie below each key, and then how many there are.
     below: Vec<f64>,
 }
 
@@ -61,7 +61,7 @@ impl Cumulative {
         Self { keys, below }
     }
 
-    /// How many waits lie in the bins below this one.
+    /// How many waiting times lie in the bins below this one.
     pub fn below(&self, key: u32) -> f64 {
         self.below[self.keys.partition_point(|&known| known < key)]
     }
@@ -102,7 +102,7 @@ fn of_histograms(alternated: &[&Counts], others: &[&Counts]) -> Option<f64> {
     let all = alternated.iter().chain(others).copied();
     let needed = evidence_needed(TRIES * (all.clone().count() + 1) as f64);
     let pooled = Cumulative::new(all.clone());
-    // Fewer waits cannot give that much evidence.
+    // Fewer waiting times cannot give that much evidence.
     let each = all.filter(|bins| bins.total() as f64 > 0.25 * needed).map(|bins| Cumulative::new([bins]));
     signs.extend(each.filter_map(|waits| edge(&waits, needed)));
     signs.extend(edge(&pooled, needed));
@@ -118,18 +118,20 @@ fn passage_time(onward: &[&Counts]) -> Option<f64> {
         .map(bins::lower)
 }
 
-/// The likelihood-ratio statistic that one of so many one-sided tests must reach: its tail is about exp(−G/2) / 10.
+/// The likelihood-ratio statistic that one among this number of one-sided `tests` must reach: its tail is about
+/// exp(−G/2) / 10.
 fn evidence_needed(tests: f64) -> f64 {
     2.0 * (tests / (10.0 * FALSE_SIGNS)).ln()
 }
 
-/// The likelihood-ratio statistic of `early` waits being fewer than their least `share` of those and the `late` ones.
+/// The likelihood-ratio statistic of `early` waiting times being fewer than their least `share` of those and the `late`
+/// ones.
 fn shortfall(early: f64, late: f64, share: f64) -> f64 {
     let all = early + late;
     if early >= share * all { 0.0 } else { 2.0 * (x_log(early, share * all) + x_log(late, (1.0 - share) * all)) }
 }
 
-/// The bin t at which the waits below t are most evidently and deeply fewer than those from t to 2t.
+/// The bin t at which the waiting times below t are most evidently and deeply fewer than those from t to 2t.
 fn rise(waits: &Cumulative, needed: f64) -> Option<u32> {
     let mut best: Option<(f64, u32)> = None;
     for &key in waits.keys.iter().filter(|&&key| key > 0) {
@@ -156,4 +158,23 @@ fn steep_bins(waits: &Cumulative, states: f64, widths: &[u32], needed: f64) -> i
         shortfall(early, waits.below(key + width) - early, least_share) > needed
     };
     waits.keys.iter().copied().filter(move |&key| key > 0 && widths.iter().any(|&width| is_steep(key, width)))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_dead_time_is_found_and_an_ideal_density_gives_none() {
+        let behind = |dead_time: f64| Counts::expected(1e4, |time| 1.0 - (-(time - dead_time).max(0.0)).exp());
+        assert_eq!(of_histograms(&[&behind(0.0)], &[]), None);
+        assert!((0.0615..0.125).contains(&of_histograms(&[&behind(0.0625)], &[]).unwrap()));
+    }
+
+    #[test]
+    fn passages_set_in_more_steeply_than_hidden_states() {
+        let rising_as = |power: i32| Counts::expected(1e4, |time| time.min(1.0).powi(power));
+        assert_eq!(passage_time(&[&rising_as(3)]), None);
+        assert!((0.5..1.0).contains(&passage_time(&[&rising_as(6)]).unwrap()));
+    }
 }

@@ -10,7 +10,7 @@
 
 use std::sync::Arc;
 
-use super::dark_levels::Levels;
+use super::dark_levels::ImpliedLevels;
 use super::time_scale::FEW_LEVELS;
 use crate::entropy::Flows;
 use crate::estimate::kld::table::{Divergences, PairRow};
@@ -29,12 +29,12 @@ pub fn discounted(count: f64, total: f64, altered: f64) -> f64 {
 }
 
 /// Whether the counts of a record's pairs are evidence behind a blind detector.
-pub fn are_pair_counts_used(table: &Divergences, levels: &Levels) -> bool {
+pub fn are_pair_counts_used(table: &Divergences, levels: &ImpliedLevels) -> bool {
     table.ladder().is_none() && levels.count() <= FEW_LEVELS
 }
 
 /// The table corrected for artefacts, or none if that is the record's own.
-pub fn corrected(table: &Divergences, levels: &Levels) -> Option<Divergences> {
+pub fn corrected(table: &Divergences, levels: &ImpliedLevels) -> Option<Divergences> {
     let (blind, has_odd_ends) = (table.blind(), levels.has_odd_ends());
     if blind.is_none() && !has_odd_ends {
         return None;
@@ -51,14 +51,21 @@ pub fn corrected(table: &Divergences, levels: &Levels) -> Option<Divergences> {
             None => before_ends,
         };
         let count = least.max(sizes[1]).min(row.count);
-        let mut kld = row.more.as_ref().and_then(|more| more.believed).map(Arc::new).or_else(|| row.kld.clone());
+        let mut kld = if blind.is_some() { row.kld_of_tails() } else { row.kld.clone() };
         if let Some(kld) = kld.as_mut().filter(|kld| kld.evidence.is_some()) {
             // A share of false waiting times changes a density by about that share.
             let shares = doubted.of(row.pair) / sizes[0] + doubted.of_reverse(row.pair) / sizes[1];
             *kld = Arc::new(kld.beyond(shares, sizes));
         }
         let total = row.total * count / row.count;
-        (count > 0.0).then(|| PairRow { count, total, kld, more: row.more.clone(), ..*row })
+        (count > 0.0).then(|| PairRow { count, total, kld, corrections: row.corrections.clone(), ..*row })
     };
     Some(table.with_rows(table.rows.iter().filter_map(corrected_row).collect()))
+}
+
+/// The table without the short dwells that an unnoticed detector could have shaped, if it has any.
+pub fn without_unresolved_dwells(table: &Divergences) -> Option<Divergences> {
+    let has_tails = table.rows.iter().any(|row| row.corrections.as_ref().is_some_and(|own| own.of_tails.is_some()));
+    let rows = table.rows.iter().map(|row| PairRow { kld: row.kld_of_tails(), ..row.clone() });
+    (has_tails && table.blind().is_none()).then(|| table.with_rows(rows.collect()))
 }

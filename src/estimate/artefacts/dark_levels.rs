@@ -8,12 +8,12 @@ use crate::labels::{Visits, dark_level};
 use crate::numeric::chi_squared::{chi_squared_tail, x_log};
 use crate::numeric::disjoint_sets::Partition;
 
-/// Runs begin and end differently if a test at this level says so. A false alarm costs only a little of the bound.
+/// Runs begin and end differently if a test at this level says so. A false rejection costs only a little of the bound.
 const ODD_ENDS: f64 = 0.01;
 
 /// One level's part in a record.
 #[derive(Clone, Default)]
-pub struct Level {
+pub struct ImpliedLevel {
     /// How many pairs end by entering it.
     pub entered: f64,
     /// How many runs' first event leaves it.
@@ -26,14 +26,14 @@ pub struct Level {
     pub way_in: Option<usize>,
 }
 
-pub struct Levels(Vec<Level>);
+pub struct ImpliedLevels(Vec<ImpliedLevel>);
 
-impl Levels {
+impl ImpliedLevels {
     pub fn new(table: &Divergences) -> Self {
         let reverse = &table.alphabet.reverse;
         let mut sources = Partition::new(reverse.len());
         table.rows.iter().for_each(|row| _ = sources.join(reverse[row.pair[0]], row.pair[1]));
-        let mut levels = vec![Level::default(); reverse.len()];
+        let mut levels = vec![ImpliedLevel::default(); reverse.len()];
         for row in &table.rows {
             let [first, second] = row.pair;
             // Every pair but a run's first starts with an event that has ended the pair before.
@@ -55,7 +55,7 @@ impl Levels {
 
     /// Whether the runs end in other levels than they begin in, or in one that nothing leaves.
     pub fn has_odd_ends(&self) -> bool {
-        let imbalance = |level: &Level| {
+        let imbalance = |level: &ImpliedLevel| {
             let (begun, mean) = (level.begun.max(0.0), 0.5 * (level.begun.max(0.0) + level.ended));
             2.0 * (x_log(begun, mean) + x_log(level.ended, mean))
         };
@@ -66,8 +66,8 @@ impl Levels {
     }
 
     /// The level that most runs end in, if it is seldom entered otherwise, as a dark one is.
-    pub fn dark(&self) -> Option<&Level> {
-        let visits = |level: &Level| Visits {
+    pub fn dark(&self) -> Option<&ImpliedLevel> {
+        let visits = |level: &ImpliedLevel| Visits {
             entered: level.entered as u64,
             left: u64::from(level.is_left),
             first: level.begun as u64,

@@ -68,7 +68,8 @@ impl Ladder {
         for (&(_, [from, to]), &count) in self.losses.range((rung, [0; 2])..) {
             counts.entry([from.min(to), from.max(to)]).or_default()[usize::from(from > to)] += count as f64;
         }
-        let edges = counts.into_iter().map(|(levels, [up, down])| Edge { levels, traffic: up + down, net: up - down });
+        let edges =
+            counts.into_iter().map(|(levels, [up, down])| EdgeCounts { levels, traffic: up + down, net: up - down });
         Rung::new(dead_time_of(rung), edges.filter(|edge| edge.traffic > 0.0).collect())
     }
 
@@ -107,7 +108,7 @@ impl Ladder {
 
 /// The changes between two levels.
 #[derive(Clone, Copy)]
-struct Edge {
+struct EdgeCounts {
     levels: [usize; 2],
     /// Their number in both directions.
     traffic: f64,
@@ -115,7 +116,7 @@ struct Edge {
     net: f64,
 }
 
-impl Edge {
+impl EdgeCounts {
     /// The counts of the busier direction and of the other.
     fn counts(self) -> [f64; 2] {
         [1.0, -1.0].map(|sign| 0.5 * (self.traffic + sign * self.net.abs()))
@@ -125,19 +126,19 @@ impl Edge {
 /// The changes that one dead time leaves, with only the part of their net counts that goes around cycles.
 pub struct Rung {
     pub dead_time: f64,
-    edges: Vec<Edge>,
+    edges: Vec<EdgeCounts>,
     cycles: f64,
 }
 
 impl Rung {
-    fn new(dead_time: f64, mut edges: Vec<Edge>) -> Self {
+    fn new(dead_time: f64, mut edges: Vec<EdgeCounts>) -> Self {
         let size = edges.iter().map(|edge| edge.levels[1] + 1).max().unwrap_or(0);
         let mut connected = Partition::new(size);
         let cycles = edges.iter().filter(|edge| !connected.join(edge.levels[0], edge.levels[1])).count() as f64;
         // Kirchhoff's equations, with the traffic as conductance and one level of each connected set grounded.
         let mut laplacian = DMatrix::from_diagonal(&DVector::from_fn(size, |k, _| f64::from(connected.root(k) == k)));
         let mut outflows = DVector::zeros(size);
-        for &Edge { levels: [a, b], traffic, net } in &edges {
+        for &EdgeCounts { levels: [a, b], traffic, net } in &edges {
             for (from, to, net) in [(a, b, net), (b, a, -net)] {
                 laplacian[(from, from)] += traffic;
                 laplacian[(from, to)] -= traffic;
@@ -187,12 +188,38 @@ impl Rung {
     }
 
     /// Without the current that a detector can fake, if it alters this share of the dwells.
-    fn discounted(&self, altered: f64) -> Self {
+    pub fn discounted(&self, altered: f64) -> Self {
         let changes = self.changes();
-        let reduced = |edge: &Edge| {
+        let reduced = |edge: &EdgeCounts| {
             let [more, fewer] = edge.counts();
-            Edge { net: (discounted(more, changes, altered) - fewer).max(0.0), ..*edge }
+            EdgeCounts { net: (discounted(more, changes, altered) - fewer).max(0.0), ..*edge }
         };
         Self { edges: self.edges.iter().map(reduced).collect(), ..*self }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// From the levels, the traffic and the net count of each edge.
+    fn rung(edges: &[([usize; 2], f64, f64)]) -> Rung {
+        Rung::new(0.0, edges.iter().map(|&(levels, traffic, net)| EdgeCounts { levels, traffic, net }).collect())
+    }
+
+    #[test]
+    fn a_ring_has_its_current_times_its_affinity() {
+        let ring = rung(&[([0, 1], 300.0, 100.0), ([1, 2], 500.0, 100.0), ([0, 2], 200.0, -100.0)]);
+        assert!((ring.entropy(0.95).value - 100.0 * f64::ln(2.0 * 1.5 * 3.0)).abs() < 1e-9);
+        assert!((ring.chi_squared() - 1e4 * (1.0 / 300.0 + 1.0 / 500.0 + 1.0 / 200.0)).abs() < 1e-9);
+        assert_eq!(ring.test().df, 1.0);
+    }
+
+    #[test]
+    fn a_relaxation_down_a_potential_is_no_current() {
+        // The potentials are 0.3, 0.1 and 0, and level 3 is only ever entered.
+        let ring = [([0, 1], 300.0, 60.0), ([1, 2], 500.0, 50.0), ([0, 2], 200.0, 60.0), ([2, 3], 170.0, 170.0)];
+        assert!(rung(&ring).chi_squared() < 1e-18);
+        assert_eq!(rung(&ring[..2]).test().p, 1.0);
     }
 }

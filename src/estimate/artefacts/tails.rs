@@ -11,7 +11,7 @@
 //! their weights by about the share of events that it alters. That does nothing to a single exponential, and otherwise
 //! makes a log-ratio of the size `altered` × sd(ln hazard), which is subtracted.
 
-use super::time_scale::{Blind, FEWEST};
+use super::time_scale::{Blind, FEWEST, SETTLING};
 use crate::estimate::kld::binned::Binned;
 use crate::estimate::kld::evidence::Divergence;
 use crate::estimate::kld::log_ratio;
@@ -19,23 +19,48 @@ use crate::pairs::Counts;
 
 /// The hazard is measured on this number of ranges, each with as many waiting times.
 const RANGES: usize = 8;
+/// A detector that gives no sign cannot fake much with a smaller share of the waiting times, so they are not fitted again.
+const NEGLIGIBLE: f64 = 0.15;
 
-/// The divergences of a pair and its reverse, from their tails.
-pub fn divergences(blind: Blind, waits: [&Counts; 2], resolution: f64, level: f64) -> [Divergence; 2] {
-    let start = blind.tail_start();
-    let mut binned = Binned::of_waits(waits, resolution);
-    let all = binned.sizes();
-    binned.bins.retain(|bin| bin.value > start);
-    let sizes = binned.sizes();
-    if sizes.contains(&0.0) {
-        return [Divergence::ZERO; 2];
-    }
-    let distortion = blind.altered * sd_of_log_hazard(&binned, start);
-    let (tails, _) = log_ratio::estimate(&binned, level, None);
-    [0, 1].map(|side| tails[side].beyond(distortion, sizes).scaled(sizes[side] / all[side]))
+/// Where a record's tails start.
+#[derive(Clone, Copy)]
+pub struct Tails {
+    start: f64,
+    /// The share of the dwells that the detector alters, if the record shows one.
+    altered: Option<f64>,
 }
 
-/// How far the pooled waits are from one exponential: 0 if they are one, and about 1 for two that differ tenfold.
+impl Tails {
+    /// Those behind a blind detector.
+    pub fn behind(blind: Blind) -> Self {
+        let start = blind.dead_times.map_or(0.0, |[_, longest]| longest).max(SETTLING * blind.time);
+        Self { start, altered: Some(blind.altered) }
+    }
+
+    /// Those of a record that shows no detector, but could hide one below the time `start`.
+    pub fn beyond(start: f64) -> Self {
+        Self { start, altered: None }
+    }
+
+    /// The divergences of a pair and its reverse, from their tails. None where the whole ones serve as well.
+    pub fn divergences(self, waits: [&Counts; 2], resolution: f64, level: f64) -> Option<[Divergence; 2]> {
+        let mut binned = Binned::of_waits(waits, resolution);
+        let all = binned.sizes();
+        binned.bins.retain(|bin| bin.value > self.start);
+        let sizes = binned.sizes();
+        if self.altered.is_none() && sizes[0] + sizes[1] >= (1.0 - NEGLIGIBLE) * (all[0] + all[1]) {
+            return None;
+        }
+        if sizes.contains(&0.0) {
+            return Some([Divergence::ZERO; 2]);
+        }
+        let distortion = self.altered.map_or(0.0, |altered| altered * sd_of_log_hazard(&binned, self.start));
+        let (tails, _) = log_ratio::estimate(&binned, level, None);
+        Some([0, 1].map(|side| tails[side].beyond(distortion, sizes).scaled(sizes[side] / all[side])))
+    }
+}
+
+/// How far the pooled waiting times are from one exponential: 0 if they are one, and about 1 for two that differ tenfold.
 fn sd_of_log_hazard(binned: &Binned, start: f64) -> f64 {
     let total: f64 = binned.sizes().iter().sum();
     let per_range = (total / RANGES as f64).max(FEWEST);
@@ -53,4 +78,18 @@ fn sd_of_log_hazard(binned: &Binned, start: f64) -> f64 {
     let squares: f64 = ranges.iter().map(|(count, log)| count * (log - mean).powi(2)).sum();
     // Chance alone adds 1 for each range but the first.
     ((squares - (ranges.len() - 1) as f64).max(0.0) / total).sqrt()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_a_mixture_of_exponentials_has_a_varying_hazard() {
+        let of = |fast: f64| {
+            let waits = Counts::expected(1e5, |time| 1.0 - 0.5 * (-time).exp() - 0.5 * (-fast * time).exp());
+            sd_of_log_hazard(&Binned::of_waits([&waits; 2], 0.0), 0.0)
+        };
+        assert!(of(1.0) < 0.02 && (0.5..1.0).contains(&of(10.0)), "{} {}", of(1.0), of(10.0));
+    }
 }

@@ -1,25 +1,27 @@
-//! The waits as they would be if no run ended, from the complete ones and those that the ends cut off.
+//! The waiting times as they would be if no run ended, from the complete ones and those that the ends censor.
 //!
-//! After a label a, let Y(t) waits reach the time t, and d(b, t) of them end there with b. The Aalen–Johansen estimator
-//! (Scand. J. Statist. 5, 141) of the chance of that is
+//! After a label a, let Y(t) waiting times reach the time t, and d(b, t) of them end there with b. The Aalen–Johansen
+//! estimator (Scand. J. Statist. 5, 141) of the probability of that is
 //!
 //! ```text
 //! P(b, t | a) = S(t) d(b, t) / Y(t),    S(t) = Π over u < t of [1 − Σ d(b, u) / Y(u)].
 //! ```
 //!
-//! So each complete wait stands for w(t) = Y(0) S(t) / Y(t) waits. What S leaves beyond the longest complete wait is shared
-//! out as the longest ones were, with an exponential tail: by then the hidden states have forgotten how the wait began.
+//! So each complete waiting time stands for w(t) = Y(0) S(t) / Y(t) waiting times. What S leaves beyond the longest
+//! complete waiting time is shared out as the longest ones were, with an exponential tail: by then the hidden states
+//! have forgotten how the waiting time began.
 
 use std::collections::BTreeMap;
 
 use crate::pairs::{Counts, bins};
 
-/// The tail is judged by this share of a label's waits, the longest. Fewer would be noisy, and more not yet settled.
+/// The tail is judged by this share of a label's waiting times, the longest. Fewer would be noisy, and more not yet
+/// settled.
 const TAIL_SHARE: f64 = 0.1;
 
-/// One pair's waits with the cut ones made up for.
+/// One pair's waiting times corrected for right censoring.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Uncut {
+pub struct Uncensored {
     /// How many there would be.
     pub count: f64,
     /// Their mean.
@@ -28,23 +30,24 @@ pub struct Uncut {
     pub sd: f64,
     /// How many times the variance of that count exceeds a plain count's.
     pub inflation: f64,
-    /// The divergence of such waits over that of the complete ones.
+    /// The divergence of such waiting times over that of the complete ones.
     pub kld_factor: f64,
 }
 
-/// How many waits each complete one stands for, by its bin.
-pub struct Weights {
+/// How many waiting times each complete one stands for, by its bin.
+pub struct CensoringWeights {
     by_bin: BTreeMap<u32, f64>,
-    /// How many waits would outlast the longest complete one.
+    /// How many waiting times would outlast the longest complete one.
     left: f64,
-    /// The first bin of the tail, how many complete waits it holds, and the mean time that a wait there has to go.
+    /// The first bin of the tail, how many complete waiting times it holds, and the mean time that a waiting time there
+    /// has to go.
     tail_start: u32,
     tail_count: f64,
     tail_wait: f64,
 }
 
-impl Weights {
-    /// From the histograms of complete waits and of cut ones.
+impl CensoringWeights {
+    /// From the histograms of complete waiting times and of censored ones.
     pub fn new<'a>(complete: impl IntoIterator<Item = &'a Counts>, cut: impl IntoIterator<Item = &'a Counts>) -> Self {
         let mut endings: BTreeMap<u32, [f64; 2]> = BTreeMap::new();
         for (bin, count) in complete.into_iter().flat_map(Counts::iter) {
@@ -74,13 +77,13 @@ impl Weights {
         Self { by_bin, left: left.max(0.0), tail_start, tail_count, tail_wait }
     }
 
-    /// The weight of a wait, or of the nearest shorter one that occurred.
+    /// The weight of a waiting time, or of the nearest shorter one that occurred.
     pub fn at(&self, wait: f64) -> f64 {
         self.by_bin.range(..=bins::of(wait)).next_back().map_or(1.0, |(_, &weight)| weight)
     }
 
-    /// One of the histograms of complete waits, made up for the cut ones.
-    pub fn uncut(&self, waits: &Counts) -> Uncut {
+    /// One of the histograms of complete waiting times, corrected for censoring.
+    pub fn uncensored(&self, waits: &Counts) -> Uncensored {
         let longest = self.by_bin.keys().next_back().map_or(0.0, |&bin| bins::middle(bin));
         let each_of_tail = self.left / self.tail_count;
         let (mut count, mut squared_weights, mut sum, mut squares) = (0.0, 0.0, 0.0, 0.0);
@@ -95,7 +98,7 @@ impl Weights {
         }
         let mean = sum / count;
         let sd = (squares / count - mean * mean).max(0.0).sqrt();
-        Uncut { count, mean, sd, inflation: squared_weights / count, kld_factor: 1.0 }
+        Uncensored { count, mean, sd, inflation: squared_weights / count, kld_factor: 1.0 }
     }
 }
 
@@ -110,16 +113,16 @@ mod tests {
     }
 
     #[test]
-    fn a_cut_wait_is_shared_among_the_longer_ones() {
+    fn a_censored_time_is_shared_among_the_longer_ones() {
         let (early, late, cut) = (histogram(&[1.0, 3.0]), histogram(&[4.0]), histogram(&[2.0]));
-        let weights = Weights::new([&early, &late], [&cut]);
-        assert_eq!([weights.uncut(&early).count, weights.uncut(&late).count], [2.5, 1.5]);
+        let weights = CensoringWeights::new([&early, &late], [&cut]);
+        assert_eq!([weights.uncensored(&early).count, weights.uncensored(&late).count], [2.5, 1.5]);
     }
 
     #[test]
-    fn a_wait_cut_after_all_others_goes_to_the_longest() {
+    fn a_time_censored_after_all_others_goes_to_the_longest() {
         let (early, late, cut) = (histogram(&[1.0]), histogram(&[2.0]), histogram(&[8.0]));
-        let weights = Weights::new([&early, &late], [&cut]);
-        assert_eq!([weights.uncut(&early).count, weights.uncut(&late).count], [1.0, 2.0]);
+        let weights = CensoringWeights::new([&early, &late], [&cut]);
+        assert_eq!([weights.uncensored(&early).count, weights.uncensored(&late).count], [1.0, 2.0]);
     }
 }

@@ -1,6 +1,6 @@
 //! The ends of runs, which make a record of many short ones look more irreversible than it is.
 //!
-//! A window of time cuts its two ends alike, so counting each label at both ends of its pairs undoes that. A trigger
+//! A window of time censors its two ends alike, so counting each label at both ends of its pairs undoes that. A trigger
 //! does not, but leaves P(b | a) true, so the stationary state of those probabilities undoes that. The record does not
 //! tell which it is, so lower limits and the test go by whichever shows less.
 
@@ -21,7 +21,7 @@ pub fn centred(flows: &Flows) -> Vec<f64> {
 }
 
 /// The pair counts that one endless run with the counted P(b | a) would have. `chain` is that of a single run.
-pub fn settled<'a>(chain: &Chain, alphabet: &'a Alphabet) -> Option<Flows<'a>> {
+pub fn stationary<'a>(chain: &Chain, alphabet: &'a Alphabet) -> Option<Flows<'a>> {
     let visits = chain.visits.tr_mul(&DVector::from_column_slice(&chain.starts));
     let total: f64 =
         chain.links.iter().map(|link| visits[link.pair[0]] * link.count / chain.starts[link.pair[0]]).sum();
@@ -38,11 +38,11 @@ pub fn without_ends(flows: &Flows, alphabet: &Alphabet) -> [f64; 2] {
     [entropy::stationary_sigma_l(logs, counts), counts]
 }
 
-/// The time that the ends of runs cut off, over that of the complete waits, to first order.
+/// The time that the ends of runs censor, over that of the complete waiting times, to first order.
 ///
-/// Each end loses half a length-biased wait on average. The cut also hides the longest waits from the moments, so they
-/// are taken to vary at least as much as exponential ones.
-pub fn time_cut_off(chain: &Chain, runs: u64) -> f64 {
+/// Each end loses half a length-biased waiting time on average. Censoring also hides the longest waiting times from the
+/// moments, so they are taken to vary at least as much as exponential ones.
+pub fn censored_share_of_time(chain: &Chain, runs: u64) -> f64 {
     let square: f64 = chain.links.iter().map(|link| link.count * (link.mean.powi(2) + link.moments[0])).sum();
     (square / chain.pairs).max(2.0) * runs as f64 / chain.pairs
 }

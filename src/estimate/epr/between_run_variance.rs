@@ -18,29 +18,29 @@ use crate::estimate::kld::table::Divergences;
 use crate::numeric::chi_squared::chi_squared_tail;
 use crate::pairs::{BLOCK, RunSums};
 
-/// The variance of waits is also measured on blocks of them, once there are so many: that gives it to 25%.
+/// The variance of waiting times is also measured on blocks of them, once there are this number: that gives it to 25%.
 const FEWEST_BLOCKS: f64 = 50.0;
-/// Where labels have memory, counts vary more than a chain's even in runs that are alike. So many times more is let pass.
+/// Where labels have memory, counts vary more than a chain's even in runs that are alike. This factor is allowed for.
 const MEMORY_ALLOWANCE: f64 = 3.0;
 /// Memory is allowed for below this p-value.
 const SOME_MEMORY: f64 = 0.05;
 /// Runs walk both ways if their steps per event vary by this share of the mean's square: a tenth of them, turned round.
 const OPPOSED: f64 = 0.5;
-/// That scatter must also be so many times what chance gives.
+/// That variance must also be this multiple of the one within runs.
 const BEYOND_CHANCE: f64 = 4.0;
 
 /// The sums over a record's runs.
-pub struct Scatter<'a> {
+pub struct BetweenRunVariance<'a> {
     table: &'a Divergences,
     sums: &'a RunSums,
     /// The number of equal runs that would hold as much evidence.
     effective_runs: f64,
 }
 
-impl<'a> Scatter<'a> {
+impl<'a> BetweenRunVariance<'a> {
     /// None for one run, or where the sums were not kept.
     pub fn new(table: &'a Divergences) -> Option<Self> {
-        let sums = table.circumstances.as_ref()?.run_sums.as_ref().filter(|sums| sums.runs > 1)?;
+        let sums = table.recording.as_ref()?.run_sums.as_ref().filter(|sums| sums.runs > 1)?;
         Some(Self { table, sums, effective_runs: table.pairs().powi(2) / sums.pairs_squared })
     }
 
@@ -50,7 +50,7 @@ impl<'a> Scatter<'a> {
     }
 
     fn products(&self, row: usize) -> &[f64] {
-        self.table.rows[row].more.as_ref().map_or(&[], |more| &more.run_products)
+        self.table.rows[row].corrections.as_ref().map_or(&[], |corrections| &corrections.run_products)
     }
 
     /// Σ over runs (Σ weight × count)², from each row's place and weight.
@@ -59,7 +59,7 @@ impl<'a> Scatter<'a> {
         weights.iter().map(|&(a, x)| weights.iter().map(|&(b, y)| x * y * product(a, b)).sum::<f64>()).sum()
     }
 
-    /// The chance that runs of one process differ as much. `chain` is that of a single run.
+    /// The probability that runs of one process differ as much. `chain` is that of a single run.
     pub fn p_runs(&self, chain: &Chain) -> f64 {
         match self.is_detailed().then(|| self.p_pattern()).flatten() {
             Some(p_pattern) => (2.0 * p_pattern.min(self.p_speed(chain))).min(1.0),
@@ -73,7 +73,7 @@ impl<'a> Scatter<'a> {
         let found = sums.time_squared / mean.powi(2) - 2.0 * sums.pairs_by_time / mean + sums.pairs_squared;
         let mut per_wait = chain.variance(chain.links.iter().map(|link| (link.mean - 1.0, link.moments[0]))) / pairs;
         let mut blocks_df = f64::INFINITY;
-        // Shared labels correlate the waits beyond what the chain knows, but not beyond a block.
+        // Shared labels correlate the waiting times beyond what the chain knows, but not beyond a block.
         let of_blocks = sums.block_squares / (2.0 * BLOCK as f64 * sums.block_changes * mean.powi(2));
         if sums.block_changes >= FEWEST_BLOCKS && of_blocks > per_wait {
             (per_wait, blocks_df) = (of_blocks, sums.block_changes / 2.0);
@@ -84,9 +84,9 @@ impl<'a> Scatter<'a> {
             third += link.count / pairs * (m3 + 3.0 * m2 * link.mean + link.mean.powi(3));
             fourth += link.count / pairs * (m4 + 4.0 * m3 * shift + 6.0 * m2 * shift.powi(2) + shift.powi(4));
         }
-        // A run's two ends each cut a length-biased wait, whose square is a third of the waits' cube.
+        // A run's two ends each censor a length-biased waiting time, whose square is a third of the waiting times' cube.
         let expected = per_wait * pairs * (1.0 - 1.0 / self.effective_runs) + sums.runs as f64 * third / 3.0;
-        let df = 1.0 / (1.0 / self.freedom() + fourth / (2.0 * per_wait.powi(2) * pairs) + 1.0 / blocks_df);
+        let df = 1.0 / (1.0 / self.degrees_of_freedom() + fourth / (2.0 * per_wait.powi(2) * pairs) + 1.0 / blocks_df);
         chi_squared_tail(found / expected * df, df)
     }
 
@@ -109,12 +109,12 @@ impl<'a> Scatter<'a> {
         // Where a run ends is not independent of its pairs, which adds about one pair's worth to each.
         let of_ends = self.sums.runs as f64 / self.table.pairs();
         let expected = allowance * choices * (1.0 - 1.0 / self.effective_runs + of_ends);
-        let df = 1.0 / (1.0 / (choices * self.freedom()) + of_rare_pairs / (2.0 * choices.powi(2)));
+        let df = 1.0 / (1.0 / (choices * self.degrees_of_freedom()) + of_rare_pairs / (2.0 * choices.powi(2)));
         (choices > 0.0).then(|| chi_squared_tail(found / expected * df, df))
     }
 
     /// Two runs have one degree of freedom however unequal they are.
-    fn freedom(&self) -> f64 {
+    fn degrees_of_freedom(&self) -> f64 {
         (self.effective_runs - 1.0).max(1.0)
     }
 
@@ -136,9 +136,9 @@ impl<'a> Scatter<'a> {
             (per_pair.powi(2) * self.sums.pairs_squared, per_pair * self.sums.pairs_by_time)
         };
         let residuals = (squares - 2.0 * rate * by_time + rate * rate * self.sums.time_squared).max(0.0);
-        let student = StudentsT::new(0.0, 1.0, self.freedom()).expect("the freedom is 1 or more");
+        let student = StudentsT::new(0.0, 1.0, self.degrees_of_freedom()).expect("the freedom is 1 or more");
         let widening = student.inverse_cdf(0.5 + 0.5 * level) / normal_quantile(level);
-        residuals * (1.0 + 1.0 / self.freedom()) * widening.powi(2)
+        residuals * (1.0 + 1.0 / self.degrees_of_freedom()) * widening.powi(2)
     }
 
     /// Whether some runs of a record with one edge walk against the others. `chain` is that of a single run.

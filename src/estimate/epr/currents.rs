@@ -4,32 +4,35 @@
 //! traffic = events / time,    current = (n₊ − n₋) / time,    affinity = ln[P(+|+) / P(−|−)]
 //! ```
 //!
-//! The first two are sums over the record, whose variance `chain.rs` gives. The affinity is a difference of the logs of two
-//! binomial shares, one of which is often 0. Its limits are put together from theirs (Zou and Donner, Stat. Med. 27, 1693).
+//! The first two are sums over the record, whose variance `renewal_variance.rs` gives. The affinity is a difference of
+//! the logs of two binomial shares, one of which is often 0. Its limits are put together from theirs (Zou and Donner,
+//! Stat. Med. 27, 1693).
 
-use super::entropy_production::Analysis;
+use super::entropy_production::TableAnalysis;
 use super::influence_functions::{Measured, PerTime};
 use crate::estimate::confidence_interval::{Interval, normal_quantile};
 use crate::numeric::chi_squared::chi_squared_with_tail;
 
-/// Below so many successes Wilson's lower limit is too high, and Poisson's is taken (Brown, Cai and DasGupta, Stat. Sci. 16, 101).
+/// Below this number of successes Wilson's lower limit is too high, and Poisson's is taken (Brown, Cai and DasGupta,
+/// Stat. Sci. 16, 101).
 const FEW: f64 = 5.0;
 
 /// What a record's events do per unit time.
-pub struct Rates {
+pub struct EventRates {
     pub traffic: Measured,
     /// These two need exactly one visible edge.
     pub current: Option<Measured>,
     pub affinity: Option<Measured>,
 }
 
-impl Rates {
-    /// From so many `events`. Limits on the side of zero keep only the share `kept`, for the time that runs' ends cut off.
-    pub fn new(analysis: &Analysis, per_time: &PerTime, events: f64, kept: f64) -> Self {
+impl EventRates {
+    /// From this number of `events`. Limits on the side of zero keep only the share `kept`, for the time that runs'
+    /// ends censor.
+    pub fn new(analysis: &TableAnalysis, per_time: &PerTime, events: f64, kept: f64) -> Self {
         let (alphabet, z) = (&analysis.table.alphabet, normal_quantile(per_time.level));
         let se = |step: &dyn Fn(usize) -> f64| {
             let influence: Vec<_> = per_time.chain.links.iter().map(|link| [step(link.pair[0]), 0.0, 0.0]).collect();
-            // A few waits cannot show how waits vary, so a count is never taken as surer than to one event.
+            // A few waiting times cannot show how waiting times vary, so a count is never taken as surer than to one event.
             per_time.variance(&influence).max(1.0).sqrt() / per_time.duration
         };
         let (value, traffic_se) = (events / per_time.duration, se(&|_| 1.0));
@@ -47,7 +50,7 @@ impl Rates {
 }
 
 /// Its value counts a pair that was never seen once; its limits do not, and so are one-sided.
-fn affinity(analysis: &Analysis, per_time: &PerTime) -> Option<Measured> {
+fn affinity(analysis: &TableAnalysis, per_time: &PerTime) -> Option<Measured> {
     let (alphabet, counts, links) = (&analysis.table.alphabet, &analysis.counts, &per_time.chain.links);
     let value = counts.filled().affinity().filter(|_| alphabet.absent().is_empty())?;
     let forward = alphabet.only_edge()?;
@@ -55,7 +58,7 @@ fn affinity(analysis: &Analysis, per_time: &PerTime) -> Option<Measured> {
     if labels.iter().any(|&label| counts.labels[label] == 0.0) {
         return Some(Measured { value, interval: None });
     }
-    // The variance of ln P(a|a) is the sum of the squares of these influences, which the runs' scatter may raise.
+    // The variance of ln P(a|a) is the sum of the squares of these influences, which the between-run variance may raise.
     let influence = |[first, second]: [usize; 2]| {
         let repeated = if first == second { 1.0 / counts.of([first; 2]) } else { 0.0 };
         let seen = f64::from(counts.of([first; 2]) > 0.0);
@@ -99,5 +102,17 @@ impl LogShare {
             (true, false) => self.lo - other.hi,
             (true, true) => self.value - other.value - (self.value - self.lo).hypot(other.hi - other.value),
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_share_has_wilsons_limits() {
+        let share = LogShare::new(81.0, 263.0, 0.95);
+        // The roots of (81/263 − p)² = 1.96² p (1 − p) / 263.
+        assert!((share.lo.exp() - 0.2553).abs() < 1e-4 && (share.hi.exp() - 0.3662).abs() < 1e-4);
     }
 }

@@ -2,7 +2,7 @@
 //!
 //! `entropy.rs` has the formulas. The table may be the record's own, or one that is corrected for its faults.
 
-use super::between_run_variance::Scatter;
+use super::between_run_variance::BetweenRunVariance;
 use super::influence_functions::{Measured, PerTime, count_part, sequence_part, time_part};
 use super::renewal_variance::Chain;
 use super::uncertainty_relation::Currents;
@@ -13,7 +13,7 @@ use crate::estimate::hypothesis::reversibility::Test;
 use crate::estimate::kld::table::Divergences;
 use crate::numeric::chi_squared::chi_squared_tail;
 
-/// The current's variance is known well enough for a test from so many pairs of each kind on.
+/// The current's variance is known well enough for a test from this number of pairs of each kind on.
 const PAIRS_FOR_CURRENT: f64 = 10.0;
 
 /// The names are those of `docs/method.md`. What cannot be known is none.
@@ -51,7 +51,7 @@ impl Sigmas {
 }
 
 /// A table with what all its estimates share.
-pub struct Analysis<'a> {
+pub struct TableAnalysis<'a> {
     pub table: &'a Divergences,
     pub counts: Flows<'a>,
     /// The chain of a single run.
@@ -60,16 +60,16 @@ pub struct Analysis<'a> {
     in_runs: Option<Chain>,
     pub currents: Currents,
     /// The counts of one endless run with the same P(b | a), if there are several runs and those can be told.
-    settled: Option<Flows<'a>>,
+    stationary: Option<Flows<'a>>,
 }
 
-impl<'a> Analysis<'a> {
+impl<'a> TableAnalysis<'a> {
     pub fn new(table: &'a Divergences) -> Self {
         let endless = Chain::new(table, 1);
         let in_runs = (table.runs > 1).then(|| Chain::new(table, table.runs));
         let currents = Currents::new(&endless, &table.alphabet);
-        let settled = in_runs.as_ref().and_then(|_| run_ends::settled(&endless, &table.alphabet));
-        Self { table, counts: table.counts(), endless, in_runs, currents, settled }
+        let stationary = in_runs.as_ref().and_then(|_| run_ends::stationary(&endless, &table.alphabet));
+        Self { table, counts: table.counts(), endless, in_runs, currents, stationary }
     }
 
     /// The chain that is cut into the table's runs.
@@ -78,20 +78,25 @@ impl<'a> Analysis<'a> {
     }
 
     /// What turns this table's sums into rates over `duration`.
-    pub fn per_time(&'a self, duration: f64, scatter: Option<&'a Scatter<'a>>, level: f64) -> PerTime<'a> {
-        PerTime { chain: self.chain(), scatter, level, duration }
+    pub fn per_time(
+        &'a self,
+        duration: f64,
+        between_runs: Option<&'a BetweenRunVariance<'a>>,
+        level: f64,
+    ) -> PerTime<'a> {
+        PerTime { chain: self.chain(), between_runs, level, duration }
     }
 
     /// The estimates. The lower limits hold too for the counts without the terms of their ends, unless they are `one_chain`.
     pub fn sigmas(&self, per_time: &PerTime, one_chain: bool) -> Sigmas {
         let Self { table, counts, currents, .. } = self;
         let mut tur = currents.bound(&self.endless);
-        if per_time.scatter.is_some() {
+        if per_time.between_runs.is_some() {
             tur.variance = per_time.over_runs(currents.influence(&self.endless).into_iter(), tur.variance, 0.0);
         }
         // The least that the counts give for sigma_l and sigma_counts without the terms of their ends.
         let mut least = [f64::INFINITY; 2];
-        for flows in self.settled.iter().chain((!one_chain).then_some(counts)) {
+        for flows in self.stationary.iter().chain((!one_chain).then_some(counts)) {
             let without_ends = run_ends::without_ends(flows, &table.alphabet);
             least = [0, 1].map(|k| least[k].min(without_ends[k]));
             tur.allow_for(currents.bound_at(&run_ends::centred(flows)));
@@ -123,13 +128,13 @@ impl<'a> Analysis<'a> {
 
     /// That test, or the one on the settled counts if it finds less.
     pub fn test(&self, as_counted: Test) -> Test {
-        self.settled.iter().map(|flows| self.test_of(flows)).fold(as_counted, Test::weaker)
+        self.stationary.iter().map(|flows| self.test_of(flows)).fold(as_counted, Test::weaker)
     }
 
-    /// The test for a table whose waits are mostly left out, and so would only dilute what its counts show.
+    /// The test for a table whose waiting times are mostly left out, and so would only dilute what its counts show.
     pub fn test_favouring_counts(&self) -> Test {
         let of = |counts: &Flows| self.test_of(counts).either(reversibility::reversal(self.table, counts)[1]);
-        self.settled.iter().map(of).fold(of(&self.counts), Test::weaker)
+        self.stationary.iter().map(of).fold(of(&self.counts), Test::weaker)
     }
 
     fn test_of(&self, counts: &Flows) -> Test {

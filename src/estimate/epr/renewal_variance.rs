@@ -16,38 +16,38 @@ use nalgebra::{DMatrix, DVector};
 
 use crate::estimate::kld::table::Divergences;
 
-/// A single run is still cut with this chance, so that 1 − sP has an inverse.
-const LEAST_CUT: f64 = 1e-9;
+/// A single run still ends after a pair with this probability, so that 1 − sP has an inverse.
+const LEAST_ENDING: f64 = 1e-9;
 
 /// A larger matrix is inverted in halves.
 const WHOLE_SIZE: usize = 64;
 
-/// One ordered pair. Time is in units of the record's mean wait.
-pub struct Link {
+/// One ordered pair. Time is in units of the record's mean waiting time.
+pub struct ChainLink {
     pub pair: [usize; 2],
     pub count: f64,
     pub mean: f64,
-    /// The second, third and fourth central moments of its waits.
+    /// The second, third and fourth central moments of its waiting times.
     pub moments: [f64; 3],
-    /// How many times its count varies more than a plain one, where it makes up for cut-off waits.
+    /// How many times its count varies more than a plain one, where it is corrected for censoring.
     pub inflation: f64,
 }
 
 pub struct Chain {
     /// In the order of the table's rows.
-    pub links: Vec<Link>,
+    pub links: Vec<ChainLink>,
     /// How many pairs start with each label.
     pub starts: Vec<f64>,
     pub pairs: f64,
     runs: f64,
-    /// The chance that a run goes on after a pair.
+    /// The probability that a run goes on after a pair.
     pub survival: f64,
     /// The expected later visits to each label, from each.
     pub visits: DMatrix<f64>,
 }
 
 impl Chain {
-    /// The chain of a table's pairs, cut at random into so many runs.
+    /// The chain of a table's pairs, cut at random into this number of runs.
     pub fn new(table: &Divergences, runs: u64) -> Self {
         let (pairs, runs) = (table.pairs(), runs as f64);
         let mean_wait = table.duration() / pairs;
@@ -57,13 +57,13 @@ impl Chain {
         for row in &table.rows {
             let (count, sd) = (row.count, row.sd / mean_wait);
             let moments = [sd.powi(2), row.skewness * sd.powi(3), row.kurtosis * sd.powi(4)];
-            let inflation = row.uncut().map_or(1.0, |uncut| uncut.inflation);
-            links.push(Link { pair: row.pair, count, mean: row.total / count / mean_wait, moments, inflation });
+            let inflation = row.uncensored().map_or(1.0, |uncensored| uncensored.inflation);
+            links.push(ChainLink { pair: row.pair, count, mean: row.total / count / mean_wait, moments, inflation });
             starts[row.pair[0]] += count;
         }
-        let survival = (1.0 - runs / pairs).clamp(0.0, 1.0 - LEAST_CUT);
+        let survival = (1.0 - runs / pairs).clamp(0.0, 1.0 - LEAST_ENDING);
         let mut matrix = DMatrix::identity(size, size);
-        for Link { pair: [first, second], count, .. } in &links {
+        for ChainLink { pair: [first, second], count, .. } in &links {
             matrix[(*first, *second)] -= survival * count / starts[*first];
         }
         let visits = inverse(matrix);
@@ -80,7 +80,7 @@ impl Chain {
     }
 
     /// How much of a surprise a pair and its reward are to that expectation.
-    fn surprise(&self, link: &Link, reward: f64, future: &DVector<f64>) -> f64 {
+    fn surprise(&self, link: &ChainLink, reward: f64, future: &DVector<f64>) -> f64 {
         reward + self.survival * future[link.pair[1]] - future[link.pair[0]]
     }
 
@@ -139,5 +139,13 @@ mod tests {
             |row: usize, column: usize| f64::from(row == column) - ((row * 7 + column * column) % 11) as f64 / 1500.0;
         let matrix = DMatrix::from_fn(size, size, entry);
         assert!((inverse(matrix.clone()) * matrix - DMatrix::identity(size, size)).amax() < 1e-12);
+    }
+
+    #[test]
+    fn a_persistent_walk_has_its_known_variance() {
+        // Steps that repeat with the probability p have the variance p / (1 − p) each.
+        let chain = Chain::new(&Divergences::of_steps([4e6, 1e6, 1e6, 4e6]), 1);
+        let variance = chain.variance([1.0, 1.0, -1.0, -1.0].into_iter().map(|step| (step, 0.0)));
+        assert!((variance / 1e7 - 4.0).abs() < 1e-4, "{variance}");
     }
 }

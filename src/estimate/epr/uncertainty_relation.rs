@@ -5,14 +5,15 @@
 //! ```
 //!
 //! N holds the net counts of the edges that close a cycle, and C is their covariance over a time as long as the record.
-//! With time in mean waits and the current j = N / pairs, a pair a,b with the wait t adds r = step(a) − j t to the
-//! excess of a count over its mean, so C is the covariance of sums of r, which `chain.rs` gives.
+//! With time in mean waiting times and the current j = N / pairs, a pair a,b with the waiting time t adds r = step(a) −
+//! j t to the excess of a count over its mean, so C is the covariance of sums of r, which `renewal_variance.rs` gives.
 //!
 //! # Its error
 //!
 //! The derivation is ours. The weights w = C⁻¹N are optimal, so their error does not matter to first order, and they
 //! make one current whose count N and variance V are equal. So δ(2N²/V) = 4 δN − 2 δV, where V = Σ n (e² + j² m₂), e is
-//! a pair's surprise and m₂ the variance of its waits. One more pair a,b, with a wait u above its mean m, changes
+//! a pair's surprise and m₂ the variance of its waiting times. One more pair a,b, with a waiting time u above its mean
+//! m, changes
 //!
 //! - N by its reward r − j u, once the record is scaled back to its duration, which takes V (m + u) / pairs from V;
 //! - V directly by (e − j u)²;
@@ -20,7 +21,7 @@
 //! - V through j, by −2 Σ n [(e + h) m − j m₂] for each unit of j.
 //!
 //! The last is proportional to δN, and turns its factor 4 into the `gain` below. The sum is a polynomial in u, whose mean
-//! and variance follow from the waits' first four moments.
+//! and variance follow from the waiting times' first four moments.
 
 use nalgebra::{DMatrix, DVector, Dyn, LU};
 
@@ -129,9 +130,9 @@ impl Currents {
     }
 }
 
-/// The long-time covariance of the `net` counts of these edges: Σ n e eᵀ over the pairs, and the waits' own part.
+/// The long-time covariance of the `net` counts of these edges: Σ n e eᵀ over the pairs, and the waiting times' own part.
 ///
-/// A pair's surprises are e = [step(a) − g(a)] + s g(b) − j m, in the terms of `chain.rs`. So the sum needs
+/// A pair's surprises are e = [step(a) − g(a)] + s g(b) − j m, in the terms of `renewal_variance.rs`. So the sum needs
 /// only products of matrices over the labels, and not one term for each pair and each two edges.
 fn covariance(chain: &Chain, alphabet: &Alphabet, edges: &[usize], net: &DVector<f64>) -> DMatrix<f64> {
     let (size, currents) = (chain.starts.len(), net / chain.pairs);
@@ -177,4 +178,30 @@ fn cycle_edges(chain: &Chain, alphabet: &Alphabet) -> Vec<usize> {
     edges.sort_by(|a, b| traffic(b).total_cmp(&traffic(a)));
     edges.retain(|&edge| !sources.join(edge, alphabet.reverse[edge]));
     edges
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::estimate::kld::table::Divergences;
+
+    fn bound_of(counts: [f64; 4]) -> Statistic {
+        let table = Divergences::of_steps(counts);
+        let chain = Chain::new(&table, 1);
+        Currents::new(&chain, &table.alphabet).bound(&chain)
+    }
+
+    #[test]
+    fn a_poisson_walk_has_its_known_bound() {
+        // The net count is (0.8 − 0.2) n, and its variance n.
+        let bound = bound_of([64e5, 16e5, 16e5, 4e5]);
+        assert!((bound.value / 1e7 - 2.0 * 0.36).abs() < 1e-5, "{bound:?}");
+    }
+
+    #[test]
+    fn a_poisson_clock_has_the_error_of_its_fano_factor() {
+        // The bound is 2 n mean² / variance. For exponential times, n and that ratio have the relative variances 1/n and 4/n.
+        let bound = bound_of([1e8, 1.0, 1.0, 1.0]);
+        assert!((bound.variance / 1e8 - 4.0 * 5.0).abs() < 1e-3, "{bound:?}");
+    }
 }

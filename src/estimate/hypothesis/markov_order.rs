@@ -12,8 +12,9 @@ use crate::labels::Labels;
 use crate::numeric::chi_squared::{chi_squared_tail, x_log};
 use crate::pairs::{Summary, Waits};
 
-/// A run's ends drop the triples with long waits, which looks like memory. With a share f of the triples at an end, √G rises
-/// by a multiple of f √pairs. That multiple was at most 0.11 on six networks; about twice as much is let pass.
+/// A run's ends drop the triples with long waiting times, which looks like memory. With a share f of the triples at an
+/// end, √G rises by a multiple of f √pairs. That multiple was at most 0.11 on six networks; about twice as much is let
+/// pass.
 const FROM_ENDS: f64 = 0.2;
 
 /// The test's p-value, unless the pairs do not follow on from each other.
@@ -40,8 +41,8 @@ fn statistic(summary: &Summary, labels: &Labels) -> Option<(f64, f64)> {
     by_name.iter().enumerate().for_each(|(rank, &label)| ranks[label] = rank);
     let (mut chi2, mut df) = (0.0, 0.0);
     for pairs in summary.sorted(labels).chunk_by(|(a, _), (b, _)| a[0] == b[0]) {
-        let (statistic, freedom) = around_one_label(pairs, &ranks);
-        (chi2, df) = (chi2 + statistic, df + freedom);
+        let (statistic, degrees_of_freedom) = around_one_label(pairs, &ranks);
+        (chi2, df) = (chi2 + statistic, df + degrees_of_freedom);
     }
     Some((chi2, df))
 }
@@ -102,7 +103,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn the_mean_statistic_is_exact_for_small_tables_and_tends_to_the_freedom() {
+    fn the_mean_statistic_is_exact_for_small_tables_and_tends_to_the_degrees_of_freedom() {
         // Of the tables with margins 2, 2, one in three is diagonal, with the statistic 8 ln 2. The others give 0.
         assert!((mean_statistic([vec![2.0; 2], vec![2.0; 2]], 4.0) - 8.0 * 2f64.ln() / 3.0).abs() < 1e-12);
         assert!((mean_statistic([vec![1e6, 60.0], vec![500_030.0; 2]], 1_000_060.0) - 1.0).abs() < 0.02);

@@ -2,7 +2,7 @@
 //!
 //! A pair and its reverse expect the mean of their two counts. Each event is in two pairs, so the same statistic of the
 //! single labels is subtracted, as for any Markov chain (Anderson and Goodman, Ann. Math. Statist. 28, 89). The χ² of the
-//! waits is added. The degrees of freedom are G's exact mean, which small counts raise.
+//! waiting times is added. The degrees of freedom are G's exact mean, which small counts raise.
 
 use statrs::distribution::{Binomial, Discrete};
 
@@ -21,11 +21,11 @@ fn imbalance(count: f64, other: f64) -> f64 {
     2.0 * x_log(count, 0.5 * (count + other))
 }
 
-/// The freedom that the pair counts have to differ from their reverses'.
+/// The degrees of freedom in which the pair counts can differ from their reverses'.
 ///
 /// Each couple of a pair and its reverse has one. A run leaves an edge as often as it comes to it, which takes
 /// one away for each edge but the first of a connected set, less so the shorter the runs are.
-pub fn count_freedom(table: &Divergences, counts: &Flows) -> f64 {
+pub fn degrees_of_freedom_of_counts(table: &Divergences, counts: &Flows) -> f64 {
     let alphabet = &table.alphabet;
     let mut edges = Partition::new(alphabet.names.len());
     alphabet.reverse.iter().enumerate().for_each(|(label, &reverse)| _ = edges.join(label, reverse));
@@ -75,7 +75,8 @@ impl Test {
         Self { p: (self.p / share).min(1.0), ..self }
     }
 
-    /// The lower limit λ on how far the χ²'s mean exceeds its freedom. It is positive just where the test rejects.
+    /// The lower limit λ on how far the χ²'s mean exceeds its degrees of freedom. It is positive just where the test
+    /// rejects.
     ///
     /// A non-central χ² is taken as a scaled central one with the same two moments (Patnaik, Biometrika 36, 202).
     pub fn least_excess(self, level: f64) -> f64 {
@@ -88,7 +89,7 @@ impl Test {
     }
 }
 
-/// Tests whether the record and its time reverse have one distribution, in counts and waits; and in counts alone.
+/// Tests whether the record and its time reverse have one distribution, in counts and waiting times; and in counts alone.
 pub fn reversal(table: &Divergences, counts: &Flows) -> [Test; 2] {
     let labels = centred(counts);
     let mut chi2: f64 = counts.iter().map(|(pair, count)| imbalance(count, counts.of_reverse(pair))).sum();
@@ -98,9 +99,10 @@ pub fn reversal(table: &Divergences, counts: &Flows) -> [Test; 2] {
         .map(|(&count, &reverse)| imbalance(count, labels[reverse]))
         .sum::<f64>();
     let excesses: Vec<f64> = (0..LARGE as u32).map(|total| small_count_excess(f64::from(total))).collect();
-    let mut df = count_freedom(table, counts)
+    let mut df = degrees_of_freedom_of_counts(table, counts)
         + couples(table, counts).filter_map(|total| excesses.get(total.round() as usize)).sum::<f64>();
-    let of_counts = Test { p: chi_squared_tail(chi2, df), df };
+    // Without a cycle, only the ends of runs leave a fraction of a degree of freedom, and the counts alone test nothing.
+    let of_counts = Test { p: if df < 0.5 { 1.0 } else { chi_squared_tail(chi2, df) }, df };
     for evidence in table.rows.iter().filter_map(|row| row.kld.as_ref()?.evidence) {
         chi2 += 0.5 * evidence.chi2;
         df += 0.5 * evidence.chi2_df;
@@ -114,4 +116,28 @@ pub fn of_waiting_times(table: &Divergences) -> Test {
     // A pair and its reverse hold the same statistic.
     let [chi2, df] = evidence.fold([0.0; 2], |[chi2, df], each| [chi2 + 0.5 * each.chi2, df + 0.5 * each.chi2_df]);
     Test { p: chi_squared_tail(chi2, df), df }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn one_cycle_gives_the_likelihood_ratio_of_its_two_markov_chains() {
+        let table = Divergences::of_steps([560.0, 300.0, 300.0, 440.0]);
+        let [_, test] = reversal(&table, &table.counts());
+        // The reversible chain repeats either step with the one probability 1000 / 1600.
+        let terms = [(560.0, 860.0, 0.625), (300.0, 860.0, 0.375), (300.0, 740.0, 0.375), (440.0, 740.0, 0.625)];
+        let statistic: f64 = terms.iter().map(|&(count, all, share)| 2.0 * x_log(count, all * share)).sum();
+        assert!(test.df == 1.0 && (test.p / chi_squared_tail(statistic, 1.0) - 1.0).abs() < 1e-9);
+    }
+
+    #[test]
+    fn the_excess_is_positive_just_where_the_test_rejects() {
+        let excess = |p| Test { p, df: 2.0 }.least_excess(0.95);
+        assert!(excess(0.051) == 0.0 && excess(0.049) > 0.0);
+        // For one degree of freedom, √χ² is normal about √λ.
+        let large = Test { p: chi_squared_tail(400.0, 1.0), df: 1.0 }.least_excess(0.95);
+        assert!((large.sqrt() - (20.0 - 1.645)).abs() < 0.03, "{large}");
+    }
 }

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use crate::pairs::{Counts, bins};
 
 /// When part of a sample lies so far outside the other's range that the divergence has no upper limit: the least share,
-/// and the log of the greatest chance of it between equal densities. A large share needs less proof than a small one,
+/// and the log of the greatest probability of it between equal densities. A large share needs less proof than a small one,
 /// which any thin tail has in a long record.
 const BEYOND_RANGE: [(f64, f64); 2] = [(0.05, -20.0), (0.15, -7.0)];
 
@@ -32,19 +32,19 @@ impl Bin {
 /// Bins in increasing order.
 pub struct Binned {
     pub bins: Vec<Bin>,
-    /// Whether the values are waits, whose natural scale is the logarithmic one.
+    /// Whether the values are waiting times, whose natural scale is the logarithmic one.
     pub waits: bool,
 }
 
 impl Binned {
-    /// Two histograms of waits, in bins at least `resolution` wide.
+    /// Two histograms of waiting times, in bins at least `resolution` wide.
     pub fn of_waits(samples: [&Counts; 2], resolution: f64) -> Self {
         let mut joined: BTreeMap<u32, [f64; 2]> = BTreeMap::new();
         for (side, sample) in samples.iter().enumerate() {
             sample.iter().for_each(|(bin, count)| joined.entry(bin).or_default()[side] = count as f64);
         }
         let mut merged: Vec<Bin> = Vec::new();
-        // The first bin starts at zero, and each later one at the first wait that it holds.
+        // The first bin starts at zero, and each later one at the first waiting time that it holds.
         let mut end = resolution;
         for (key, counts) in joined {
             let bin = Bin { value: bins::middle(key), counts };
@@ -92,7 +92,7 @@ impl Binned {
         let share = sizes[side] / (sizes[0] + sizes[1]);
         let is_evident = BEYOND_RANGE
             .iter()
-            .any(|&(part, log_chance)| outside > part * sizes[side] && outside * share.ln() < log_chance);
+            .any(|&(part, log_probability)| outside > part * sizes[side] && outside * share.ln() < log_probability);
         // Half a value is left inside, so that the divergence that this implies stays finite.
         is_evident.then(|| (outside / sizes[side]).min(1.0 - 0.5 / sizes[side]))
     }

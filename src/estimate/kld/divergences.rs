@@ -9,24 +9,24 @@ use rayon::prelude::*;
 use super::binned::Binned;
 use super::evidence::Divergence;
 use super::log_ratio;
-use super::method::{Estimated, Method, Samples};
-use super::table::{Circumstances, Divergences, More, PairRow, Watched};
+use super::method::{Estimated, Method, TwoSamples};
+use super::table::{Corrections, Divergences, Observation, PairRow, Recording};
 use crate::estimate::artefacts::ladder::Ladder;
-use crate::estimate::artefacts::tails;
-use crate::estimate::artefacts::time_scale::Blind;
-use crate::estimate::censoring::aalen_johansen::{Uncut, Weights};
+use crate::estimate::artefacts::tails::Tails;
+use crate::estimate::artefacts::time_scale::{Blind, unresolved_time};
+use crate::estimate::censoring::aalen_johansen::{CensoringWeights, Uncensored};
 use crate::estimate::finding::Finding;
 use crate::estimate::hypothesis::markov_order;
-use crate::labels::Labels;
-use crate::labels::{Alphabet, Reverses};
-use crate::pairs::{RunSums, Summary, Waits, bins};
+use crate::labels::{Alphabet, Labels, Reverses};
+use crate::pairs::{NumberedPairs, RunSums, Summary, Waits, bins};
 
 /// Pérez-Cruz is off by about the share of ties, so fewer than this do no harm.
 const TOO_MANY_TIES: f64 = 1e-3;
-/// Waits are narrow if there are so many and their spread over their mean lies in this range. Below it they are a clock's.
+/// Waiting times are narrow if there are at least this number, and their spread over their mean lies in this range.
+/// Below it they are a clock's.
 const NARROW: (f64, std::ops::Range<f64>) = (20.0, 1e-6..0.02);
-/// In a table of more rows than this, a couple with fewer waits than that is given no divergence. So few show nothing,
-/// and hundreds of thousands of such fits would take all the time.
+/// In a table of more rows than this, a couple with fewer waiting times than that is given no divergence. So few show
+/// nothing, and hundreds of thousands of such fits would take all the time.
 const SPARSE: (usize, u64) = (20_000, 12);
 
 /// How to estimate.
@@ -69,40 +69,6 @@ pub fn alternated(
     compare(summary, labels, reverses, settings, |alphabet, [a, b]| (alphabet.reverse[a] == b).then_some([b, a]))
 }
 
-/// A summary's pairs, with its labels numbered as in the alphabet.
-struct Numbered<'a> {
-    summary: &'a Summary,
-    /// The summary's number of each label that occurs.
-    in_summary: Vec<usize>,
-    alphabet: Alphabet,
-    /// In the order of their names.
-    pairs: Vec<([usize; 2], &'a Waits)>,
-}
-
-impl<'a> Numbered<'a> {
-    fn new(summary: &'a Summary, labels: &Labels, reverses: &Reverses) -> Result<Self> {
-        let mut pairs = summary.sorted(labels);
-        let mut occurs = vec![false; labels.count()];
-        pairs.iter().flat_map(|(pair, _)| *pair).for_each(|label| occurs[label] = true);
-        let mut in_summary: Vec<usize> = (0..labels.count()).filter(|&label| occurs[label]).collect();
-        in_summary.sort_by_key(|&label| labels.name(label));
-        let mut in_alphabet = vec![0; labels.count()];
-        in_summary.iter().enumerate().for_each(|(place, &label)| in_alphabet[label] = place);
-        pairs.iter_mut().for_each(|(pair, _)| *pair = pair.map(|label| in_alphabet[label]));
-        let alphabet = reverses.alphabet(&in_summary.iter().map(|&label| labels.name(label)).collect::<Vec<_>>())?;
-        Ok(Self { summary, in_summary, alphabet, pairs })
-    }
-
-    fn waits(&self, [first, second]: [usize; 2]) -> Option<&'a Waits> {
-        self.summary.get(*self.in_summary.get(first)?, *self.in_summary.get(second)?)
-    }
-
-    /// The pairs that start with one label, for each label that starts any.
-    fn by_first(&self) -> impl Iterator<Item = &[([usize; 2], &'a Waits)]> {
-        self.pairs.chunk_by(|(a, _), (b, _)| a[0] == b[0])
-    }
-}
-
 fn compare(
     summary: &Summary,
     labels: &Labels,
@@ -110,7 +76,7 @@ fn compare(
     settings: Settings,
     partner: fn(&Alphabet, [usize; 2]) -> Option<[usize; 2]>,
 ) -> Result<(Divergences, Vec<Finding>)> {
-    let numbered = Numbered::new(summary, labels, reverses)?;
+    let numbered = NumberedPairs::new(summary, labels, reverses)?;
     let (blind, p_memory) = rayon::join(
         || Blind::new(summary, labels, reverses, settings.dead_time),
         || markov_order::p_memory(summary, labels),
@@ -118,11 +84,16 @@ fn compare(
 
     let mut rows: Vec<PairRow> = numbered.pairs.par_iter().map(|&(pair, waits)| row(pair, waits)).collect();
     count_last(&mut rows, &numbered);
-    let watched = summary.has_all_ends().then(|| make_up_for_ends(&mut rows, &numbered));
+    let observation = summary.has_all_ends().then(|| correct_for_censoring(&mut rows, &numbered));
     let run_sums = Some(summary.run_sums()).filter(|sums| sums.runs == summary.runs);
     let run_sums = run_sums.map(|sums| share_out(sums, &mut rows, &numbered));
     rows.retain(|row| partner(&numbered.alphabet, row.pair).is_some());
-    let ties = fit_couples(&mut rows, &numbered, partner, settings, blind);
+    let tails = match blind {
+        Some(blind) => Some(Tails::behind(blind)),
+        None if settings.dead_time.is_none() => unresolved_time(summary, labels).map(Tails::beyond),
+        None => None,
+    };
+    let ties = fit_couples(&mut rows, &numbered, partner, settings, tails);
 
     let mut findings = Vec::from_iter(too_many_ties(ties));
     let is_narrow = |row: &PairRow| row.count >= NARROW.0 && NARROW.1.contains(&(row.sd * row.count / row.total));
@@ -130,17 +101,17 @@ fn compare(
         findings.push(Finding::NarrowWaits);
     }
     let ladder = summary.ladder().map(|losses| Arc::new(Ladder::new(&losses)));
-    let circumstances = Some(Circumstances { blind, ladder, run_sums, watched });
+    let recording = Some(Recording { blind, ladder, run_sums, observation });
     let (alphabet, method) = (numbered.alphabet, settings.method);
-    Ok((Divergences { alphabet, rows, runs: summary.runs, p_memory, method, circumstances }, findings))
+    Ok((Divergences { alphabet, rows, runs: summary.runs, p_memory, method, recording }, findings))
 }
 
-fn more(row: &mut PairRow) -> &mut More {
-    Arc::make_mut(row.more.get_or_insert_default())
+fn corrections(row: &mut PairRow) -> &mut Corrections {
+    Arc::make_mut(row.corrections.get_or_insert_default())
 }
 
 /// A pair ends a run wherever no pair follows it. Pairs that do not follow on from each other leave that unknown.
-fn count_last(rows: &mut [PairRow], numbered: &Numbered) {
+fn count_last(rows: &mut [PairRow], numbered: &NumberedPairs) {
     if numbered.summary.unchained {
         return;
     }
@@ -162,29 +133,29 @@ fn count_last(rows: &mut [PairRow], numbered: &Numbered) {
     }
 }
 
-fn make_up_for_ends(rows: &mut [PairRow], numbered: &Numbered) -> Watched {
+fn correct_for_censoring(rows: &mut [PairRow], numbered: &NumberedPairs) -> Observation {
     let ends = &numbered.summary.ends;
     let mut each_row = rows.iter_mut();
     for pairs in numbered.by_first() {
         let cut = ends.cut.get(&numbered.in_summary[pairs[0].0[0]]);
-        let weights = Weights::new(pairs.iter().map(|(_, waits)| &waits.bins), cut);
+        let weights = CensoringWeights::new(pairs.iter().map(|(_, waits)| &waits.bins), cut);
         for ((_, waits), row) in pairs.iter().zip(&mut each_row) {
-            more(row).uncut = Some(weights.uncut(&waits.bins));
+            corrections(row).uncensored = Some(weights.uncensored(&waits.bins));
         }
     }
     let last_events: u64 = ends.cut.values().map(|cut| cut.total()).sum();
     let time = rows.iter().map(|row| row.total).sum::<f64>() + ends.time;
-    Watched { events: (numbered.summary.pairs + last_events) as f64, time }
+    Observation { events: (numbered.summary.pairs + last_events) as f64, time }
 }
 
 /// Gives each row its sums over the runs, and returns those of the runs' totals.
-fn share_out(sums: RunSums, rows: &mut [PairRow], numbered: &Numbered) -> RunSums {
+fn share_out(sums: RunSums, rows: &mut [PairRow], numbered: &NumberedPairs) -> RunSums {
     if sums.runs > 1 && sums.detailed_runs == sums.runs {
         let pairs: Vec<[usize; 2]> = rows.iter().map(|row| row.pair.map(|label| numbered.in_summary[label])).collect();
         for (place, row) in rows.iter_mut().enumerate() {
             let by_time = sums.count_by_time.get(&pairs[place]).copied().unwrap_or(0.0);
             let by_count = pairs[..=place].iter().map(|&other| sums.product(pairs[place], other));
-            more(row).run_products = [by_time].into_iter().chain(by_count).collect();
+            corrections(row).run_products = [by_time].into_iter().chain(by_count).collect();
         }
     }
     RunSums { detailed_runs: 0, count_by_time: BTreeMap::new(), count_by_count: BTreeMap::new(), ..sums }
@@ -193,10 +164,10 @@ fn share_out(sums: RunSums, rows: &mut [PairRow], numbered: &Numbered) -> RunSum
 /// Gives each row whose partner occurs its divergence, and returns the largest share of harmful ties.
 fn fit_couples(
     rows: &mut [PairRow],
-    numbered: &Numbered,
+    numbered: &NumberedPairs,
     partner: fn(&Alphabet, [usize; 2]) -> Option<[usize; 2]>,
     settings: Settings,
-    blind: Option<Blind>,
+    tails: Option<Tails>,
 ) -> f64 {
     let (zero, is_sparse) = (Arc::new(Divergence::ZERO), rows.len() > SPARSE.0);
     let mut couples = Vec::new();
@@ -209,27 +180,28 @@ fn fit_couples(
             couples.push([row.pair, other]);
         }
     }
-    // The ends of runs cut all waits alike, so one curve of weights serves every couple.
+    // The ends of runs censor all waiting times alike, so one curve of weights serves every couple.
     let summary = numbered.summary;
     let all_waits = numbered.pairs.iter().map(|(_, waits)| &waits.bins);
-    let weights = summary.has_all_ends().then(|| Weights::new(all_waits, summary.ends.cut.values()));
+    let weights = summary.has_all_ends().then(|| CensoringWeights::new(all_waits, summary.ends.cut.values()));
     let fit = |couple: &[[usize; 2]; 2]| {
         let waits = couple.map(|pair| numbered.waits(pair).expect("both occur"));
         let histograms = waits.map(|waits| &waits.bins);
         let binned = Binned::of_waits(histograms, settings.resolution);
         let compared = estimate(&binned, waits.map(|waits| &waits.samples[..]), settings, weights.as_ref());
-        (compared, blind.map(|blind| tails::divergences(blind, histograms, settings.resolution, settings.level)))
+        (compared, tails.and_then(|tails| tails.divergences(histograms, settings.resolution, settings.level)))
     };
     let fits: Vec<_> = couples.par_iter().map(fit).collect();
-    for (couple, (compared, believed)) in couples.iter().zip(&fits) {
+    for (couple, (compared, of_tails)) in couples.iter().zip(&fits) {
         for (side, pair) in couple.iter().enumerate() {
             let row = &mut rows[rows.partition_point(|row| row.pair < *pair)];
             row.kld = Some(Arc::new(compared.divergences[side]));
-            if let Some(believed) = believed {
-                more(row).believed = Some(believed[side]);
+            if let Some(of_tails) = of_tails {
+                corrections(row).of_tails = Some(of_tails[side]);
             }
-            if let Some(uncut) = row.uncut() {
-                more(row).uncut = Some(Uncut { kld_factor: compared.uncut_factors[side], ..uncut });
+            if let Some(uncensored) = row.uncensored() {
+                corrections(row).uncensored =
+                    Some(Uncensored { kld_factor: compared.censoring_factors[side], ..uncensored });
             }
         }
     }
@@ -250,21 +222,21 @@ fn too_many_ties(share: f64) -> Option<Finding> {
 
 struct Compared {
     divergences: [Divergence; 2],
-    /// By how much making up for cut-off waits changes each.
-    uncut_factors: [f64; 2],
+    /// By how much the correction for censoring changes each.
+    censoring_factors: [f64; 2],
     harmful_ties: f64,
 }
 
 /// Every method keeps the default one's test.
-fn estimate(binned: &Binned, values: [&[f64]; 2], settings: Settings, weights: Option<&Weights>) -> Compared {
-    let (mut fitted, uncut_factors) = log_ratio::estimate(binned, settings.level, weights);
+fn estimate(binned: &Binned, values: [&[f64]; 2], settings: Settings, weights: Option<&CensoringWeights>) -> Compared {
+    let (mut fitted, censoring_factors) = log_ratio::estimate(binned, settings.level, weights);
     let Estimated { divergences, harmful_ties } =
-        (settings.method.estimate)(&Samples { binned, values, fitted: &fitted });
+        (settings.method.estimate)(&TwoSamples { binned, values, fitted: &fitted });
     for (divergence, value) in fitted.iter_mut().zip(divergences) {
         divergence.value = value;
         divergence.interval = divergence.interval.filter(|_| settings.method.has_intervals);
     }
-    Compared { divergences: fitted, uncut_factors, harmful_ties }
+    Compared { divergences: fitted, censoring_factors, harmful_ties }
 }
 
 fn row(pair: [usize; 2], waits: &Waits) -> PairRow {
@@ -274,10 +246,10 @@ fn row(pair: [usize; 2], waits: &Waits) -> PairRow {
     };
     let centre = mean(&|wait| wait);
     let width = mean(&|wait| (wait - centre).powi(2)).sqrt();
-    // Waits that all lie in one bin are given the least skewness and kurtosis, 0 and 1.
+    // Waiting times that all lie in one bin are given the least skewness and kurtosis, 0 and 1.
     let shape = |power| {
         if width > 1e-9 * centre { mean(&|wait| ((wait - centre) / width).powi(power)) } else { f64::from(power - 3) }
     };
     let (total, sd) = (waits.total, (waits.squares / count).sqrt());
-    PairRow { pair, count, last: 0.0, total, sd, skewness: shape(3), kurtosis: shape(4), kld: None, more: None }
+    PairRow { pair, count, last: 0.0, total, sd, skewness: shape(3), kurtosis: shape(4), kld: None, corrections: None }
 }

@@ -24,7 +24,7 @@ impl Divergence {
             rich: factor * evidence.rich,
             rich_bias: factor * evidence.rich_bias,
             rich_pull: factor * evidence.rich_pull,
-            // A share of the waits has that share of the variance; a weight above 1 multiplies every influence.
+            // A share of the waiting times has that share of the variance; a weight above 1 multiplies every influence.
             influence_variance: factor * factor.max(1.0) * evidence.influence_variance,
             ..evidence
         });
@@ -59,9 +59,9 @@ pub struct Evidence {
     pub rich_terms: f64,
     /// How far the penalty and the fit's smoothness may have pulled that estimate down.
     pub rich_pull: f64,
-    /// The variance of one wait's influence on count × divergence, summed over the pair and its reverse.
+    /// The variance of one waiting time's influence on count × divergence, summed over the pair and its reverse.
     pub influence_variance: f64,
-    /// The correlation of that influence with the wait.
+    /// The correlation of that influence with the waiting time.
     pub influence_correlation: f64,
     /// A χ² statistic of equal densities, the same for a pair and its reverse.
     pub chi2: f64,

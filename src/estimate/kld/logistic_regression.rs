@@ -21,11 +21,11 @@ const SMALL_SAMPLE_RIDGE: f64 = 4.0;
 const FADING_SIZE: f64 = 40.0;
 /// Newton's method needs about five steps. The limit only ends a search that rounding keeps alive.
 const MOST_STEPS: usize = 100;
-/// A step that must be halved so often is below the coefficients' own rounding.
+/// After this number of halvings, a step is below the coefficients' own rounding.
 const MOST_HALVINGS: i32 = 30;
 /// A gain in deviance that no printed digit depends on.
 const NO_GAIN: f64 = 1e-12;
-/// A step that promises less is taken unchecked: the gain is below the rounding of a long record's deviance.
+/// A step with a smaller predicted gain is taken unchecked: the gain is below the rounding of a long record's deviance.
 const UNCHECKED_GAIN: f64 = 1e-3;
 
 /// The penalty on each degree's squared coefficient, none on the constant.
@@ -41,7 +41,7 @@ fn ridges(sizes: [f64; 2], degree: usize) -> DVector<f64> {
 
 /// A fitted log-odds of the first sample against the second.
 #[derive(Clone)]
-pub struct Fit {
+pub struct LogisticFit {
     /// The polynomials at each bin, one column for each degree from 0.
     basis: DMatrix<f64>,
     coefficients: DVector<f64>,
@@ -55,7 +55,7 @@ pub struct Fit {
 }
 
 /// Two counts of a penalised fit's terms. Where the densities are equal, they are the means of two statistics.
-pub struct Freedom {
+pub struct DegreesOfFreedom {
     /// Of the gain in deviance: the trace of the matrix by which the penalty shrinks the coefficients.
     pub in_deviance: f64,
     /// Of the fitted divergence, in units of (1/n + 1/m) / 2: the trace of that matrix's square.
@@ -69,7 +69,7 @@ pub fn shares(log_odds: f64) -> [f64; 2] {
     if log_odds > 0.0 { [high, low] } else { [low, high] }
 }
 
-impl Fit {
+impl LogisticFit {
     /// Fits a polynomial in `places`, which lie in [−1, 1], by damped Newton steps from a fit of lower degree.
     pub fn new(bins: &[Bin], places: &[f64], degree: usize, start: Option<&Self>) -> Self {
         let sizes = [0, 1].map(|side| bins.iter().map(|bin| bin.counts[side]).sum::<f64>());
@@ -137,12 +137,12 @@ impl Fit {
     }
 
     /// How many terms are free in effect, the constant left out.
-    pub fn freedom(&self) -> Freedom {
+    pub fn degrees_of_freedom(&self) -> DegreesOfFreedom {
         let degree = self.degree();
         let entry =
             |i: usize, k: usize| f64::from(i == k) - self.covariance[(i, k)] * (self.ridges[i] * self.ridges[k]).sqrt();
         let shrinkage = DMatrix::from_fn(degree, degree, |i, k| entry(i + 1, k + 1));
-        Freedom { in_deviance: shrinkage.trace().max(0.0), in_divergence: shrinkage.norm_squared() }
+        DegreesOfFreedom { in_deviance: shrinkage.trace().max(0.0), in_divergence: shrinkage.norm_squared() }
     }
 
     /// How a statistic with these derivatives by the log-odds moves with a residual at each bin.
@@ -176,4 +176,19 @@ fn legendre(places: &[f64], degree: usize) -> DMatrix<f64> {
         row.iter_mut().zip(legendre::centred(place)).for_each(|(entry, value)| *entry = value);
     }
     basis
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_quadratic_log_odds_is_recovered() {
+        let places: Vec<f64> = (-10..=10).map(|step| f64::from(step) / 10.0).collect();
+        let truth = |x: f64| 0.3 - x + 2.0 * x * x;
+        let bin = |&value: &f64| Bin { value, counts: shares(truth(value)).map(|share| 1e8 * share) };
+        let fit = LogisticFit::new(&places.iter().map(bin).collect::<Vec<_>>(), &places, 3, None);
+        assert!(places.iter().zip(&fit.log_odds).all(|(&x, found)| (found - truth(x)).abs() < 1e-6));
+        assert!((fit.degrees_of_freedom().in_deviance - 3.0).abs() < 1e-6);
+    }
 }

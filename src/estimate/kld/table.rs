@@ -7,7 +7,7 @@ use super::method::Method;
 use crate::entropy::Flows;
 use crate::estimate::artefacts::ladder::Ladder;
 use crate::estimate::artefacts::time_scale::Blind;
-use crate::estimate::censoring::aalen_johansen::Uncut;
+use crate::estimate::censoring::aalen_johansen::Uncensored;
 use crate::labels::{Alphabet, arrow};
 use crate::pairs::RunSums;
 
@@ -23,7 +23,7 @@ pub struct PairRow {
     pub count: f64,
     /// How many runs end with it.
     pub last: f64,
-    /// The sum of its waits.
+    /// The sum of its waiting times.
     pub total: f64,
     /// Their standard deviation, about their own mean and over their own number.
     pub sd: f64,
@@ -31,26 +31,26 @@ pub struct PairRow {
     pub skewness: f64,
     /// Their kurtosis, 3 for a normal distribution.
     pub kurtosis: f64,
-    /// Their divergence from the waits of the pair that they are compared with, if that occurred.
+    /// Their divergence from the waiting times of the pair that they are compared with, if that occurred.
     pub kld: Option<Arc<Divergence>>,
     /// What only an imperfect record, or one of several runs, has.
-    pub more: Option<Arc<More>>,
+    pub corrections: Option<Arc<Corrections>>,
 }
 
-/// What a pair's row holds beyond that of one perfect run.
+/// What corrects a pair's row for a detector, for censoring, and for runs that differ.
 #[derive(Clone, Default, PartialEq)]
-pub struct More {
-    /// The part of the divergence that a blind detector does not explain.
-    pub believed: Option<Divergence>,
-    /// The waits with those made up for that the ends of runs cut off.
-    pub uncut: Option<Uncut>,
+pub struct Corrections {
+    /// The part of the divergence that a detector does not explain, whether the record shows one or only leaves it open.
+    pub of_tails: Option<Divergence>,
+    /// The waiting times, corrected for right censoring.
+    pub uncensored: Option<Uncensored>,
     /// The sums over runs of its count times the run's duration, and then times the count of each row up to its own.
     pub run_products: Vec<f64>,
 }
 
-/// How long the runs were watched, where their ends are known.
+/// The observation time, where their ends are known.
 #[derive(Clone, Copy, PartialEq)]
-pub struct Watched {
+pub struct Observation {
     /// The number of events.
     pub events: f64,
     /// The time from each run's start to its end, summed.
@@ -59,7 +59,7 @@ pub struct Watched {
 
 /// How a record was taken, as far as it shows.
 #[derive(Clone, Default, PartialEq)]
-pub struct Circumstances {
+pub struct Recording {
     /// Its detector's blindness, if there is a sign of any.
     pub blind: Option<Blind>,
     /// Its changes of level behind each dead time, if it is a record of levels and came in no older file.
@@ -67,7 +67,7 @@ pub struct Circumstances {
     /// The sums of its runs' totals, unless a summary of version 1 left some out.
     pub run_sums: Option<RunSums>,
     /// Its length, if every run has its end.
-    pub watched: Option<Watched>,
+    pub observation: Option<Observation>,
 }
 
 /// The pairs of one group.
@@ -84,13 +84,19 @@ pub struct Divergences {
     /// The estimator used.
     pub method: &'static Method,
     /// None in a stored table of version 1.
-    pub circumstances: Option<Circumstances>,
+    pub recording: Option<Recording>,
 }
 
 impl PairRow {
-    /// Its waits with the cut ones made up for, where the ends of runs are known.
-    pub fn uncut(&self) -> Option<Uncut> {
-        self.more.as_ref()?.uncut
+    /// The divergence of its long waiting times, or else the whole one.
+    pub fn kld_of_tails(&self) -> Option<Arc<Divergence>> {
+        let of_tails = self.corrections.as_ref().and_then(|corrections| corrections.of_tails);
+        of_tails.map(Arc::new).or_else(|| self.kld.clone())
+    }
+
+    /// Its waiting times corrected for censoring, where the ends of runs are known.
+    pub fn uncensored(&self) -> Option<Uncensored> {
+        self.corrections.as_ref()?.uncensored
     }
 }
 
@@ -112,7 +118,7 @@ impl Divergences {
         self.rows.iter().map(|row| row.count).sum()
     }
 
-    /// The sum of their waits.
+    /// The sum of their waiting times.
     pub fn duration(&self) -> f64 {
         self.rows.iter().map(|row| row.total).sum()
     }
@@ -131,12 +137,12 @@ impl Divergences {
 
     /// Its detector's blindness, if there is a sign of any.
     pub fn blind(&self) -> Option<Blind> {
-        self.circumstances.as_ref()?.blind
+        self.recording.as_ref()?.blind
     }
 
     /// Its ladder of dead times, if it has one.
     pub fn ladder(&self) -> Option<&Arc<Ladder>> {
-        self.circumstances.as_ref()?.ladder.as_ref()
+        self.recording.as_ref()?.ladder.as_ref()
     }
 
     /// Whether every pair enters a named level and leaves it.
@@ -146,34 +152,57 @@ impl Divergences {
         self.rows.iter().all(|row| is_dwell(row.pair))
     }
 
-    /// How long the runs were watched, if that is known.
-    pub fn watched(&self) -> Option<Watched> {
-        self.circumstances.as_ref()?.watched
+    /// The observation time, if that is known.
+    pub fn observation(&self) -> Option<Observation> {
+        self.recording.as_ref()?.observation
     }
 
     /// The same record with other rows.
     pub fn with_rows(&self, rows: Vec<PairRow>) -> Self {
-        Self { rows, alphabet: self.alphabet.clone(), circumstances: self.circumstances.clone(), ..*self }
+        Self { rows, alphabet: self.alphabet.clone(), recording: self.recording.clone(), ..*self }
     }
 
     /// The table of runs that never end, if the ends are known. It has a pair for each event.
-    pub fn uncut(&self) -> Option<Self> {
-        let made_up = |row: &PairRow| {
-            let uncut = row.uncut()?;
-            let scaled = |kld: &Divergence| kld.scaled(uncut.kld_factor);
-            let more =
-                row.more.as_deref().map(|more| More { believed: more.believed.as_ref().map(scaled), ..more.clone() });
+    pub fn uncensored(&self) -> Option<Self> {
+        let corrected = |row: &PairRow| {
+            let uncensored = row.uncensored()?;
+            let scaled = |kld: &Divergence| kld.scaled(uncensored.kld_factor);
+            let corrections = row.corrections.as_deref().map(|corrections| Corrections {
+                of_tails: corrections.of_tails.as_ref().map(scaled),
+                ..corrections.clone()
+            });
             Some(PairRow {
-                count: uncut.count,
-                last: row.last * uncut.count / row.count,
-                total: uncut.count * uncut.mean,
-                sd: uncut.sd,
+                count: uncensored.count,
+                last: row.last * uncensored.count / row.count,
+                total: uncensored.count * uncensored.mean,
+                sd: uncensored.sd,
                 kld: row.kld.as_deref().map(scaled).map(Arc::new),
-                more: more.map(Arc::new),
+                corrections: corrections.map(Arc::new),
                 ..*row
             })
         };
-        self.watched()?;
-        Some(self.with_rows(self.rows.iter().map(made_up).collect::<Option<_>>()?))
+        self.observation()?;
+        Some(self.with_rows(self.rows.iter().map(corrected).collect::<Option<_>>()?))
+    }
+}
+
+#[cfg(test)]
+impl Divergences {
+    /// One run of `+` and `-`, from the counts of `+,+`, `+,-`, `-,+` and `-,-`. Each waiting time is exponential, with mean 1.
+    pub fn of_steps(counts: [f64; 4]) -> Self {
+        let alphabet = crate::labels::Reverses::default().alphabet(&["+", "-"]).unwrap();
+        let row = |(place, count): (usize, f64)| PairRow {
+            pair: [place / 2, place % 2],
+            count,
+            last: 0.0,
+            total: count,
+            sd: 1.0,
+            skewness: 2.0,
+            kurtosis: 9.0,
+            kld: None,
+            corrections: None,
+        };
+        let rows = counts.into_iter().enumerate().map(row).collect();
+        Self { alphabet, rows, runs: 1, p_memory: None, method: Method::DEFAULT, recording: None }
     }
 }

@@ -1,13 +1,13 @@
 //! The two scales on which the log-ratio is a polynomial. Each puts a bin at a place in [−1, 1].
 //!
 //! By rank, every stretch of the scale holds as many values, which suits samples that overlap. The blend is the mean of
-//! the rank and of the value (its logarithm, for waits), and also resolves tails and gaps.
+//! the rank and of the value (its logarithm, for waiting times), and also resolves tails and gaps.
 
 use super::binned::{Bin, Binned};
 
 /// Bins closer than this on the blend, which spans 2, are fitted as one. The highest degree, 32, still has six to a term.
 const FINEST: f64 = 0.01;
-/// So many values at each end are outliers, which must not take up the whole scale of the blend.
+/// The number of values at each end that count as outliers, which must not take up the whole scale of the blend.
 const OUTLIERS: f64 = 10.0;
 /// Their least share, so that the scale stops growing with a long record, and their greatest, for a tiny one.
 const OUTLYING_SHARE: [f64; 2] = [1e-4, 0.1];
@@ -37,7 +37,7 @@ fn places(bins: &[Bin], waits: bool) -> [Vec<f64>; 2] {
         below += bin.pooled();
         ranks.push((2.0 * below - bin.pooled()) / total - 1.0);
     }
-    // A wait of zero has no logarithm, and stands at half the least of the others.
+    // A waiting time of zero has no logarithm, and stands at half the least of the others.
     let least = bins.iter().map(|bin| bin.value).find(|&value| value > 0.0).unwrap_or(1.0);
     let scaled = |bin: &Bin| if waits { bin.value.max(0.5 * least).ln() } else { bin.value };
     let inner = 1.0 - 2.0 * (OUTLIERS / total).clamp(OUTLYING_SHARE[0], OUTLYING_SHARE[1]);

@@ -13,7 +13,10 @@ const LEAST_FRAMES: f64 = 2.0;
 #[derive(Clone, Copy, Default)]
 pub struct Asked {
     pub dead_time: bool,
+    /// Whether `--ladder` is given, or a flag that excludes it.
     pub ladder: bool,
+    /// Whether the input is a table of divergences, whose dead time only `itt-kld` can change.
+    pub of_divergences: bool,
 }
 
 /// A fit that builds its own scheme, through a detector with this blind time and perhaps these frames.
@@ -50,9 +53,22 @@ pub fn of_estimate(estimate: &Estimate, asked: Asked) -> impl Iterator<Item = Wa
                 Some(command) => format!("a kinetic scheme can: pipe the events through `{command}`"),
                 None => "a third level or repeated steps are needed".to_owned(),
             }),
+            Finding::Unresolved => warning.remedy(format_args!("record more events; or {}", if_ideal(asked))),
+            Finding::Triggered => warning.remedy(remedy_for_ends(estimate)),
             _ => warning,
         }
     })
+}
+
+/// What to do about runs that end otherwise than they begin. Only a record of levels can have a dark one.
+pub fn remedy_for_ends(estimate: &Estimate) -> String {
+    let dark = if estimate.is_of_levels { ", or a dark last level (`itt-events --gap LEVEL`)" } else { "" };
+    format!("leave out the start of each run (`itt-events --window START:`){dark}")
+}
+
+fn if_ideal(asked: Asked) -> String {
+    let tool = if asked.of_divergences { "itt-kld " } else { "" };
+    format!("if you know that the record is ideal, give `{tool}--dead-time 0`")
 }
 
 fn blind(estimate: &Estimate, asked: Asked, is_doubtful: bool, ignores_currents: bool) -> Warning {
@@ -84,7 +100,7 @@ fn blind(estimate: &Estimate, asked: Asked, is_doubtful: bool, ignores_currents:
         steps.push("a ladder of dead times would judge it better, but needs up to 32 levels, and the events themselves or a summary of version 3".to_owned());
     }
     if !asked.dead_time && estimate.blind.is_some_and(|blind| blind.frame.is_none()) {
-        steps.push("if you know that the record is ideal, give `--dead-time 0`".to_owned());
+        steps.push(if_ideal(asked));
     }
     steps.extend(
         fit_for(estimate).map(|command| format!("for a fit through the detector, pipe the events through `{command}`")),
@@ -133,11 +149,19 @@ pub fn worded(finding: &Finding) -> Warning {
         ))
         .remedy(format_args!("if it is no state of the system, end the runs there: `itt-events {}`", flag("--gap", level))),
         Finding::Blind { .. } => Warning::new("the detector seems blind to short waiting times"),
+        Finding::Unresolved => Warning::new(
+            "all the evidence lies in the shortest dwells, and this record is too short or too noisy to tell whether a \
+             filter shaped them, so quote none of the sigma_* columns",
+        ),
+        Finding::OneWayJumps { labels } => Warning::new(format_args!(
+            "the reverse of {labels} never occurs, which leaves sigma_visible empty. A detector can make such jumps, and \
+             the verdict allows for that"
+        )),
         Finding::RunsDiffer { p } => Warning::new(format_args!(
             "the runs differ from each other more than chance allows (p_runs = {p:.1e}). The estimates are averages over \
              them, and the intervals count runs and not events, so more runs help more than longer ones"
         ))
-        .remedy("`--by run` shows each"),
+        .remedy("`--by run` shows each, given the events"),
         Finding::OpposedRuns => Warning::new(
             "some runs seem to walk in the opposite direction to the others, so their currents cancel and the estimates are too low",
         )
@@ -150,8 +174,7 @@ pub fn worded(finding: &Finding) -> Warning {
         Finding::Triggered => Warning::new(
             "the runs begin differently from how they end, as after a trigger, so the record is not stationary. \
              That alone could explain how it differs from its time reverse",
-        )
-        .remedy("leave out the start of each run (`itt-events --window START:`), or a last level that is an artefact (`itt-events --gap LEVEL`)"),
+        ),
         Finding::TwoLevels => Warning::new(
             "the record only goes back and forth between two alternating levels, so every pair is its own reverse. \
              Such a record cannot show dissipation by this method, however large it is",
@@ -161,7 +184,7 @@ pub fn worded(finding: &Finding) -> Warning {
 }
 
 /// A flag with a value that may look like a flag itself, as the level `-1` does.
-fn flag(name: &str, value: &str) -> String {
+pub fn flag(name: &str, value: &str) -> String {
     format!("{name}{}{}", if value.starts_with('-') { '=' } else { ' ' }, shell_word(value))
 }
 

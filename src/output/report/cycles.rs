@@ -2,7 +2,9 @@
 
 use super::words::chance;
 use crate::cycles::{Affinity, EdgeProofs, Finding, Limits, Proofs};
+use crate::labels::arrow;
 use crate::output::findings::cycles::fit_for;
+use crate::output::findings::estimate::flag;
 use crate::output::order::by_conditions;
 use crate::table::cell::{listed, quoted};
 use crate::table::{Record, rounded};
@@ -19,7 +21,7 @@ pub fn of_proofs(results: &[(Record, Proofs)], level: f64, unit: &str) -> String
         let why_empty = proofs.findings.iter().find(|finding| finding.voids_limits());
         let (repeated, others): (Vec<_>, Vec<_>) = proofs.edges.iter().partition(|edge| edge.repeats > 0);
         paragraphs.extend(repeated.into_iter().map(|edge| of_edge(edge, why_empty, level, unit)));
-        paragraphs.extend((!others.is_empty()).then(|| without_repeats(&others)));
+        paragraphs.extend((!others.is_empty()).then(|| without_repeats(&others, proofs.edges.len())));
         paragraphs.push(of_states(proofs.states_lo));
         paragraphs.extend(
             fit_for(proofs)
@@ -43,13 +45,20 @@ fn of_states(states_lo: Option<u64>) -> String {
     }
 }
 
-fn without_repeats(edges: &[&EdgeProofs]) -> String {
-    format!(
+/// `edges` have no repeats, out of `all` that are visible.
+fn without_repeats(edges: &[&EdgeProofs], all: usize) -> String {
+    let text = format!(
         "No event of {} was followed by the same again, nor was its reverse, so no cycle shows there. There may be none, \
-         or it may be too rare, or hidden behind shared labels. One that passes other visible edges shows once those are \
-         left out, as by itt-events --visible A:B.",
+         or it may be too rare, or hidden behind shared labels.",
         listed(edges.iter().map(|edge| edge.labels[0].as_str()))
-    )
+    );
+    match arrow(&edges[0].labels[0]).filter(|_| all > 1) {
+        Some((from, _, to)) => format!(
+            "{text} One that passes other visible edges shows once those are left out, as by\n\n    itt-events {}",
+            flag("--visible", &format!("{from}:{to}"))
+        ),
+        None => text,
+    }
 }
 
 fn of_edge(edge: &EdgeProofs, why_empty: Option<&Finding>, level: f64, unit: &str) -> String {
@@ -108,7 +117,7 @@ fn of_limits(Limits { max_lo, min_hi, p_one_cycle }: Limits, level: f64) -> Stri
     let number = if p_one_cycle < 1.0 - level {
         format!("There are several cycles, of different affinities ({p}).")
     } else {
-        format!("The waits show no second cycle ({p}), which does not prove that there is none.")
+        format!("The waiting times show no second cycle ({p}), which does not prove that there is none.")
     };
     let limits_cross = max_lo > min_hi;
     let direction = match (forward, backward) {

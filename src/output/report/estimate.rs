@@ -6,7 +6,7 @@ use super::words::chance;
 use crate::entropy::efficiency;
 use crate::estimate::{Bound, Doubt, Estimate, Measured, Verdict};
 use crate::output::columns::{self, Quantity, meaning};
-use crate::output::findings::estimate::fit_for;
+use crate::output::findings::estimate::{fit_for, remedy_for_ends};
 use crate::output::order::by_conditions;
 use crate::pairs::ladder::rung_of;
 use crate::table::{Format, Frame, Record, Value, aligned, rounded};
@@ -132,12 +132,17 @@ fn headline(Judged { estimate, work, .. }: Judged, terms: Terms) -> String {
             p_is(estimate.p_verdict),
             to_a_fit("A fit can allow for the detector.", estimate)
         ),
+        (Some(Verdict::Doubtful(Doubt::Unresolved)), _) => format!(
+            "Doubtful: the record differs from its time reverse ({p}), but only in dwells so short\n\
+             that an unnoticed filter could have shaped them ({} for the rest). The bound is 0.",
+            p_is(estimate.p_verdict)
+        ),
         (Some(Verdict::Doubtful(Doubt::Ends)), _) => format!(
             "Doubtful: the runs end otherwise than they begin, and that could explain how the\n\
              record differs from its time reverse ({} for the rest). The bound is 0.\n\
-             Leave out a dark last level with itt-events --gap LEVEL, or a triggered start with\n\
-             itt-events --window START:.",
-            p_is(estimate.p_verdict)
+             To check, {}.",
+            p_is(estimate.p_verdict),
+            remedy_for_ends(estimate).replace(", ", ",\n")
         ),
         (Some(Verdict::CannotShow), _) => format!(
             "This record cannot show dissipation: it only alternates between two levels.{}",
@@ -174,7 +179,7 @@ fn detected(estimate: &Estimate, bound: Bound, work: Option<f64>, terms: Terms) 
     if estimate.p_verdict > WEAK_EVIDENCE {
         text += "\nThe evidence is weak: a longer record would settle it.";
     }
-    if estimate.has_memory() {
+    if estimate.has_memory() && estimate.blind.is_none() {
         text += "\nThe record has memory, so sigma_visible and sigma_tur may be no bounds.";
     }
     text
@@ -196,13 +201,17 @@ fn full(row: Judged, terms: Terms) -> String {
 /// How the evidence changes from the record as it stands to the dead times that the verdict rests on.
 fn dead_times(estimate: &Estimate, terms: Terms) -> Option<String> {
     let ladder = estimate.ladder.as_ref().filter(|_| estimate.verdict != Some(Verdict::CannotShow))?;
-    let [shortest, longest] = estimate.blind?.dead_times?;
+    let blind = estimate.blind?;
+    let [shortest, longest] = blind.dead_times?;
     let mut times = vec![0.0, shortest, longest];
     times.dedup();
-    let mut lines = [vec![format!("dead time, {}", terms.unit())], vec!["p-value of no current".to_owned()]];
+    let titles = [&format!("dead time, {}", terms.unit()), "p-value of no current", "  beyond what a filter leaves"];
+    let mut lines = titles.map(|title| vec![title.to_owned()]);
     for time in times {
+        let rung = ladder.rung(rung_of(time));
         lines[0].push(rounded(time, 2));
-        lines[1].push(chance(ladder.rung(rung_of(time)).test().p));
+        lines[1].push(chance(rung.test().p));
+        lines[2].push(if time >= shortest { chance(rung.discounted(blind.altered).test().p) } else { String::new() });
     }
     Some(aligned(&lines))
 }

@@ -2,7 +2,8 @@
 
 use crate::entropy::efficiency;
 use crate::estimate::artefacts::ladder::Rung;
-use crate::estimate::{Estimate, Measured, with_errors};
+use crate::estimate::confidence_interval::Interval;
+use crate::estimate::{Estimate, Measured};
 use crate::table::Record;
 
 /// The row of the result. `work` is that of a forward step, and `unit` that of the times.
@@ -52,6 +53,14 @@ pub fn ladder(estimate: &Estimate, level: f64, unit: Option<&str>) -> Option<Vec
             .with("unit", unit)
     };
     Some(estimate.ladder.as_ref()?.rungs(judged).iter().map(row).collect())
+}
+
+/// Adds the cells `NAME_se`, `NAME_lo` and `NAME_hi` to a row.
+pub fn with_errors(record: Record, name: &str, interval: Option<Interval>) -> Record {
+    record
+        .with(format!("{name}_se"), interval.map(|interval| interval.se))
+        .with(format!("{name}_lo"), interval.map(|interval| interval.lo))
+        .with(format!("{name}_hi"), interval.map(|interval| interval.hi))
 }
 
 fn with_values(record: Record, named: &[(&'static str, Option<Measured>)]) -> Record {

@@ -5,3 +5,4 @@ pub mod comparison;
 pub mod cycles;
 pub mod estimate;
 pub mod fit;
+pub mod pairs;

@@ -5,7 +5,8 @@ use anyhow::{Result, bail};
 use super::bins::{histogram, needs_log_bins};
 use super::sheet::Sheet;
 use crate::events::Catalog;
-use crate::pairs::{self, Summary};
+use crate::output::tables::pairs::histogram_rows;
+use crate::pairs::Summary;
 use crate::plot::request::Request;
 use crate::table::{Frame, Record};
 
@@ -39,9 +40,7 @@ pub fn histograms(name: &str, groups: &[(Record, &Summary)], catalog: &Catalog, 
     for (conditions, summary) in groups {
         let mut histogram = histogram(summary, labels, log_bins);
         histogram.retain(is_needed);
-        frame
-            .0
-            .extend(pairs::histogram_rows(&histogram, summary, catalog).into_iter().map(|row| conditions.before(row)));
+        frame.0.extend(histogram_rows(&histogram, summary, catalog).into_iter().map(|row| conditions.before(row)));
     }
     Ok(Sheet::of_frame(name, &frame))
 }

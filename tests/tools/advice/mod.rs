@@ -13,6 +13,7 @@ mod events;
 mod fit;
 mod models;
 mod wording;
+mod verdict;
 
 use crate::support::{Outcome, Shell};
 

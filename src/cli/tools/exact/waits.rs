@@ -11,7 +11,7 @@ use crate::cli::flags::values::{self, Grid};
 use crate::cli::usage::usage;
 use crate::exact::missed_events::Resolution;
 use crate::exact::{self, Distribution, ExactWaits, Ring, Steady, representable};
-use crate::pairs::named;
+use crate::output::tables::pairs::named;
 use crate::table::{Record, rounded};
 
 #[derive(Args)]

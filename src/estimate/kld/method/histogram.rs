@@ -2,7 +2,7 @@
 //!
 //! It is the biased one of the last figure of Harunari, Dutta, Polettini and Roldán (arXiv:2203.07427).
 
-use super::{Estimated, Method, Samples};
+use super::{Estimated, Method, TwoSamples};
 
 pub const METHOD: Method = Method {
     name: "histogram",
@@ -12,7 +12,7 @@ pub const METHOD: Method = Method {
     estimate,
 };
 
-fn estimate(&Samples { binned, .. }: &Samples) -> Estimated {
+fn estimate(&TwoSamples { binned, .. }: &TwoSamples) -> Estimated {
     let sizes = binned.sizes();
     // The Rice rule.
     let bin_count = (2.0 * (sizes[0] + sizes[1]).cbrt()).ceil();

@@ -16,20 +16,20 @@ methods!(ratio, perez_cruz, histogram);
 
 /// An estimator of the divergence between two samples.
 pub struct Method {
-    /// Its name, for `--method` and in stored divergences.
+    /// Its name, as users give it and as it stands in stored divergences.
     pub name: &'static str,
     /// A line for the help.
     pub about: &'static str,
-    /// Whether it reads every single wait, and not their bins. It then cannot work from a summary.
+    /// Whether it reads every single waiting time, and not their bins. It then cannot work from a summary.
     pub needs_waits: bool,
     /// Whether the intervals of the default estimator hold for its values.
     pub has_intervals: bool,
     /// The estimator itself.
-    pub estimate: fn(&Samples) -> Estimated,
+    pub estimate: fn(&TwoSamples) -> Estimated,
 }
 
 /// The two samples to compare.
-pub struct Samples<'a> {
+pub struct TwoSamples<'a> {
     /// Their counts in shared bins.
     pub binned: &'a Binned,
     /// Their values; empty unless the method `needs_waits`.

@@ -6,12 +6,12 @@
 //!
 //! over the n values of the first sample, where P and Q are the two empirical CDFs, interpolated linearly.
 
-use super::{Estimated, Method, Samples};
+use super::{Estimated, Method, TwoSamples};
 use crate::estimate::kld::binned::Binned;
 
 pub const METHOD: Method = Method {
     name: "perez-cruz",
-    about: "The paper's spacing estimator; needs untied waits, and keeps all of them in memory",
+    about: "The paper's spacing estimator; needs untied waiting times, and keeps all of them in memory",
     needs_waits: true,
     has_intervals: false,
     estimate,
@@ -23,12 +23,12 @@ const LUMP: f64 = 0.1;
 const ENOUGH_FOR_LUMPS: f64 = 100.0;
 
 /// A jump of an empirical CDF.
-struct Jump {
+struct CdfJump {
     value: f64,
     mass: f64,
 }
 
-fn estimate(&Samples { binned, values, .. }: &Samples) -> Estimated {
+fn estimate(&TwoSamples { binned, values, .. }: &TwoSamples) -> Estimated {
     let cdfs = values.map(jumps);
     let distinct = (cdfs[0].len() + cdfs[1].len()) as f64;
     let tied = 1.0 - distinct / (values[0].len() + values[1].len()) as f64;
@@ -38,7 +38,7 @@ fn estimate(&Samples { binned, values, .. }: &Samples) -> Estimated {
     if high == low {
         return Estimated { divergences: [0.0; 2], harmful_ties };
     }
-    let span = Span { low, high, margin: (high - low) / distinct };
+    let span = CommonRange { low, high, margin: (high - low) / distinct };
     let divergences = [0, 1].map(|side| {
         let (p, q) = (&cdfs[side], &cdfs[1 - side]);
         let mut sum = 0.0;
@@ -51,11 +51,11 @@ fn estimate(&Samples { binned, values, .. }: &Samples) -> Estimated {
     Estimated { divergences, harmful_ties }
 }
 
-fn jumps(sample: &[f64]) -> Vec<Jump> {
+fn jumps(sample: &[f64]) -> Vec<CdfJump> {
     let mut sorted = sample.to_vec();
     sorted.sort_unstable_by(f64::total_cmp);
     let size = sorted.len() as f64;
-    sorted.chunk_by(|a, b| a == b).map(|equal| Jump { value: equal[0], mass: equal.len() as f64 / size }).collect()
+    sorted.chunk_by(|a, b| a == b).map(|equal| CdfJump { value: equal[0], mass: equal.len() as f64 / size }).collect()
 }
 
 /// Stamps that were subtracted in floating point hide their ties behind rounding, but not from the bins.
@@ -66,15 +66,15 @@ fn hidden_ties(binned: &Binned) -> f64 {
 }
 
 /// The range of both samples. Both CDFs start and end one mean spacing, the margin, outside it.
-struct Span {
+struct CommonRange {
     low: f64,
     high: f64,
     margin: f64,
 }
 
-impl Span {
+impl CommonRange {
     /// The slope of an interpolated CDF just before its jump number `at`.
-    fn slope(&self, cdf: &[Jump], at: usize) -> f64 {
+    fn slope(&self, cdf: &[CdfJump], at: usize) -> f64 {
         let (left, left_mass) = match at.checked_sub(1) {
             Some(before) => (cdf[before].value - self.low, cdf[before].mass),
             None => (-self.margin, 0.0),

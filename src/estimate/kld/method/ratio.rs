@@ -1,6 +1,6 @@
-//! The default estimator: the mean of a fitted log-ratio. `estimate/ratio.rs` makes the fit, as every method needs it.
+//! The default estimator: the mean of a fitted log-ratio. `kld/log_ratio.rs` makes the fit, as every method needs it.
 
-use super::{Estimated, Method, Samples};
+use super::{Estimated, Method, TwoSamples};
 
 pub const METHOD: Method = Method {
     name: "ratio",
@@ -10,6 +10,6 @@ pub const METHOD: Method = Method {
     estimate,
 };
 
-fn estimate(samples: &Samples) -> Estimated {
+fn estimate(samples: &TwoSamples) -> Estimated {
     Estimated { divergences: samples.fitted.map(|fitted| fitted.value), harmful_ties: 0.0 }
 }

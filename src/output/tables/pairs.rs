@@ -1,8 +1,7 @@
 //! The tables of pairs' statistics and histograms.
 
-use super::histogram::Histogram;
-use super::summary::Summary;
 use crate::events::Catalog;
+use crate::pairs::{Histogram, Summary};
 use crate::table::Record;
 
 /// The cells that name a pair.
@@ -10,7 +9,7 @@ pub fn named([first, second]: [&str; 2]) -> Record {
     Record::default().with("first", first).with("second", second)
 }
 
-/// A row for each pair: its count, its probability P(b | a), the share of its first label, and its waits' moments.
+/// A row for each pair: its count, its probability P(b | a), the share of its first label, and its waiting times' moments.
 pub fn statistics(summary: &Summary, catalog: &Catalog) -> Vec<Record> {
     let mut rows = Vec::new();
     for same_first in summary.sorted(&catalog.labels).chunk_by(|(a, _), (b, _)| a[0] == b[0]) {
