@@ -45,6 +45,13 @@ impl<'a> Flows<'a> {
         self.pairs.iter().copied()
     }
 
+    /// Each label's count, as the mean of the pairs that start and that end with it.
+    pub fn centred_labels(&self) -> Vec<f64> {
+        let mut labels = vec![0.0; self.labels.len()];
+        self.iter().for_each(|(pair, count)| pair.iter().for_each(|&label| labels[label] += 0.5 * count));
+        labels
+    }
+
     /// The pairs whose reverse never occurs.
     pub fn unseen(&self) -> impl Iterator<Item = [usize; 2]> {
         self.iter().map(|(pair, _)| pair).filter(|&pair| self.of_reverse(pair) == 0.0)

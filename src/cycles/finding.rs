@@ -3,8 +3,8 @@
 /// A caution about what one record proves.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Finding {
-    /// The detector loses or moves the waiting times below this one.
-    Blind { time: f64 },
+    /// The detector loses or moves the waiting times below this one, as the record shows or the user has stated.
+    Blind { time: f64, is_stated: bool },
     /// Dwell times set in as steeply as through this number of states, which a filter could have made them do.
     SteepDwells { states: u64 },
     /// The labels are no Markov chain. The ends of short runs may be the cause.

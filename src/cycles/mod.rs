@@ -18,8 +18,8 @@ pub use edge::{Affinity, EdgeProofs};
 pub use finding::Finding;
 
 use crate::diagnostic::Obstacle;
+use crate::estimate::aalen_johansen::CensoringWeights;
 use crate::estimate::blind_time;
-use crate::estimate::censoring::aalen_johansen::CensoringWeights;
 use crate::estimate::hypothesis::markov_order::p_memory;
 use crate::labels::{Labels, Reverses, arrow};
 use crate::pairs::{Counts, NumberedPairs, Summary};
@@ -67,7 +67,7 @@ impl Proofs {
                 blindness::time_of_losses(found, &alternated(&pairs), shortest_bin(&pairs))
             }
         };
-        findings.extend(blind.map(|time| Finding::Blind { time }));
+        findings.extend(blind.map(|time| Finding::Blind { time, is_stated: stated.is_some() }));
         match p_memory(summary, labels) {
             Some(p) if p < MEMORY_LEVEL && blind.is_none() => findings.push(Finding::Memory { short_runs }),
             None if blind.is_none() => findings.push(Finding::Untested),

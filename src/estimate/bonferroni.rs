@@ -2,7 +2,7 @@
 //! together (Bonferroni) are pointed out.
 
 use super::result::Estimate;
-use super::verdict::Verdict;
+use super::verdict::judgement::Verdict;
 
 /// With fewer results, a reader sees for themselves how many were tried.
 const MANY: usize = 10;

@@ -33,6 +33,15 @@ impl Interval {
     }
 }
 
+/// An estimate, per unit time where it is a rate.
+#[derive(Clone, Copy)]
+pub struct Measured {
+    /// Its value.
+    pub value: f64,
+    /// Its errors, where they can be given honestly.
+    pub interval: Option<Interval>,
+}
+
 /// An estimate and what is known of its errors.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Statistic {

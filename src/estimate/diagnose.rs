@@ -1,17 +1,15 @@
 //! Which findings a record gets. Each should name the real cause, so a cause that is found silences its own symptoms.
 
-use super::artefacts::correction::are_pair_counts_used;
-use super::artefacts::dark_levels::ImpliedLevels;
 use super::epr::between_run_variance::BetweenRunVariance;
 use super::epr::entropy_production::{Sigmas, TableAnalysis};
-use super::finding::Finding;
-use super::kld::table::Divergences;
-use super::verdict::{Doubt, Verdict};
+use super::finding::{Finding, WARNING_LEVEL};
+use super::table::Divergences;
+use super::verdict::correction::are_pair_counts_used;
+use super::verdict::dark_levels::ImpliedLevels;
+use super::verdict::judgement::{Doubt, Verdict};
 use crate::labels::arrow;
 use crate::table::cell::listed;
 
-/// A warning needs stronger evidence than a test's usual 5%, or every twentieth sound record would get it.
-pub(super) const WARNING_LEVEL: f64 = 0.01;
 /// With fewer events than this in a run, the ends of runs can look like memory.
 const SHORT_RUN: f64 = 30.0;
 /// A one-way label is a stray if it makes up no more than this share of the events, and occurs no more often than that.

@@ -1,5 +1,8 @@
 //! Reasons not to take an estimate at face value. `output/findings/estimate.rs` words them.
 
+/// A warning needs stronger evidence than a test's usual 5%, or every twentieth sound record would get it.
+pub const WARNING_LEVEL: f64 = 0.01;
+
 /// A caution about an estimate.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Finding {

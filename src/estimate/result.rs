@@ -7,19 +7,19 @@ use std::sync::Arc;
 
 use anyhow::{Result, bail};
 
-use super::artefacts::correction::corrected;
-use super::artefacts::dark_levels::ImpliedLevels;
 use super::artefacts::ladder::Ladder;
 use super::artefacts::time_scale::Blind;
-use super::bound::{Bound, Candidates};
-use super::censoring::run_ends;
-use super::diagnose::{self, Diagnosis, WARNING_LEVEL};
+use super::diagnose::{self, Diagnosis};
 use super::epr::between_run_variance::BetweenRunVariance;
 use super::epr::currents::EventRates;
 use super::epr::entropy_production::{Sigmas, TableAnalysis};
-use super::finding::Finding;
-use super::kld::table::Divergences;
-use super::verdict::{Judgement, Verdict};
+use super::epr::run_ends;
+use super::finding::{Finding, WARNING_LEVEL};
+use super::table::Divergences;
+use super::verdict::bound::{Bound, Candidates};
+use super::verdict::correction::corrected;
+use super::verdict::dark_levels::ImpliedLevels;
+use super::verdict::judgement::{Judgement, Verdict};
 
 /// Runs are the sampling unit below this `p_runs`. A false rejection only widens the intervals.
 const RUNS_DIFFER: f64 = 0.05;

@@ -6,12 +6,12 @@ use std::sync::Arc;
 use anyhow::{Context, Result, bail};
 
 use crate::estimate::Method;
+use crate::estimate::aalen_johansen::Uncensored;
 use crate::estimate::artefacts::ladder::Ladder;
 use crate::estimate::artefacts::time_scale::Blind;
-use crate::estimate::censoring::aalen_johansen::Uncensored;
 use crate::estimate::confidence_interval::Interval;
 use crate::estimate::kld::evidence::{Divergence, Evidence};
-use crate::estimate::kld::table::{Corrections, Divergences, Observation, PairRow, Recording};
+use crate::estimate::table::{Corrections, Divergences, Observation, PairRow, Recording};
 use crate::events::Catalog;
 use crate::labels::{Alphabet, Reverses};
 use crate::output::tables::estimate::with_errors;

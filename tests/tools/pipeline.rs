@@ -85,7 +85,7 @@ fn damaged_summaries_and_divergences_are_refused() {
     shell.ok("itt-sim ring --events 2000 --seed 1 > e; itt-pairs --summary e > s; itt-kld e > d");
     shell.refuses("sed '$d' s | itt-epr", 1, &["cut off"]);
     shell.refuses("sed 20d s | itt-epr", 1, &["checksum"]);
-    shell.refuses("sed '2s/2$/3/' s | itt-epr", 1, &["version 3"]);
+    shell.refuses("sed '2s/3$/4/' s | itt-epr", 1, &["version 4"]);
     shell.refuses("sed '$d' d | itt-epr", 1, &["cut off"]);
     shell.refuses("cut -d, -f1-5 d | itt-epr", 1, &["lack the column"]);
     shell.refuses("sed '2s/\\([0-9]\\),[^,]*/\\1,/' d | itt-epr", 1, &["line 2", "`kld` is empty"]);

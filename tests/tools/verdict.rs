@@ -166,7 +166,10 @@ fn a_stray_jump_is_named_with_a_remedy_that_works() {
     levels.remove(401);
     levels.iter().enumerate().for_each(|(row, level)| dwells += &format!("{level},{}\n", 1 + row * 7 % 11));
     let shell = Shell::new();
-    let outcome = shell.with("dwells.csv", dwells).ok("itt-events -q dwells.csv | itt-epr");
+    // Whole dwell times are a detector's frames, and hiding a jump would break the ladder that judges those.
+    let framed = shell.with("dwells.csv", dwells).ok("itt-events -q dwells.csv | itt-epr").stderr;
+    assert!(framed.contains("the reverse of `0>2` never occurs") && !framed.contains("--visible"), "{framed}");
+    let outcome = shell.ok("itt-events -q dwells.csv | itt-epr --dead-time 0");
     let command = remedy(&outcome.stderr, "itt-events --visible");
     assert!(!shell.row(&format!("{command} dwells.csv | itt-epr")).text("sigma_visible").is_empty());
 }

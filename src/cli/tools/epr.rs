@@ -64,6 +64,7 @@ impl Run for Epr {
             dead_time: job.settings.dead_time.is_some(),
             ladder: self.ladder || self.convergence || self.work.is_some(),
             of_divergences,
+            report: self.style.format(output) == Format::Table && !self.ladder && groups.len() <= report::FULL_REPORTS,
         };
         let mut rows = Vec::new();
         for (conditions, estimates) in &groups {

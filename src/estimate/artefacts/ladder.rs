@@ -16,17 +16,17 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use nalgebra::{DMatrix, DVector};
 
-use super::correction::discounted;
+use super::false_current::discounted;
 use super::time_scale::FEW_LEVELS;
+use crate::estimate::chi_squared_test::Test;
+use crate::estimate::confidence_interval::Measured;
 use crate::estimate::confidence_interval::Statistic;
-use crate::estimate::epr::influence_functions::Measured;
-use crate::estimate::hypothesis::reversibility::Test;
 use crate::numeric::chi_squared::chi_squared_tail;
 use crate::numeric::disjoint_sets::Partition;
 use crate::pairs::ladder::{Losses, dead_time_of, rung_of};
 
-/// From the shortest to the longest dead time that is judged, the imbalance of a true current fell by a factor of up to 1.6 in
-/// trials. Where it falls by more than this, the shorter dead time has not removed the detector's own current.
+/// From the shortest to the longest dead time that is judged, the imbalance of a true current falls little. Where it falls
+/// by more than this factor, the shorter dead time has not removed the detector's own current.
 const STEEPEST_FALL: f64 = 2.0;
 /// The table of a ladder starts where this share of the changes is lost, as lower rungs all look alike.
 const FIRST_LOSS: f64 = 0.01;

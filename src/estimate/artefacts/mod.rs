@@ -1,8 +1,7 @@
-//! Irreversibility that comes from the detector, and the correction for it.
+//! The signs of a detector, and the irreversibility that outlasts its time scale.
 
 pub mod blind_time;
-pub mod correction;
-pub mod dark_levels;
+pub mod false_current;
 pub mod ladder;
 pub mod tails;
 pub mod time_scale;

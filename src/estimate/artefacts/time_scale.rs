@@ -1,8 +1,8 @@
 //! A detector's time scale, and the dead times that a record's irreversibility must outlast.
 //!
 //! Noise blurs the blind time b: chatter fills in the short waiting times, and a threshold can stick for several samples. So
-//! in a record of levels, the dead times follow the dwells instead. They run from where a tenth of the briefest level's time
-//! lies in shorter dwells to where three tenths do, which is 0.5 to 1.1 mean dwell times. Only a detector far faster than
+//! in a record of levels, the dead times follow the dwells instead. They run from where 10% of the briefest level's time
+//! lies in shorter dwells to where 15% do, which is 0.5 to 0.7 mean dwell times. Only a detector far faster than
 //! that gets shorter ones. Behind a filter, whose passages and chatter can fill a level, they reach several b at least.
 //!
 //! A short or noisy record may show no sign of its detector. But no filtered signal crosses a level at once, so the shortest
@@ -18,7 +18,7 @@ use crate::pairs::ladder::{dead_time_of, rung_of};
 use crate::pairs::{Counts, Summary, bins};
 
 /// The shares of the briefest level's time that lie in dwells below the shortest and the longest dead time.
-const TIME_SHARES: [f64; 2] = [0.1, 0.3];
+const TIME_SHARES: [f64; 2] = [0.1, 0.15];
 /// A filter's memory of an event has fallen to a few per cent after this number of its time scales.
 pub const SETTLING: f64 = 4.0;
 /// A record may show only its sampling time, and its detector's own time scale can be this many times longer.
@@ -155,8 +155,8 @@ mod tests {
     #[test]
     fn exponential_dwells_have_the_time_quantiles_of_a_gamma_law() {
         let dwells = Counts::expected(1e6, |time| 1.0 - (-time).exp());
-        // The roots of 1 − (1 + t) exp(−t) = 0.1 and 0.3.
-        for (share, root) in [(0.1, 0.5318), (0.3, 1.0973)] {
+        // The roots of 1 − (1 + t) exp(−t) = 0.1 and 0.15.
+        for (share, root) in [(0.1, 0.5318), (0.15, 0.6832)] {
             assert!((time_quantile(&[&dwells], share) / root - 1.0).abs() < 0.02);
         }
     }

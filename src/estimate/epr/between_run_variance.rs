@@ -14,7 +14,7 @@ use statrs::distribution::{ContinuousCDF, StudentsT};
 
 use super::renewal_variance::Chain;
 use crate::estimate::confidence_interval::normal_quantile;
-use crate::estimate::kld::table::Divergences;
+use crate::estimate::table::Divergences;
 use crate::numeric::chi_squared::chi_squared_tail;
 use crate::pairs::{BLOCK, RunSums};
 

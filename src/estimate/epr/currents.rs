@@ -9,7 +9,8 @@
 //! Stat. Med. 27, 1693).
 
 use super::entropy_production::TableAnalysis;
-use super::influence_functions::{Measured, PerTime};
+use super::influence_functions::PerTime;
+use crate::estimate::confidence_interval::Measured;
 use crate::estimate::confidence_interval::{Interval, normal_quantile};
 use crate::numeric::chi_squared::chi_squared_with_tail;
 

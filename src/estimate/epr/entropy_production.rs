@@ -3,14 +3,15 @@
 //! `entropy.rs` has the formulas. The table may be the record's own, or one that is corrected for its faults.
 
 use super::between_run_variance::BetweenRunVariance;
-use super::influence_functions::{Measured, PerTime, count_part, sequence_part, time_part};
+use super::influence_functions::{PerTime, count_part, sequence_part, time_part};
 use super::renewal_variance::Chain;
 use super::uncertainty_relation::Currents;
 use crate::entropy::{self, Flows};
-use crate::estimate::censoring::run_ends;
+use crate::estimate::chi_squared_test::Test;
+use crate::estimate::confidence_interval::Measured;
+use crate::estimate::epr::run_ends;
 use crate::estimate::hypothesis::reversibility;
-use crate::estimate::hypothesis::reversibility::Test;
-use crate::estimate::kld::table::Divergences;
+use crate::estimate::table::Divergences;
 use crate::numeric::chi_squared::chi_squared_tail;
 
 /// The current's variance is known well enough for a test from this number of pairs of each kind on.
@@ -99,7 +100,7 @@ impl<'a> TableAnalysis<'a> {
         for flows in self.stationary.iter().chain((!one_chain).then_some(counts)) {
             let without_ends = run_ends::without_ends(flows, &table.alphabet);
             least = [0, 1].map(|k| least[k].min(without_ends[k]));
-            tur.allow_for(currents.bound_at(&run_ends::centred(flows)));
+            tur.allow_for(currents.bound_at(&flows.centred_labels()));
         }
         // Each part is as large as the table, so no more than two are held at a time.
         let ordered = table.has_all_reverses().then(|| {
@@ -146,7 +147,7 @@ impl<'a> TableAnalysis<'a> {
             return by_pairs;
         }
         let df = currents.edges.len() as f64;
-        let by_current = Test { p: chi_squared_tail(0.5 * currents.bound_at(&run_ends::centred(counts)), df), df };
+        let by_current = Test { p: chi_squared_tail(0.5 * currents.bound_at(&counts.centred_labels()), df), df };
         by_pairs.either(by_current)
     }
 }

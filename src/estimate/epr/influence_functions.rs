@@ -4,18 +4,9 @@ use super::between_run_variance::BetweenRunVariance;
 use super::renewal_variance::{Chain, ChainLink};
 use super::uncertainty_relation::Currents;
 use crate::entropy::{self, Flows};
-use crate::estimate::confidence_interval::{Interval, Statistic, normal_quantile};
+use crate::estimate::confidence_interval::{Interval, Measured, Statistic, normal_quantile};
 use crate::estimate::hypothesis::reversibility;
-use crate::estimate::kld::table::Divergences;
-
-/// An estimate, per unit time where it is a rate.
-#[derive(Clone, Copy)]
-pub struct Measured {
-    /// Its value.
-    pub value: f64,
-    /// Its errors, where they can be given honestly.
-    pub interval: Option<Interval>,
-}
+use crate::estimate::table::Divergences;
 
 /// An entropy summed over the record, and how it moves with one more of each pair.
 pub struct EntropySum {

@@ -14,7 +14,7 @@ use std::ops::Range;
 
 use nalgebra::{DMatrix, DVector};
 
-use crate::estimate::kld::table::Divergences;
+use crate::estimate::table::Divergences;
 
 /// A single run still ends after a pair with this probability, so that 1 − sP has an inverse.
 const LEAST_ENDING: f64 = 1e-9;

@@ -183,7 +183,7 @@ fn cycle_edges(chain: &Chain, alphabet: &Alphabet) -> Vec<usize> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::estimate::kld::table::Divergences;
+    use crate::estimate::table::Divergences;
 
     fn bound_of(counts: [f64; 4]) -> Statistic {
         let table = Divergences::of_steps(counts);

@@ -7,10 +7,9 @@
 use statrs::distribution::{Binomial, Discrete};
 
 use crate::entropy::Flows;
-use crate::estimate::censoring::run_ends::centred;
-use crate::estimate::kld::table::Divergences;
-use crate::numeric::bisection::crossing;
-use crate::numeric::chi_squared::{chi_squared_tail, chi_squared_with_tail, x_log};
+use crate::estimate::chi_squared_test::Test;
+use crate::estimate::table::Divergences;
+use crate::numeric::chi_squared::{chi_squared_tail, x_log};
 use crate::numeric::disjoint_sets::Partition;
 
 /// From this count on, a term of a likelihood ratio has its asymptotic mean.
@@ -46,52 +45,9 @@ fn small_count_excess(total: f64) -> f64 {
     (0..=total as u64).map(|k| 2.0 * split.pmf(k) * imbalance(k as f64, total - k as f64)).sum::<f64>() - 1.0
 }
 
-/// A test's outcome.
-#[derive(Clone, Copy)]
-pub struct Test {
-    pub p: f64,
-    /// The degrees of freedom of its χ².
-    pub df: f64,
-}
-
-impl Test {
-    /// The one that finds less.
-    pub fn weaker(self, other: Self) -> Self {
-        if other.p > self.p { other } else { self }
-    }
-
-    /// The one that finds more, with its p-value doubled for having been chosen.
-    pub fn either(self, other: Self) -> Self {
-        self.at_share(0.5).stronger(other.at_share(0.5))
-    }
-
-    /// The one that finds more.
-    pub fn stronger(self, other: Self) -> Self {
-        if other.p < self.p { other } else { self }
-    }
-
-    /// As one of several tests, with this share of the level (weighted Bonferroni).
-    pub fn at_share(self, share: f64) -> Self {
-        Self { p: (self.p / share).min(1.0), ..self }
-    }
-
-    /// The lower limit λ on how far the χ²'s mean exceeds its degrees of freedom. It is positive just where the test
-    /// rejects.
-    ///
-    /// A non-central χ² is taken as a scaled central one with the same two moments (Patnaik, Biometrika 36, 202).
-    pub fn least_excess(self, level: f64) -> f64 {
-        let df = self.df.max(1.0);
-        let chi2 = chi_squared_with_tail(self.p.max(f64::MIN_POSITIVE), df);
-        crossing(|excess| {
-            let scale = (df + 2.0 * excess) / (df + excess);
-            excess > chi2 || chi_squared_tail(chi2 / scale, (df + excess) / scale) >= 1.0 - level
-        })
-    }
-}
-
 /// Tests whether the record and its time reverse have one distribution, in counts and waiting times; and in counts alone.
 pub fn reversal(table: &Divergences, counts: &Flows) -> [Test; 2] {
-    let labels = centred(counts);
+    let labels = counts.centred_labels();
     let mut chi2: f64 = counts.iter().map(|(pair, count)| imbalance(count, counts.of_reverse(pair))).sum();
     chi2 -= labels
         .iter()
@@ -130,14 +86,5 @@ mod tests {
         let terms = [(560.0, 860.0, 0.625), (300.0, 860.0, 0.375), (300.0, 740.0, 0.375), (440.0, 740.0, 0.625)];
         let statistic: f64 = terms.iter().map(|&(count, all, share)| 2.0 * x_log(count, all * share)).sum();
         assert!(test.df == 1.0 && (test.p / chi_squared_tail(statistic, 1.0) - 1.0).abs() < 1e-9);
-    }
-
-    #[test]
-    fn the_excess_is_positive_just_where_the_test_rejects() {
-        let excess = |p| Test { p, df: 2.0 }.least_excess(0.95);
-        assert!(excess(0.051) == 0.0 && excess(0.049) > 0.0);
-        // For one degree of freedom, √χ² is normal about √λ.
-        let large = Test { p: chi_squared_tail(400.0, 1.0), df: 1.0 }.least_excess(0.95);
-        assert!((large.sqrt() - (20.0 - 1.645)).abs() < 0.03, "{large}");
     }
 }

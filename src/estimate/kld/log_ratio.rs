@@ -16,7 +16,7 @@ use super::binned::{Bin, Binned};
 use super::evidence::{Divergence, Evidence};
 use super::logistic_regression::{LogisticFit, shares};
 use super::time_scales::coarsened;
-use crate::estimate::censoring::aalen_johansen::CensoringWeights;
+use crate::estimate::aalen_johansen::CensoringWeights;
 use crate::estimate::confidence_interval::Statistic;
 use crate::numeric::chi_squared::{chi_squared_tail, chi_squared_with_tail};
 

@@ -1,10 +1,8 @@
 //! The Kullback–Leibler divergence of each pair's waiting times from those of its time reverse.
 
 pub mod binned;
-pub mod divergences;
 pub mod evidence;
 pub mod log_ratio;
 pub mod logistic_regression;
 pub mod method;
-pub mod table;
 pub mod time_scales;

@@ -7,6 +7,8 @@ use crate::cycles::{Finding, Proofs};
 use crate::diagnostic::Warning;
 use crate::table::rounded;
 
+const IF_IDEAL: &str = "if you know that the record is ideal, give `--dead-time 0`";
+
 /// The fit that would say more about this record.
 pub fn fit_for(proofs: &Proofs) -> Option<String> {
     fit_command(proofs.blind_time.map(|time| (time, proofs.frame)), proofs.is_of_levels)
@@ -20,21 +22,23 @@ pub fn of_proofs(proofs: &Proofs, unit: &str) -> Vec<Warning> {
 
 fn worded(finding: &Finding, proofs: &Proofs, unit: &str) -> Warning {
     match finding {
-        Finding::Blind { time } => {
+        Finding::Blind { time, is_stated } => {
             let warning = Warning::new(format_args!(
                 "the detector seems blind to waiting times below about {}{unit}. That distorts them and makes them rise \
                  steeply, so p_one_cycle and the limits on affinities are left empty, and states_lo {}",
                 rounded(*time, 2),
                 if proofs.states_lo.is_some() { "counts only the levels" } else { "too" }
             ));
-            let remedy = |command| format!("to compare schemes through the detector, pipe the events through `{command}`");
-            fit_for(proofs).map(remedy).into_iter().fold(warning, Warning::remedy)
+            let fit = fit_for(proofs).map(|command| format!("for a fit through the detector, pipe the events through `{command}`"));
+            let ideal = (!is_stated && proofs.frame.is_none()).then(|| IF_IDEAL.to_owned());
+            let remedies: Vec<String> = ideal.into_iter().chain(fit).collect();
+            if remedies.is_empty() { warning } else { warning.remedy(remedies.join("; ")) }
         }
         Finding::SteepDwells { states } => Warning::new(format_args!(
             "some dwell times set in as steeply as through {states} states, but a filter does that too, so states_lo \
              counts only the levels"
         ))
-        .remedy("if you know that the record is ideal, give `--dead-time 0`"),
+        .remedy(IF_IDEAL),
         Finding::Memory { short_runs } => Warning::new(format_args!(
             "the next event depends on more than the last (see p_memory in itt-epr), so labels probably cover several \
              transitions, or events were missed. The waiting times then belong to no one edge, and p_one_cycle and the \

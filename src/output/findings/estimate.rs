@@ -17,6 +17,8 @@ pub struct Asked {
     pub ladder: bool,
     /// Whether the input is a table of divergences, whose dead time only `itt-kld` can change.
     pub of_divergences: bool,
+    /// Whether the result is a report, which points to a fit itself.
+    pub report: bool,
 }
 
 /// A fit that builds its own scheme, through a detector with this blind time and perhaps these frames.
@@ -49,10 +51,7 @@ pub fn of_estimate(estimate: &Estimate, asked: Asked) -> impl Iterator<Item = Wa
             Finding::Blind { is_doubtful, ignores_currents } => {
                 blind(estimate, asked, is_doubtful, ignores_currents).of_kind(format!("blind {is_doubtful}"))
             }
-            Finding::TwoLevels => warning.remedy(match fit_for(estimate) {
-                Some(command) => format!("a kinetic scheme can: pipe the events through `{command}`"),
-                None => "a third level or repeated steps are needed".to_owned(),
-            }),
+            Finding::TwoLevels => warning.remedy(for_two_levels(estimate, asked)),
             Finding::Unresolved => warning.remedy(format_args!("record more events; or {}", if_ideal(asked))),
             Finding::Triggered => warning.remedy(remedy_for_ends(estimate)),
             _ => warning,
@@ -66,6 +65,23 @@ pub fn remedy_for_ends(estimate: &Estimate) -> String {
     format!("leave out the start of each run (`itt-events --window START:`){dark}")
 }
 
+/// Driving makes the density of a level's dwell times rise, as a detector does, and that rise is all the evidence there is.
+fn for_two_levels(estimate: &Estimate, asked: Asked) -> String {
+    let Some(command) = fit_for(estimate) else { return "a third level or repeated steps are needed".to_owned() };
+    let mut text = "a kinetic scheme can".to_owned();
+    if !asked.report {
+        text += &format!(": pipe the events through `{command}`");
+    }
+    if let Some(blind) = estimate.blind.filter(|blind| !asked.dead_time && blind.frame.is_none()) {
+        text += &format!(
+            ". Dwells below about {} are scarce, which a detector can cause, and so can driving. Give the fit your \
+             detector's own dead time, or none if the record is ideal",
+            rounded(blind.time, 2)
+        );
+    }
+    text
+}
+
 fn if_ideal(asked: Asked) -> String {
     let tool = if asked.of_divergences { "itt-kld " } else { "" };
     format!("if you know that the record is ideal, give `{tool}--dead-time 0`")
@@ -73,25 +89,20 @@ fn if_ideal(asked: Asked) -> String {
 
 fn blind(estimate: &Estimate, asked: Asked, is_doubtful: bool, ignores_currents: bool) -> Warning {
     let time = rounded(estimate.blind.map_or(0.0, |blind| blind.time), 2);
-    let mut text = match asked.dead_time {
-        true => format!("a detector with the time scale {time} can fake dissipation and hide it. "),
-        false => format!(
-            "the detector seems blind below about {time} (blind_time), which can fake dissipation and hide it. "
-        ),
-    };
-    let dead_times = estimate.blind.and_then(|blind| blind.dead_times).filter(|_| estimate.ladder.is_some());
-    text += &match dead_times {
-        _ if ignores_currents => {
-            "Among more than three levels it can fake any current, so the verdict and the bound leave the currents out".to_owned()
+    let cause = match asked.dead_time {
+        true => format!("a detector with the time scale {time} can fake dissipation and hide it"),
+        false => {
+            format!("the detector seems blind below about {time} (blind_time), which can fake dissipation and hide it")
         }
-        _ if is_doubtful => "It could explain all that this record shows, so quote none of the sigma_* columns".to_owned(),
-        Some([shortest, longest]) => format!(
-            "The verdict rests on what outlasts dead times of {} to {}. Quote the bound, and not the sigma_* columns",
-            rounded(shortest, 2),
-            rounded(longest, 2)
-        ),
-        None => "The verdict and the bound leave out the short waiting times and a small current. Quote the bound, and not the sigma_* columns".to_owned(),
     };
+    let consequence = if ignores_currents {
+        "Among more than three levels it can fake any current, so the verdict and the bound leave the currents out"
+    } else if is_doubtful {
+        "It could explain all that this record shows, so quote none of the sigma_* columns"
+    } else {
+        "Quote the bound, and not the sigma_* columns"
+    };
+    let text = format!("{cause}. {consequence}");
     let mut steps = Vec::new();
     if estimate.ladder.is_some() && !asked.ladder {
         steps.push("`--ladder` lists the evidence at each dead time".to_owned());
@@ -102,9 +113,8 @@ fn blind(estimate: &Estimate, asked: Asked, is_doubtful: bool, ignores_currents:
     if !asked.dead_time && estimate.blind.is_some_and(|blind| blind.frame.is_none()) {
         steps.push(if_ideal(asked));
     }
-    steps.extend(
-        fit_for(estimate).map(|command| format!("for a fit through the detector, pipe the events through `{command}`")),
-    );
+    let fit = fit_for(estimate).filter(|_| is_doubtful && !asked.report);
+    steps.extend(fit.map(|command| format!("for a fit through the detector, pipe the events through `{command}`")));
     steps.into_iter().reduce(|all, step| format!("{all}; {step}")).into_iter().fold(Warning::new(text), Warning::remedy)
 }
 

@@ -73,7 +73,7 @@ fn of_edge(edge: &EdgeProofs, why_empty: Option<&Finding>, level: f64, unit: &st
         }
         (Some(affinity), None) => {
             let reason = match why_empty {
-                Some(Finding::Blind { time }) => {
+                Some(Finding::Blind { time, .. }) => {
                     format!("the detector seems blind to waiting times below about {}{unit}", rounded(*time, 2))
                 }
                 Some(Finding::Memory { short_runs: true }) => {

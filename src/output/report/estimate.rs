@@ -14,6 +14,9 @@ use crate::table::{Format, Frame, Record, Value, aligned, rounded};
 /// Above this p-value, a detection is one that chance gives now and then to a lab with many records.
 const WEAK_EVIDENCE: f64 = 0.005;
 
+/// Up to this number of results get a full report each, and more a line each.
+pub const FULL_REPORTS: usize = 2;
+
 /// What a report needs besides the estimates.
 #[derive(Clone, Copy)]
 pub struct Terms {
@@ -49,7 +52,7 @@ impl Terms {
 /// A full report on each of a few estimates, or a line on each of many.
 pub fn of_estimates(rows: &[Judged], terms: Terms) -> Result<String> {
     let rows = by_conditions(rows.iter().copied(), |row| row.conditions.texts());
-    if rows.len() <= 2 {
+    if rows.len() <= FULL_REPORTS {
         let titled = |&row: &Judged| match row.conditions.describe() {
             title if title.is_empty() => full(row, terms),
             title => format!("At {title}\n\n{}", full(row, terms)),
@@ -161,9 +164,10 @@ fn headline(Judged { estimate, work, .. }: Judged, terms: Terms) -> String {
 }
 
 fn detected(estimate: &Estimate, bound: Bound, work: Option<f64>, terms: Terms) -> String {
+    let behind = bound.dead_time.map(|time| format!(" at the dead time {}", rounded(time, 2))).unwrap_or_default();
     let mut text = format!(
         "Dissipation is detected: the record differs from its time reverse ({}).\n\
-         The entropy production is at least {} k_B {}\n(bound, from {}, with {} confidence).",
+         The entropy production is at least {} k_B {}\n(bound, from {}{behind}, with {} confidence).",
         p_is(estimate.p_verdict),
         rounded(bound.value, 4),
         terms.per(),

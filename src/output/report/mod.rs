@@ -10,5 +10,5 @@ pub mod fit_warnings;
 pub mod signal;
 mod words;
 
-pub use estimate::{Judged, Terms, of_estimates};
+pub use estimate::{FULL_REPORTS, Judged, Terms, of_estimates};
 pub use exact::of_exact;

@@ -12,8 +12,8 @@
 mod events;
 mod fit;
 mod models;
-mod wording;
 mod verdict;
+mod wording;
 
 use crate::support::{Outcome, Shell};
 

@@ -88,13 +88,12 @@ fn a_dark_level_of_any_name_becomes_a_gap() {
 #[test]
 fn a_triggered_start_is_left_out() {
     let shell = Shell::new();
-    // Each run starts with three steps forward, and then walks without a bias.
-    let triggered = "awk -F, -v OFS=, 'NR == 1 { print; next } $1 != run { run = $1; for (k = 1; k <= 3; k++) print run, \"+\", k / 4 }
-                     { print $1, $2, $3 + 1 }'";
-    shell.ok(&format!("itt-sim ring --set bias=0 --events 6 --runs 400 --seed 1 | {triggered} > events"));
+    // A walk in detailed balance, of which only the runs that begin with a step forward are kept.
+    let triggered = "awk -F, 'NR == 1 { print; next } $1 != run { run = $1; kept = $2 == \"+\" } kept'";
+    shell.ok(&format!("itt-sim ring --set bias=0 --events 5 --runs 3000 --seed 1 | {triggered} > events"));
     let advice = Advice::of(&shell, "itt-epr events");
     assert!(!advice.text.contains("--gap"), "{}", advice.text);
-    let advice = advice.filling("START", "1");
+    let advice = advice.filling("START", "12");
     assert_eq!(first_row(advice.follow("itt-events --window", "{} events | itt-epr")).text("verdict"), "not detected");
 }
 
@@ -129,4 +128,41 @@ fn a_strict_level_is_not_advised_again() {
     shell.ok("itt-sim ring --set bias=0.5 --events 600 --replicates 60 --seed 1 -o events");
     let strict = Advice::of(&shell, "itt-epr events").follow("--level", "itt-epr events {}");
     assert!(strict.stdout.contains(",detected") && !strict.stderr.contains("--level"), "{}", strict.stderr);
+}
+
+#[test]
+fn the_fit_that_is_advised_takes_the_record() {
+    let shell = Shell::new();
+    shell.with("dwells.csv", Molecules::fret(3.0, 300.0).dwells(1));
+    shell.with("gate", "from,to,rate,label\n0,1,2,a>b\n1,0,3,b>a\n").ok("itt-sim gate --events 1000 --seed 1 -o two");
+    let records = [
+        "cat two",
+        "itt-detector two --dead-time 0.05 --place end",
+        "itt-detector two --frame 0.05",
+        "itt-events -q dwells.csv | itt-detector --frame 0.02 --blur --dead-time 0.03 --place end",
+        "itt-sim ring --events 500 --seed 1",
+    ];
+    for record in records {
+        shell.ok(&format!("{record} > events"));
+        let [of_epr, of_cycles] =
+            ["itt-epr", "itt-cycles"].map(|tool| Advice::of(&shell, &format!("{tool} events --format table")));
+        assert_eq!(of_epr.text.matches("itt-fit auto").count(), 1, "{}", of_epr.text);
+        for advice in [of_epr, of_cycles] {
+            // The limit on the size only keeps the test quick.
+            let fit = first_row(advice.follow("itt-fit auto", "cat events | {} --states 3 --spare 0"));
+            assert!(fit.number("states") >= 2.0, "{record}");
+        }
+    }
+}
+
+#[test]
+fn a_peak_in_two_levels_is_not_put_down_to_the_detector_alone() {
+    let shell = Shell::new();
+    shell.with("model", "from,to,rate,label\n0,1,1,a>b\n1,0,.05,b>a\n1,2,1,\n2,1,.05,\n2,0,1,b>a\n0,2,.05,a>b\n");
+    shell.ok("itt-sim model --events 4000 --seed 1 -o events");
+    let advice = Advice::of(&shell, "itt-epr events");
+    assert!(advice.text.contains("or none if the record is ideal"), "{}", advice.text);
+    let ideal = Advice::of(&shell, "itt-epr events --dead-time 0");
+    let fit = first_row(ideal.follow("itt-fit auto", "{} events --states 3 --spare 0"));
+    assert!(fit.number("sigma_lo") > 0.0, "{fit:?}");
 }

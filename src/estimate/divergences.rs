@@ -6,17 +6,17 @@ use std::sync::Arc;
 use anyhow::Result;
 use rayon::prelude::*;
 
-use super::binned::Binned;
-use super::evidence::Divergence;
-use super::log_ratio;
-use super::method::{Estimated, Method, TwoSamples};
+use super::aalen_johansen::{CensoringWeights, Uncensored};
+use super::artefacts::ladder::Ladder;
+use super::artefacts::tails::Tails;
+use super::artefacts::time_scale::{Blind, unresolved_time};
+use super::finding::Finding;
+use super::hypothesis::markov_order;
+use super::kld::binned::Binned;
+use super::kld::evidence::Divergence;
+use super::kld::log_ratio;
+use super::kld::method::{Estimated, Method, TwoSamples};
 use super::table::{Corrections, Divergences, Observation, PairRow, Recording};
-use crate::estimate::artefacts::ladder::Ladder;
-use crate::estimate::artefacts::tails::Tails;
-use crate::estimate::artefacts::time_scale::{Blind, unresolved_time};
-use crate::estimate::censoring::aalen_johansen::{CensoringWeights, Uncensored};
-use crate::estimate::finding::Finding;
-use crate::estimate::hypothesis::markov_order;
 use crate::labels::{Alphabet, Labels, Reverses};
 use crate::pairs::{NumberedPairs, RunSums, Summary, Waits, bins};
 

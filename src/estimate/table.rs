@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use super::evidence::Divergence;
-use super::method::Method;
+use super::aalen_johansen::Uncensored;
+use super::artefacts::ladder::Ladder;
+use super::artefacts::time_scale::Blind;
+use super::kld::evidence::Divergence;
+use super::kld::method::Method;
 use crate::entropy::Flows;
-use crate::estimate::artefacts::ladder::Ladder;
-use crate::estimate::artefacts::time_scale::Blind;
-use crate::estimate::censoring::aalen_johansen::Uncensored;
 use crate::labels::{Alphabet, arrow};
 use crate::pairs::RunSums;
 

@@ -2,13 +2,14 @@
 
 use std::fmt;
 
-use super::artefacts::correction::{corrected, without_unresolved_dwells};
-use super::artefacts::dark_levels::ImpliedLevels;
-use super::artefacts::ladder::Outlasting;
-use super::diagnose::WARNING_LEVEL;
-use super::epr::entropy_production::TableAnalysis;
-use super::hypothesis::reversibility::{self, Test};
-use super::kld::table::Divergences;
+use crate::estimate::artefacts::ladder::Outlasting;
+use crate::estimate::chi_squared_test::Test;
+use crate::estimate::epr::entropy_production::TableAnalysis;
+use crate::estimate::finding::WARNING_LEVEL;
+use crate::estimate::hypothesis::reversibility;
+use crate::estimate::table::Divergences;
+use crate::estimate::verdict::correction::{corrected, without_unresolved_dwells};
+use crate::estimate::verdict::dark_levels::ImpliedLevels;
 
 /// Runs explain an irreversibility if its p-value is above this once their starts are allowed for.
 const EXPLAINED: f64 = 0.05;
@@ -51,7 +52,7 @@ impl fmt::Display for Verdict {
 }
 
 /// A verdict with the tests behind it.
-pub(super) struct Judgement {
+pub struct Judgement {
     pub verdict: Verdict,
     /// The test on the record as it stands.
     pub recorded: Test,

@@ -3,9 +3,9 @@
 //! Each is one-sided at half the risk. The tightest are strongly correlated, so their maximum still covers at about the
 //! stated level in simulations.
 
-use super::epr::entropy_production::Sigmas;
-use super::epr::influence_functions::Measured;
-use super::hypothesis::reversibility::Test;
+use crate::estimate::chi_squared_test::Test;
+use crate::estimate::confidence_interval::Measured;
+use crate::estimate::epr::entropy_production::Sigmas;
 
 /// The figure to quote as "at least".
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -21,7 +21,7 @@ pub struct Bound {
 }
 
 /// The lower limits of a record in which dissipation is detected.
-pub(super) struct Candidates<'a> {
+pub struct Candidates<'a> {
     /// Those of the table corrected for artefacts, unless nothing is left of it.
     pub sigmas: Option<&'a Sigmas>,
     /// Shared labels or missed events leave only `sigma_lumped` and `sigma_counts`.
@@ -76,7 +76,7 @@ impl Candidates<'_> {
 
 impl Bound {
     /// Where nothing is detected.
-    pub(super) fn zero(current: Option<Measured>) -> Self {
+    pub fn zero(current: Option<Measured>) -> Self {
         Self { value: 0.0, from: None, dead_time: None, per_step: current.map(|_| 0.0) }
     }
 }

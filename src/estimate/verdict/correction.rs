@@ -11,22 +11,10 @@
 use std::sync::Arc;
 
 use super::dark_levels::ImpliedLevels;
-use super::time_scale::FEW_LEVELS;
 use crate::entropy::Flows;
-use crate::estimate::kld::table::{Divergences, PairRow};
-
-/// A filter delays a large jump by another time than a small one. So a dwell's measured length depends on its neighbours, and a
-/// small current outlasts every dead time. These are its limits as a share of all counts and as a log-ratio, each over the
-/// share of the dwells that is altered. They come from trials on noiseless filters, and are no theorem.
-const FALSE_CURRENT: f64 = 0.022;
-const FALSE_LOG_RATIO: f64 = 0.55;
-/// Beyond this share the brief level is simply gone, and the false current grows no more.
-const MOST_ALTERED: f64 = 0.5;
-
-/// The least that one count out of `total` may be without the detector.
-pub fn discounted(count: f64, total: f64, altered: f64) -> f64 {
-    (count - FALSE_CURRENT * altered.min(MOST_ALTERED) * total).max(count / (FALSE_LOG_RATIO * altered).exp())
-}
+use crate::estimate::artefacts::false_current::discounted;
+use crate::estimate::artefacts::time_scale::FEW_LEVELS;
+use crate::estimate::table::{Divergences, PairRow};
 
 /// Whether the counts of a record's pairs are evidence behind a blind detector.
 pub fn are_pair_counts_used(table: &Divergences, levels: &ImpliedLevels) -> bool {

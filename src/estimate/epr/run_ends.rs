@@ -13,13 +13,6 @@ use crate::labels::Alphabet;
 /// A label is not given more than this many times its own weight: the record would say too little about it.
 const HEAVIEST: f64 = 5.0;
 
-/// Each label's count, as the mean of the pairs that start and that end with it.
-pub fn centred(flows: &Flows) -> Vec<f64> {
-    let mut labels = vec![0.0; flows.labels.len()];
-    flows.iter().for_each(|(pair, count)| pair.iter().for_each(|&label| labels[label] += 0.5 * count));
-    labels
-}
-
 /// The pair counts that one endless run with the counted P(b | a) would have. `chain` is that of a single run.
 pub fn stationary<'a>(chain: &Chain, alphabet: &'a Alphabet) -> Option<Flows<'a>> {
     let visits = chain.visits.tr_mul(&DVector::from_column_slice(&chain.starts));
@@ -33,7 +26,7 @@ pub fn stationary<'a>(chain: &Chain, alphabet: &'a Alphabet) -> Option<Flows<'a>
 /// `sigma_l` and `sigma_counts`, summed over the record with no term for its ends. What is unseen counts once.
 pub fn without_ends(flows: &Flows, alphabet: &Alphabet) -> [f64; 2] {
     let filled = flows.filled();
-    let counts = entropy::sigma_counts(alphabet, &centred(&filled));
+    let counts = entropy::sigma_counts(alphabet, &filled.centred_labels());
     let logs = filled.iter().map(|(pair, count)| [count.ln(), filled.of_reverse(pair).ln()]);
     [entropy::stationary_sigma_l(logs, counts), counts]
 }

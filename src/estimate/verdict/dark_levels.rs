@@ -3,7 +3,7 @@
 //! A label starts where its reverse ends, and where every label before it ends. That sorts the labels by the level that
 //! they leave, whatever their names. A stationary record, driven or not, begins in each level as often as it ends there.
 
-use crate::estimate::kld::table::Divergences;
+use crate::estimate::table::Divergences;
 use crate::labels::{Visits, dark_level};
 use crate::numeric::chi_squared::{chi_squared_tail, x_log};
 use crate::numeric::disjoint_sets::Partition;
@@ -73,7 +73,8 @@ impl ImpliedLevels {
             first: level.begun as u64,
             last: level.ended as u64,
         };
-        let level = dark_level(&self.0.iter().map(visits).collect::<Vec<_>>())?;
-        self.has_odd_ends().then_some(&self.0[level])
+        let level = &self.0[dark_level(&self.0.iter().map(visits).collect::<Vec<_>>())?];
+        // Runs that start on a trigger can all end in a busy level, too.
+        (self.has_odd_ends() && level.ended > 0.5 * level.entered).then_some(level)
     }
 }
