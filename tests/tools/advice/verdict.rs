@@ -93,7 +93,7 @@ fn a_triggered_start_is_left_out() {
     shell.ok(&format!("itt-sim ring --set bias=0 --events 5 --runs 3000 --seed 1 | {triggered} > events"));
     let advice = Advice::of(&shell, "itt-epr events");
     assert!(!advice.text.contains("--gap"), "{}", advice.text);
-    let advice = advice.filling("START", "12");
+    let advice = advice.filling("START:", "12:1000");
     assert_eq!(first_row(advice.follow("itt-events --window", "{} events | itt-epr")).text("verdict"), "not detected");
 }
 
