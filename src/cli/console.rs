@@ -110,6 +110,7 @@ impl Console {
             .set_style(ProgressStyle::with_template(template).expect("the template is valid").progress_chars("=> "));
         self.bar.set_length(length);
         self.bar.set_position(0);
+        self.bar.reset_eta();
         self.timer.call_once(|| {
             let console = self.clone();
             if self.wanted.lock().is_ok_and(|wanted| *wanted) {

@@ -1,4 +1,5 @@
-//! Kullback–Leibler divergences between the waits of two pairs (the paper's section "Inference of entropy production"):
+//! Kullback–Leibler divergences between the waiting times of two pairs (the paper's section "Inference of entropy
+//! production"):
 //!
 //!   D[p ‖ q] = ∫ p ln(p / q) dt = ∫ (p ln(p / q) − p + q) dt.
 //!
@@ -18,7 +19,8 @@ use super::waiting_times::{ExactWaits, Family, Wait};
 const HEAD: i32 = 40;
 /// The last ends by 2 to this power, just inside the range of a double.
 const LAST_LEVEL: i32 = 1000;
-/// Past the shortest time scale a density can oscillate, so a panel has at least 2⁴ steps before it is trusted.
+/// Past the shortest time scale a density can oscillate, so a panel has at least 2⁴ steps before it may count as
+/// converged.
 const LEAST_HALVINGS: i32 = 4;
 /// The tolerance of one panel: a hundred of them keep the promised 1e-7.
 const RELATIVE: f64 = 1e-9;
@@ -48,7 +50,7 @@ pub fn divergences(waits: &ExactWaits, couples: impl Iterator<Item = Couple>) ->
     for mut couple in couples.filter(|couple| couple.iter().all(|pair| waits.waits.contains_key(pair))) {
         couple.sort_by_key(|pair| (waits.waits[pair].family, *pair));
         let both = couple.map(|pair| waits.waits[&pair]);
-        // From one state, every wait is the same exponential.
+        // From one state, every waiting time is the same exponential.
         if couple[0] == couple[1]
             || (both[0].family == both[1].family && waits.families[both[0].family].chain.size() == 1)
         {
@@ -198,7 +200,7 @@ impl<'a> Quadrature<'a> {
     }
 }
 
-/// An upper limit on the share of a pair's waits that are not over yet.
+/// An upper limit on the share of a pair's waiting times that are not over yet.
 fn survival(occupancy: &Occupancy, wait: Wait) -> f64 {
     let (_, start) = wait.place;
     occupancy.inside.column(start).sum() / wait.share * occupancy.log_scale.exp()

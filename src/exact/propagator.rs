@@ -28,7 +28,7 @@ const NOTHING_LEFT: f64 = 1e-250;
 const NEARLY_SUBNORMAL: f64 = 1e-305;
 /// exp of this is zero, even after division by the rarest pair's share.
 const LOG_OF_NOTHING: f64 = -2000.0;
-/// A matrix product is about so many times as fast for each entry as following a list of moves.
+/// A matrix product is about this many times as fast for each entry as following a list of moves.
 const DENSE_GAIN: usize = 16;
 
 /// Where the chain is, with a column for each start.

@@ -1,4 +1,5 @@
-//! Leading eigenvalues: the rate at which waits decay in the end (the paper's section "Additional remarks"), and
+//! Leading eigenvalues: the rate at which waiting times decay in the end (the paper's section "Additional remarks"),
+//! and
 //!
 //!   scgf(λ) = lim ln⟨exp(λ · count)⟩ / t,
 //!

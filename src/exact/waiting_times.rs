@@ -31,9 +31,9 @@ const LEAST_LOG_PROBABILITY: f64 = -1e6;
 /// A larger moment would overflow on division by the share of a rare pair.
 const LARGEST_MOMENT: f64 = 1e200;
 
-/// The default times reach so many standard deviations past the mean, where an exponential has 2e-6 left.
+/// The default times reach this many standard deviations past the mean, where an exponential has 2e-6 left.
 const REACH: f64 = 12.0;
-/// They take so many steps: even ones if that puts five in the shortest dwell, else ratios from a hundredth of it.
+/// They take this many steps: even ones if that puts five in the shortest dwell, else ratios from a hundredth of it.
 const STEPS: u32 = 500;
 const EVEN_UP_TO: f64 = 100.0;
 const FIRST_TIME: f64 = 0.01;
@@ -192,7 +192,7 @@ impl ExactWaits {
             // A probability far above 1, or none at all, is what an overflow leaves.
             if !(RARE..2.0).contains(&wait.share) {
                 bail!(
-                    "some waits are too long or too rare to be computed in double precision; narrow the range of rates"
+                    "some waiting times are too long or too rare to be computed in double precision; narrow the range of rates"
                 );
             }
             wait.log_probability += wait.share.ln();

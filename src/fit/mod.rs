@@ -6,6 +6,7 @@
 pub mod data;
 pub mod finding;
 pub mod inference;
+pub mod kernels;
 pub mod likelihood;
 pub mod optimise;
 pub mod problem;

@@ -4,7 +4,7 @@ use super::finding::Finding;
 
 /// A report of progress.
 pub enum Stage {
-    /// A part begins, which has about this number of steps.
+    /// The profiles begin, which have this number of limits. A 0 announces work of unknown length, such as a search.
     Begins(usize),
     /// One of them is done.
     Advances,

@@ -2,12 +2,11 @@
 
 use anyhow::{Result, bail};
 use nalgebra::{DMatrix, DVector};
-use rayon::prelude::*;
 
 use super::finding::{Failure, Finding, Symptom};
 use super::inference::between_runs::BetweenRuns;
 use super::inference::calibration::Calibration;
-use super::inference::detailed_balance_test::{Balance, balance};
+use super::inference::detailed_balance_test::{Balance, balances};
 use super::inference::estimates::{Figures, Inference};
 use super::inference::identifiability::Identifiability;
 use super::inference::spare_states::{self, Reduced};
@@ -16,6 +15,7 @@ use super::optimise::fisher_scoring::LocalMaximum;
 use super::optimise::multistart;
 use super::optimise::multistart::{SAME_VALUE, Search};
 use super::optimise::objective::{Objective, Point};
+use super::optimise::ranking::Ranking;
 use super::optimise::starts::Starts;
 use super::problem::joint::Problem;
 use super::problem::parameters::Role;
@@ -53,6 +53,8 @@ struct Analysis {
     p_equilibrium: Vec<Option<f64>>,
     p_runs: Option<f64>,
     rank: usize,
+    /// The degrees of freedom that the fit takes from the test of goodness of fit.
+    determined: usize,
     findings: Vec<Finding>,
 }
 
@@ -68,34 +70,31 @@ pub fn solve(
         return evaluate(Objective::new(problem, likelihood), &start);
     }
     let starts = Starts::new(problem, likelihood, settings.seed);
-    progress(Stage::Begins(settings.starts.unwrap_or(multistart::least_starts(problem))));
-    let objective = Objective::new(problem, likelihood);
-    let mut search = multistart::search(objective, &starts, settings.starts, &|| progress(Stage::Advances));
-    let Some(best) = search.maxima.first() else {
+    let mut search = multistart::search(Objective::new(problem, likelihood), &starts, settings.starts);
+    if search.maxima.is_empty() {
         likelihood.exact(&start)?;
         bail!("the likelihood cannot be computed at any start; give the model rates nearer to those of the record");
-    };
-    let mut exact = likelihood.exact(&best.point.x)?;
+    }
 
     let tolerance =
         if likelihood.is_of_rounded_data() { f64::INFINITY } else { GRID_ERROR * problem.pairs().sqrt().max(10.0) };
     let mut restarts = 0;
+    let mut ranking = Ranking::new(tolerance);
     loop {
-        while (search.maxima[0].value - exact).abs() > tolerance && likelihood.refine() {
-            search.maximise_again(Objective::new(problem, likelihood));
-            exact = likelihood.exact(&search.maxima[0].point.x)?;
-        }
+        let exact = ranking.settle(problem, likelihood, &mut search.maxima)?;
         let objective = Objective::new(problem, likelihood);
         let (mut analysis, highest) = analyse(objective, &search, &starts, settings, progress);
         let best = &search.maxima[0];
-        let is_surpassed = highest.loglik.value > best.value + SAME_VALUE;
+        // A point that is higher only on the grid is no better fit.
+        let is_surpassed = highest.loglik.value > best.value + SAME_VALUE
+            && objective.likelihood.exact(&highest.x).is_ok_and(|higher| higher > exact);
         if is_surpassed
             && restarts < RESTARTS
             && let Some(higher) = multistart::finish(objective, highest)
         {
             search.add(problem, higher);
-            exact = likelihood.exact(&search.maxima[0].point.x)?;
             restarts += 1;
+            progress(Stage::Begins(0));
             continue;
         }
         let converged = best.converged && !is_surpassed;
@@ -117,6 +116,7 @@ fn evaluate(objective: Objective, x: &DVector<f64>) -> Result<Fit> {
         p_equilibrium: (0..problem.conditions.len()).map(|at| Balance::of_fixed(problem, at, x).p_value(0.0)).collect(),
         p_runs: None,
         rank: 0,
+        determined: 0,
         findings: Vec::new(),
     };
     assemble(objective, x, objective.likelihood.exact(x)?, analysis)
@@ -132,21 +132,20 @@ fn analyse(
 ) -> (Analysis, Point) {
     let best = &search.maxima[0];
     let identifiability = Identifiability::new(objective, &best.point.x);
+    let determined = best.point.determined().min(identifiability.rank);
     let runs = between_runs(objective, &best.point.x);
     let differing = runs.as_ref().filter(|runs| runs.p_value < RUNS_DIFFER);
     let inflation = differing.map_or(1.0, |runs| runs.mean_inflation);
     let reduced = settings.profiles.then(|| spare_states::reduce(objective, &best.point, inflation)).flatten();
     // Only a scheme that describes the record can have states to spare. Runs that differ spoil that test.
-    let reduced =
-        reduced.filter(|_| differing.is_some() || !is_refuted(objective, &best.point.x, identifiability.rank));
+    let reduced = reduced.filter(|_| differing.is_some() || !is_refuted(objective, &best.point.x, determined));
     let calibration =
         Calibration { level: settings.level, max_loglik: best.value, runs: differing, reduced: reduced.as_ref() };
 
     let further = (settings.starts != Some(1)).then_some(starts);
-    let conditions = (0..objective.problem.conditions.len()).into_par_iter();
     let cycles = reduced.as_ref().map_or(usize::MAX, |reduced| reduced.cycles);
-    let balances: Vec<Balance> =
-        conditions.map(|at| balance(objective, at, &search.maxima, further).with_cycles(cycles)).collect();
+    let balances = balances(objective, &search.maxima, further);
+    let balances: Vec<Balance> = balances.into_iter().map(|balance| balance.with_cycles(cycles)).collect();
     let inference = Inference {
         objective,
         maxima: &search.maxima,
@@ -175,15 +174,16 @@ fn analyse(
         p_equilibrium: balances.iter().map(|balance| balance.p_value(calibration.reference())).collect(),
         p_runs,
         rank: identifiability.rank,
+        determined,
         findings: findings.into_iter().flatten().collect(),
     };
     (analysis, highest)
 }
 
 /// Whether the goodness of fit rules the scheme out in some condition.
-fn is_refuted(objective: Objective, x: &DVector<f64>, rank: usize) -> bool {
+fn is_refuted(objective: Objective, x: &DVector<f64>, determined: usize) -> bool {
     let conditions = objective.problem.conditions.len();
-    let p_fit = |at| objective.likelihood.p_fit(at, x, rank as f64 / conditions as f64);
+    let p_fit = |at| objective.likelihood.p_fit(at, x, determined as f64 / conditions as f64);
     (0..conditions).filter_map(p_fit).any(|p| p < REFUTED)
 }
 
@@ -203,7 +203,7 @@ fn comparable_maxima(objective: Objective, search: &Search, identifiability: &Id
     let least = search.maxima[0].value - 0.5 * z * z;
     let mut separate: Vec<&LocalMaximum> = Vec::new();
     for maximum in search.maxima.iter().filter(|maximum| maximum.converged && maximum.value > least) {
-        if separate.iter().all(|other| multistart::are_apart(objective, identifiability, maximum, other)) {
+        if separate.iter().all(|other| identifiability.are_apart(objective, maximum, other)) {
             separate.push(maximum);
         }
     }
@@ -211,7 +211,7 @@ fn comparable_maxima(objective: Objective, search: &Search, identifiability: &Id
 }
 
 fn assemble(objective: Objective, x: &DVector<f64>, loglik: f64, analysis: Analysis) -> Result<Fit> {
-    let Analysis { figures, p_equilibrium, p_runs, rank, mut findings } = analysis;
+    let Analysis { figures, p_equilibrium, p_runs, rank, determined, mut findings } = analysis;
     let problem = objective.problem;
     let conditions = problem.conditions.len() as f64;
     let runs_differ = p_runs.is_some_and(|p| p < WARNING_LEVEL);
@@ -222,7 +222,7 @@ fn assemble(objective: Objective, x: &DVector<f64>, loglik: f64, analysis: Analy
         if !sigma.value.is_finite() && !is_one_way {
             bail!("numerical failure: the entropy production overflows at these rates; keep them within a range");
         }
-        let p_fit = objective.likelihood.p_fit(at, x, rank as f64 / conditions);
+        let p_fit = objective.likelihood.p_fit(at, x, determined as f64 / conditions);
         let misfit = p_fit.filter(|&p| p < WARNING_LEVEL / conditions);
         let of_misfit = |p| {
             let symptom = objective.likelihood.symptom(at, x);

@@ -4,7 +4,7 @@ use statrs::function::gamma::gamma_ur;
 
 use crate::numeric::bisection::crossing;
 
-/// The chance of a χ² this large or larger.
+/// The probability of a χ² this large or larger.
 pub fn chi_squared_tail(chi2: f64, df: f64) -> f64 {
     match chi2 {
         _ if df < 1e-3 || chi2 <= 0.0 || chi2.is_nan() => 1.0,
@@ -13,7 +13,7 @@ pub fn chi_squared_tail(chi2: f64, df: f64) -> f64 {
     }
 }
 
-/// The χ² that has this chance.
+/// The χ² that has this tail probability.
 pub fn chi_squared_with_tail(tail: f64, df: f64) -> f64 {
     crossing(|chi2| chi_squared_tail(chi2, df) <= tail)
 }

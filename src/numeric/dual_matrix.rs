@@ -67,7 +67,7 @@ impl DualMatrix {
 
     /// The greatest size of a value.
     pub fn largest(&self) -> f64 {
-        self.numbers.iter().step_by(self.layers).fold(0.0, |top, value| top.max(value.abs()))
+        (0..self.rows * self.columns).fold(0.0, |top, place| top.max(self.numbers[place * self.layers].abs()))
     }
 
     pub fn scaled(mut self, factor: f64) -> Self {
@@ -88,8 +88,25 @@ impl DualMatrix {
     /// Σ weight · term, as far as both lists go.
     pub fn mixture(weights: &[f64], terms: &[Self]) -> Self {
         let mut sum = Self::zeros(terms[0].rows, terms[0].columns, terms[0].layers);
-        combine(&mut sum.numbers, weights.iter().zip(terms).map(|(&weight, term)| (weight, &term.numbers[..])));
+        combine(&mut sum.numbers, (0..weights.len().min(terms.len())).map(|at| (weights[at], &terms[at].numbers[..])));
         sum
+    }
+
+    /// The mixture of the matrices that stand side by side in this one, with a weight for each.
+    pub fn mixture_of_slices(&self, weights: &[f64]) -> Self {
+        let mut sum = Self::zeros(self.rows, self.columns / weights.len(), self.layers);
+        let length = sum.columns * self.layers;
+        for row in 0..self.rows {
+            let slices = self.row(row);
+            let terms = (0..weights.len()).map(|at| (weights[at], &slices[at * length..][..length]));
+            combine(&mut sum.numbers[row * length..][..length], terms);
+        }
+        sum
+    }
+
+    /// The number of columns.
+    pub fn columns(&self) -> usize {
+        self.columns
     }
 
     /// Adds `factor` times a smaller matrix, whose first entry goes to this row and column.

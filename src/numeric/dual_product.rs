@@ -27,14 +27,7 @@ pub fn multiply(product: &mut [f64], left: &[f64], right: &[f64], sizes: Sizes) 
         return multiply_in_blocks(product, left, right, sizes);
     }
     if width == 1 {
-        product.fill(0.0);
-        for row in 0..rows {
-            let sums = &mut product[row * columns..][..columns];
-            for (k, &factor) in left[row * inner..][..inner].iter().enumerate() {
-                super::dual_numbers::add_scaled(sums, factor, &right[k * columns..][..columns]);
-            }
-        }
-        return;
+        return multiply_values(product, left, right, sizes);
     }
     // The derivatives are cut into strips of one length. The strips may overlap, and the first may take in the value.
     let strips = (width / 2).div_ceil(MOST_PAIRS);
@@ -52,40 +45,68 @@ pub fn multiply(product: &mut [f64], left: &[f64], right: &[f64], sizes: Sizes) 
         10 => multiply_strip::<10>,
         _ => multiply_strip::<MOST_PAIRS>,
     };
-    for number in 1..=strips {
-        strip(product, left, right, sizes, width.saturating_sub(2 * pairs * number));
+    let mut terms = Vec::with_capacity(inner);
+    let length = columns * width;
+    for row in 0..rows {
+        terms.clear();
+        for k in 0..inner {
+            // Generators, and the matrices that pick their states, are mostly zeros.
+            let factor = &left[(row * inner + k) * width..][..width];
+            if factor[0] != 0.0 || !is_zero(factor) {
+                terms.push((factor, &right[k * length..][..length]));
+            }
+        }
+        let entries = &mut product[row * length..][..length];
+        for number in 1..=strips {
+            strip(entries, &terms, width, width.saturating_sub(2 * pairs * number));
+        }
     }
 }
 
-/// Sets each entry's value, and `PAIRS` pairs of its derivatives from the place `first` on.
-#[expect(clippy::needless_range_loop, reason = "iterators keep the sums out of registers in the tests' build")]
-fn multiply_strip<const PAIRS: usize>(product: &mut [f64], left: &[f64], right: &[f64], sizes: Sizes, first: usize) {
-    let Sizes { rows, inner, columns, width } = sizes;
-    assert!(first < width && 2 * PAIRS <= width - first);
-    let (left_stride, right_stride) = (inner * width, columns * width);
+#[inline]
+fn is_zero(dual: &[f64]) -> bool {
+    // Without an early exit the loop runs in vector registers. The shift drops the sign of −0.
+    let mut bits = 0;
+    for number in dual {
+        bits |= number.to_bits();
+    }
+    bits << 1 == 0
+}
+
+/// The product without derivatives.
+fn multiply_values(product: &mut [f64], left: &[f64], right: &[f64], Sizes { rows, inner, columns, .. }: Sizes) {
     for row in 0..rows {
-        let left_row = &left[row * left_stride..][..left_stride];
-        for column in 0..columns {
-            let mut value = 0.0;
-            let mut sums = [f64x2::ZERO; PAIRS];
-            let (mut lefts, mut rights) = (left_row, &right[column * width..]);
-            while let (Some(a), Some(b)) = (lefts.get(..width), rights.get(..width)) {
-                value += a[0] * b[0];
-                let (a_value, b_value) = (f64x2::splat(a[0]), f64x2::splat(b[0]));
-                let (a, b) = (&a[first..][..2 * PAIRS], &b[first..][..2 * PAIRS]);
-                for pair in 0..PAIRS {
-                    sums[pair] += a_value * load(b, pair) + b_value * load(a, pair);
-                }
-                lefts = &lefts[width..];
-                rights = rights.get(right_stride..).unwrap_or_default();
-            }
-            let entry = &mut product[row * right_stride + column * width..][..width];
-            let strip = &mut entry[first..][..2 * PAIRS];
+        let terms = (0..inner).map(|k| (left[row * inner + k], &right[k * columns..][..columns]));
+        combine(&mut product[row * columns..][..columns], terms);
+    }
+}
+
+/// In one row of the product, sets each entry's value and `PAIRS` pairs of its derivatives from the place `first` on.
+///
+/// Each term is an entry of the left matrix, and the row of the right one that it multiplies.
+#[expect(clippy::needless_range_loop, reason = "iterators keep the sums out of registers in the tests' build")]
+fn multiply_strip<const PAIRS: usize>(entries: &mut [f64], terms: &[(&[f64], &[f64])], width: usize, first: usize) {
+    assert!(first < width && 2 * PAIRS <= width - first);
+    let mut start = 0;
+    while start < entries.len() {
+        let mut value = 0.0;
+        let mut sums = [f64x2::ZERO; PAIRS];
+        for &(a, right_row) in terms {
+            let a = &a[..width];
+            let b = &right_row[start..][..width];
+            value += a[0] * b[0];
+            let [a_value, b_value] = [f64x2::splat(a[0]), f64x2::splat(b[0])];
+            let [a, b] = [&a[first..][..2 * PAIRS], &b[first..][..2 * PAIRS]];
             for pair in 0..PAIRS {
-                [strip[2 * pair], strip[2 * pair + 1]] = sums[pair].to_array();
+                sums[pair] += a_value * load(b, pair) + b_value * load(a, pair);
             }
-            entry[0] = value;
         }
+        let strip = &mut entries[start + first..][..2 * PAIRS];
+        for pair in 0..PAIRS {
+            [strip[2 * pair], strip[2 * pair + 1]] = sums[pair].to_array();
+        }
+        entries[start] = value;
+        start += width;
     }
 }
 
@@ -115,10 +136,11 @@ pub fn combine<'a>(sum: &mut [f64], terms: impl Iterator<Item = (f64, &'a [f64])
     sum.fill(0.0);
     // Four terms in one pass save three quarters of the stores.
     let mut batch: [(f64, &[f64]); 4] = [(0.0, &[]); 4];
-    let (length, mut count) = (sum.len(), 0);
-    for term in terms.filter(|(weight, _)| *weight != 0.0) {
+    let length = sum.len();
+    let mut count = 0;
+    for term in terms {
         batch[count] = term;
-        count += 1;
+        count += usize::from(term.0 != 0.0);
         if count == batch.len() {
             let [(p, a), (q, b), (r, c), (s, d)] = batch;
             let (a, b, c, d) = (&a[..length], &b[..length], &c[..length], &d[..length]);

@@ -60,7 +60,7 @@ impl<'a> LeakingChain<'a> {
 
     /// Visits some rows of exp(t · `unit` · S) · `right` at rising times t.
     ///
-    /// The first time is 0, and the steps between them are powers of two. `right` has a last row of zeros.
+    /// Each time has few binary digits, and most steps between them are powers of two. `right` has a last row of zeros.
     pub fn propagate(&self, rows: &[usize], right: &ScaledMatrix, unit: f64, times: &[f64], visit: Visitor) {
         let jumps = self.uniform * unit * times[times.len() - 1];
         let (size, nodes) = (self.states as f64 + 1.0, times.len() as f64);
@@ -69,9 +69,20 @@ impl<'a> LeakingChain<'a> {
         let sparse_products = terms * 4.0 * (self.moves.len() + 2 * self.states) as f64;
         let cost_of_series = rows.len() as f64 * (sparse_products + nodes * terms * right.columns() as f64);
         let cost_of_squares = size * size * (25.0 * size + nodes * rows.len() as f64);
-        if cost_of_series > cost_of_squares || self.by_series(rows, right, unit, times, visit).is_none() {
-            self.by_squares(rows, right, unit, times, visit);
+        let mut by_series = if cost_of_series > cost_of_squares { self.early_times(unit, times) } else { times.len() };
+        if by_series > 0 && self.by_series(rows, right, unit, &times[..by_series], visit).is_none() {
+            by_series = 0;
         }
+        if by_series < times.len() {
+            self.by_squares(rows, right, unit, &times[by_series..], &mut |node, cells| visit(by_series + node, cells));
+        }
+    }
+
+    /// How many times of a large chain are left to the series even so. Before it has had time to jump to the farthest
+    /// state, many entries need exponents of their own, which makes squares slow.
+    fn early_times(&self, unit: f64, times: &[f64]) -> usize {
+        let crossing = 2.0 * self.states as f64 / (self.uniform * unit);
+        if self.states > MOST_TERMS { times.partition_point(|&time| time < crossing) } else { 0 }
     }
 
     /// How many terms the series needs: nine standard deviations above the mean, and a path to the farthest state.
@@ -139,29 +150,33 @@ impl<'a> LeakingChain<'a> {
     }
 
     fn by_squares(&self, rows: &[usize], right: &ScaledMatrix, unit: f64, times: &[f64], visit: Visitor) {
-        let levels: Vec<i32> = times.windows(2).map(|pair| (pair[1] - pair[0]).log2().round() as i32).collect();
-        let lowest = self.short_level(unit, levels.iter().copied().min().unwrap_or(0));
+        let finest = times.iter().filter(|&&time| time > 0.0).map(|&time| lowest_bit(time)).min().unwrap_or(0);
+        let lowest = self.short_level(unit, finest, times.iter().copied().find(|&time| time > 0.0).unwrap_or(1.0));
         let [shortest] = self.short_step(unit * f64::from(lowest).exp2(), [&|_| 1.0]);
         let mut ladder = Ladder { steps: VecDeque::from([shortest]), lowest };
         let mut here = ScaledMatrix::selecting(rows, self.states + 1, self.escapes.width());
         let mut next = here.clone();
         let mut cells = ScaledMatrix::zeros(rows.len(), right.columns(), self.escapes.width());
-        for node in 0..times.len() {
-            if node > 0 {
-                next.set_product(&here, ladder.step(levels[node - 1]));
+        let mut reached = 0.0;
+        for (node, &time) in times.iter().enumerate() {
+            while reached < time {
+                let level = lowest_bit(time - reached);
+                next.set_product(&here, ladder.step(level));
                 std::mem::swap(&mut here, &mut next);
+                reached += f64::from(level).exp2();
             }
             cells.set_product(&here, right);
             visit(node, &cells);
         }
     }
 
-    /// The greatest level up to `wanted` at which the series serves for a step of `unit` · 2^level.
-    fn short_level(&self, unit: f64, wanted: i32) -> i32 {
+    /// The greatest level up to `wanted` at which the series serves for a step of `unit` · 2^level, where the steps
+    /// will add up to at least `first_time` units.
+    fn short_level(&self, unit: f64, wanted: i32, first_time: f64) -> i32 {
+        let level = wanted.min(-(self.uniform * unit).log2().ceil() as i32);
         // Paths longer than the series has terms arise by squaring, which takes more steps than they have jumps.
         let size = self.states + 1;
-        let halvings = if size > MOST_TERMS / 2 { size.ilog2() as i32 } else { 0 };
-        wanted.min(-(self.uniform * unit).log2().ceil() as i32) - halvings
+        if size > MOST_TERMS / 2 { level.min(first_time.log2().floor() as i32 - size.ilog2() as i32) } else { level }
     }
 
     /// Mixtures of exp(tS) over t within a short step h, each given by its weight of the power (λhU)ᵐ / m!.
@@ -185,10 +200,10 @@ impl<'a> LeakingChain<'a> {
             for (sum, weight) in sums.iter_mut().zip(weights) {
                 matters |= sum.add(weight(m) * inverse_factorial, &power);
             }
-            if !matters {
+            if !matters || m == MOST_TERMS {
                 break;
             }
-            next.set_product(&power, &jumps);
+            next.set_product(&jumps, &power);
             std::mem::swap(&mut power, &mut next);
             inverse_factorial /= (m + 1) as f64;
         }
@@ -201,7 +216,7 @@ impl<'a> LeakingChain<'a> {
 
     /// ∫₀¹ exp(s · `length` · S) ds, and the same with the weight 1 − s.
     pub fn averages(&self, length: f64) -> [ScaledMatrix; 2] {
-        let level = self.short_level(length, 0);
+        let level = self.short_level(length, 0, 1.0);
         let step = length * f64::from(level).exp2();
         // ∫₀¹ sᵐ exp(x (1 − s)) ds = Σⱼ xʲ m! / (m + j + 1)!, and the weight 1 − s adds a factor (j + 1) / (m + j + 2).
         let x = self.uniform * step;
@@ -224,6 +239,13 @@ impl<'a> LeakingChain<'a> {
         }
         [mean, ScaledMatrix::mixture(&[(0.5, &ramp)])]
     }
+}
+
+/// The exponent of the last binary digit of a positive number.
+fn lowest_bit(number: f64) -> i32 {
+    const FRACTION_BITS: u32 = f64::MANTISSA_DIGITS - 1;
+    let bits = number.to_bits();
+    (bits >> FRACTION_BITS) as i32 - (f64::MAX_EXP - 1) - FRACTION_BITS.saturating_sub(bits.trailing_zeros()) as i32
 }
 
 /// The coefficients of one entry in the series over the number of jumps.

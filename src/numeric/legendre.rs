@@ -7,6 +7,10 @@ use super::uniformisation::{JUMPS, poisson};
 pub struct Legendre {
     /// How many coefficients a series has.
     pub terms: usize,
+    /// Each Lₖ(0).
+    pub at_zero: Vec<f64>,
+    /// Each Lₖ's integral, of which only the first is not 0.
+    pub integrals: Vec<f64>,
     /// ∫ Lₖ(x) Poisson(m; `JUMPS` · x) dx, by k and m, for twice as many k.
     pub of_poisson: Vec<Vec<f64>>,
     /// What the coefficients on each half of an interval add to those of the whole: by half, whole's k and half's k.
@@ -16,7 +20,7 @@ pub struct Legendre {
 }
 
 impl Legendre {
-    /// For series of so many terms, and so many of Poisson's weights.
+    /// For series with this number of terms, and this number of Poisson's weights.
     pub fn new(terms: usize, jumps: usize) -> Self {
         // 2 · terms nodes are exact for the polynomials, and a dozen more for Poisson's weights to rounding.
         let (nodes, inner_nodes) = (gauss(2 * terms + 12), gauss(terms));
@@ -47,7 +51,14 @@ impl Legendre {
         for (k, row) in right.iter_mut().enumerate() {
             row.iter_mut().enumerate().for_each(|(j, entry)| *entry *= mirror_sign(j + k));
         }
-        Self { terms, of_poisson, halves: [left, right], of_correlation }
+        Self {
+            terms,
+            at_zero: values(0.0, terms),
+            integrals: integrals_from(0.0, terms),
+            of_poisson,
+            halves: [left, right],
+            of_correlation,
+        }
     }
 
     /// The coefficients on an interval, from those on its halves.
@@ -66,7 +77,9 @@ pub fn mirror_sign(k: usize) -> f64 {
 
 /// The first Lₖ(x).
 pub fn values(x: f64, count: usize) -> Vec<f64> {
-    centred(2.0 * x - 1.0).take(count).collect()
+    let mut values = Vec::with_capacity(count);
+    values.extend(centred(2.0 * x - 1.0).take(count));
+    values
 }
 
 /// All Lₖ at a place z on (−1, 1), which stands for x = (1 + z) / 2.
@@ -76,7 +89,8 @@ pub fn centred(z: f64) -> impl Iterator<Item = f64> {
 
 /// The integrals of the first Lₖ from x to 1.
 pub fn integrals_from(x: f64, count: usize) -> Vec<f64> {
-    let p: Vec<f64> = classical(2.0 * x - 1.0).take(count + 1).collect();
+    let mut p = Vec::with_capacity(count + 1);
+    p.extend(classical(2.0 * x - 1.0).take(count + 1));
     (0..count).map(|k| if k == 0 { 1.0 - x } else { (p[k - 1] - p[k + 1]) / (2.0 * norm(k)) }).collect()
 }
 

@@ -1,6 +1,6 @@
 //! Matrices of dual numbers that are not negative and cannot underflow, as each entry has an exponent of its own.
 //!
-//! One scale for a whole matrix would not do: a long wait may be possible only through a state that decays far
+//! One scale for a whole matrix would not do: a long waiting time may be possible only through a state that decays far
 //! faster than the others.
 
 use super::dual_numbers;
@@ -12,6 +12,8 @@ const UNIT: f64 = f64::from_bits((1023 + 300) << 52);
 const LOG_UNIT: f64 = 300.0 * std::f64::consts::LN_2;
 /// Values are kept between 1 / `UNIT` and this, 2¹⁰⁰, so that products stay far from underflow and overflow.
 const GREATEST: f64 = f64::from_bits((1023 + 100) << 52);
+/// An entry with a negative exponent is below 2⁻²⁰⁰. Hundreds of those do not change a sum that exceeds this, 2⁻¹⁴⁰.
+const UNAFFECTED: f64 = f64::from_bits((1023 - 140) << 52);
 
 /// A matrix, row by row.
 #[derive(Clone)]
@@ -82,36 +84,59 @@ impl ScaledMatrix {
 
     /// Becomes a · b.
     pub fn set_product(&mut self, a: &Self, b: &Self) {
+        let sizes = Sizes { rows: a.rows, inner: a.columns, columns: b.columns, width: a.entries.width() };
+        self.exponents.fill(0.0);
         if a.is_unscaled() && b.is_unscaled() {
-            let sizes = Sizes { rows: a.rows, inner: a.columns, columns: b.columns, width: a.entries.width() };
             multiply(self.entries.numbers_mut(), a.entries.numbers(), b.entries.numbers(), sizes);
-            self.exponents.fill(0.0);
+        } else if let (Some(left), Some(right)) = (a.without_tiny_entries(), b.without_tiny_entries()) {
+            multiply(self.entries.numbers_mut(), left.numbers(), right.numbers(), sizes);
+            self.mend_product(a, b, UNAFFECTED * a.largest().max(b.largest()).max(1.0));
         } else {
-            self.set_scaled_product(a, b);
+            self.mend_product(a, b, f64::INFINITY);
         }
         self.tidy();
     }
 
-    fn set_scaled_product(&mut self, a: &Self, b: &Self) {
+    /// The entries without those that have a negative exponent, unless some have a positive one.
+    fn without_tiny_entries(&self) -> Option<Duals> {
+        let mut entries = self.entries.clone();
+        for (place, &exponent) in self.exponents.iter().enumerate().filter(|(_, exponent)| **exponent != 0.0) {
+            (exponent < 0.0).then(|| entries[place].fill(0.0))?;
+        }
+        Some(entries)
+    }
+
+    /// The greatest value among the entries with an exponent of 0.
+    fn largest(&self) -> f64 {
+        let unscaled = (0..self.exponents.len()).filter(|&place| self.exponents[place] == 0.0);
+        unscaled.map(|place| self.entries[place][0]).fold(0.0, f64::max)
+    }
+
+    /// Sums the entries of a · b that are below `least` again, term by term with their exponents.
+    fn mend_product(&mut self, a: &Self, b: &Self, least: f64) {
         let mut terms = Vec::with_capacity(a.columns);
         for row in 0..self.rows {
+            let factors = (0..a.columns).map(|inner| (inner, row * a.columns + inner));
+            let factors: Vec<_> = factors.filter(|&(_, left)| a.entries[left][0] != 0.0).collect();
             for column in 0..self.columns {
+                let place = row * self.columns + column;
+                if self.entries[place][0] >= least {
+                    continue;
+                }
                 let mut top = f64::NEG_INFINITY;
                 terms.clear();
-                for inner in 0..a.columns {
-                    let (left, right) = (row * a.columns + inner, inner * b.columns + column);
-                    let (first, second) = (&a.entries[left], &b.entries[right]);
-                    if first[0] != 0.0 && second[0] != 0.0 {
+                for &(inner, left) in &factors {
+                    let right = inner * b.columns + column;
+                    if b.entries[right][0] != 0.0 {
                         // The term's exponent holds the place of its factor until the greatest is known.
                         let exponent = a.exponents[left] + b.exponents[right];
                         top = if exponent > top { exponent } else { top };
-                        terms.push((exponent, first, second));
+                        terms.push((exponent, &a.entries[left], &b.entries[right]));
                     }
                 }
                 for term in &mut terms {
                     term.0 = share(top - term.0);
                 }
-                let place = row * self.columns + column;
                 dual_numbers::set_sum_of_products(&mut self.entries[place], &terms);
                 self.exponents[place] = if terms.is_empty() { 0.0 } else { top };
             }

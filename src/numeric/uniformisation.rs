@@ -15,8 +15,10 @@ use super::dual_matrix::DualMatrix;
 
 /// No state is left more often than this in the shortest step. The solution is then smooth within that step.
 pub const JUMPS: f64 = 2.0;
-/// Each squaring doubles the rounding error. After so many it is 1e-8.
+/// Each squaring doubles the rounding error. After this many it is 1e-8.
 const MOST_HALVINGS: f64 = 26.0;
+/// This many further weights of Poisson's law hold all that a series leaves out.
+const TAIL_TERMS: usize = 24;
 
 /// How often a unit of time must be halved to give a step that is short enough for this generator.
 pub fn halvings(generator: &DualMatrix) -> Result<usize> {
@@ -45,7 +47,12 @@ pub fn poisson(mean: f64, count: usize) -> Vec<f64> {
 
 /// The exponentials of the shortest step, of twice that, and so on up to a unit of time.
 pub fn steps(jump_powers: &[DualMatrix], halvings: usize) -> Vec<DualMatrix> {
-    let mut steps = vec![DualMatrix::mixture(&poisson(JUMPS, jump_powers.len()), jump_powers)];
+    // The last term stands for all later ones. The probability that they hold would else be lost, twice over with each
+    // square, and a likelihood would fall in steps as a rate grows.
+    let mut weights = poisson(JUMPS, jump_powers.len() + TAIL_TERMS);
+    let tail: f64 = weights.drain(jump_powers.len()..).sum();
+    weights[jump_powers.len() - 1] += tail;
+    let mut steps = vec![DualMatrix::mixture(&weights, jump_powers)];
     for shorter in 0..halvings {
         steps.push(&steps[shorter] * &steps[shorter]);
     }
@@ -59,22 +66,27 @@ mod tests {
     use crate::numeric::dual_numbers::{Duals, add_scaled};
 
     /// exp(Q) for two states with these rates between them.
-    fn exponential(rates: &Duals) -> DualMatrix {
+    fn exponential(rates: &Duals, terms: usize) -> DualMatrix {
         let mut generator = DualMatrix::zeros(2, 2, rates.width());
         for from in 0..2 {
             add_scaled(generator.entry_mut(from, 1 - from), 1.0, &rates[from]);
             add_scaled(generator.entry_mut(from, from), -1.0, &rates[from]);
         }
         let halvings = halvings(&generator).unwrap();
-        steps(&jump_powers(&generator, halvings, 26), halvings).swap_remove(halvings)
+        steps(&jump_powers(&generator, halvings, terms), halvings).swap_remove(halvings)
+    }
+
+    #[test]
+    fn a_short_series_loses_no_probability_however_often_it_is_squared() {
+        assert_close(exponential(&variables(&[1e6, 3.0]), 13).row_sums().value(1, 0), 1.0, 1e-9);
     }
 
     #[test]
     fn two_states_relax_exponentially_and_a_tiny_entry_keeps_its_digits() {
         for [forth, back] in [[0.3, 1.1], [40.0, 7.0], [1e-150, 500.0_f64]] {
             let moved = -forth / (forth + back) * (-forth - back).exp_m1();
-            assert_close(exponential(&variables(&[forth, back])).value(0, 1), moved, 1e-12);
-            assert_derivatives(&[forth, back], 1e-7, |rates| vec![exponential(rates).entry(0, 1).to_vec()]);
+            assert_close(exponential(&variables(&[forth, back]), 26).value(0, 1), moved, 1e-12);
+            assert_derivatives(&[forth, back], 1e-7, |rates| vec![exponential(rates, 26).entry(0, 1).to_vec()]);
         }
     }
 }

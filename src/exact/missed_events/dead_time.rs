@@ -6,8 +6,8 @@
 //! x′(t) = x(t) Q − u(t − 1) E,    u(t) = x(t) (Q − Q₀) outside A,    E = exp(Q₀),
 //! ```
 //!
-//! and a wait of t + 1 ends at the rate u(t) E. Q₀ holds Q's blocks within levels. For two levels this is the problem
-//! of Hawkes, Jalali and Colquhoun (Phil. Trans. R. Soc. A 332, 511).
+//! and a waiting time of t + 1 ends at the rate u(t) E. Q₀ holds Q's blocks within levels. For two levels this is the
+//! problem of Hawkes, Jalali and Colquhoun (Phil. Trans. R. Soc. A 332, 511).
 //!
 //! On each stretch of length 1, u is a Legendre series, and the equation is integrated exactly for that series
 //! (Galerkin's method). That takes only the integrals ∫ Lₖ(t) exp(tQ) dt, so stiff or complex spectra do no harm. Fast
@@ -23,6 +23,7 @@ use super::dwell::{Acceptance, Dwell, Ending, Solution, Span, Visits};
 use super::tail::{Advance, Tail};
 use crate::model::Levels;
 use crate::numeric::dual_matrix::DualMatrix;
+use crate::numeric::dual_numbers;
 use crate::numeric::legendre::{self, Legendre, mirror_sign};
 use crate::numeric::uniformisation;
 use crate::numeric::uniformisation::JUMPS;
@@ -173,7 +174,7 @@ impl<'a> Equations<'a> {
             for (rung, u) in detector.rungs().zip(&mut earlier) {
                 let row = &DualMatrix::beside([&x, &*u]) * &panels[rung].forward;
                 x = row.slice(0, states);
-                spans.push(Span { entries: u.slices(0, self.gates.len()), survival: x.row_sums(), log_scale: 0.0 });
+                spans.push(Span { entries: u.clone(), survival: x.row_sums(), log_scale: 0.0 });
                 *u = row.slice(states, coefficients);
                 staying = &DualMatrix::beside([&staying, &*u]) * &panels[rung].staying;
             }
@@ -182,17 +183,18 @@ impl<'a> Equations<'a> {
                 stretches.push(spans);
             }
         }
-        let last = &stretches[stretches.len() - 1];
-        let whole =
-            last[1..].iter().fold(last[0].entries.clone(), |left, span| detector.legendre.join(&left, &span.entries));
+        let mut series = stretches[stretches.len() - 1].iter().map(|span| span.entries.slices(0, self.gates.len()));
+        let first = series.next().unwrap_or_default();
+        let whole = series.fold(first, |left, right| detector.legendre.join(&left, &right));
         let start = DualMatrix::beside([&inside].into_iter().chain(&whole));
         (stretches, start)
     }
 
     /// The ending after some share of a span of this length.
     fn ending(&self, span: &Span, share: f64, length: f64) -> Ending {
-        let terms = span.entries.len();
-        let rest: Vec<f64> = legendre::integrals_from(share, terms).iter().map(|integral| length * integral).collect();
+        let terms = self.detector.legendre.terms;
+        let mut rest = legendre::integrals_from(share, terms);
+        dual_numbers::scale(&mut rest, length);
         span.ending(&legendre::values(share, terms), &rest, &self.acceptance)
     }
 
@@ -206,7 +208,7 @@ impl<'a> Equations<'a> {
         let mut lost = DualMatrix::zeros(kept.len(), 1, layers);
         lost.add_block([self.inside.len(), 0], 1.0, &self.acceptance.total);
         let (matrix, held) = (&complete * &whole.forward.pick_columns(&kept), complete.slice(0, states).row_sums());
-        Advance { matrix, held, lost, gates: self.gates.len() }
+        Advance { matrix, held, lost }
     }
 }
 
@@ -237,7 +239,16 @@ impl Dwell for Solved<'_> {
     fn at(&mut self, excess: f64) -> Ending {
         let (detector, stretch, phase) = (self.equations.detector, excess.floor(), excess.fract());
         let Some(spans) = self.early.get(stretch as usize) else {
-            return self.equations.ending(self.tail.span(stretch + 1.0 - self.early.len() as f64), phase, 1.0);
+            let span = self.tail.span(stretch + 1.0 - self.early.len() as f64);
+            // Nearly all late nodes of a grid are whole dead times.
+            if phase == 0.0 {
+                return span.ending(
+                    &detector.legendre.at_zero,
+                    &detector.legendre.integrals,
+                    &self.equations.acceptance,
+                );
+            }
+            return self.equations.ending(span, phase, 1.0);
         };
         // Each panel but the first starts at its own length.
         let panel = (0..detector.halvings).filter(|&rung| detector.length(rung) <= phase).count();

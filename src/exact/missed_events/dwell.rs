@@ -21,9 +21,9 @@ pub(super) struct Visits {
     pub lasting: DualMatrix,
 }
 
-/// The distribution of the waits in one level.
+/// The distribution of the waiting times in one level.
 pub trait Dwell {
-    /// The values at a wait that exceeds the shortest possible one by `excess`. Rising times are the fastest.
+    /// The values at a waiting time that exceeds the shortest possible one by `excess`. Rising times are the fastest.
     fn at(&mut self, excess: f64) -> Ending;
 }
 
@@ -39,8 +39,8 @@ pub struct Ending {
 
 /// The entries into other levels during some span of time, as a series in functions of that time.
 pub(super) struct Span {
-    /// The coefficients, each by the state of origin and the state entered.
-    pub entries: Vec<DualMatrix>,
+    /// The coefficients side by side, each by the state of origin and the state entered.
+    pub entries: DualMatrix,
     /// The probability that none of the entries up to the span's end has lasted.
     pub survival: DualMatrix,
     /// Both are to be multiplied by the exponential of this.
@@ -65,8 +65,8 @@ impl Acceptance {
 impl Span {
     /// The ending where the functions have these values, and these integrals over the rest of the span.
     pub fn ending(&self, values: &[f64], rest: &[f64], acceptance: &Acceptance) -> Ending {
-        let later = &DualMatrix::mixture(rest, &self.entries) * &acceptance.total;
-        let density = &DualMatrix::mixture(values, &self.entries) * &acceptance.by_state;
+        let later = &self.entries.mixture_of_slices(rest) * &acceptance.total;
+        let density = &self.entries.mixture_of_slices(values) * &acceptance.by_state;
         Ending { log_scale: self.log_scale, density, survival: later.plus(&self.survival) }
     }
 }

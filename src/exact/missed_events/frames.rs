@@ -6,9 +6,9 @@
 //! u(k) = x(k) (P − P₀) outside A,    x(k) = y(k) + Σⱼ u(k − 1 − j) P₀ʲ  for 0 ≤ j < m − 1,
 //! ```
 //!
-//! where y(k + 1) is the part of x(k) P inside A. A wait of k + m frames has the probability u(k) P₀^(m−1). No term is
-//! negative. The first stretches of m frames are followed frame by frame. Later ones are too, if m is small; else u is
-//! smooth there, and a few polynomials in k describe it.
+//! where y(k + 1) is the part of x(k) P inside A. A waiting time of k + m frames has the probability u(k) P₀^(m−1). No
+//! term is negative. The first stretches of m frames are followed frame by frame. Later ones are too, if m is small;
+//! else u is smooth there, and a few polynomials in k describe it.
 
 use anyhow::Result;
 
@@ -86,7 +86,7 @@ impl Solution for Frames<'_> {
         for _ in 1..self.sharp_stretches {
             let (next, survivals) = equations.next(&stretch);
             for (entries, survival) in std::mem::replace(&mut stretch, next).entries.into_iter().zip(survivals) {
-                early.push(Span { entries: vec![entries], survival, log_scale: 0.0 });
+                early.push(Span { entries, survival, log_scale: 0.0 });
             }
         }
         let tail = Tail::new(equations.row(&stretch), equations.advance());
@@ -170,7 +170,7 @@ impl<'a> Equations<'a> {
         let lost = &DualMatrix::mixture(&vec![1.0; frames], &entries) * &self.acceptance.total;
         let first_accepted = &entries[0] * &self.acceptance.total;
         let (next, survivals) = self.next(&Stretch { inside: rows.slice(0, inside), entries });
-        Advance { matrix: self.row(&next), held: first_accepted.plus(&survivals[0]), lost, gates }
+        Advance { matrix: self.row(&next), held: first_accepted.plus(&survivals[0]), lost }
     }
 }
 

@@ -1,4 +1,4 @@
-//! The exact waits of a network that is seen through a dead time, frames or both, for any number of levels.
+//! The exact waiting times of a network that is seen through a dead time, frames or both, for any number of levels.
 //!
 //! The detector goes on seeing a level until a dwell in another has lasted the dead time, and dates the change from
 //! that dwell's start. Unlike in the rest of `exact`, vectors are rows here, and `Q[i][j]` is the rate from i to j, as

@@ -1,4 +1,4 @@
-//! Integrals over the waits, or sums over their frames, by one rule.
+//! Integrals over the waiting times, or sums over their frames, by one rule.
 //!
 //! Time is cut into blocks on which the densities are smooth. On each, the trapezium rule's error is a series in the
 //! square of its step (Euler and Maclaurin). Romberg's method extrapolates that to a step of 0 for an integral, and
@@ -10,14 +10,14 @@ use super::resolution::Resolution;
 /// The steps of the finest trapezium rule on a whole block, and on a small part of one.
 const MOST_STEPS: usize = 64;
 const FEWEST_STEPS: usize = 8;
-/// A density has a kink at each multiple of the dead time. After so many, none can be detected.
+/// A density has a kink at each multiple of the dead time. After this many, none can be detected.
 const KINKS: usize = 16;
-/// Blocks shrink to 2^−this towards the shortest wait, where a divergence has a logarithmic singularity, and towards
-/// each later kink, where a fast state leaves a sharp feature.
+/// Blocks shrink to 2^−this towards the shortest waiting time, where a divergence has a logarithmic singularity, and
+/// towards each later kink, where a fast state leaves a sharp feature.
 const HALVINGS_AT_START: i32 = 40;
 const HALVINGS_AT_KINK: i32 = 12;
 
-/// The edges of the blocks, as excesses over the shortest wait, from 0 to at least `horizon`.
+/// The edges of the blocks, as excesses over the shortest waiting time, from 0 to at least `horizon`.
 pub(super) fn edges(resolution: Resolution, horizon: f64) -> Vec<f64> {
     let (dead_time, mut edges) = (resolution.shortest(), Vec::new());
     for kink in 0..KINKS {

@@ -36,7 +36,7 @@ impl Resolution {
         }
     }
 
-    /// The shortest wait, in that unit.
+    /// The shortest waiting time, in that unit.
     pub fn shortest(self) -> f64 {
         match self {
             Self::DeadTime(_) => 1.0,
@@ -44,7 +44,7 @@ impl Resolution {
         }
     }
 
-    /// Whether waits are whole numbers of that unit.
+    /// Whether waiting times are whole numbers of that unit.
     pub fn has_frames(self) -> bool {
         matches!(self, Self::Frames { .. })
     }

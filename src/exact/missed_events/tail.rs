@@ -20,8 +20,6 @@ pub(super) struct Advance {
     pub held: DualMatrix,
     /// A column that gives the probability that it loses in the next stretch, as its entries are accepted.
     pub lost: DualMatrix,
-    /// How many states may be entered.
-    pub gates: usize,
 }
 
 /// A matrix times the exponential of a number.
@@ -53,7 +51,6 @@ pub(super) struct Tail {
     held_next: DualMatrix,
     /// What a row loses in the longest of the advances.
     lost: DualMatrix,
-    gates: usize,
     /// The stretch that was last asked for, and the solution there.
     stretch: f64,
     rows: Scaled,
@@ -62,13 +59,13 @@ pub(super) struct Tail {
 
 impl Tail {
     /// From these rows on, one for each state of the level.
-    pub fn new(start: DualMatrix, Advance { matrix, held, lost, gates }: Advance) -> Self {
+    pub fn new(start: DualMatrix, Advance { matrix, held, lost }: Advance) -> Self {
         let (start, held_next) = (Scaled { matrix: start, log_scale: 0.0 }, &matrix * &held);
         let squares = vec![Scaled { matrix, log_scale: 0.0 }];
-        Self { rows: start.clone(), start, squares, held, held_next, lost, gates, stretch: 0.0, span: None }
+        Self { rows: start.clone(), start, squares, held, held_next, lost, stretch: 0.0, span: None }
     }
 
-    /// The stretch so many after the first.
+    /// The solution this number of stretches after the first.
     pub fn span(&mut self, stretch: f64) -> &Span {
         if stretch != self.stretch {
             self.advance_to(stretch);
@@ -76,7 +73,7 @@ impl Tail {
         }
         let Scaled { matrix: rows, log_scale } = &self.rows;
         self.span.get_or_insert_with(|| Span {
-            entries: rows.slices(rows.rows(), self.gates),
+            entries: rows.slice(rows.rows(), rows.columns() - rows.rows()),
             survival: rows * &self.held_next,
             log_scale: *log_scale,
         })

@@ -1,4 +1,4 @@
-//! The distribution of each pair's waits behind a detector.
+//! The distribution of each pair's waiting times behind a detector.
 //!
 //! The pair (X>A, A>B) has the joint density φ(X>A) G(t) · 1 over B's states. Its probability comes from W, and its
 //! moments and divergences from integrating the density. That the density integrates to the probability is checked.
@@ -18,9 +18,9 @@ use crate::numeric::dual_matrix::DualMatrix;
 /// Integrals end where the survival has fallen to e^−this, and further for each order of a moment.
 const DEPTH: f64 = 200.0;
 const DEPTH_PER_ORDER: f64 = 3.0;
-/// The longest wait that is followed, in the resolution's unit. Its square is still a number.
+/// The longest waiting time that is followed, in the resolution's unit. Its square is still a number.
 const LONGEST: f64 = 1e150;
-/// The tail's rate is read off so many times later than the integrals end, when all other modes have gone.
+/// The tail's rate is read off this many times later than the integrals end, when all other modes have gone.
 const TAIL_FACTOR: f64 = 1048576.0;
 /// A density must integrate to its probability to this relative error.
 const TOLERANCE: f64 = 1e-7;
@@ -49,7 +49,7 @@ pub struct Statistics {
     pub probability: f64,
     /// The first's share of all events.
     pub frequency: f64,
-    /// The mean of the waits.
+    /// The mean of the waiting times.
     pub mean: f64,
     /// Their standard deviation.
     pub sd: f64,
@@ -156,7 +156,9 @@ impl<'a> SeenWaits<'a> {
             };
             let total = mean_power(&|_| 1.0, 0);
             if !(1.0 - TOLERANCE..1.0 + TOLERANCE).contains(&total) {
-                bail!("some waits cannot be computed to seven digits through this detector; narrow the range of rates");
+                bail!(
+                    "some waiting times cannot be computed to seven digits through this detector; narrow the range of rates"
+                );
             }
             let mean_excess = mean_power(&|excess| excess, 1);
             let moments: Vec<f64> =
@@ -193,7 +195,8 @@ impl<'a> SeenWaits<'a> {
         self.resolution.has_frames() && (frames - frames.round()).abs() > SAME_TIME * frames
     }
 
-    /// By how much a time, or the nearest whole number of frames, exceeds the shortest wait, if it is not below it.
+    /// By how much a time, or the nearest whole number of frames, exceeds the shortest waiting time, if it is not below
+    /// it.
     fn excess(&self, time: f64) -> Option<f64> {
         let units = (time / self.resolution.unit()).min(LONGEST);
         let excess = if self.resolution.has_frames() { units.round() } else { units } - self.resolution.shortest();
@@ -233,9 +236,9 @@ impl<'a> SeenWaits<'a> {
         Ok(curves)
     }
 
-    /// Times in even ratios from the shortest wait into all tails, and whole frames if there are frames.
+    /// Times in even ratios from the shortest waiting time into all tails, and whole frames if there are frames.
     pub fn fitting_times(&self) -> Result<Vec<f64>> {
-        /// At e^−16, one wait in ten million is longer.
+        /// At e^−16, one waiting time in ten million is longer.
         const SHOWN_DEPTH: f64 = 16.0;
         let (unit, shortest) = (self.resolution.unit(), self.resolution.shortest());
         let ratio = 1.0 + horizons(&mut self.dwells(), SHOWN_DEPTH)?.into_iter().fold(0.0, f64::max) / shortest;
@@ -291,7 +294,8 @@ fn divergence(nodes: &[(f64, f64)], of_own: &[f64], of_other: &[f64]) -> f64 {
     let mut sum = 0.0;
     for ((&(_, weight), &own), &other) in nodes.iter().zip(of_own).zip(of_other) {
         let gap = other - own;
-        // A density is 0 only at the shortest wait, which has next to no weight unless it is a frame, where none is 0.
+        // A density is 0 only at the shortest waiting time, which has next to no weight unless it is a frame, where
+        // none is 0.
         if gap.is_finite() {
             sum += weight
                 * if gap < 1.0 { own.exp() * (gap.exp_m1() - gap) } else { other.exp() - own.exp() * (1.0 + gap) };

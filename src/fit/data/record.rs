@@ -35,7 +35,7 @@ pub struct Run {
 }
 
 impl Run {
-    /// Each wait with the labels before and after it. The end, if it is known, has the label `end`.
+    /// Each waiting time with the labels around it. The end, if it is known, has the label `end`.
     pub fn waits(&self, end: usize) -> impl Iterator<Item = ([usize; 2], f64)> {
         let steps = self.steps.iter().copied().chain(self.end.map(|wait| Step { label: end, wait }));
         steps.scan(self.first, |last, step| Some(([std::mem::replace(last, step.label), step.label], step.wait)))
@@ -51,11 +51,11 @@ pub struct Sample {
     pub weight: f64,
 }
 
-/// The waits of one condition.
+/// The waiting times of one condition.
 pub struct Observed {
     /// How many labels there are. This number, as a second label, stands for a run's end.
     pub labels: usize,
-    /// The waits of each pair of labels, in rising order.
+    /// The waiting times of each pair of labels, in rising order.
     pub waits: BTreeMap<[usize; 2], Vec<Sample>>,
     /// The events in their order, or none if that was not kept.
     pub runs: Vec<Run>,
@@ -82,7 +82,7 @@ impl Observed {
         Self::new(labels, waits, runs, None)
     }
 
-    /// From the waits of each pair, in any order.
+    /// From the waiting times of each pair, in any order.
     pub fn of_samples(labels: usize, mut waits: BTreeMap<[usize; 2], Vec<Sample>>, p_memory: Option<f64>) -> Self {
         waits.retain(|_, samples| !samples.is_empty());
         waits.values_mut().for_each(merge_equal);
@@ -140,17 +140,17 @@ impl Observed {
         self.pairs
     }
 
-    /// The sum of all waits.
+    /// The sum of all waiting times.
     pub fn duration(&self) -> f64 {
         self.duration
     }
 
-    /// The distinct waits in rising order, each with the number of waits up to and including it.
+    /// The distinct waiting times in rising order, each with the number of waiting times up to and including it.
     pub fn ranked(&self) -> &[(f64, f64)] {
         &self.ranked
     }
 
-    /// The density of `second` right after `first`, from the shortest of that pair's waits.
+    /// The density of `second` right after `first`, from the shortest of that pair's waiting times.
     pub fn density_at_zero(&self, [first, second]: [usize; 2]) -> Option<f64> {
         let total = |samples: &Vec<Sample>| samples.iter().map(|sample| sample.weight).sum::<f64>();
         let after_first: f64 = self.waits.range([first, 0]..=[first, self.labels]).map(|(_, all)| total(all)).sum();

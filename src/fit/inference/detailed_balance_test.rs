@@ -25,6 +25,12 @@ const MOST_MAXIMA: usize = 6;
 const FURTHER_STARTS: usize = 10;
 /// Above this p-value there is no rejection to check.
 const REJECTION_LEVEL: f64 = 0.1;
+/// The loss of ln L in balance is found to this relative error, or to the optimiser's absolute one.
+const LOSS_ERROR: f64 = 1e-5;
+/// Many conditions are tested in this number of sequences, each of which begins with a search of its own.
+const SEQUENCES: usize = 4;
+/// A fit that was continued from another condition's is checked by such a search, unless its p-value is below this.
+const BEYOND_DOUBT: f64 = 1e-30;
 
 /// Whether the free parameters can put a condition in detailed balance.
 pub enum Balance {
@@ -91,8 +97,31 @@ impl Balance {
     }
 }
 
-/// Fits one condition in detailed balance, from the maxima without it and, if there are any, from further starts.
-pub fn balance(objective: Objective, condition: usize, maxima: &[LocalMaximum], starts: Option<&Starts>) -> Balance {
+/// Fits each condition in detailed balance, from the maxima without it and, if there are any, from further starts.
+///
+/// Each such fit takes in the records of all conditions. Where those are many, most fits continue the one before.
+pub fn balances(objective: Objective, maxima: &[LocalMaximum], starts: Option<&Starts>) -> Vec<Balance> {
+    let conditions = Vec::from_iter(0..objective.problem.conditions.len());
+    let length = if objective.problem.has_many_conditions() { conditions.len().div_ceil(SEQUENCES) } else { 1 };
+    let in_sequence = |conditions: &[usize]| {
+        let mut found: Vec<Balance> = Vec::new();
+        for &condition in conditions {
+            let before = found.iter().rev().find_map(Balance::maximum);
+            found.push(balance(objective, condition, maxima, starts, before));
+        }
+        found
+    };
+    conditions.par_chunks(length).flat_map_iter(in_sequence).collect()
+}
+
+/// Fits one condition in detailed balance, if possible by continuing the fit of the one `before`.
+fn balance(
+    objective: Objective,
+    condition: usize,
+    maxima: &[LocalMaximum],
+    starts: Option<&Starts>,
+    before: Option<&LocalMaximum>,
+) -> Balance {
     let (problem, best) = (objective.problem, &maxima[0]);
     let Some(affinities) = problem.affinities(condition, &best.point.x) else { return Balance::Never };
     let residuals = |x: &DVector<f64>| problem.affinities(condition, x);
@@ -114,11 +143,24 @@ pub fn balance(objective: Objective, condition: usize, maxima: &[LocalMaximum], 
 
     let [soft, stiff] = PENALTY_WEIGHTS.map(|weight| Options {
         penalty: Some((weight * problem.pairs(), &residuals)),
-        below: Some(best.value),
+        relative_to: Some((best.value, LOSS_ERROR)),
         ..ROUGH
     });
+    let p_value =
+        |maximum: &LocalMaximum| chi_squared_tail(2.0 * (best.value - maximum.value), degrees_of_freedom as f64);
+    if let Some(before) = before
+        && let Some(maximum) = maximise(objective, before.point.clone(), Options { cold: false, ..stiff })
+    {
+        // A fit that has not moved meets the same constraint, for which the search has been made.
+        let is_doubtful =
+            maximum.point.x != before.point.x && (BEYOND_DOUBT..REJECTION_LEVEL).contains(&p_value(&maximum));
+        if maximum.converged && !is_doubtful {
+            return Balance::Possible { maximum, degrees_of_freedom };
+        }
+    }
+
     let pairs = objective.with_approximation(Approximation::Pairwise);
-    let roughly = |x: DVector<f64>| maximise(pairs, pairs.at(x)?, Options { below: None, ..soft });
+    let roughly = |x: DVector<f64>| maximise(pairs, pairs.at(x)?, soft);
     let finish = |rough: &LocalMaximum| {
         maximise(objective, objective.at(rough.point.x.clone())?, Options { cold: false, ..stiff })
     };
@@ -127,10 +169,7 @@ pub fn balance(objective: Objective, condition: usize, maxima: &[LocalMaximum], 
     let from_maximum =
         |maximum: &LocalMaximum| finish(&maximise(objective, maximum.point.clone(), Options { cold: false, ..soft })?);
     let mut found: Vec<LocalMaximum> = maxima.par_iter().take(MOST_MAXIMA).filter_map(from_maximum).collect();
-    let rejects = |maximum: &LocalMaximum| {
-        chi_squared_tail(2.0 * (best.value - maximum.value), degrees_of_freedom as f64) < REJECTION_LEVEL
-    };
-    if found.iter().all(rejects) {
+    if found.iter().all(|maximum| p_value(maximum) < REJECTION_LEVEL) {
         let drawn = starts.into_iter().flat_map(|starts| (0..FURTHER_STARTS).map(|number| starts.get(number)));
         let places: Vec<_> = drawn.filter_map(|x| project(x).ok()).chain([nearest]).collect();
         let mut rough: Vec<LocalMaximum> = places.into_par_iter().filter_map(roughly).collect();

@@ -10,6 +10,8 @@ use rand_chacha::ChaCha8Rng;
 
 use super::profile_likelihood::Quantity;
 use crate::fit::likelihood::Approximation;
+use crate::fit::optimise::fisher_scoring::LocalMaximum;
+use crate::fit::optimise::multistart::{SAME_PLACE, SAME_VALUE};
 use crate::fit::optimise::objective::Objective;
 
 /// An eigenvalue of the information, scaled to a unit diagonal, counts as 0 below this. Rounding leaves about 1e-15.
@@ -68,6 +70,18 @@ impl Identifiability {
         let singular: Vec<_> =
             vectors.filter(|(_, value)| **value < SINGULAR).map(|(vector, _)| vector.into()).collect();
         Self { rank: place.len() - singular.len(), place, scales, singular }
+    }
+
+    /// Whether two maxima are separate: they differ in something identifiable, and ln L dips between them.
+    pub fn are_apart(&self, objective: Objective, a: &LocalMaximum, b: &LocalMaximum) -> bool {
+        let differs = |i: usize| {
+            let information = a.point.loglik.information[(i, i)].max(b.point.loglik.information[(i, i)]);
+            let is_far = (a.point.x[i] - b.point.x[i]).abs() > SAME_PLACE && information > 1.0;
+            is_far && !self.is_unidentifiable(objective, Quantity::Coordinate(i))
+        };
+        let least = a.value.min(b.value) - SAME_VALUE;
+        (0..a.point.x.len()).any(differs)
+            && objective.at((&a.point.x + &b.point.x) * 0.5).is_none_or(|between| between.loglik.value < least)
     }
 
     /// Whether a quantity changes along a direction in which the likelihood does not.

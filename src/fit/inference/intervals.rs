@@ -12,6 +12,11 @@ use crate::fit::optimise::objective::{Objective, Point};
 
 /// Later rounds of walks rarely move a limit.
 const ROUNDS: usize = 4;
+/// This many sides are walked at once, and the next ones know what they have met. It does not depend on the threads,
+/// so neither does the result.
+const WAVE: usize = 8;
+/// A witness this far out, a factor e in a rate, saves the walk from the best fit if its own converges.
+const FAR: f64 = 1.0;
 /// A witness lies beyond a limit if it passes it by this share of the limit's distance from the best value.
 const BEYOND: f64 = 0.02;
 /// The step of the differences that give the Hessian. It is far above the gradient's noise, and its error is of that order.
@@ -38,62 +43,108 @@ pub struct Limit {
 }
 
 /// The limits of the profiles that pass through some points, whose first is the best, and all points met.
+///
+/// `advance` hears of each side once, when its first limit is known.
 pub fn profiles(
     objective: Objective,
     sides: &[Side],
-    mut inside: Vec<Point>,
+    mut points: Vec<Point>,
     advance: &(dyn Fn() + Sync),
 ) -> (Vec<Limit>, Vec<Point>) {
-    let (problem, max_loglik) = (objective.problem, inside[0].loglik.value);
-    let region = |side: &Side| ConfidenceRegion { objective, max_loglik, critical_value: side.critical_value };
-    let outward = |side: &Side, point: &Point| {
-        let dual = region(side).contains(point).then(|| side.quantity.at(problem, &point.x))??;
-        Some(side.direction * dual[0])
-    };
-    let runs_off = |side: &Side, point: &Point| {
-        region(side).contains(point) && side.quantity.runs_off(problem, &point.x, side.direction)
-    };
-    let unknown = |side: &Side| Limit { value: -side.direction * f64::INFINITY, converged: false };
-    let mut limits: Vec<Limit> = sides.iter().map(unknown).collect();
-    let mut examined = 0;
-    for _ in 0..ROUNDS {
-        let extend = |(side, limit): (&Side, &mut Limit)| {
-            if inside[examined..].iter().any(|point| runs_off(side, point)) {
-                *limit = Limit { value: side.direction * f64::INFINITY, converged: true };
-            }
-            if limit.converged && limit.value.is_infinite() {
-                return None;
-            }
-            let (centre, known) = (outward(side, &inside[0])?, side.direction * limit.value);
-            let witnesses = inside[examined..].iter().filter_map(|point| Some((outward(side, point)?, point)));
-            let (furthest, witness) = witnesses.max_by(|a, b| a.0.total_cmp(&b.0))?;
-            if examined > 0 && furthest <= known + BEYOND * (known - centre) {
-                return None;
-            }
-            let mut met = Vec::new();
-            let from_best = (!std::ptr::eq(witness, &inside[0]) && examined == 0).then_some(&inside[0]);
-            for from in from_best.into_iter().chain([witness]) {
-                let Some(found) = region(side).limit(side.quantity, from, side.direction) else { continue };
-                if side.direction * (found.limit - limit.value) > 0.0 {
-                    *limit = Limit { value: found.limit, converged: found.converged };
+    let max_loglik = points[0].loglik.value;
+    let mut profiles: Vec<Profile> = sides.iter().map(|&side| Profile::new(objective, max_loglik, side)).collect();
+    for round in 0..ROUNDS {
+        for wave in profiles.chunks_mut(WAVE) {
+            let extend = |profile: &mut Profile| {
+                let met = profile.extend(&points);
+                if round == 0 {
+                    advance();
                 }
-                met.extend(found.inside);
-            }
-            advance();
-            Some(met)
-        };
-        let met: Vec<Vec<Point>> = sides.par_iter().zip(&mut limits).filter_map(extend).collect();
-        examined = inside.len();
-        inside.extend(met.into_iter().flatten());
-    }
-    for (side, limit) in sides.iter().zip(&mut limits) {
-        let is_unknown = limit.value == unknown(side).value;
-        let is_endless = inside[examined..].iter().any(|point| runs_off(side, point));
-        if is_unknown || is_endless {
-            *limit = Limit { value: side.direction * f64::INFINITY, converged: is_endless };
+                met
+            };
+            let met: Vec<Point> = wave.par_iter_mut().flat_map_iter(extend).collect();
+            points.extend(met);
         }
     }
-    (limits, inside)
+    (profiles.into_iter().map(|profile| profile.finish(&points)).collect(), points)
+}
+
+/// One side, and what is known of its limit.
+struct Profile<'a> {
+    region: ConfidenceRegion<'a>,
+    side: Side,
+    limit: Option<Limit>,
+    /// How many of the points that have been met it has looked at.
+    examined: usize,
+}
+
+impl<'a> Profile<'a> {
+    fn new(objective: Objective<'a>, max_loglik: f64, side: Side) -> Self {
+        let region = ConfidenceRegion { objective, max_loglik, critical_value: side.critical_value };
+        Self { region, side, limit: None, examined: 0 }
+    }
+
+    /// The quantity at a point, times the direction.
+    fn position(&self, point: &Point) -> Option<f64> {
+        Some(self.side.direction * self.side.quantity.at(self.region.objective.problem, &point.x)?[0])
+    }
+
+    /// Whether the limit is known to be infinite, after a look at some new points.
+    fn is_unlimited(&mut self, points: &[Point]) -> bool {
+        let Side { quantity, direction, .. } = self.side;
+        let mut inside = points.iter().filter(|point| self.region.contains(point));
+        if inside.any(|point| quantity.runs_off(self.region.objective.problem, &point.x, direction)) {
+            self.limit = Some(Limit { value: direction * f64::INFINITY, converged: true });
+        }
+        self.limit.is_some_and(|limit| limit.converged && limit.value.is_infinite())
+    }
+
+    /// Walks from the best of the `points` if it has not yet, and from a new witness beyond the limit.
+    fn extend(&mut self, points: &[Point]) -> Vec<Point> {
+        let new = &points[std::mem::replace(&mut self.examined, points.len())..];
+        if self.is_unlimited(new) {
+            return Vec::new();
+        }
+        let inside = new.iter().filter(|point| self.region.contains(point));
+        let witness =
+            inside.filter_map(|point| Some((self.position(point)?, point))).max_by(|a, b| a.0.total_cmp(&b.0));
+        let (Some(centre), Some((furthest, witness))) = (self.position(&points[0]), witness) else { return Vec::new() };
+        if self.limit.is_none() && self.region.objective.problem.has_many_conditions() {
+            let Side { quantity, direction, .. } = self.side;
+            let beside = points.iter().rev().find_map(|point| self.region.limit_beside(quantity, point, direction));
+            self.limit = beside.map(|value| Limit { value, converged: true });
+        }
+        let mut met = Vec::new();
+        // A witness may lie on a branch that ends sooner. `sigma` is what gets quoted, so it takes both ways.
+        let is_first = self.limit.is_none();
+        let may_skip_best = furthest > centre + FAR && !matches!(self.side.quantity, Quantity::Sigma(_));
+        if is_first && !may_skip_best {
+            met = self.walk(&points[0]);
+        }
+        let known = self.limit.map_or(centre, |limit| self.side.direction * limit.value);
+        if furthest > known + BEYOND * (known - centre) {
+            met.extend(self.walk(witness));
+        }
+        if is_first && may_skip_best && !self.limit.is_some_and(|limit| limit.converged) {
+            met.extend(self.walk(&points[0]));
+        }
+        met
+    }
+
+    /// Widens the limit by a walk from a point, and returns the points on the way.
+    fn walk(&mut self, from: &Point) -> Vec<Point> {
+        let Side { quantity, direction, .. } = self.side;
+        let Some(found) = self.region.limit(quantity, from, direction) else { return Vec::new() };
+        if self.limit.is_none_or(|known| direction * (found.limit - known.value) > 0.0) {
+            self.limit = Some(Limit { value: found.limit, converged: found.converged });
+        }
+        found.met
+    }
+
+    fn finish(mut self, points: &[Point]) -> Limit {
+        self.is_unlimited(&points[self.examined..]);
+        self.limit.unwrap_or(Limit { value: self.side.direction * f64::INFINITY, converged: false })
+    }
 }
 
 /// The inverse of minus the Hessian at a maximum, with the `held` coordinates fixed.

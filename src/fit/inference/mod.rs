@@ -9,3 +9,5 @@ pub mod identifiability;
 pub mod intervals;
 pub mod profile_likelihood;
 pub mod spare_states;
+#[cfg(test)]
+mod tests;

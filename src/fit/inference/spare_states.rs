@@ -37,7 +37,8 @@ const LEAST_SHARE: f64 = 1e-3;
 /// The penalty's weight. It holds a rate to within a factor e against the pull of as many events.
 const WEIGHT: f64 = 1e3;
 /// A fit is made in rounds of a few steps, so that a hopeless one can be given up.
-const ROUND: Options = Options { penalty: None, below: None, tolerance: 0.005, most_steps: 8, cold: false };
+const ROUND: Options =
+    Options { penalty: None, relative_to: None, tolerance: 0.005, most_steps: 8, least_progress: 0.0, cold: false };
 const MOST_ROUNDS: usize = 8;
 
 /// The smallest scheme that was found to fit about as well as the given one.

@@ -1,5 +1,7 @@
 //! The likelihood of records of events, one for each condition.
 
+use std::sync::{Arc, Mutex};
+
 use anyhow::{Result, anyhow, bail};
 use nalgebra::DVector;
 use rayon::prelude::*;
@@ -25,6 +27,15 @@ pub struct EventLikelihood<'a> {
     problem: &'a Problem<'a>,
     records: Vec<RecordLikelihood<'a>>,
     fineness: usize,
+    /// The last fine table. `exact` and `p_fit` ask for the same in turn.
+    last_precise: Mutex<Option<KeptTable>>,
+}
+
+/// A fine table, with the condition and the coordinates that it is for.
+struct KeptTable {
+    condition: usize,
+    x: DVector<f64>,
+    kernel: Arc<PreciseKernel>,
 }
 
 impl<'a> EventLikelihood<'a> {
@@ -37,16 +48,23 @@ impl<'a> EventLikelihood<'a> {
         let of_record = |observed: &&'a Observed| {
             RecordLikelihood::new(problem.scheme.kernel_for(observed.resolution), observed, fineness)
         };
-        Self { problem, records: records.iter().map(of_record).collect(), fineness }
+        Self { problem, records: records.iter().map(of_record).collect(), fineness, last_precise: Mutex::new(None) }
     }
 
     /// The kernel of one condition, tabulated finely.
-    fn precise(&self, condition: usize, x: &DVector<f64>) -> Option<PreciseKernel<'_>> {
+    fn precise(&self, condition: usize, x: &DVector<f64>) -> Option<Arc<PreciseKernel>> {
+        if let Some(last) = &*self.last_precise.lock().ok()?
+            && (last.condition, &last.x) == (condition, x)
+        {
+            return Some(last.kernel.clone());
+        }
         let rates = self.problem.kernel_rates(condition, x)?;
         let mut values = Duals::zeros(rates.count(), 1);
         (0..rates.count()).for_each(|link| values[link][0] = rates[link][0]);
         let record = &self.records[condition];
-        PreciseKernel::new(&*record.kernel, &values, record.observed)
+        let kernel = Arc::new(PreciseKernel::new(&*record.kernel, &values, record.observed)?);
+        *self.last_precise.lock().ok()? = Some(KeptTable { condition, x: x.clone(), kernel: kernel.clone() });
+        Some(kernel)
     }
 
     fn exact_in(&self, condition: usize, x: &DVector<f64>) -> Result<f64> {
@@ -118,7 +136,7 @@ impl Likelihood for EventLikelihood<'_> {
     }
 
     fn p_fit(&self, condition: usize, x: &DVector<f64>, fitted: f64) -> Option<f64> {
-        p_fit(&self.precise(condition, x)?, self.records[condition].observed, fitted)
+        p_fit(&*self.precise(condition, x)?, self.records[condition].observed, fitted)
     }
 
     fn is_pairwise_exact(&self) -> bool {

@@ -7,14 +7,14 @@
 //! They are the innermost loops of a fit that needs the order of events. So the small sizes of N, which most schemes
 //! have, are compiled apart.
 
-use super::grid::STENCIL;
+use crate::fit::kernels::grid::STENCIL;
 
 /// Interpolation may turn a tiny entry negative. This takes its place, and keeps the logarithm finite.
 pub const FLOOR: f64 = 1e-100;
 /// α is rescaled once its sum leaves this range. Two factors of `FLOOR` more would still not underflow.
 const SAFE: std::ops::Range<f64> = 1e-20..1e20;
 
-/// One wait, ready for interpolation.
+/// One waiting time, ready for interpolation.
 pub struct Factor {
     /// Where N at the stencil's first node begins among all values. The other nodes follow, each row after row.
     pub place: u32,

@@ -1,29 +1,29 @@
 //! `p_fit`: does the model describe the record?
 //!
-//! The waits after each label are cut into ranges, two to each doubling. In each range, the count O of each second
-//! label is compared with E = Σ (waits still running) × (the model's chance that they end so), which also holds where
-//! the ends of runs cut waits off. The deviance 2 Σ [O ln(O / E) − O + E] is then χ², with a degree of freedom for
-//! each cell less those that the fit has used (Hjort, Ann. Statist. 18, 1221).
+//! The waiting times after each label are cut into ranges, two to each doubling. In each range, the count O of each
+//! second label is compared with E = Σ (waiting times still running) × (the model's probability that they end so),
+//! which also holds where the ends of runs censor waiting times. The deviance 2 Σ [O ln(O / E) − O + E] is then χ²,
+//! with a degree of freedom for each cell less those that the fit has used (Hjort, Ann. Statist. 18, 1221).
 //!
-//! A second test looks for memory that the model does not have. It sorts the waits also by the event and the wait
-//! before them, and expects of each class what the model's mean state in that class gives.
+//! A second test looks for memory that the model does not have. It sorts the waiting times also by the event and the
+//! waiting time before them, and expects of each class what the model's mean state in that class gives.
 
 use std::collections::BTreeMap;
 
 use super::high_precision::{PreciseKernel, log_sum};
-use super::pair_densities::Mixture;
 use crate::fit::data::record::{Observed, Sample};
+use crate::fit::kernels::pair_densities::Mixture;
 use crate::numeric::chi_squared::chi_squared_tail;
 use crate::pairs::bins;
 
-/// Cells are joined until they expect so many, where the deviance is χ² to 2%.
+/// Cells are joined until they expect this count, where the deviance is χ² to 2%.
 const LEAST_EXPECTED: f64 = 10.0;
 /// The part of the test's level that goes to the memory (Bonferroni).
 const SHARE_OF_MEMORY: f64 = 0.2;
-/// A range of waits is 2⁵ of the summary's 64 bins to a doubling.
+/// A range of waiting times is 2⁵ of the summary's 64 bins to a doubling.
 const BINS_PER_RANGE: u32 = 32;
 
-/// The p-value of a record to which so many combinations of parameters were fitted. A very short one has none.
+/// The p-value of a record to which `fitted` combinations of parameters were fitted. A very short one has none.
 pub fn p_fit(model: &PreciseKernel, observed: &Observed, fitted: f64) -> Option<f64> {
     let mut by_label: Vec<Class> = (0..observed.labels).map(|label| Class::new(model, label)).collect();
     let mut p_memory = observed.p_memory;
@@ -42,12 +42,12 @@ pub fn p_fit(model: &PreciseKernel, observed: &Observed, fitted: f64) -> Option<
     Some(p_memory.map_or(p_pairs, |p| (p / SHARE_OF_MEMORY).min(p_pairs / (1.0 - SHARE_OF_MEMORY)).min(1.0)))
 }
 
-/// Waits that follow one label.
+/// Waiting times that follow one label.
 struct Class {
     label: usize,
-    /// The sum over the waits of the probabilities of the states in which they begin.
+    /// The sum over the waiting times of the probabilities of the states in which they begin.
     state: Vec<f64>,
-    /// The waits by their second label, and last those that a run's end cut off.
+    /// The waiting times by their second label, and last those that a run's end has censored.
     waits: Vec<Vec<Sample>>,
 }
 
@@ -63,7 +63,7 @@ impl Class {
     }
 }
 
-/// A class for each pair that a wait may follow, and for whether that pair's wait was above its median.
+/// A class for each pair that a waiting time may follow, and for whether that pair's own was above its median.
 fn sort_by_past(model: &PreciseKernel, observed: &Observed) -> Vec<Class> {
     let medians: BTreeMap<[usize; 2], f64> = observed.waits.iter().map(|(pair, all)| (*pair, median(all))).collect();
     let mut classes = BTreeMap::new();

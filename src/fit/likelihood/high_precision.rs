@@ -3,18 +3,19 @@
 //! The logarithm of every single entry of G is interpolated, and the forward pass is made in logarithms too. That is
 //! too slow for a search, but loses nothing however badly the rates fit.
 
-use super::grid::{Demand, Grid, Stencil, Stencils};
-use super::kernel::{Entries, Kernel, KernelTable};
 use crate::fit::data::record::{Observed, Run};
+use crate::fit::kernels::grid::{Demand, Grid, Stencil, Stencils};
+use crate::fit::kernels::{Entries, Kernel, KernelTable};
 use crate::numeric::dual_numbers::Duals;
 
-/// Each doubling of the time has at least so many nodes, which leaves an error of about 1e-11 in each wait's log.
+/// Each doubling of the time has at least this many nodes, which leaves an error of about 1e-11 in each waiting time's
+/// log.
 const FINENESS: usize = 32;
 
 /// A kernel at fixed rates.
-pub struct PreciseKernel<'a> {
+pub struct PreciseKernel {
     /// The table's rows and columns.
-    pub entries: &'a Entries,
+    pub entries: Entries,
     /// Its times.
     pub grid: Grid,
     /// Its values.
@@ -28,7 +29,7 @@ pub struct PreciseKernel<'a> {
     logs: Vec<Vec<Vec<f64>>>,
 }
 
-/// A wait that the model cannot produce.
+/// A waiting time that the model cannot produce.
 pub struct Impossible {
     /// The labels before and after it.
     pub pair: [usize; 2],
@@ -36,13 +37,11 @@ pub struct Impossible {
     pub wait: f64,
 }
 
-impl<'a> PreciseKernel<'a> {
-    /// Tabulates a kernel for the waits of a record. The rates need no derivatives.
-    pub fn new(kernel: &'a dyn Kernel, rates: &Duals, observed: &Observed) -> Option<Self> {
-        let (entries, grid) = (
-            kernel.entries(),
-            kernel.grid(&Demand { waits: observed.ranked(), fineness: FINENESS, tick: observed.tick() }),
-        );
+impl PreciseKernel {
+    /// Tabulates a kernel for the waiting times of a record. The rates need no derivatives.
+    pub fn new(kernel: &dyn Kernel, rates: &Duals, observed: &Observed) -> Option<Self> {
+        let entries = kernel.entries();
+        let grid = kernel.grid(&Demand { waits: observed.ranked(), fineness: FINENESS, tick: observed.tick() });
         let table = kernel.tabulate(rates, &grid)?;
         let log = |(log_scale, cell): (f64, &[f64])| log_scale + cell[0].max(0.0).ln();
         let over_time = |row, column| (0..grid.nodes()).map(|node| log(table.cell(node, row, column))).collect();
@@ -50,7 +49,7 @@ impl<'a> PreciseKernel<'a> {
         let logs = (0..entries.rows.len()).map(of_row).collect();
         let start = (0..entries.end_column()).map(|column| table.start[column][0].ln()).collect();
         let rows = (0..entries.of_label.len()).map(|label| entries.rows_of(label)).collect();
-        Some(Self { entries, stencils: Stencils::new(&grid), grid, table, start, rows, logs })
+        Some(Self { entries: entries.clone(), stencils: Stencils::new(&grid), grid, table, start, rows, logs })
     }
 
     /// ln L.
@@ -69,7 +68,8 @@ impl<'a> PreciseKernel<'a> {
         Ok(total)
     }
 
-    /// ln L of one run. Before each wait, `visit` sees the log-weights of the states that the last label enters.
+    /// ln L of one run. Before each waiting time, `visit` sees the log-weights of the states that the last label
+    /// enters.
     pub fn follow(&self, run: &Run, visit: &mut dyn FnMut(&[f64])) -> Result<f64, Impossible> {
         let mut state = self.start[self.entries.columns(run.first)].to_vec();
         let (at_start, mut total) = (log_total(&state), 0.0);
@@ -81,7 +81,7 @@ impl<'a> PreciseKernel<'a> {
         Ok(total + log_total(&state))
     }
 
-    /// Moves the log-weights of the states past one wait. It takes out the greatest, and returns that.
+    /// Moves the log-weights of the states past one waiting time. It takes out the greatest, and returns that.
     fn advance(&self, state: &mut Vec<f64>, pair @ [first, second]: [usize; 2], wait: f64) -> Result<f64, Impossible> {
         let Some(stencil) = self.stencils.at(wait) else {
             return if second == self.entries.of_label.len() { Ok(0.0) } else { Err(Impossible { pair, wait }) };

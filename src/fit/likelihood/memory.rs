@@ -5,7 +5,7 @@
 //! ```
 //!
 //! with each N cut down to the states that its two labels enter. N is of the order of 1 and varies slowly, so it is
-//! interpolated as it is. The `passes` give the value, and the derivative by each tabulated number.
+//! interpolated as it is. `forward_backward` gives the value, and the derivative by each tabulated number.
 //! The information is the sum of the outer
 //! products of the scores of each event given those before it.
 
@@ -17,15 +17,15 @@ use nalgebra::DMatrix;
 
 use super::forward_backward;
 use super::forward_backward::{FLOOR, Factor};
-use super::grid::{Grid, STENCIL, Stencils};
-use super::kernel::{Entries, KernelTable};
-use super::pair_densities::PairDensities;
 use crate::fit::data::record::Run;
+use crate::fit::kernels::grid::{Grid, STENCIL, Stencils};
+use crate::fit::kernels::pair_densities::PairDensities;
+use crate::fit::kernels::{Entries, KernelTable};
 use crate::numeric::dual_numbers;
 use crate::numeric::dual_numbers::Duals;
 use crate::numeric::dual_product::{Sizes, multiply};
 
-/// The information is sampled in stretches of so many events, long enough to forget how they began.
+/// The information is sampled in stretches of this many events, long enough to forget how they began.
 const STRETCH: usize = 200;
 
 /// The entries of N for one pair of labels.
@@ -142,7 +142,7 @@ impl OrderedRuns {
         memory
     }
 
-    /// The information of the whole likelihood, from about so many events, each taken at its nearest node.
+    /// The information of the whole likelihood, from about this number of events, each taken at its nearest node.
     pub fn information(&self, blocks: &Duals, densities: &PairDensities, events: usize) -> DMatrix<f64> {
         let width = blocks.width();
         let widest = self.blocks.iter().map(|block| block.rows.len().max(block.columns.len())).max().unwrap_or(0);

@@ -5,14 +5,9 @@
 pub mod events;
 pub mod forward_backward;
 pub mod goodness_of_fit;
-pub mod grid;
 pub mod high_precision;
-pub mod ideal_kernel;
 mod interface;
-pub mod kernel;
 pub mod memory;
-pub mod missed_event_kernel;
-pub mod pair_densities;
 pub mod record;
 #[cfg(test)]
 pub mod tests;

@@ -9,7 +9,7 @@
 //! So its cost does not follow the record's length.
 //!
 //! The information of the pairs is that of competing risks, Σ ∫ R(t) h ∇ln h ∇ln hᵀ dt, with h = f / survival the
-//! hazard of each second label and R(t) the number of waits still running (Andersen, Borgan, Gill and Keiding,
+//! hazard of each second label and R(t) the number of waiting times still running (Andersen, Borgan, Gill and Keiding,
 //! Statistical Models Based on Counting Processes). That form holds with the ends of runs too.
 
 use std::collections::BTreeMap;
@@ -17,12 +17,12 @@ use std::sync::Arc;
 
 use nalgebra::{DMatrix, DVector};
 
-use super::grid::{Demand, Grid, Stencils};
 use super::interface::{Approximation, LogLikelihood};
-use super::kernel::Kernel;
 use super::memory::OrderedRuns;
-use super::pair_densities::PairDensities;
 use crate::fit::data::record::Observed;
+use crate::fit::kernels::Kernel;
+use crate::fit::kernels::grid::{Demand, Grid, Stencils};
+use crate::fit::kernels::pair_densities::PairDensities;
 use crate::numeric::dual_numbers;
 use crate::numeric::dual_numbers::Duals;
 
@@ -38,7 +38,7 @@ pub struct RecordLikelihood<'a> {
     grid: Grid,
     /// For each pair that occurs, the weight of each node.
     weights: BTreeMap<[usize; 2], Vec<f64>>,
-    /// For each first label, the time that its waits spend near each node.
+    /// For each first label, the time that its waiting times spend near each node.
     exposures: Vec<Vec<f64>>,
     chain: Option<OrderedRuns>,
 }
@@ -108,7 +108,7 @@ impl<'a> RecordLikelihood<'a> {
     }
 }
 
-/// The time that the waits after a label spend nearer to each node than to any other.
+/// The time that the waiting times after a label spend nearer to each node than to any other.
 fn exposure(grid: &Grid, observed: &Observed, first: usize) -> Vec<f64> {
     let times: Vec<f64> = grid.times().collect();
     let mut starts = vec![times[0] - 0.5 * grid.frame];

@@ -4,10 +4,10 @@ use std::io::Cursor;
 
 use nalgebra::DVector;
 
-use super::grid::{Grid, Piece, Stencils};
 use super::{Approximation, Likelihood};
 use crate::exact::missed_events::Resolution;
 use crate::fit::data::record::{Observed, Run, Step};
+use crate::fit::kernels::grid::{Grid, Piece, Stencils};
 use crate::fit::optimise::objective::Objective;
 use crate::fit::{Detector, EventLikelihood, Extent, Free, Plan, Scheme};
 use crate::labels::Reverses;
@@ -20,10 +20,12 @@ const RING: &str = "#set k = 2\nA,B,3*k,+\nB,A,1,-\nB,C,2,\nC,B,1/k,\nC,A,4,\nA,
 /// Each label covers two transitions, so the order of events matters.
 const CHANNEL: &str =
     "O1,O2,0.9,\nO2,O1,0.2,\nO1,C1,4,o>c\nC1,O1,2,c>o\nO2,C2,0.6,o>c\nC2,O2,7,c>o\nC1,C2,1,\nC2,C1,3,\n";
-pub const TWO_STATES: &str = "A,B,2,on\nB,A,5,off\n";
+/// The jumps of each kind in a record whose labels alternate.
+pub const JUMPS: f64 = 200.0;
+const TWO_STATES: &str = "A,B,2,on\nB,A,5,off\n";
 
 /// The model with these rows.
-pub fn model(rows: &str) -> Model {
+fn model(rows: &str) -> Model {
     let (comments, rows): (Vec<&str>, Vec<&str>) = rows.lines().partition(|line| line.starts_with('#'));
     let text = [comments, vec!["from,to,rate,label"], rows].concat().join("\n");
     Model::open(Source::new("model", Box::new(Cursor::new(text))).unwrap()).unwrap()
@@ -51,6 +53,11 @@ pub fn with_objective(rows: &str, detector: Detector, free: &[&str], observed: &
     let extent = Extent { pairs: observed.pairs(), duration: observed.duration() };
     let problem = plan.problem(&[(Vec::new(), extent)]).unwrap();
     work(Objective::new(&problem, &EventLikelihood::new(&problem, &[observed])));
+}
+
+/// Calls `work` with the likelihood of two exponential laws.
+pub fn with_two_states(work: impl Fn(Objective)) {
+    with_objective(TWO_STATES, Detector::default(), &["rates"], &record(true, |wait| wait), work);
 }
 
 /// Asserts that each approximation's score is its gradient, and that the value on the first grid is near the exact one.
@@ -112,6 +119,17 @@ fn a_dead_time_has_the_score_of_its_differences() {
 }
 
 #[test]
+fn a_state_far_faster_than_the_dead_time_does_not_spoil_the_first_grid() {
+    let detector = Detector { resolution: Some(Resolution::DeadTime(0.05)), ..Detector::default() };
+    let rows = CHANNEL.replace("O2,C2,0.6", "O2,C2,3e7");
+    with_objective(&rows, detector, &["rates"], &record(true, |wait| wait + 0.05), |objective| {
+        let x = DVector::zeros(8);
+        let error = objective.likelihood.exact(&x).unwrap() - objective.at(x).unwrap().loglik.value;
+        assert!(error.abs() < 0.1, "{error}");
+    });
+}
+
+#[test]
 fn frames_have_the_score_of_their_differences() {
     for needed in [1, 3, 20] {
         let detector = Detector { resolution: Some(Resolution::Frames { frame: 0.02, needed }), ..Detector::default() };
@@ -129,7 +147,7 @@ fn exponential_dwells_have_their_likelihood_and_information() {
         for (link, rate) in [2.0, 5.0_f64].into_iter().enumerate() {
             let waits = observed.waits.iter().filter(|(pair, _)| pair[0] != link).flat_map(|(_, samples)| samples);
             let exposure: f64 = waits.map(|sample| sample.weight * sample.wait).sum();
-            loglik += 200.0 * rate.ln() - rate * exposure;
+            loglik += JUMPS * rate.ln() - rate * exposure;
             assert_close(found.information[(link, link)], rate * exposure, 1e-9);
         }
         assert_close(objective.likelihood.exact(&DVector::zeros(2)).unwrap(), loglik, 1e-10);

@@ -26,8 +26,15 @@ const DORMANT_RANGE: [f64; 2] = [0.02, 1e6];
 const LEAST_DAMPING: f64 = 1e-13;
 /// The damping of a first step from far away, as such a share. It keeps weak directions from running off early.
 const COLD_DAMPING: f64 = 1e-3;
-/// After so many failed steps in a row the damping has grown 1e13 times, and nothing more is to be had.
+/// After this many failed steps in a row the damping has grown 1e13 times, and nothing more is to be had.
 const MOST_FAILURES: u32 = 9;
+/// Progress is judged over this many iterations, as a few in a row may fail while the damping adjusts.
+const STALL_ITERATIONS: usize = 10;
+/// A step is brought back to the ridge at most this often.
+const MOST_RETURNS: usize = 2;
+/// A return is damped ten times as much as the model is curved along the step, and along the step itself a thousand
+/// times more, which keeps it short and at right angles.
+const RETURN_DAMPING: [f64; 2] = [20.0, 1e3];
 
 /// The residuals of a constraint at some coordinates, each as a dual number.
 pub type Residuals<'a> = &'a (dyn Fn(&DVector<f64>) -> Option<Vec<Vec<f64>>> + Sync);
@@ -37,12 +44,14 @@ pub type Residuals<'a> = &'a (dyn Fn(&DVector<f64>) -> Option<Vec<Vec<f64>>> + S
 pub struct Options<'a> {
     /// The weight w and the residuals of a constraint.
     pub penalty: Option<(f64, Residuals<'a>)>,
-    /// It has converged once an undamped step promises less than this.
+    /// It has converged once an undamped step is predicted to gain less than this.
     pub tolerance: f64,
-    /// If only its distance below this value matters, a promise of 1e-5 of that distance ends it too.
-    pub below: Option<f64>,
-    /// It gives up after so many steps.
+    /// A value of ln L, where only the distance from that matters, and the share of the distance that may be missed.
+    pub relative_to: Option<(f64, f64)>,
+    /// It gives up after this many steps.
     pub most_steps: usize,
+    /// It also gives up once ten steps gain less than this. On a flat, bent ridge it would never converge.
+    pub least_progress: f64,
     /// Whether the start may be far from the maximum.
     pub cold: bool,
 }
@@ -74,7 +83,7 @@ struct Proposal {
     /// In the coordinates of the quadratic model.
     step: DVector<f64>,
     target: DVector<f64>,
-    /// The gain that the model promises.
+    /// The gain that the model predicts.
     predicted_gain: f64,
 }
 
@@ -82,15 +91,24 @@ struct Proposal {
 pub fn maximise(objective: Objective, start: Point, options: Options) -> Option<LocalMaximum> {
     let optimiser = Optimiser { objective, options };
     let mut here = optimiser.iterate_at(start)?;
-    let size = here.gradient.len();
     let mut damping = if options.cold { COLD_DAMPING * here.point.loglik.information.diagonal().amax() } else { 0.0 };
-    let (mut correction, mut use_correction) = (DMatrix::zeros(size, size), false);
-    let (mut failures, mut converged) = (0, false);
-    for _ in 0..options.most_steps {
+    let mut correction = DMatrix::zeros(here.gradient.len(), here.gradient.len());
+    let mut use_correction = false;
+    let mut failures = 0;
+    let mut converged = false;
+    let mut earlier_value = f64::NEG_INFINITY;
+    for iteration in 0..options.most_steps {
+        let leeway = options.relative_to.map_or(0.0, |(level, share)| share * (level - here.point.loglik.value).abs());
+        let tolerance = options.tolerance.max(leeway);
+        if iteration % STALL_ITERATIONS == 0 {
+            if here.value - earlier_value < options.least_progress {
+                break;
+            }
+            earlier_value = here.value;
+        }
         let corrected = use_correction.then(|| optimiser.propose(&here, Some(&correction), damping)).flatten();
         use_correction = corrected.is_some();
         let Some(mut proposal) = corrected.or_else(|| optimiser.propose(&here, None, damping)) else { break };
-        let tolerance = options.tolerance.max(options.below.map_or(0.0, |top| 1e-5 * (top - here.value)));
         if proposal.predicted_gain < tolerance {
             let Some(undamped) = optimiser.propose(&here, use_correction.then_some(&correction), 0.0) else { break };
             converged = undamped.predicted_gain < tolerance;
@@ -98,7 +116,8 @@ pub fn maximise(objective: Objective, start: Point, options: Options) -> Option<
                 break;
             }
             if failures == 0 {
-                (proposal, damping) = (undamped, 0.0);
+                proposal = undamped;
+                damping = 0.0;
             }
         }
 
@@ -110,14 +129,7 @@ pub fn maximise(objective: Objective, start: Point, options: Options) -> Option<
             use_correction = (refined - gain).abs() < (plain - gain).abs();
             update_correction(&mut correction, &here, there);
         }
-        // The damping that would about halve this step.
-        let halving =
-            2.0 * proposal.predicted_gain / proposal.step.map(|change| change.abs().min(LONGEST_STEP)).norm_squared();
-        damping = match gain / proposal.predicted_gain {
-            0.75.. => 0.2 * damping,
-            0.25.. => 0.7 * damping,
-            _ => (2.0 * damping).max(0.5 * halving) * 2f64.powi(failures as i32),
-        };
+        damping = next_damping(damping, &proposal, gain, failures);
         match reached.filter(|_| gain > 0.0) {
             Some(there) => (here, failures) = (there, 0),
             None if failures == MOST_FAILURES => break,
@@ -125,6 +137,18 @@ pub fn maximise(objective: Objective, start: Point, options: Options) -> Option<
         }
     }
     Some(LocalMaximum { point: here.point, value: here.value, converged })
+}
+
+/// The damping falls after a step that gained about as predicted, and else rises, faster with each failure in a row.
+fn next_damping(damping: f64, proposal: &Proposal, gain: f64, failures: u32) -> f64 {
+    let length_squared = proposal.step.map(|change| change.abs().min(LONGEST_STEP)).norm_squared();
+    // The model's curvature along the step is twice this. So this much damping shortens the step by a third.
+    let shortening = proposal.predicted_gain / length_squared;
+    match gain / proposal.predicted_gain {
+        0.75.. => 0.2 * damping,
+        0.25.. => 0.7 * damping,
+        _ => (2.0 * damping).max(shortening) * 2f64.powi(failures as i32),
+    }
 }
 
 fn predicted_gain(curvature: &DMatrix<f64>, gradient: &DVector<f64>, step: &DVector<f64>) -> f64 {
@@ -217,13 +241,14 @@ impl Optimiser<'_> {
     fn reach(&self, here: &Iterate, proposal: &Proposal, damping: f64) -> Option<Iterate> {
         let mut there = self.iterate_at(self.objective.at(proposal.target.clone())?)?;
         let along = (&proposal.target - &here.point.x).map(|change| change.clamp(-LONGEST_STEP, LONGEST_STEP));
-        let stiffness = 20.0 * proposal.predicted_gain / along.norm_squared();
-        let barrier = &along * along.transpose() * (1e3 * stiffness / along.norm_squared());
-        for _ in 0..2 {
+        let stiffness = RETURN_DAMPING[0] * proposal.predicted_gain / along.norm_squared();
+        let barrier = &along * along.transpose() * (RETURN_DAMPING[1] * stiffness / along.norm_squared());
+        for _ in 0..MOST_RETURNS {
             if there.value - here.value > 0.5 * proposal.predicted_gain {
                 break;
             }
             let Some(back) = self.propose(&there, Some(&barrier), damping.max(stiffness)) else { break };
+            // It is worth an evaluation if, with a tenth to spare, it makes the step a gain, and if it adds a fair share.
             let hoped = there.value + 1.1 * back.predicted_gain - here.value;
             if hoped < 0.0 || back.predicted_gain < 0.2 * proposal.predicted_gain {
                 break;

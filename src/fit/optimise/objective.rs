@@ -7,6 +7,8 @@ use crate::fit::problem::joint::Problem;
 
 /// Where the order of events matters, the information for each step comes from this many, and is then good to some percent.
 const SAMPLED_EVENTS: usize = 2_000;
+/// With this much information, the logarithm of a rate has a standard error of a third, and ln L is nearly quadratic.
+const DETERMINED: f64 = 10.0;
 
 /// A place in the space of coordinates, and the log-likelihood there.
 #[derive(Clone)]
@@ -15,6 +17,18 @@ pub struct Point {
     pub x: DVector<f64>,
     /// The log-likelihood of all conditions.
     pub loglik: LogLikelihood,
+}
+
+impl Point {
+    /// How many combinations of the coordinates the data determine closely here.
+    ///
+    /// Each of those takes a degree of freedom from the test of goodness of fit. A rate that may as well be 0 or
+    /// infinite takes less, and to count it would make that test reject too often (Chernoff and Lehmann, Ann. Math.
+    /// Statist. 25, 579).
+    pub fn determined(&self) -> usize {
+        let eigenvalues = self.loglik.information.symmetric_eigenvalues();
+        eigenvalues.iter().filter(|&&information| information > DETERMINED).count()
+    }
 }
 
 /// The log-likelihood as a function of the coordinates.

@@ -1,21 +1,13 @@
-//! The optimiser and the profiles, on two exponential laws whose likelihood is n ln k − k T for each rate k.
+//! The optimiser, on two exponential laws whose likelihood is n ln k − k T for each rate k.
 
 use nalgebra::DVector;
 
 use super::fisher_scoring::{Options, maximise};
 use super::multistart::{ROUGH, finish};
 use super::objective::Objective;
-use crate::fit::Detector;
-use crate::fit::inference::identifiability::Identifiability;
-use crate::fit::inference::profile_likelihood::{ConfidenceRegion, Quantity};
-use crate::fit::likelihood::tests::{TWO_STATES, record, with_objective};
-
-/// The jumps of each kind in the record.
-const JUMPS: f64 = 200.0;
-
-fn with_two_states(work: impl Fn(Objective)) {
-    with_objective(TWO_STATES, Detector::default(), &["rates"], &record(true, |wait| wait), work);
-}
+use super::ranking::Ranking;
+use crate::fit::likelihood::tests::{JUMPS, with_two_states};
+use crate::fit::likelihood::{Approximation, Likelihood, LogLikelihood};
 
 /// k T at the model's rates, which the information equals.
 fn expected_jumps(objective: Objective) -> DVector<f64> {
@@ -45,26 +37,59 @@ fn a_stiff_penalty_gives_the_constrained_maximum() {
     });
 }
 
+/// Two parabolas in the first coordinate, with their tops at −3 and 3. The exact heights are 0 and −5, but each of two
+/// grids adds an error of its own to each.
+struct TwoMaxima {
+    errors: [[f64; 2]; 2],
+    grid: usize,
+}
+
+impl Likelihood for TwoMaxima {
+    fn evaluate(&self, x: &DVector<f64>, _: Approximation) -> Option<LogLikelihood> {
+        let mut loglik = LogLikelihood::zero(2);
+        loglik.value = self.exact(x).ok()? + self.errors[self.grid][usize::from(x[0] > 0.0)];
+        loglik.score[0] = 100.0 * (3f64.copysign(x[0]) - x[0]);
+        loglik.information.fill_diagonal(100.0);
+        Some(loglik)
+    }
+
+    fn exact(&self, x: &DVector<f64>) -> anyhow::Result<f64> {
+        Ok(-50.0 * (x[0].abs() - 3.0).powi(2) - 5.0 * f64::from(x[0] > 0.0))
+    }
+
+    fn refine(&mut self) -> bool {
+        std::mem::replace(&mut self.grid, 1) == 0
+    }
+
+    fn by_run(&self, _: &DVector<f64>) -> Vec<LogLikelihood> {
+        Vec::new()
+    }
+
+    fn p_fit(&self, _: usize, _: &DVector<f64>, _: f64) -> Option<f64> {
+        None
+    }
+}
+
 #[test]
-fn a_profile_ends_where_the_closed_form_has_fallen_by_the_critical_value() {
-    with_two_states(|objective| {
-        let best = finish(objective, objective.at(DVector::zeros(2)).unwrap()).unwrap();
-        for (critical_value, direction) in [(1.96, 1.0), (1.96, -1.0), (6.0, -1.0)] {
-            let region = ConfidenceRegion { objective, max_loglik: best.value, critical_value };
-            let found = region.limit(Quantity::Coordinate(1), &best.point, direction).unwrap();
-            let distance = found.limit - best.point.x[1];
-            let z = (2.0 * JUMPS * (distance.exp_m1() - distance)).sqrt().copysign(distance);
-            assert!(found.converged && (z - direction * critical_value).abs() < 0.01, "{z}");
+fn the_exact_likelihood_decides_whichever_grid_flatters_the_lower_maximum() {
+    with_two_states(|Objective { problem, .. }| {
+        for errors in [[[0.0, 90.0], [0.0, 0.0]], [[0.0, 90.0], [0.0, 90.0]], [[1.0, 0.0], [0.0, 90.0]]] {
+            let mut likelihood = TwoMaxima { errors, grid: 0 };
+            let objective = Objective::new(problem, &likelihood);
+            let from = |x| finish(objective, objective.at(DVector::from_vec(vec![x, 0.0])).unwrap()).unwrap();
+            let mut maxima = vec![from(-2.5), from(2.5)];
+            maxima.sort_by(|a, b| b.value.total_cmp(&a.value));
+            let exact = Ranking::new(0.1).settle(problem, &mut likelihood, &mut maxima).unwrap();
+            assert!(exact > -1e-6 && maxima[0].point.x[0] < 0.0, "{errors:?}");
+            assert!(maxima.iter().all(|maximum| maximum.value < 1e-6), "{errors:?}");
         }
     });
 }
 
 #[test]
-fn two_parallel_transitions_show_only_their_sum() {
-    let rows = "A,B,2,on\nA,B,1,on\nB,A,5,off\n";
-    with_objective(rows, Detector::default(), &["rates"], &record(true, |wait| wait), |objective| {
-        let found = Identifiability::new(objective, &DVector::zeros(3));
-        let is_open = [0, 1, 2].map(|at| found.is_unidentifiable(objective, Quantity::Coordinate(at)));
-        assert_eq!((found.rank, is_open), (2, [true, true, false]));
+fn a_rate_on_its_plateau_is_not_counted_as_determined() {
+    with_two_states(|objective| {
+        let determined = |x| objective.at(DVector::from_vec(vec![0.0, x])).unwrap().determined();
+        assert_eq!([0.0, -12.0].map(determined), [2, 1]);
     });
 }

@@ -9,6 +9,9 @@ use crate::model::Compiled;
 use crate::numeric::dual_numbers;
 use crate::numeric::dual_numbers::Duals;
 
+/// Up to this number of conditions, their own tests and intervals take no longer than the search.
+const FEW_CONDITIONS: usize = 8;
+
 /// How much data a condition has. It sets the range of rates that the data can resolve.
 #[derive(Clone, Copy)]
 pub struct Extent {
@@ -48,6 +51,12 @@ impl Problem<'_> {
     /// How many pairs all records have.
     pub fn pairs(&self) -> f64 {
         self.conditions.iter().map(|condition| condition.extent.pairs).sum()
+    }
+
+    /// Whether the tests and intervals of each condition must build on those of the others. Each evaluates all records,
+    /// so the work would otherwise grow as the square of their number.
+    pub fn has_many_conditions(&self) -> bool {
+        self.conditions.len() > FEW_CONDITIONS
     }
 
     /// A coordinate for each parameter, kept within its bounds.

@@ -65,10 +65,10 @@ pub struct Parameter {
 }
 
 impl Parameter {
-    /// A factor on a rate, for a record of so many pairs and this duration.
+    /// A factor on a rate, for a record of this number of pairs and this duration.
     pub fn factor(name: String, link: usize, rate: f64, pairs: f64, duration: f64) -> Self {
-        // At the least, the whole record would hold 1e-5 such jumps. At the greatest, the shortest wait, which is
-        // about the mean over the number of pairs, would hold a thousand.
+        // At the least, the whole record would hold 1e-5 such jumps. At the greatest, the shortest waiting time, which
+        // is about the mean over the number of pairs, would hold a thousand.
         let [least, greatest] = [1e-5 / duration, 1e3 * pairs * pairs / duration].map(|limit| (limit / rate).ln());
         Self {
             name,

@@ -9,7 +9,7 @@ use crate::diagnostic::Obstacle;
 use crate::model::Compiled;
 use crate::table::cell::{listed, quoted};
 
-/// Each step of the search solves a system of so many equations.
+/// Each step of the search solves a system with an equation for each free parameter, at most this many.
 const FREE_LIMIT: usize = 200;
 
 /// A name in `--free`, and the range that it is kept in.

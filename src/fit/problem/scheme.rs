@@ -8,11 +8,11 @@ use crate::diagnostic::Obstacle;
 use crate::exact::missed_events::Resolution;
 use crate::fit::data::impose_dead_time::Rule;
 use crate::fit::data::timing::Timing;
-use crate::fit::likelihood::grid::Demand;
-use crate::fit::likelihood::ideal_kernel::IdealKernel;
-use crate::fit::likelihood::kernel::Kernel;
-use crate::fit::likelihood::missed_event_kernel::MissedEventKernel;
-use crate::fit::likelihood::pair_densities::PairDensities;
+use crate::fit::kernels::Kernel;
+use crate::fit::kernels::grid::Demand;
+use crate::fit::kernels::ideal_kernel::IdealKernel;
+use crate::fit::kernels::missed_event_kernel::MissedEventKernel;
+use crate::fit::kernels::pair_densities::PairDensities;
 use crate::labels::state_name;
 use crate::labels::{Reverses, arrow};
 use crate::model::{Levels, Link, Model, Pairing, Topology};
@@ -137,7 +137,7 @@ impl<'a> Scheme<'a> {
         self.labels.iter().position(|label| *label == name)
     }
 
-    /// Whether the likelihood needs the events in their order, and not just the waits of each pair.
+    /// Whether the likelihood needs the events in their order, and not just the waiting times of each pair.
     pub fn needs_order(&self) -> bool {
         !self.is_direct() || !self.kernel.entries().are_single()
     }
@@ -197,7 +197,7 @@ impl<'a> Scheme<'a> {
 /// When one label can follow another.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Succession {
-    /// After any wait.
+    /// After any waiting time.
     AtOnce,
     /// Only after hidden transitions, which take some time.
     Later,

@@ -92,17 +92,15 @@ pub fn affinities(states: usize, pairings: &[Pairing], rates: &Duals) -> Vec<Vec
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::fit::likelihood::tests::model;
-    use crate::labels::Reverses;
     use crate::numeric::checks::{assert_close, assert_derivatives, variables};
 
     #[test]
     fn a_ring_dissipates_its_current_times_its_affinity() {
-        let model = model("A,B,1,+\nB,A,1,-\nB,C,1,\nC,B,1,\nC,A,1,\nA,C,1,\n");
-        let topology = model.topology();
-        let pairings = topology.pairings(&Reverses::default()).unwrap();
+        let ends = [[0, 1], [1, 0], [1, 2], [2, 1], [2, 0], [0, 2]];
+        let links = ends.map(|[from, to]| Link { from, to, label: None, file_label: None });
+        let pairings = [0, 2, 4].map(|forth| Pairing { states: ends[forth], sides: [vec![forth], vec![forth + 1]] });
         let both = |rates: &Duals| {
-            let occupation = stationary(3, &topology.links, rates).unwrap();
+            let occupation = stationary(3, &links, rates).unwrap();
             [vec![sigma(&pairings, rates, &occupation)], affinities(3, &pairings, rates)].concat()
         };
         let uniform = both(&variables(&[5.0, 2.0, 5.0, 2.0, 5.0, 2.0]));

@@ -122,6 +122,7 @@ impl Fitter<'_> {
     pub fn p_fit(&self, network: &Candidate, rank: usize) -> Result<Option<f64>> {
         self.with_objective(network, |objective, x| {
             let conditions = objective.problem.conditions.len();
+            let rank = objective.at(x.clone()).map_or(rank, |point| point.determined().min(rank));
             let each =
                 (0..conditions).filter_map(|at| objective.likelihood.p_fit(at, &x, rank as f64 / conditions as f64));
             each.reduce(f64::min).map(|least| (least * conditions as f64).min(1.0))

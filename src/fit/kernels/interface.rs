@@ -1,4 +1,4 @@
-//! What the likelihood needs to know of a network and of the detector that watches it.
+//! What the likelihood needs to know of a network and of the detector that records it.
 //!
 //! For a run a₀, t₁, a₁, …, tₙ, aₙ,
 //!
@@ -6,8 +6,8 @@
 //! L = φ(a₀) · G(t₁, a₁) ⋯ G(tₙ, aₙ) · 1,
 //! ```
 //!
-//! where G(t, b)ᵢⱼ is the density that, from state i just after an event, the next event is b, comes after the wait
-//! t and leaves the system in state j. φ(a) is the stationary distribution just after a. A run's end adds the
+//! where G(t, b)ᵢⱼ is the density that, from state i just after an event, the next event is b, comes after the waiting
+//! time t and leaves the system in state j. φ(a) is the stationary distribution just after a. A run's end adds the
 //! probability of no further event as a last factor. A kernel tabulates these; it knows nothing of the record.
 
 use super::grid::{Demand, Grid};

@@ -1,6 +1,6 @@
 //! The densities of single pairs, f(t, b | a) = φ(a) G(t, b) · 1, as logarithms with their derivatives.
 
-use super::kernel::{Entries, KernelTable};
+use super::interface::{Entries, KernelTable};
 use crate::numeric::dual_numbers;
 use crate::numeric::dual_numbers::{Duals, Product};
 
@@ -14,7 +14,7 @@ pub struct PairDensities {
 }
 
 impl PairDensities {
-    /// Those of a table with so many nodes.
+    /// Those of a table with this number of nodes.
     pub fn new(entries: &Entries, table: &KernelTable, nodes: usize) -> Self {
         let (labels, width) = (entries.of_label.len(), table.start.width());
         let mut start = table.start.clone();

@@ -20,12 +20,12 @@
 //! That never exceeds 1 / δ, whereas a state of infinite rate would give a waiting time of exactly 0 any density.
 
 use super::grid::{Demand, Grid, Piece};
-use super::kernel::{Entries, Kernel, KernelTable};
-use crate::fit::problem::thermodynamics::stationary;
+use super::interface::{Entries, Kernel, KernelTable};
 use crate::model::Link;
 use crate::numeric::dual_numbers::{self, Duals};
 use crate::numeric::leaking_chain::{LeakingChain, Move};
 use crate::numeric::scaled_matrix::ScaledMatrix;
+use crate::numeric::stationary;
 
 /// A network whose labelled transitions are all seen.
 pub struct IdealKernel {
@@ -99,7 +99,8 @@ impl Kernel for IdealKernel {
     fn tabulate(&self, rates: &Duals, grid: &Grid) -> Option<KernelTable> {
         let entries = &self.entries;
         let mut table = KernelTable::new(entries, grid.nodes(), rates.width());
-        let occupation = stationary(self.states, &self.links, rates)?;
+        let moves = self.links.iter().enumerate().map(|(at, link)| (link.from, link.to, &rates[at]));
+        let occupation = stationary::of_moves(self.states, rates.width(), moves)?;
         for (at, link) in self.links.iter().enumerate() {
             if let Some(label) = link.label {
                 let flux = &mut table.start[entries.column(label, link.to)];
@@ -109,9 +110,10 @@ impl Kernel for IdealKernel {
 
         let chain = self.hidden_chain(rates);
         let mut exits = self.exits(rates);
-        let (mut unit, mut first_node) = (1.0, 0);
+        let has_ticks = grid.frame > 0.0;
+        let unit = if has_ticks { grid.frame } else { 1.0 };
         let mut times = grid.pieces[0].offsets.clone();
-        if grid.frame > 0.0 {
+        if has_ticks {
             let [mean, ramp] = chain.averages(grid.frame);
             self.store(&mut table, 0, &ramp.times(&exits), entries.rows.iter().copied());
             // A run that ends in the tick of its last event says nothing more.
@@ -121,11 +123,10 @@ impl Kernel for IdealKernel {
                 (*log_scale, survival[0]) = (0.0, 1.0);
             }
             exits = mean.times(&mean.times(&exits));
-            (unit, first_node) = (grid.frame, 1);
             times = times[1..].iter().map(|time| (time / unit).round() - 1.0).collect();
         }
         chain.propagate(&entries.rows, &exits, unit, &times, &mut |node, cells| {
-            self.store(&mut table, first_node + node, cells, 0..entries.rows.len());
+            self.store(&mut table, usize::from(has_ticks) + node, cells, 0..entries.rows.len());
         });
         Some(table)
     }

@@ -5,12 +5,13 @@
 
 /// The most nodes that one polynomial passes through.
 pub const STENCIL: usize = 6;
-/// A wait this close to a node, relative to its size, differs from it by rounding alone.
+/// A waiting time this close to a node, relative to its size, differs from it by rounding alone.
 const SAME_TIME: f64 = 1e-13;
 
 /// What a record asks of a grid.
 pub struct Demand<'a> {
-    /// The record's distinct waits in rising order, each with the number of waits up to and including it.
+    /// The record's distinct waiting times in rising order, each with the number of waiting times up to and including
+    /// it.
     pub waits: &'a [(f64, f64)],
     /// 1 for a first search, and a higher power of two for each closer look, up to 64.
     pub fineness: usize,
@@ -19,14 +20,14 @@ pub struct Demand<'a> {
 }
 
 impl Demand<'_> {
-    /// The time that the last node must reach: a little past the longest wait, which then lies between nodes.
+    /// The time that the last node must reach: a little past the longest waiting time, which then lies between nodes.
     pub fn longest(&self) -> f64 {
         self.waits.last().map_or(0.0, |&(wait, _)| 1.25 * wait)
     }
 
-    /// How far beyond `origin` the first node after it may lie: no further than the first wait does.
+    /// How far beyond `origin` the first node after it may lie: no further than the first waiting time does.
     ///
-    /// Fine grids begin much earlier, as the test of the fit must see where waits are missing.
+    /// Fine grids begin much earlier, as the test of the fit must see where waiting times are missing.
     pub fn first_offset(&self, origin: f64) -> f64 {
         let next = self.waits.partition_point(|&(wait, _)| wait <= origin * (1.0 + SAME_TIME));
         let offset = self.waits.get(next).map_or(origin.max(1.0), |&(wait, _)| wait - origin);
@@ -35,7 +36,8 @@ impl Demand<'_> {
 
     /// How many nodes, a power of two, the doubling of t − `origin` that ends at `time` needs.
     ///
-    /// The error of each wait falls as the sixth power of the spacing, and the errors of all waits add up.
+    /// The error of each waiting time falls as the sixth power of the spacing, and the errors of all waiting times add
+    /// up.
     pub fn per_octave(&self, origin: f64, time: f64) -> usize {
         let waits_before = |time: f64| match self.waits.partition_point(|&(wait, _)| wait < time) {
             0 => 0.0,
@@ -65,25 +67,26 @@ impl Demand<'_> {
     }
 }
 
-/// A stretch of time on which the kernel is smooth. It serves the waits from its first node to the next piece's.
+/// A stretch of time on which the kernel is smooth. It serves the waiting times from its first node to the next
+/// piece's.
 pub struct Piece {
     /// The time from which the offsets count.
     pub origin: f64,
-    /// The nodes, rising. A first offset of 0 serves only waits that are exactly at the origin.
+    /// The nodes, rising. A first offset of 0 serves only waiting times that are exactly at the origin.
     pub offsets: Vec<f64>,
 }
 
 /// The nodes of a table, numbered through all pieces.
 pub struct Grid {
-    /// The pieces, in order. A wait before the first cannot occur, and a run's end there has the factor 1.
+    /// The pieces, in order. A waiting time before the first cannot occur, and a run's end there has the factor 1.
     pub pieces: Vec<Piece>,
-    /// The length of a frame if waits are whole numbers of them, else 0.
+    /// The length of a frame if waiting times are whole numbers of them, else 0.
     pub frame: f64,
     /// The `Demand::fineness` that it was made for, from which a kernel may choose its own accuracy.
     pub fineness: usize,
 }
 
-/// How to interpolate at one wait.
+/// How to interpolate at one waiting time.
 #[derive(Clone, Copy)]
 pub struct Stencil {
     /// The first of the successive nodes.
@@ -104,7 +107,7 @@ impl Grid {
     }
 }
 
-/// A grid, prepared to give the stencils of many waits.
+/// A grid, prepared to give the stencils of many waiting times.
 pub struct Stencils(Vec<Prepared>);
 
 struct Prepared {
@@ -136,7 +139,7 @@ impl Stencils {
         Self(pieces)
     }
 
-    /// The stencil at a wait, or none before the first node.
+    /// The stencil at a waiting time, or none before the first node.
     pub fn at(&self, wait: f64) -> Option<Stencil> {
         let slack = SAME_TIME * wait;
         let piece = self.0.iter().rfind(|piece| piece.origin + piece.offsets[0] <= wait + slack)?;

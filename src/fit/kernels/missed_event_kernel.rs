@@ -3,18 +3,18 @@
 //! Its labels are the changes between any two levels, and a change may be accepted in any state of its new level.
 
 use super::grid::{Demand, Grid, Piece, STENCIL};
-use super::kernel::{Entries, Kernel, KernelTable};
+use super::interface::{Entries, Kernel, KernelTable};
 use crate::exact::missed_events::{Precision, Resolution, Seen};
 use crate::model::{Levels, Link};
 use crate::numeric::dual_matrix::DualMatrix;
 use crate::numeric::dual_numbers::{Duals, add_scaled};
 
 /// G has a kink at each multiple of the dead time, each far weaker than the one before. A piece ends at each of the
-/// first few: so many on a grid for the search, and on a fine one.
+/// first few: this many on a grid for the search, and on a fine one.
 const KINKS: [usize; 2] = [2, 6];
 /// From this fineness on, a grid serves the printed log-likelihood.
 const FINE: usize = 16;
-/// So many nodes to a doubling leave an error of 1e-10 in a smooth function.
+/// This many nodes to a doubling leave an error of 1e-10 in a smooth function.
 const MOST_PER_OCTAVE: usize = 24;
 
 /// A network whose changes of level are seen only if they last.
@@ -28,14 +28,15 @@ pub struct MissedEventKernel {
 }
 
 impl MissedEventKernel {
-    /// For these transitions among so many states.
+    /// For these transitions among this number of states.
     pub fn new(states: usize, links: Vec<Link>, levels: Levels, resolution: Resolution) -> Self {
         let entries = Entries::new(levels.changes().iter().map(|&[_, to]| levels.states(to).to_vec()).collect());
         let precisions = [Precision::rough(states), Precision::close(states), Precision::full(states)];
         Self { links, levels, resolution, entries, precisions }
     }
 
-    /// The piece from so many dead times to the next kink, with nodes in even ratios from just before its start.
+    /// The piece from a multiple of the dead time to the next kink, with nodes in even ratios from just before its
+    /// start.
     fn piece(&self, demand: &Demand, kink: usize) -> Piece {
         let (unit, dead_time) = (self.resolution.unit(), self.resolution.shortest() * self.resolution.unit());
         let start = kink as f64 * dead_time;
