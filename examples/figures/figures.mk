@@ -19,12 +19,14 @@ small_plot = itt-plot --narrow
 .PHONY: figures redraw
 figures: $(FIGURES)
 
-# Renews the manual's copies: these figures, and what the commands of docs/pictures.md draw.
+# Renews the manual's copies: these figures, and what the commands of the tutorial and of docs/pictures.md draw.
+# It needs Graphviz.
 redraw: figures
-	cp $(FIGURES) $(OUT)/bounds.svg docs/figures
+	cp $(FIGURES) docs/figures
 	mkdir -p $(OUT)/manual
-	sed -n '/^```sh$$/,/^```$$/{/^```/!p;}' docs/pictures.md | (cd $(OUT)/manual; sh -e)
-	cd $(OUT)/manual; cp verdicts.svg dwells.svg cycles.svg "$(CURDIR)/docs/figures"
+	cp -R examples $(OUT)/manual
+	sed -nE '/^```(sh|shell)$$/,/^```$$/{/^```/!p;}' docs/tutorial.md docs/pictures.md | (cd $(OUT)/manual; sh -e)
+	cd $(OUT)/manual; cp trace.svg scheme.svg verdicts.svg dwells.svg cycles.svg "$(CURDIR)/docs/figures"
 
 # The tools are built here if there is Rust; else the installed ones serve. When one changes, the figures are stale.
 ifneq ($(shell command -v $(firstword $(CARGO))),)

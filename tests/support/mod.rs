@@ -130,7 +130,7 @@ pub fn reference(name: &str) -> Vec<Row> {
 /// An edge of a made-up network: its states, and its rates forth and back.
 pub type Edge = ([usize; 2], [f64; 2]);
 
-/// A ring of `states` with up to so many chords, and rates spread evenly over so many decades.
+/// A ring of `states` with a limited number of chords, and rates spread evenly over a number of decades.
 pub fn random_edges(seed: u64, states: usize, chords: usize, decades: f64) -> Vec<Edge> {
     let mut rng = ChaCha8Rng::seed_from_u64(seed);
     let mut ends: Vec<[usize; 2]> = (0..states).map(|state| [state, (state + 1) % states]).collect();

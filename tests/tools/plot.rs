@@ -315,7 +315,7 @@ fn no_pair_vanishes_in_a_first_bin() {
 
 type CountByFrames = fn(u32) -> usize;
 
-/// Pairs with waits of 1 to 300 frames of 0.1, so many of each.
+/// Pairs with waiting times of 1 to 300 frames of 0.1, with a given count of each.
 fn framed_pairs(counts: &[(&str, CountByFrames)]) -> String {
     let mut text = "first,second,wait\n".to_owned();
     for (pair, count) in counts {

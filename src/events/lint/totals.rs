@@ -7,7 +7,7 @@ use crate::table::Decimal;
 const LAST_ROWS: u64 = 6;
 /// Fewer rows are not summed up.
 const FEWEST_ROWS: u64 = 3;
-/// By chance, no last row equals the sum of so many, nor their mean to this many digits.
+/// By chance, no last row equals the sum of this number of rows, nor their mean to this many digits.
 const MANY_ROWS: u64 = 20;
 const SHARP: f64 = 1e-5;
 

@@ -19,7 +19,7 @@ const AFTER: usize = 8;
 pub const PADDING: usize = BEFORE + NUMBER + AFTER;
 /// The bytes that are searched for line feeds at once: as many vectors as the padding allows.
 const STRIDE: usize = 48;
-/// With more than one irregular line in so many, the general reader is faster at a whole block.
+/// With more than one irregular line in this number, the general reader is faster at a whole block.
 const LINES_PER_IRREGULAR: usize = 4;
 
 /// One line. It is small because it passes from one core's cache to another's.

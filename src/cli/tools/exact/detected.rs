@@ -7,7 +7,7 @@ use crate::exact::missed_events::{Precision, Resolution, SeenWaits};
 use crate::model::Levels;
 use crate::table::Record;
 
-/// The rows that `rows` makes of the waits that are seen, and of the labels of the changes.
+/// The rows that `rows` makes of the waiting times that are seen, and of the labels of the changes.
 pub(super) fn with_waits(
     place: &mut Place,
     resolution: Resolution,

@@ -16,7 +16,7 @@ use crate::table::{Record, rounded};
 
 #[derive(Args)]
 pub struct Pairs {
-    /// Add the raw moments of the waits up to this order, as moment_1, moment_2, …
+    /// Add the raw moments of the waiting times up to this order, as moment_1, moment_2, …
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1000))]
     moments: Option<u16>,
     #[command(flatten)]
