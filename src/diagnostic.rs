@@ -13,7 +13,7 @@ const NAMED_PLACES: usize = 3;
 pub struct Warning {
     /// The same for all warnings that differ only in their figures and names. Without one, the text serves.
     kind: Option<String>,
-    place: Place,
+    place: Subject,
     cause: String,
     remedy: Option<String>,
 }
@@ -50,7 +50,7 @@ impl Obstacle {
 
 /// What a warning is about.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-enum Place {
+enum Subject {
     Anywhere,
     File(String),
     Condition(String),
@@ -59,7 +59,7 @@ enum Place {
 impl Warning {
     /// A warning that states this cause.
     pub fn new(cause: impl Display) -> Self {
-        Self { kind: None, place: Place::Anywhere, cause: cause.to_string(), remedy: None }
+        Self { kind: None, place: Subject::Anywhere, cause: cause.to_string(), remedy: None }
     }
 
     /// Adds what the user can do about it. Values in a suggested command go through [`shell_word`].
@@ -74,12 +74,12 @@ impl Warning {
 
     /// Says which input it is about.
     pub fn in_file(self, name: &str) -> Self {
-        Self { place: Place::File(name.to_owned()), ..self }
+        Self { place: Subject::File(name.to_owned()), ..self }
     }
 
     /// Says which conditions it is about, as in `load=2`. A record without conditions has an empty description.
     pub fn at(self, conditions: String) -> Self {
-        Self { place: if conditions.is_empty() { Place::Anywhere } else { Place::Condition(conditions) }, ..self }
+        Self { place: if conditions.is_empty() { Subject::Anywhere } else { Subject::Condition(conditions) }, ..self }
     }
 }
 
@@ -129,11 +129,11 @@ impl Warnings {
 
 /// Each distinct text with its places. Where the places are many, the first one's figures stand for all.
 fn lines_of_one_kind(alike: &[Warning]) -> Vec<String> {
-    let places: IndexSet<&Place> = alike.iter().map(|warning| &warning.place).collect();
+    let places: IndexSet<&Subject> = alike.iter().map(|warning| &warning.place).collect();
     if places.len() > NAMED_PLACES {
         return vec![format!("{}{}", heading(&places), alike[0])];
     }
-    let mut texts: IndexMap<String, IndexSet<&Place>> = IndexMap::new();
+    let mut texts: IndexMap<String, IndexSet<&Subject>> = IndexMap::new();
     for warning in alike {
         texts.entry(warning.to_string()).or_default().insert(&warning.place);
     }
@@ -141,19 +141,19 @@ fn lines_of_one_kind(alike: &[Warning]) -> Vec<String> {
 }
 
 /// What stands before a text that is about these places.
-fn heading(places: &IndexSet<&Place>) -> String {
+fn heading(places: &IndexSet<&Subject>) -> String {
     let names: Vec<&str> = places.iter().filter_map(|place| place.name()).collect();
     let is_few = names.len() <= NAMED_PLACES;
     match places[0] {
-        Place::Anywhere => String::new(),
-        Place::File(_) if is_few => format!("{}: ", names.join(", ")),
-        Place::File(first) => format!("{first} and {} more files: ", names.len() - 1),
-        Place::Condition(_) if is_few => format!("at {}: ", names.join("; ")),
-        Place::Condition(first) => format!("at {first} and {} more: ", names.len() - 1),
+        Subject::Anywhere => String::new(),
+        Subject::File(_) if is_few => format!("{}: ", names.join(", ")),
+        Subject::File(first) => format!("{first} and {} more files: ", names.len() - 1),
+        Subject::Condition(_) if is_few => format!("at {}: ", names.join("; ")),
+        Subject::Condition(first) => format!("at {first} and {} more: ", names.len() - 1),
     }
 }
 
-impl Place {
+impl Subject {
     fn name(&self) -> Option<&str> {
         match self {
             Self::Anywhere => None,

@@ -18,12 +18,12 @@ use super::usage::Usage;
 use crate::table::{ERROR_MARK, Upstream};
 
 /// A tool's own arguments, and what it does with them.
-pub trait Run: Args {
+pub trait Runnable: Args {
     fn run(self, console: &Console, output: &mut Output) -> Result<()>;
 }
 
 /// Parses the process's arguments as those of `command`, and runs it.
-pub fn start<A: Run>(mut command: Command) -> ExitCode {
+pub fn start<A: Runnable>(mut command: Command) -> ExitCode {
     let name = command.get_name().to_owned();
     // Asking for completions excuses the arguments that are otherwise required.
     let lenient = command.clone().ignore_errors(true).try_get_matches();

@@ -14,13 +14,13 @@ use crate::table::Decimal;
 const FRAME_LIMIT: f64 = 1e15;
 
 /// The camera in one run.
-pub struct Frames {
+pub struct FrameSampler {
     camera: Camera,
-    open: Option<Frame>,
+    open: Option<PendingFrame>,
 }
 
 /// The frame that the latest true change affects first.
-struct Frame {
+struct PendingFrame {
     number: i64,
     /// The level reported for the frame before it.
     before: Level,
@@ -30,7 +30,7 @@ struct Frame {
     mean: f64,
 }
 
-impl Frames {
+impl FrameSampler {
     /// Before the run's first change.
     pub fn new(camera: Camera) -> Self {
         Self { camera, open: None }
@@ -46,7 +46,7 @@ impl Frames {
             earlier => {
                 let before = earlier.map_or(change.from, |frame| self.report(&frame, number, signals, seen));
                 let mean = if self.camera.blur { signals.of(change.from) } else { 0.0 };
-                Frame { number, before, level: change.from, mean }
+                PendingFrame { number, before, level: change.from, mean }
             }
         };
         if self.camera.blur {
@@ -74,7 +74,7 @@ impl Frames {
     }
 
     /// Reports a frame and the still ones after it, up to frame `until`. Returns the level of the last.
-    fn report(&self, frame: &Frame, until: i64, signals: &Signals, seen: &mut Vec<Change>) -> Level {
+    fn report(&self, frame: &PendingFrame, until: i64, signals: &Signals, seen: &mut Vec<Change>) -> Level {
         let shown = if self.camera.blur { signals.nearest(frame.mean) } else { frame.level };
         let last = if frame.number + 1 < until { frame.level } else { shown };
         for (number, from, to) in [(frame.number, frame.before, shown), (frame.number + 1, shown, last)] {

@@ -10,7 +10,7 @@ use crate::table::Decimal;
 
 /// The stretch of short dwells since a run's last long one. It is a single instant after one change.
 #[derive(Clone, Copy)]
-struct Stretch {
+struct ShortDwells {
     start: Decimal,
     end: Decimal,
     /// The level of the long dwell before it.
@@ -21,13 +21,13 @@ struct Stretch {
 
 /// The dead time in one run.
 #[derive(Clone)]
-pub struct DeadTime {
+pub struct DeadTimeFilter {
     length: Decimal,
     place: Place,
-    open: Option<Stretch>,
+    open: Option<ShortDwells>,
 }
 
-impl DeadTime {
+impl DeadTimeFilter {
     /// Before the run's first change.
     pub fn new(length: Decimal, place: Place) -> Self {
         Self { length, place, open: None }
@@ -42,7 +42,7 @@ impl DeadTime {
             return None;
         }
         let confirmed = self.finish();
-        self.open = Some(Stretch { start: change.time, end: change.time, before: change.from, after: change.to });
+        self.open = Some(ShortDwells { start: change.time, end: change.time, before: change.from, after: change.to });
         confirmed
     }
 
@@ -69,7 +69,7 @@ mod tests {
 
     /// The reported times are doubled, so that middles are whole too.
     fn resolved(record: &Record, length: i64, place: Place) -> Record {
-        let mut stage = DeadTime::new(Decimal::new(length.into(), 0), place);
+        let mut stage = DeadTimeFilter::new(Decimal::new(length.into(), 0), place);
         let changes = record.iter().map(|&(time, from, to)| Change { time: Decimal::new(time.into(), 0), from, to });
         let mut seen: Vec<Change> = changes.filter_map(|change| stage.push(change)).collect();
         seen.extend(stage.finish());

@@ -13,11 +13,11 @@ const DIGITS: i32 = 13;
 /// The filter in one run.
 pub struct Filter {
     constant: f64,
-    dwell: Option<Dwell>,
+    dwell: Option<TrueDwell>,
 }
 
 /// The true dwell in progress.
-struct Dwell {
+struct TrueDwell {
     start: Decimal,
     level: Level,
     /// The filtered signal at its start.
@@ -42,7 +42,7 @@ impl Filter {
             }
             None => (signals.of(change.from), change.from),
         };
-        self.dwell = Some(Dwell { start: change.time, level: change.to, signal, seen: level });
+        self.dwell = Some(TrueDwell { start: change.time, level: change.to, signal, seen: level });
     }
 
     /// Lets the last dwell go on until `end`, or for ever.
@@ -53,7 +53,7 @@ impl Filter {
     }
 
     /// Adds the crossings within a dwell, and returns the level that is seen at its end.
-    fn cross(&self, dwell: &Dwell, end: Option<Decimal>, signals: &Signals, seen: &mut Vec<Change>) -> Level {
+    fn cross(&self, dwell: &TrueDwell, end: Option<Decimal>, signals: &Signals, seen: &mut Vec<Change>) -> Level {
         let (target, mut level) = (signals.of(dwell.level), dwell.seen);
         while level != dwell.level {
             let next = signals.next_towards(level, dwell.level);

@@ -2,12 +2,12 @@
 
 use anyhow::Result;
 
-use super::camera::Frames;
+use super::camera::FrameSampler;
 use super::change::Change;
-use super::dead_time::DeadTime;
+use super::dead_time::DeadTimeFilter;
 use super::filter::Filter;
 use super::scale::Signals;
-use super::settings::{Camera, Settings};
+use super::settings::{Camera, DetectorFaults};
 use crate::table::Decimal;
 
 /// The changes on their way between the stages. They are kept, so that no event allocates.
@@ -22,22 +22,22 @@ pub struct Buffers {
 /// The stages that are in use.
 pub struct Instrument {
     filter: Option<Filter>,
-    frames: Option<Frames>,
-    dead_times: Vec<DeadTime>,
+    frames: Option<FrameSampler>,
+    dead_times: Vec<DeadTimeFilter>,
 }
 
 impl Instrument {
     /// Before the run's first change.
-    pub fn new(settings: &Settings) -> Self {
+    pub fn new(settings: &DetectorFaults) -> Self {
         let in_whole_frames = |length: Decimal| match settings.camera {
             Some(Camera { frame, .. }) => Decimal::new(Camera::frames_in(frame, length).into(), 0).times(frame),
             None => length,
         };
         let dead_times =
-            settings.dead_times.iter().map(|&length| DeadTime::new(in_whole_frames(length), settings.place));
+            settings.dead_times.iter().map(|&length| DeadTimeFilter::new(in_whole_frames(length), settings.place));
         Self {
             filter: settings.filter.map(Filter::new),
-            frames: settings.camera.map(Frames::new),
+            frames: settings.camera.map(FrameSampler::new),
             dead_times: dead_times.collect(),
         }
     }

@@ -23,5 +23,5 @@ mod stream;
 
 pub use samples::Sampler;
 pub use selection::Reported;
-pub use settings::{Camera, Place, Settings};
-pub use stream::Detector;
+pub use settings::{Camera, DetectorFaults, Place};
+pub use stream::DetectorStream;

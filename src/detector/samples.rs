@@ -10,8 +10,8 @@ use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;
 
 use super::change::{Level, is_less};
-use super::scale::{Move, Scale, Signals};
-use super::settings::{Camera, Settings};
+use super::scale::{KnownLevels, LabelEffect, Signals};
+use super::settings::{Camera, DetectorFaults};
 use crate::diagnostic::Warning;
 use crate::events::Event;
 use crate::labels::Labels;
@@ -25,22 +25,22 @@ pub type SampleSink<'a> = dyn FnMut(Decimal, f64) -> Result<()> + 'a;
 
 /// A detector that writes samples.
 pub struct Sampler<'a> {
-    settings: &'a Settings,
+    settings: &'a DetectorFaults,
     camera: Camera,
     /// The standard deviation of the noise.
     noise: f64,
     rng: ChaCha8Rng,
-    scale: Scale,
+    scale: KnownLevels,
     signals: Signals,
     /// What each label of the input does.
-    moves: Vec<Move>,
+    moves: Vec<LabelEffect>,
     /// Each run from its first event on.
-    runs: Vec<Option<Recording>>,
+    runs: Vec<Option<RunSignal>>,
     runs_without_events: u64,
 }
 
 /// The signal of one run, as far as it has been followed.
-struct Recording {
+struct RunSignal {
     time: Decimal,
     level: Level,
     /// The filtered signal y at that time.
@@ -55,13 +55,13 @@ struct Recording {
 
 impl<'a> Sampler<'a> {
     /// Before the first event.
-    pub fn new(settings: &'a Settings, camera: Camera, noise: f64) -> Self {
+    pub fn new(settings: &'a DetectorFaults, camera: Camera, noise: f64) -> Self {
         Self {
             settings,
             camera,
             noise,
             rng: settings.generator(),
-            scale: Scale::default(),
+            scale: KnownLevels::default(),
             signals: Signals::Positions,
             moves: Vec::new(),
             runs: Vec::new(),
@@ -94,7 +94,7 @@ impl<'a> Sampler<'a> {
             label,
             &self.scale,
         )?;
-        let mut recording = recording.unwrap_or_else(|| Recording::new(from, self.signals.of(from)));
+        let mut recording = recording.unwrap_or_else(|| RunSignal::new(from, self.signals.of(from)));
         self.dwell(&mut recording, event.elapsed, sink)?;
         recording.level = to;
         if self.settings.filter.is_none() && recording.is_at_start_of_frame(self.camera) {
@@ -113,7 +113,7 @@ impl<'a> Sampler<'a> {
         })
     }
 
-    fn move_of(&mut self, label: usize, labels: &Labels) -> Result<Move> {
+    fn move_of(&mut self, label: usize, labels: &Labels) -> Result<LabelEffect> {
         while self.moves.len() <= label {
             self.moves.push(self.scale.meaning(labels.name(self.moves.len()), &self.settings.reverses)?);
             self.signals = self.scale.signals()?;
@@ -122,7 +122,7 @@ impl<'a> Sampler<'a> {
     }
 
     /// Stays in the present level for a time.
-    fn dwell(&mut self, recording: &mut Recording, length: Decimal, sink: &mut SampleSink) -> Result<()> {
+    fn dwell(&mut self, recording: &mut RunSignal, length: Decimal, sink: &mut SampleSink) -> Result<()> {
         let signal = self.signals.of(recording.level);
         let end = recording.time.plus(length);
         loop {
@@ -141,7 +141,7 @@ impl<'a> Sampler<'a> {
     }
 }
 
-impl Recording {
+impl RunSignal {
     /// At the start of a run, with a filter that has settled.
     fn new(level: Level, signal: f64) -> Self {
         Self { time: Decimal::ZERO, level, filtered: signal, frame: 0, at_start: signal, integral: 0.0 }

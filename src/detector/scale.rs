@@ -13,16 +13,16 @@ const LONGEST_STEP: Level = 1000;
 
 /// What one label does.
 #[derive(Clone, Copy)]
-pub enum Move {
+pub enum LabelEffect {
     /// It leaves the first level for the second.
     Between(Level, Level),
     /// It adds this number of steps to the position.
     Step(Level),
 }
 
-impl Move {
+impl LabelEffect {
     /// The levels that an event with this label leaves and enters, given where the run's last event ended.
-    pub fn levels(self, last: Option<Level>, label: &str, scale: &Scale) -> Result<[Level; 2]> {
+    pub fn levels(self, last: Option<Level>, label: &str, scale: &KnownLevels) -> Result<[Level; 2]> {
         match (self, last) {
             (Self::Step(size), _) => Ok([last.unwrap_or(0), last.unwrap_or(0) + size]),
             (Self::Between(from, _), Some(last)) if last != from => bail!(
@@ -38,7 +38,7 @@ impl Move {
 
 /// The levels or steps that have been met.
 #[derive(Default)]
-pub struct Scale {
+pub struct KnownLevels {
     levels: IndexSet<String>,
     /// The first label, which decides between levels and steps.
     first: Option<String>,
@@ -47,7 +47,7 @@ pub struct Scale {
     single_steps: Option<[String; 2]>,
 }
 
-impl Scale {
+impl KnownLevels {
     /// How many named levels there are.
     pub fn levels(&self) -> usize {
         self.levels.len()
@@ -69,7 +69,7 @@ impl Scale {
     }
 
     /// Reads a label that has not been met before.
-    pub fn meaning(&mut self, label: &str, reverses: &Reverses) -> Result<Move> {
+    pub fn meaning(&mut self, label: &str, reverses: &Reverses) -> Result<LabelEffect> {
         let first = self.first.get_or_insert_with(|| label.to_owned()).clone();
         self.has_steps = arrow(&first).is_none();
         if arrow(label).is_none() != self.has_steps {
@@ -80,11 +80,11 @@ impl Scale {
             if from == to {
                 bail!("{} changes no level, so a detector of levels cannot see it; remove such rows", quoted(label));
             }
-            return Ok(Move::Between(from, to));
+            return Ok(LabelEffect::Between(from, to));
         }
         match label.parse::<Level>() {
-            Ok(size) if (2..=LONGEST_STEP).contains(&size.saturating_abs()) => Ok(Move::Step(size)),
-            _ => self.single_step(label, reverses).map(Move::Step),
+            Ok(size) if (2..=LONGEST_STEP).contains(&size.saturating_abs()) => Ok(LabelEffect::Step(size)),
+            _ => self.single_step(label, reverses).map(LabelEffect::Step),
         }
     }
 

@@ -3,7 +3,7 @@
 use anyhow::{Result, bail};
 
 use super::change::is_less;
-use super::settings::Settings;
+use super::settings::DetectorFaults;
 use crate::labels::arrow;
 use crate::labels::state_name;
 use crate::table::Decimal;
@@ -32,19 +32,19 @@ pub struct Outgoing {
 }
 
 /// The labels of the output.
-pub struct Selection<'a> {
-    settings: &'a Settings,
+pub struct OutputLabels<'a> {
+    settings: &'a DetectorFaults,
     pub labels: Vec<Outgoing>,
 }
 
-impl<'a> Selection<'a> {
-    pub fn new(settings: &'a Settings) -> Self {
+impl<'a> OutputLabels<'a> {
+    pub fn new(settings: &'a DetectorFaults) -> Self {
         Self { settings, labels: Vec::new() }
     }
 
     /// Numbers a new label.
     pub fn add(&mut self, text: String) -> Result<usize> {
-        let Settings { visible, split_longer, .. } = self.settings;
+        let DetectorFaults { visible, split_longer, .. } = self.settings;
         let mut label = Outgoing { is_visible: true, longest_dwell: None, text };
         if !visible.is_empty() || !split_longer.is_empty() {
             let Some([from, to]) = levels(&label.text) else {
@@ -95,7 +95,7 @@ pub struct PartEnd {
 /// A part ends at the moment when a dwell becomes too long, which is known without looking ahead and so biases nothing.
 /// The next part begins with the event that ends that dwell.
 #[derive(Clone)]
-pub struct Parts {
+pub struct RunParts {
     /// The present part, from 1.
     pub number: u64,
     start: Decimal,
@@ -105,13 +105,13 @@ pub struct Parts {
     latest: Option<Decimal>,
 }
 
-impl Default for Parts {
+impl Default for RunParts {
     fn default() -> Self {
         Self { number: 1, start: Decimal::ZERO, deadline: None, latest: None }
     }
 }
 
-impl Parts {
+impl RunParts {
     /// Takes an event. Returns the end of the part before it, if it begins a new one, and its time in its part.
     pub fn push(&mut self, time: Decimal, label: &Outgoing) -> (Option<PartEnd>, Decimal) {
         let time = self.in_order(time);

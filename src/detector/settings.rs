@@ -39,7 +39,7 @@ impl Camera {
 }
 
 /// The faults, in the order in which they apply.
-pub struct Settings {
+pub struct DetectorFaults {
     /// Labels, and the probability that each such event is seen.
     pub keep: Vec<(String, f64)>,
     /// The seed of those draws, and of the noise.
@@ -62,7 +62,7 @@ pub struct Settings {
     pub reverses: Reverses,
 }
 
-impl Settings {
+impl DetectorFaults {
     /// The detector's own random numbers.
     pub(super) fn generator(&self) -> ChaCha8Rng {
         /// No sweep of `itt-sim` has this point, so the same seed in both tools gives independent numbers.

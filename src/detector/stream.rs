@@ -11,9 +11,9 @@ use rand_chacha::ChaCha8Rng;
 
 use super::change::{Change, Level};
 use super::instrument::{Buffers, Instrument};
-use super::scale::{Move, Scale, Signals};
-use super::selection::{PartEnd, Parts, Reported, Selection};
-use super::settings::Settings;
+use super::scale::{KnownLevels, LabelEffect, Signals};
+use super::selection::{OutputLabels, PartEnd, Reported, RunParts};
+use super::settings::DetectorFaults;
 use crate::diagnostic::Warning;
 use crate::events::Event;
 use crate::labels::Labels;
@@ -28,7 +28,7 @@ pub type Sink<'a> = dyn FnMut(Reported) -> Result<()> + 'a;
 
 /// What an event of the input is.
 #[derive(Clone, Copy)]
-enum What {
+enum InputEvent {
     /// One that passes as it is, with its label in the output.
     Plain(usize),
     /// A change between two levels.
@@ -40,7 +40,7 @@ enum What {
 struct Queued {
     run: usize,
     time: Decimal,
-    what: What,
+    what: InputEvent,
 }
 
 /// A label of the input.
@@ -51,11 +51,11 @@ struct Incoming {
 
 enum Meaning {
     Plain(usize),
-    Move(Move),
+    Move(LabelEffect),
 }
 
 /// One run, at both ends of the queue.
-struct RunState {
+struct QueuedRun {
     /// The time and the level of the last event that was read.
     time: Decimal,
     level: Option<Level>,
@@ -63,36 +63,36 @@ struct RunState {
     /// From its first event that leaves the queue until it is finished.
     instrument: Option<Box<Instrument>>,
     /// For each record.
-    parts: Vec<Parts>,
+    parts: Vec<RunParts>,
     /// The ends of its earlier parts, with their records, which are reported only if the input has ends.
     part_ends: Vec<(usize, PartEnd)>,
 }
 
 /// A detector at work.
-pub struct Detector<'a> {
-    settings: &'a Settings,
+pub struct DetectorStream<'a> {
+    settings: &'a DetectorFaults,
     rng: ChaCha8Rng,
     incoming: Vec<Incoming>,
-    scale: Scale,
+    scale: KnownLevels,
     /// Fixed when the first event leaves the queue.
     signals: Option<Signals>,
     queue: VecDeque<Queued>,
-    runs: Vec<RunState>,
+    runs: Vec<QueuedRun>,
     /// Whether the rows of some run have come back after those of another.
     interleaved: bool,
     /// Whether that happened to a run which had been taken as over.
     resumed: bool,
     buffers: Buffers,
-    selection: Selection<'a>,
+    selection: OutputLabels<'a>,
     /// The label in the output of each change; a step counts from position 0.
     outgoing: HashMap<(Level, Level), usize>,
     reported: u64,
 }
 
-impl<'a> Detector<'a> {
+impl<'a> DetectorStream<'a> {
     /// Before the first event.
-    pub fn new(settings: &'a Settings) -> Self {
-        let mut scale = Scale::default();
+    pub fn new(settings: &'a DetectorFaults) -> Self {
+        let mut scale = KnownLevels::default();
         for name in &settings.levels {
             scale.level(name);
         }
@@ -107,7 +107,7 @@ impl<'a> Detector<'a> {
             interleaved: false,
             resumed: false,
             buffers: Buffers::default(),
-            selection: Selection::new(settings),
+            selection: OutputLabels::new(settings),
             outgoing: HashMap::new(),
             reported: 0,
         }
@@ -118,7 +118,7 @@ impl<'a> Detector<'a> {
         self.note_run(event.run);
         let time = self.runs[event.run].time.plus(event.elapsed);
         self.runs[event.run].time = time;
-        let what = if event.is_end() { Some(What::End) } else { self.interpret(event, labels)? };
+        let what = if event.is_end() { Some(InputEvent::End) } else { self.interpret(event, labels)? };
         if let Some(what) = what {
             self.runs[event.run].queued += 1;
             self.queue.push_back(Queued { run: event.run, time, what });
@@ -161,12 +161,12 @@ impl<'a> Detector<'a> {
 
     fn note_run(&mut self, run: usize) {
         if run >= self.runs.len() {
-            self.runs.resize_with(run + 1, || RunState {
+            self.runs.resize_with(run + 1, || QueuedRun {
                 time: Decimal::ZERO,
                 level: None,
                 queued: 0,
                 instrument: None,
-                parts: vec![Parts::default(); self.settings.records()],
+                parts: vec![RunParts::default(); self.settings.records()],
                 part_ends: Vec::new(),
             });
         } else if run + 1 < self.runs.len() {
@@ -177,7 +177,7 @@ impl<'a> Detector<'a> {
     }
 
     /// What an event is, unless it is missed.
-    fn interpret(&mut self, event: &Event, labels: &Labels) -> Result<Option<What>> {
+    fn interpret(&mut self, event: &Event, labels: &Labels) -> Result<Option<InputEvent>> {
         while self.incoming.len() <= event.label {
             let label = self.read_label(labels.name(self.incoming.len()))?;
             self.incoming.push(label);
@@ -187,11 +187,11 @@ impl<'a> Detector<'a> {
             return Ok(None);
         }
         let [from, to] = match label.meaning {
-            Meaning::Plain(outgoing) => return Ok(Some(What::Plain(outgoing))),
+            Meaning::Plain(outgoing) => return Ok(Some(InputEvent::Plain(outgoing))),
             Meaning::Move(change) => change.levels(*level, labels.name(event.label), &self.scale)?,
         };
         *level = Some(to);
-        Ok(Some(What::Change(from, to)))
+        Ok(Some(InputEvent::Change(from, to)))
     }
 
     fn read_label(&mut self, label: &str) -> Result<Incoming> {
@@ -220,9 +220,9 @@ impl<'a> Detector<'a> {
         state.queued -= 1;
         let is_over = may_finish && state.queued == 0;
         match what {
-            What::Plain(label) => self.report(0, run, time, label, sink),
-            What::End => self.finish_run(run, Some(time), sink),
-            What::Change(from, to) => {
+            InputEvent::Plain(label) => self.report(0, run, time, label, sink),
+            InputEvent::End => self.finish_run(run, Some(time), sink),
+            InputEvent::Change(from, to) => {
                 let instrument = state.instrument.get_or_insert_with(|| Box::new(Instrument::new(self.settings)));
                 let signals = self.signals.as_ref().expect("set above");
                 instrument.push(Change { time, from, to }, signals, &mut self.buffers)?;

@@ -5,7 +5,7 @@
 use indexmap::IndexMap;
 
 use crate::diagnostic::{Warning, shell_word};
-use crate::labels::{Visits, dark_level};
+use crate::labels::{LevelVisits, dark_level};
 use crate::table::cell::quoted;
 
 /// Rates are too high by about the share of the time that is censored. Below this, that is within most error bars.
@@ -18,7 +18,7 @@ const FEWEST_ENTRIES: u64 = 3;
 /// The ends of all runs so far.
 #[derive(Default)]
 pub struct Endings {
-    levels: IndexMap<String, Visits>,
+    levels: IndexMap<String, LevelVisits>,
     /// The time between runs' first and last events, in the output's unit.
     pub(super) between: f64,
     /// The time before and after them, where the tables give it.
@@ -27,7 +27,7 @@ pub struct Endings {
 }
 
 impl Endings {
-    pub(super) fn add(&mut self, level: &str, visits: Visits) {
+    pub(super) fn add(&mut self, level: &str, visits: LevelVisits) {
         let sum = self.levels.entry(level.to_owned()).or_default();
         sum.entered += visits.entered;
         sum.left += visits.left;
@@ -50,7 +50,7 @@ impl Endings {
 
     /// Warns of a dark level.
     pub fn dark_level(&self) -> Option<Warning> {
-        let levels: Vec<Visits> = self.levels.values().copied().collect();
+        let levels: Vec<LevelVisits> = self.levels.values().copied().collect();
         let (name, visits) = self.levels.get_index(dark_level(&levels)?)?;
         let runs: u64 = levels.iter().map(|level| level.last).sum();
         let finding = match visits.left {

@@ -20,7 +20,7 @@ pub use account::Accounts;
 pub use catalog::{Catalog, GroupColumns, UnitColumn};
 pub use event::{END, Event};
 pub use layout::column_names::{is_known, run_columns};
-pub use options::{Options, Split, Wide};
+pub use options::{EventOptions, Split, Wide};
 pub use path_tag::PathTag;
 pub use read::{is_clear, read};
 pub use runs::{RunName, Runs};

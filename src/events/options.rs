@@ -27,7 +27,7 @@ pub enum Wide {
 
 /// Columns are given by name or number.
 #[derive(Default)]
-pub struct Options {
+pub struct EventOptions {
     /// A column of labels.
     pub transition: Option<String>,
     /// The columns of a jump's two states.
@@ -76,7 +76,7 @@ pub struct Options {
     pub close_runs: bool,
 }
 
-impl Options {
+impl EventOptions {
     /// Each flag that names a column, with that name.
     pub(super) fn named_columns(&self) -> Vec<(&'static str, &str)> {
         let single = [

@@ -7,12 +7,12 @@ use super::catalog::Catalog;
 use super::convert::Converter;
 use super::event::Event;
 use super::layout::roles::Layout;
-use super::options::Options;
+use super::options::EventOptions;
 use crate::table::Table;
 
 /// Whether a table holds events in a layout that needs no flags.
 pub fn is_clear(table: &Table) -> bool {
-    Layout::of(table, &Options::default(), &[]).is_ok()
+    Layout::of(table, &EventOptions::default(), &[]).is_ok()
 }
 
 /// Reads a table of events in any layout, and hands each to `sink`, whose errors get the file and line.
@@ -20,7 +20,7 @@ pub fn is_clear(table: &Table) -> bool {
 /// Warnings go to those of the table's origin.
 pub fn read(
     table: Table,
-    options: &Options,
+    options: &EventOptions,
     catalog: &mut Catalog,
     sink: impl FnMut(&Catalog, &Event) -> Result<()>,
 ) -> Result<Account> {

@@ -13,7 +13,7 @@ use indexmap::IndexMap;
 use nalgebra::DMatrix;
 
 use super::propagator::{Occupancy, Propagator, WINDOW};
-use super::waiting_times::{ExactWaits, Family, Wait};
+use super::waiting_times::{ExactWaits, Wait, WeightedStates};
 
 /// The first panel starts this many halvings below the shortest time scale, so that 1e-12 of the mass lies before it.
 const HEAD: i32 = 40;
@@ -76,14 +76,14 @@ pub fn divergences(waits: &ExactWaits, couples: impl Iterator<Item = Couple>) ->
 
 /// Couples whose first pairs are of one family, and whose second pairs are of the same or one other.
 struct Quadrature<'a> {
-    families: Vec<&'a Family>,
+    families: Vec<&'a WeightedStates>,
     propagators: Vec<Propagator<'a>>,
     couples: Vec<[Wait; 2]>,
     totals: Vec<Terms>,
 }
 
 impl<'a> Quadrature<'a> {
-    fn new(families: Vec<&'a Family>, couples: Vec<[Wait; 2]>) -> Self {
+    fn new(families: Vec<&'a WeightedStates>, couples: Vec<[Wait; 2]>) -> Self {
         let propagators = families
             .iter()
             .map(|family| Propagator::new(&family.chain, DMatrix::zeros(0, family.chain.size())))

@@ -29,7 +29,7 @@ pub struct Steady<'a> {
 }
 
 /// Transitions between two states, and those that undo them.
-pub struct Channel {
+pub struct ReversiblePair {
     /// The source and target of the forward direction.
     pub states: [usize; 2],
     /// A visible label of each direction.
@@ -123,11 +123,11 @@ impl<'a> Steady<'a> {
     }
 
     /// All transitions, paired up by the labels in the model's file. Those that no label pairs add up.
-    pub fn channels(&self, reverses: &Reverses) -> Result<Vec<Channel>> {
+    pub fn channels(&self, reverses: &Reverses) -> Result<Vec<ReversiblePair>> {
         Ok(self.network.pairings(reverses)?.iter().map(|pairing| self.channel(pairing)).collect())
     }
 
-    fn channel(&self, pairing: &Pairing) -> Channel {
+    fn channel(&self, pairing: &Pairing) -> ReversiblePair {
         let transitions = &self.network.transitions;
         let sides = pairing.sides.each_ref().map(|side| Vec::from_iter(side.iter().map(|&at| &transitions[at])));
         let probabilities = pairing.states.map(|state| self.probabilities[state]);
@@ -142,7 +142,7 @@ impl<'a> Steady<'a> {
             _ => (current * (log_fluxes[0] - log_fluxes[1])).abs(),
         };
         let labels = sides.each_ref().map(|side| side.iter().find_map(|t| t.label));
-        Channel { states: pairing.states, labels, fluxes, current, sigma }
+        ReversiblePair { states: pairing.states, labels, fluxes, current, sigma }
     }
 }
 

@@ -42,7 +42,7 @@ const FIRST_TIME: f64 = 0.01;
 type Weights = Vec<(usize, f64)>;
 
 /// Starts and exits with the same states on the ways between them, and so with the same tail.
-pub(super) struct Family {
+pub(super) struct WeightedStates {
     pub chain: Absorbing,
     /// A column for each start.
     pub starts: DMatrix<f64>,
@@ -51,7 +51,7 @@ pub(super) struct Family {
     solver: Solver,
 }
 
-impl Family {
+impl WeightedStates {
     fn new(chain: Absorbing, starts: DMatrix<f64>, exits: DMatrix<f64>) -> Self {
         Self { solver: chain.solver(0.0), chain, starts, exits }
     }
@@ -104,7 +104,7 @@ pub struct Distribution {
 
 /// The pairs of a start and an exit that can occur. Every list of results follows `pairs`.
 pub struct ExactWaits {
-    pub(super) families: Vec<Family>,
+    pub(super) families: Vec<WeightedStates>,
     pub(super) waits: IndexMap<[usize; 2], Wait>,
 }
 
@@ -158,7 +158,7 @@ impl ExactWaits {
         for (states, pairs) in by_states_between(&chain, starts, &exits) {
             let used_starts: IndexSet<usize> = pairs.iter().map(|[start, _]| *start).collect();
             let used_exits: IndexSet<usize> = pairs.iter().map(|[_, exit]| *exit).collect();
-            let family = Family::new(
+            let family = WeightedStates::new(
                 chain.restricted(&states),
                 as_columns(starts, &used_starts, &states),
                 as_columns(&exits, &used_exits, &states).transpose(),
@@ -175,7 +175,7 @@ impl ExactWaits {
     }
 
     /// Adds a family's pairs, each with its row and column. A rare one is conditioned on its exit until it is not rare.
-    fn add(&mut self, family: Family, pairs: impl Iterator<Item = ([usize; 2], (usize, usize))>) -> Result<()> {
+    fn add(&mut self, family: WeightedStates, pairs: impl Iterator<Item = ([usize; 2], (usize, usize))>) -> Result<()> {
         let (index, shares) = (self.families.len(), family.transforms(&family.solver));
         self.families.push(family);
         for (pair, place) in pairs {

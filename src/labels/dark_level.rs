@@ -10,7 +10,7 @@ const NEARLY_ALL: f64 = 0.8;
 
 /// How often a record meets a level.
 #[derive(Clone, Copy, Default)]
-pub struct Visits {
+pub struct LevelVisits {
     /// The jumps into it.
     pub entered: u64,
     /// The jumps out of it.
@@ -21,7 +21,7 @@ pub struct Visits {
     pub last: u64,
 }
 
-impl Visits {
+impl LevelVisits {
     fn is_dark(&self, runs: f64) -> bool {
         if self.left == 0 {
             return self.entered > 0;
@@ -35,7 +35,7 @@ impl Visits {
 }
 
 /// The place of the level that is never left, or that comes last in far more runs than it starts.
-pub fn dark_level(levels: &[Visits]) -> Option<usize> {
+pub fn dark_level(levels: &[LevelVisits]) -> Option<usize> {
     let runs: u64 = levels.iter().map(|level| level.last).sum();
     (0..levels.len()).filter(|&level| levels[level].is_dark(runs as f64)).max_by_key(|&level| levels[level].last)
 }
@@ -45,7 +45,7 @@ mod tests {
     use super::*;
 
     fn dark_among(counts: [[u64; 4]; 2]) -> Option<usize> {
-        dark_level(&counts.map(|[entered, left, first, last]| Visits { entered, left, first, last }))
+        dark_level(&counts.map(|[entered, left, first, last]| LevelVisits { entered, left, first, last }))
     }
 
     #[test]

@@ -5,7 +5,7 @@ mod numbering;
 mod reverse;
 mod visible;
 
-pub use dark_level::{Visits, dark_level};
+pub use dark_level::{LevelVisits, dark_level};
 pub use numbering::{LABEL_LIMIT, Labels, no_value, state_name};
 pub use reverse::{Alphabet, Reverses, arrow};
 pub use visible::Visible;

@@ -29,7 +29,7 @@ pub fn stationary(network: &Network) -> Option<Vec<f64>> {
     let transitions = network.transitions.len();
     let most_work = if size <= ALWAYS_SOLVED { usize::MAX } else { WORK_LIMIT + WORK_PER_TRANSITION * transitions };
     let most_stored = STORED_LIMIT + STORED_PER_TRANSITION * transitions;
-    let mut reduction = Reduction::new(network);
+    let mut reduction = ReducedRates::new(network);
     let mut queue: BinaryHeap<_> = (0..size).map(|state| Reverse((reduction.cost(state), state))).collect();
     let mut removed = Vec::with_capacity(size);
     let mut kept = Vec::new();
@@ -76,7 +76,7 @@ fn back_substitute(removed: &[RemovedState], last: usize) -> Vec<f64> {
 }
 
 /// The rates among the states that are left.
-struct Reduction {
+struct ReducedRates {
     out: Vec<Vec<(u32, f64)>>,
     /// The states with a rate into each, some of them removed since.
     sources: Vec<Vec<u32>>,
@@ -89,7 +89,7 @@ struct Reduction {
 
 const NOWHERE: u32 = u32::MAX;
 
-impl Reduction {
+impl ReducedRates {
     fn new(network: &Network) -> Self {
         let size = network.states.len();
         let mut rows = vec![Vec::new(); size];

@@ -2,7 +2,7 @@
 
 use anyhow::{Result, bail};
 
-use crate::events::{self, Catalog, END, Event, Options, RunName, Runs, UnitColumn, run_columns};
+use crate::events::{self, Catalog, END, Event, EventOptions, RunName, Runs, UnitColumn, run_columns};
 use crate::table::{Decimal, Line, Row, Table, Visitor};
 
 /// Beyond this, the fourth power of a waiting time would overflow.
@@ -91,7 +91,7 @@ pub fn read(table: Table, catalog: &mut Catalog, mut sink: impl FnMut(&Catalog, 
     let runs_before = catalog.runs;
     let account = events::read(
         table,
-        &Options { ends: true, ..Options::default() },
+        &EventOptions { ends: true, ..EventOptions::default() },
         catalog,
         #[inline(always)]
         |catalog, event| {

@@ -33,7 +33,7 @@ use text::Text;
 use crate::diagnostic::Warning;
 
 /// What there is to draw.
-pub enum Content {
+pub enum Drawable {
     /// Tables of results, histograms or densities.
     Tables(Vec<Sheet>),
     /// One run of raw samples.
@@ -41,11 +41,11 @@ pub enum Content {
 }
 
 /// The panels for it, and warnings about what they leave out.
-pub fn charts(content: Content, request: &Request) -> Result<(Vec<Chart>, Vec<Warning>)> {
+pub fn charts(content: Drawable, request: &Request) -> Result<(Vec<Chart>, Vec<Warning>)> {
     let mut drawing = Drawing { request, time_unit: request.time_unit.as_deref(), warnings: Vec::new() };
     let mut panels = match content {
-        Content::Tables(sheets) => panels_of_tables(sheets, &mut drawing)?,
-        Content::Trace(raw) => trace::charts(&raw, &mut drawing)?,
+        Drawable::Tables(sheets) => panels_of_tables(sheets, &mut drawing)?,
+        Drawable::Trace(raw) => trace::charts(&raw, &mut drawing)?,
     };
     if let Some(title) = &request.title {
         panels[0].title = Text::joined([Text::typed(title), panels[0].title.clone()], ": ");

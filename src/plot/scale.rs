@@ -18,7 +18,7 @@ pub(crate) struct Tick {
 }
 
 /// An axis with known ends.
-pub(crate) struct Scale {
+pub(crate) struct AxisScale {
     spacing: Spacing,
     /// The ends, after `Spacing::apply`.
     ends: [f64; 2],
@@ -36,7 +36,7 @@ pub(super) fn extent(values: impl Iterator<Item = f64>) -> [f64; 2] {
     values.fold([f64::INFINITY, f64::NEG_INFINITY], |[low, high], value| [low.min(value), high.max(value)])
 }
 
-impl Scale {
+impl AxisScale {
     /// Fits the axis to its range, or to `values` with a share of its length to spare at each end.
     /// The ticks divide it into about `parts` at most.
     pub fn new(axis: &Axis, values: impl Iterator<Item = f64>, spare: f64, parts: u32) -> Result<Self> {
@@ -178,7 +178,7 @@ mod tests {
     use super::*;
 
     fn labels(spacing: Spacing, values: [f64; 2]) -> Vec<String> {
-        let scale = Scale::new(&Axis::new("x", spacing), values.into_iter(), 0.0, 7).unwrap();
+        let scale = AxisScale::new(&Axis::new("x", spacing), values.into_iter(), 0.0, 7).unwrap();
         scale.ticks.into_iter().map(|tick| tick.label.plain).collect()
     }
 

@@ -12,7 +12,7 @@ const MOST_LETTERS: usize = 400;
 
 /// How a letter is set.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Style {
+pub(crate) enum LetterStyle {
     Upright,
     Italic,
     Subscript,
@@ -22,12 +22,12 @@ pub(crate) enum Style {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Letter {
     pub sign: char,
-    pub style: Style,
+    pub style: LetterStyle,
 }
 
 impl Letter {
     fn upright(sign: char) -> Self {
-        Self { sign, style: Style::Upright }
+        Self { sign, style: LetterStyle::Upright }
     }
 
     /// Its width in units of the font's size: a little more than in Helvetica, as the viewer may take another font.
@@ -41,7 +41,7 @@ impl Letter {
             sign if sign.is_ascii_alphanumeric() => 0.58,
             sign => 0.63 * sign.width().unwrap_or(1) as f64,
         };
-        if matches!(self.style, Style::Subscript | Style::Power) { SCRIPT_SIZE * width } else { width }
+        if matches!(self.style, LetterStyle::Subscript | LetterStyle::Power) { SCRIPT_SIZE * width } else { width }
     }
 }
 
@@ -76,13 +76,13 @@ impl Text {
     /// One of our own labels, in which `*x*` is italic, `_{x}` a subscript and `^{x}` a power.
     pub fn formula(markup: &str) -> Self {
         let mut letters = Vec::new();
-        let mut style = Style::Upright;
+        let mut style = LetterStyle::Upright;
         for sign in markup.chars() {
             match sign {
-                '*' if style == Style::Upright => style = Style::Italic,
-                '*' | '}' => style = Style::Upright,
-                '_' => style = Style::Subscript,
-                '^' => style = Style::Power,
+                '*' if style == LetterStyle::Upright => style = LetterStyle::Italic,
+                '*' | '}' => style = LetterStyle::Upright,
+                '_' => style = LetterStyle::Subscript,
+                '^' => style = LetterStyle::Power,
                 '{' => {}
                 _ => letters.push(Letter { sign, style }),
             }
@@ -100,7 +100,7 @@ impl Text {
             text = match before.strip_suffix('\\') {
                 Some(before) => text.then(before).then(&marked[..marked.len() - after.len()]),
                 None => {
-                    let style = if marked.starts_with('_') { Style::Subscript } else { Style::Power };
+                    let style = if marked.starts_with('_') { LetterStyle::Subscript } else { LetterStyle::Power };
                     let mut script = Self::from(script).or_plain(format!("{}{script}", &marked[..1]));
                     script.letters.iter_mut().for_each(|letter| letter.style = style);
                     text.then(before).then(script)

@@ -20,7 +20,7 @@ mod tests;
 pub use cell::unit_in_seconds;
 pub use header::Column;
 pub use number::decimal::Decimal;
-pub use origin::{Origin, Request};
+pub use origin::{Origin, ReadRequest};
 pub use read::reader::Table;
 pub use read::row::Row;
 pub use read::source::Source;

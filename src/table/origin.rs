@@ -4,7 +4,7 @@ use crate::diagnostic::{Warning, Warnings};
 
 /// What the user says about how to read a file.
 #[derive(Clone, Default)]
-pub struct Request {
+pub struct ReadRequest {
     /// The sheet of a workbook, by name or number.
     pub sheet: Option<String>,
     /// The array of a file that holds several, or several arrays with commas between them.
@@ -30,7 +30,7 @@ pub struct Origin {
     pub warnings: Warnings,
     /// Whether cells may be formulas, as a model's rates are. Their shape then cannot tell rows from titles or units.
     pub has_formulas: bool,
-    pub(super) request: Request,
+    pub(super) request: ReadRequest,
     /// Whether the text comes straight from a pipe, whose writer may have been killed.
     pub(super) is_pipe: bool,
     /// The separator, if it need not be guessed.
@@ -41,7 +41,7 @@ pub struct Origin {
 
 impl Origin {
     /// An input of which nothing has been read yet.
-    pub fn new(request: Request, is_pipe: bool) -> Self {
+    pub fn new(request: ReadRequest, is_pipe: bool) -> Self {
         Self { request, is_pipe, ..Self::default() }
     }
 

@@ -15,13 +15,13 @@ fn open(bytes: Vec<u8>) -> Result<Table> {
 
 /// Collects each row's first cell and number, and counts those that came by the fast path.
 #[derive(Default)]
-struct Collector {
+struct RowCollector {
     column: usize,
     rows: Vec<(String, String)>,
     fast: usize,
 }
 
-impl Visitor for Collector {
+impl Visitor for RowCollector {
     type Memo = usize;
 
     fn line(&mut self, _: u64, line: &Line) -> Result<Option<usize>> {
@@ -39,7 +39,7 @@ impl Visitor for Collector {
 
 /// The rows or the error, with or without the fast path, and how many rows took that.
 fn collect(text: &[u8], column: usize, fast: bool) -> (Result<Vec<(String, String)>, String>, usize) {
-    let mut collector = Collector { column, ..Collector::default() };
+    let mut collector = RowCollector { column, ..RowCollector::default() };
     let outcome = open(text.to_vec()).and_then(|table| {
         let number = (fast && column < table.columns.len()).then_some(column);
         table.visit(number, &mut collector)

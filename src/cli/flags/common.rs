@@ -12,7 +12,7 @@ use crate::cli::usage::usage;
 use crate::diagnostic::shell_word;
 use crate::events::{Catalog, PathTag};
 use crate::labels::Reverses;
-use crate::table::{Format, Frame, Request};
+use crate::table::{Format, Frame, ReadRequest};
 
 #[derive(Args)]
 #[command(next_help_heading = "Every tool")]
@@ -88,8 +88,8 @@ pub struct Reading {
 
 impl Reading {
     /// The same for the reader.
-    pub fn request(&self) -> Request {
-        Request {
+    pub fn request(&self) -> ReadRequest {
+        ReadRequest {
             sheet: self.sheet.clone(),
             variable: self.variable.clone(),
             transpose: self.transpose,

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, bail};
 use clap::Args;
 
-use super::values::{self, GRID_LIMIT, Grid};
+use super::values::{self, GRID_LIMIT, ValueGrid};
 use crate::cli::console::Console;
 use crate::cli::streams::input;
 use crate::cli::usage::usage;
@@ -25,8 +25,8 @@ pub struct ModelChoice {
     #[arg(long, value_name = "NAME=VALUE", value_parser = values::named::<Expression>, help_heading = "Model")]
     set: Vec<(String, Expression)>,
     /// Repeat for N values of a parameter in even steps or ratios, or for a list NAME=1,2,5; two sweeps make a grid
-    #[arg(long, value_name = "NAME=LO:HI:N[:log]", value_parser = values::named::<Grid>, help_heading = "Model")]
-    sweep: Vec<(String, Grid)>,
+    #[arg(long, value_name = "NAME=LO:HI:N[:log]", value_parser = values::named::<ValueGrid>, help_heading = "Model")]
+    sweep: Vec<(String, ValueGrid)>,
     /// Replace the labels: A:B shows both directions, 'A>B' one, and all everything; repeatable
     #[arg(long, value_name = "A:B", allow_hyphen_values = true, help_heading = "Model")]
     visible: Vec<Visible>,

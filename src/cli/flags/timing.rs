@@ -3,7 +3,7 @@
 use clap::{Args, ValueEnum};
 
 use super::values;
-use crate::events::{Options, Split};
+use crate::events::{EventOptions, Split};
 use crate::table::{Decimal, unit_in_seconds};
 
 /// The headings in the help.
@@ -11,7 +11,7 @@ pub const WHEN: &str = "When";
 pub const RUNS: &str = "Runs";
 
 #[derive(Args)]
-pub struct Timing {
+pub struct TimingFlags {
     /// A column of time stamps, clock times or dates
     #[arg(long, value_name = "COL", group = "when", help_heading = WHEN)]
     time: Option<String>,
@@ -55,16 +55,16 @@ fn unit(text: &str) -> Result<Decimal, &'static str> {
     named.or(values::fraction(text).ok()).ok_or("give s, ms, us, ns, min, or a number of seconds above zero")
 }
 
-impl Timing {
+impl TimingFlags {
     /// The same for the readers.
-    pub fn options(&self) -> Options {
+    pub fn options(&self) -> EventOptions {
         let split = self.split.iter().map(|name| match name {
             SplitName::Blank => Split::Blank,
             SplitName::Reset => Split::Reset,
             SplitName::Comment => Split::Comment,
             SplitName::Hole => Split::Hole,
         });
-        Options {
+        EventOptions {
             time: self.time.clone(),
             dt: self.dt,
             unit: self.unit,
@@ -73,7 +73,7 @@ impl Timing {
             run: self.run.clone(),
             ignore: self.ignore.clone(),
             split: split.collect(),
-            ..Options::default()
+            ..EventOptions::default()
         }
     }
 }

@@ -135,9 +135,9 @@ impl FromStr for Range {
 
 /// The points of `LO:HI:N[:log]`, both ends included, or of a list such as `1,2,5`.
 #[derive(Clone)]
-pub struct Grid(pub Vec<f64>);
+pub struct ValueGrid(pub Vec<f64>);
 
-impl Grid {
+impl ValueGrid {
     /// This number of points, evenly spaced on a linear or a logarithmic scale.
     pub fn new([low, high]: [f64; 2], points: u64, log: bool) -> Self {
         let at = |step: u64| {
@@ -159,7 +159,7 @@ impl Grid {
     }
 }
 
-impl FromStr for Grid {
+impl FromStr for ValueGrid {
     type Err = String;
 
     fn from_str(text: &str) -> Parsed<Self> {
@@ -186,15 +186,15 @@ mod tests {
 
     #[test]
     fn grids_hit_round_numbers() {
-        assert_eq!("-0.1:0.3:5".parse::<Grid>().unwrap().0, [-0.1, 0.0, 0.1, 0.2, 0.3]);
-        assert_eq!("1e-2:1e2:5:log".parse::<Grid>().unwrap().0, [0.01, 0.1, 1.0, 10.0, 100.0]);
-        assert_eq!("3:1:1".parse::<Grid>().unwrap().0, [3.0]);
+        assert_eq!("-0.1:0.3:5".parse::<ValueGrid>().unwrap().0, [-0.1, 0.0, 0.1, 0.2, 0.3]);
+        assert_eq!("1e-2:1e2:5:log".parse::<ValueGrid>().unwrap().0, [0.01, 0.1, 1.0, 10.0, 100.0]);
+        assert_eq!("3:1:1".parse::<ValueGrid>().unwrap().0, [3.0]);
     }
 
     #[test]
     fn a_list_keeps_its_order() {
-        assert_eq!("5, -1,2e-3".parse::<Grid>().unwrap().0, [5.0, -1.0, 0.002]);
-        assert!("500,1,000".parse::<Grid>().is_err());
-        assert!("1,,2".parse::<Grid>().is_err());
+        assert_eq!("5, -1,2e-3".parse::<ValueGrid>().unwrap().0, [5.0, -1.0, 0.002]);
+        assert!("500,1,000".parse::<ValueGrid>().is_err());
+        assert!("1,,2".parse::<ValueGrid>().is_err());
     }
 }

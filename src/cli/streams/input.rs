@@ -12,7 +12,7 @@ use crate::cli::console::{Console, Progress};
 use crate::cli::usage::usage;
 use crate::diagnostic::{Warning, Warnings, shell_word};
 use crate::output::columns;
-use crate::table::{Column, Origin, Request, Source, Table};
+use crate::table::{Column, Origin, ReadRequest, Source, Table};
 
 /// Opens each input in turn. `known` tells a header's names from other words.
 pub fn each_table(
@@ -21,13 +21,13 @@ pub fn each_table(
     console: &Console,
     visit: impl FnMut(Table) -> Result<()>,
 ) -> Result<()> {
-    each_lab_table(files, &Request::default(), known, console, visit)
+    each_lab_table(files, &ReadRequest::default(), known, console, visit)
 }
 
 /// The same, with the user's word on how the files are saved.
 pub fn each_lab_table(
     files: &[PathBuf],
-    request: &Request,
+    request: &ReadRequest,
     known: &dyn Fn(&Column) -> bool,
     console: &Console,
     mut visit: impl FnMut(Table) -> Result<()>,
@@ -55,12 +55,12 @@ fn is_result(table: &Table) -> bool {
 
 /// The same for inputs that need not be one table.
 pub fn each_source(files: &[PathBuf], console: &Console, mut visit: impl FnMut(Source) -> Result<()>) -> Result<()> {
-    each_input(files, &Request::default(), console, &mut visit)
+    each_input(files, &ReadRequest::default(), console, &mut visit)
 }
 
 fn each_input(
     files: &[PathBuf],
-    request: &Request,
+    request: &ReadRequest,
     console: &Console,
     visit: &mut dyn FnMut(Source) -> Result<()>,
 ) -> Result<()> {
@@ -74,7 +74,7 @@ fn each_input(
 
 fn read_inputs(
     files: &[PathBuf],
-    request: &Request,
+    request: &ReadRequest,
     console: &Console,
     held: &Warnings,
     visit: &mut dyn FnMut(Source) -> Result<()>,

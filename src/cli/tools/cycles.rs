@@ -8,7 +8,7 @@ use clap::Args;
 use crate::cli::console::Console;
 use crate::cli::flags::common::{Directions, Inputs, Style};
 use crate::cli::flags::values;
-use crate::cli::start::Run;
+use crate::cli::start::Runnable;
 use crate::cli::streams::input;
 use crate::cli::streams::output::Output;
 use crate::cycles::Proofs;
@@ -33,7 +33,7 @@ pub struct Cycles {
     inputs: Inputs,
 }
 
-impl Run for Cycles {
+impl Runnable for Cycles {
     fn run(self, console: &Console, output: &mut Output) -> Result<()> {
         let reverses = self.directions.reverses()?;
         let mut gathered = Gathered::new(self.inputs.catalog(), None, &console.warnings);

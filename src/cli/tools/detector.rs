@@ -11,12 +11,12 @@ use crate::cli::console::Console;
 use crate::cli::flags::common::{Directions, Inputs};
 use crate::cli::flags::detector::{Efficiencies, length_or_zero};
 use crate::cli::flags::values;
-use crate::cli::start::Run;
+use crate::cli::start::Runnable;
 use crate::cli::streams::input;
 use crate::cli::streams::output::Output;
 use crate::cli::usage::usage;
-use crate::detector::{self, Camera, Place, Reported, Sampler, Settings};
-use crate::events::{self, Catalog, END, Event, Options};
+use crate::detector::{self, Camera, DetectorFaults, Place, Reported, Sampler};
+use crate::events::{self, Catalog, END, Event, EventOptions};
 use crate::labels::Visible;
 use crate::labels::state_name;
 use crate::pairs::is_pairs;
@@ -84,7 +84,7 @@ fn longest_dwell(text: &str) -> Result<(String, Decimal), String> {
 }
 
 impl Detector {
-    fn settings(&self, console: &Console) -> Result<Settings> {
+    fn settings(&self, console: &Console) -> Result<DetectorFaults> {
         for (at, length) in self.dead_time.iter().enumerate() {
             if at == DEAD_TIME_LIMIT {
                 return Err(usage("--dead-time takes at most 100 values; give fewer"));
@@ -104,7 +104,7 @@ impl Detector {
         let follows_level = self.filter.is_some() || self.frame.is_some() || !self.dead_time.is_empty();
         let keep = self.efficiencies.checked(follows_level)?;
         let is_random = !keep.is_empty() || self.noise.is_some();
-        Ok(Settings {
+        Ok(DetectorFaults {
             seed: self.seed.unwrap_or_else(|| if is_random { choose_seed(console) } else { 0 }),
             keep,
             filter: self.filter,
@@ -121,7 +121,7 @@ impl Detector {
     /// Hands on each event and end of the inputs, and returns their catalog.
     fn read(&self, console: &Console, mut take: impl FnMut(&Catalog, &Event) -> Result<()>) -> Result<Catalog> {
         let mut catalog = self.inputs.catalog();
-        let options = Options { ends: true, ..Options::default() };
+        let options = EventOptions { ends: true, ..EventOptions::default() };
         let mut is_empty = true;
         input::each_table(&self.inputs.files, &events::is_known, console, |table| {
             if is_pairs(&table) {
@@ -140,13 +140,14 @@ impl Detector {
         Ok(catalog)
     }
 
-    fn write_events(&self, settings: &Settings, console: &Console, output: &mut Output) -> Result<()> {
+    fn write_events(&self, settings: &DetectorFaults, console: &Console, output: &mut Output) -> Result<()> {
         // The records of the later dead times wait in files, so that each condition's rows stay together.
         let spools = (1..settings.records()).map(|_| tempfile::tempfile()).collect::<io::Result<Vec<File>>>();
         let mut spools = spools.context("cannot make a temporary file; set TMPDIR, or give one dead time")?;
         let sinks = spools.iter_mut().map(|file| file as &mut dyn Write);
-        let mut rows = Rows::new(settings, "transition", [&mut *output as &mut dyn Write].into_iter().chain(sinks));
-        let mut detector = detector::Detector::new(settings);
+        let mut rows =
+            DetectorOutput::new(settings, "transition", [&mut *output as &mut dyn Write].into_iter().chain(sinks));
+        let mut detector = detector::DetectorStream::new(settings);
         let catalog = self.read(console, |catalog, event| {
             rows.note_run(catalog, event)?;
             detector.push(event, &catalog.labels, &mut |reported| rows.write_event(&reported))
@@ -162,12 +163,12 @@ impl Detector {
 
     fn write_samples(
         &self,
-        settings: &Settings,
+        settings: &DetectorFaults,
         mut sampler: Sampler,
         console: &Console,
         output: &mut Output,
     ) -> Result<()> {
-        let mut rows = Rows::new(settings, SIGNAL, std::iter::once(output as &mut dyn Write));
+        let mut rows = DetectorOutput::new(settings, SIGNAL, std::iter::once(output as &mut dyn Write));
         self.read(console, |catalog, event| {
             rows.note_run(catalog, event)?;
             sampler.push(event, &catalog.labels, &mut |time, signal| {
@@ -179,7 +180,7 @@ impl Detector {
     }
 }
 
-impl Run for Detector {
+impl Runnable for Detector {
     fn run(self, console: &Console, output: &mut Output) -> Result<()> {
         let settings = self.settings(console)?;
         match settings.camera.zip(self.noise) {
@@ -205,8 +206,8 @@ struct Prefix {
 }
 
 /// The table of events or samples, with a writer for each dead time.
-struct Rows<'a> {
-    settings: &'a Settings,
+struct DetectorOutput<'a> {
+    settings: &'a DetectorFaults,
     /// The column that says what was seen.
     content: &'static str,
     writers: Vec<Writer<'a>>,
@@ -216,8 +217,12 @@ struct Rows<'a> {
     labels: Vec<Vec<u8>>,
 }
 
-impl<'a> Rows<'a> {
-    fn new(settings: &'a Settings, content: &'static str, sinks: impl Iterator<Item = &'a mut dyn Write>) -> Self {
+impl<'a> DetectorOutput<'a> {
+    fn new(
+        settings: &'a DetectorFaults,
+        content: &'static str,
+        sinks: impl Iterator<Item = &'a mut dyn Write>,
+    ) -> Self {
         let (writers, prefixes) = (sinks.map(Writer::new).collect(), vec![Prefix::default(); settings.records()]);
         Self { settings, content, writers, prefixes, runs: Vec::new(), labels: Vec::new() }
     }

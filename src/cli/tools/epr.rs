@@ -11,7 +11,7 @@ use rayon::prelude::*;
 use crate::cli::console::Console;
 use crate::cli::flags::common::{Directions, Inputs, Style};
 use crate::cli::flags::estimator::{Estimator, flag_needing_waits};
-use crate::cli::start::Run;
+use crate::cli::start::Runnable;
 use crate::cli::streams::input;
 use crate::cli::streams::output::Output;
 use crate::cli::usage::usage;
@@ -55,7 +55,7 @@ pub struct Epr {
     inputs: Inputs,
 }
 
-impl Run for Epr {
+impl Runnable for Epr {
     fn run(self, console: &Console, output: &mut Output) -> Result<()> {
         let job = Job { settings: self.estimator.settings()?, reverses: self.directions.reverses()? };
         let (catalog, groups, of_divergences) = self.estimate(&job, console)?;

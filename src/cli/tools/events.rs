@@ -5,14 +5,14 @@ use clap::{ArgGroup, Args, ValueEnum};
 
 use crate::cli::console::Console;
 use crate::cli::flags::common::{Inputs, Reading};
-use crate::cli::flags::timing::{RUNS, Timing, WHEN};
+use crate::cli::flags::timing::{RUNS, TimingFlags, WHEN};
 use crate::cli::flags::values;
-use crate::cli::start::Run;
+use crate::cli::start::Runnable;
 use crate::cli::streams::input;
 use crate::cli::streams::output::Output;
 use crate::cli::streams::rows::Rows;
 use crate::diagnostic::Warning;
-use crate::events::{self, Accounts, Options, Stamper, Wide};
+use crate::events::{self, Accounts, EventOptions, Stamper, Wide};
 use crate::labels::Visible;
 use crate::table::Column;
 
@@ -53,7 +53,7 @@ pub struct Events {
     #[arg(long, value_name = "A:B", allow_hyphen_values = true, help_heading = WHAT)]
     visible: Vec<Visible>,
     #[command(flatten)]
-    timing: Timing,
+    timing: TimingFlags,
     /// A column with the time before each row's event
     #[arg(long, value_name = "COL", group = "when", help_heading = WHEN)]
     wait: Option<String>,
@@ -84,12 +84,12 @@ enum WideName {
 }
 
 impl Events {
-    fn options(&self) -> Options {
+    fn options(&self) -> EventOptions {
         let wide = self.wide.map(|name| match name {
             WideName::State => Wide::State,
             WideName::Position => Wide::Position,
         });
-        Options {
+        EventOptions {
             transition: self.transition.clone(),
             jump: self.from.clone().zip(self.to.clone()),
             state: self.state.clone(),
@@ -110,7 +110,7 @@ impl Events {
     }
 }
 
-impl Run for Events {
+impl Runnable for Events {
     fn run(self, console: &Console, output: &mut Output) -> Result<()> {
         let options = self.options();
         let (mut catalog, mut rows, mut stamps) = (self.inputs.catalog(), Rows::new(output), Stamper::new(&options));

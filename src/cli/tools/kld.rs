@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use crate::cli::console::Console;
 use crate::cli::flags::common::{Directions, Inputs, Style};
 use crate::cli::flags::estimator::{Estimator, flag_needing_waits};
-use crate::cli::start::Run;
+use crate::cli::start::Runnable;
 use crate::cli::streams::input;
 use crate::cli::streams::output::Output;
 use crate::estimate::{self, Finding, Settings};
@@ -39,7 +39,7 @@ pub struct Kld {
     inputs: Inputs,
 }
 
-impl Run for Kld {
+impl Runnable for Kld {
     fn run(self, console: &Console, output: &mut Output) -> Result<()> {
         let (settings, reverses) = (self.estimator.settings()?, self.directions.reverses()?);
         if !self.samples.is_empty() {

@@ -5,8 +5,8 @@ use clap::{ArgGroup, Args};
 
 use crate::cli::console::Console;
 use crate::cli::flags::common::{Inputs, Style};
-use crate::cli::flags::values::{Grid, Range};
-use crate::cli::start::Run;
+use crate::cli::flags::values::{Range, ValueGrid};
+use crate::cli::start::Runnable;
 use crate::cli::streams::input;
 use crate::cli::streams::output::Output;
 use crate::cli::streams::rows::Rows;
@@ -46,7 +46,7 @@ pub struct Pairs {
     inputs: Inputs,
 }
 
-impl Run for Pairs {
+impl Runnable for Pairs {
     fn run(self, console: &Console, output: &mut Output) -> Result<()> {
         if !self.stats && !self.histogram {
             self.style.only_csv("pairs and summaries are")?;
@@ -58,7 +58,7 @@ impl Run for Pairs {
         if self.range.is_some_and(|Range([low, _])| low < 0.0 || (self.log && low == 0.0)) {
             return Err(usage("--range cannot start below zero, nor at zero with --log"));
         }
-        let edges = self.range.map(|range| Grid::new(range.0, u64::from(bins) + 1, self.log).0);
+        let edges = self.range.map(|range| ValueGrid::new(range.0, u64::from(bins) + 1, self.log).0);
         let mut histograms: Vec<Histogram> = Vec::new();
         let mut gathered = Gathered::new(self.inputs.catalog(), edges.as_ref().map(|_| "--range"), &console.warnings);
         input::each_table(&self.inputs.files, &gather::is_known, console, |table| {

@@ -8,9 +8,9 @@ use clap::Args;
 
 use crate::cli::console::Console;
 use crate::cli::flags::common::{Inputs, Reading};
-use crate::cli::flags::timing::Timing;
+use crate::cli::flags::timing::TimingFlags;
 use crate::cli::flags::values;
-use crate::cli::start::Run;
+use crate::cli::start::Runnable;
 use crate::cli::streams::input;
 use crate::cli::streams::output::Output;
 use crate::diagnostic::Warning;
@@ -60,7 +60,7 @@ pub struct Signal {
     #[arg(long, help_heading = ASSIGN)]
     samples: bool,
     #[command(flatten)]
-    timing: Timing,
+    timing: TimingFlags,
     #[command(flatten)]
     reading: Reading,
     #[command(flatten)]
@@ -136,7 +136,7 @@ impl Signal {
     }
 }
 
-impl Run for Signal {
+impl Runnable for Signal {
     fn run(self, console: &Console, output: &mut Output) -> Result<()> {
         let mut catalog = self.inputs.catalog();
         let groups = self.read(&mut catalog, console)?;

@@ -10,7 +10,7 @@ use indicatif::ProgressBar;
 use crate::cli::console::{Console, Progress};
 use crate::cli::flags::model::{ModelChoice, Point};
 use crate::cli::flags::{model, values};
-use crate::cli::start::Run;
+use crate::cli::start::Runnable;
 use crate::cli::streams::output::Output;
 use crate::cli::usage::usage;
 use crate::diagnostic::Warning;
@@ -75,7 +75,7 @@ enum Message {
     EndOfRun,
 }
 
-impl Run for Sim {
+impl Runnable for Sim {
     fn run(self, console: &Console, output: &mut Output) -> Result<()> {
         let (model, points) = self.model.load(console)?;
         if self.replicates.is_some() && points[0].iter().any(|(name, _)| name == "replicate") {

@@ -7,7 +7,7 @@ use super::sim::choose_seed;
 use crate::cli::console::{Console, Progress};
 use crate::cli::flags::model::ModelChoice;
 use crate::cli::flags::values;
-use crate::cli::start::Run;
+use crate::cli::start::Runnable;
 use crate::cli::streams::output::Output;
 use crate::model::Track;
 
@@ -42,7 +42,7 @@ fn sequence(text: &str) -> Result<String, &'static str> {
     }
 }
 
-impl Run for Tracks {
+impl Runnable for Tracks {
     fn run(self, console: &Console, output: &mut Output) -> Result<()> {
         let cell = self.cell.load_one(console)?;
         let track = match self.cells {

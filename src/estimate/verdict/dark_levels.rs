@@ -4,7 +4,7 @@
 //! they leave, whatever their names. A stationary record, driven or not, begins in each level as often as it ends there.
 
 use crate::estimate::table::Divergences;
-use crate::labels::{Visits, dark_level};
+use crate::labels::{LevelVisits, dark_level};
 use crate::numeric::chi_squared::{chi_squared_tail, x_log};
 use crate::numeric::disjoint_sets::Partition;
 
@@ -67,7 +67,7 @@ impl ImpliedLevels {
 
     /// The level that most runs end in, if it is seldom entered otherwise, as a dark one is.
     pub fn dark(&self) -> Option<&ImpliedLevel> {
-        let visits = |level: &ImpliedLevel| Visits {
+        let visits = |level: &ImpliedLevel| LevelVisits {
             entered: level.entered as u64,
             left: u64::from(level.is_left),
             first: level.begun as u64,

@@ -26,7 +26,7 @@ use super::lint::row_numbers::Counter;
 use super::lint::sequence::{RowSpan, Sequence, SequenceSearch};
 use super::lint::totals::FooterSearch;
 use super::lint::unused_columns::Unused;
-use super::options::{Options, Split};
+use super::options::{EventOptions, Split};
 use super::runs::{RunName, Runs};
 use super::time::window::Window;
 use crate::diagnostic::{Warning, Warnings};
@@ -105,7 +105,7 @@ enum Break {
 
 pub(super) struct Converter<'a, F> {
     layout: Layout,
-    options: &'a Options,
+    options: &'a EventOptions,
     catalog: &'a mut Catalog,
     runs: Runs<RunState>,
     namer: Namer<'a>,
@@ -137,7 +137,7 @@ pub(super) struct Converter<'a, F> {
 }
 
 /// Looks at a table's first rows.
-fn survey(table: &Table, layout: &Layout, options: &Options, conditions: &[usize]) -> (Option<Sequence>, Notes) {
+fn survey(table: &Table, layout: &Layout, options: &EventOptions, conditions: &[usize]) -> (Option<Sequence>, Notes) {
     let successive = layout.successive_rows(table, conditions);
     let mut search = SequenceSearch { table, layout, options, successive: &successive, warnings: Vec::new() };
     let sequence = search.sequence();
@@ -161,7 +161,7 @@ fn survey(table: &Table, layout: &Layout, options: &Options, conditions: &[usize
 }
 
 impl<'a, F: FnMut(&Catalog, &Event) -> Result<()>> Converter<'a, F> {
-    pub fn new(table: &Table, options: &'a Options, catalog: &'a mut Catalog, sink: F) -> Result<Self> {
+    pub fn new(table: &Table, options: &'a EventOptions, catalog: &'a mut Catalog, sink: F) -> Result<Self> {
         let conditions = catalog.group_columns(table)?.0;
         let layout = Layout::of(table, options, &conditions)?;
         catalog.note_unit(&table.name, layout.unit.is_some())?;

@@ -13,7 +13,7 @@ use crate::events::lint::sequence::Sequence;
 use crate::events::lint::spellings;
 use crate::events::lint::totals::FooterSearch;
 use crate::events::lint::unused_columns::Unused;
-use crate::events::options::{Options, Split};
+use crate::events::options::{EventOptions, Split};
 use crate::labels::Labels;
 use crate::table::cell::listed;
 
@@ -85,7 +85,7 @@ pub struct Notes {
 /// All that bears on a table's warnings.
 pub struct Review<'a> {
     pub layout: &'a Layout,
-    pub options: &'a Options,
+    pub options: &'a EventOptions,
     pub namer: &'a Namer<'a>,
     pub sequence: Option<&'a Sequence>,
     pub labels: &'a Labels,

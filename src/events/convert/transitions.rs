@@ -4,8 +4,8 @@ use anyhow::{Result, bail};
 
 use crate::events::layout::roles::What;
 use crate::events::lint::step_sizes::Steps;
-use crate::events::options::Options;
-use crate::labels::{LABEL_LIMIT, Labels, Visits, state_name};
+use crate::events::options::EventOptions;
+use crate::labels::{LABEL_LIMIT, Labels, LevelVisits, state_name};
 use crate::table::cell::{self, quoted};
 use crate::table::{Decimal, Row};
 
@@ -53,13 +53,13 @@ enum JumpLabel {
 
 /// Gives each row's event its label.
 pub struct Namer<'a> {
-    options: &'a Options,
+    options: &'a EventOptions,
     /// Whether each `--visible` choice has matched a jump.
     pub matched: Vec<bool>,
     gaps: Vec<String>,
     pub states: Labels,
     /// For each state.
-    pub visits: Vec<Visits>,
+    pub visits: Vec<LevelVisits>,
     /// By the state that it leaves, and then the one that it enters.
     jumps: Vec<Vec<JumpLabel>>,
     pub steps: Steps,
@@ -74,7 +74,7 @@ pub struct Namer<'a> {
 
 impl<'a> Namer<'a> {
     /// `gap` is the state by which the file's format means "unknown".
-    pub fn new(options: &'a Options, gap: Option<&str>) -> Self {
+    pub fn new(options: &'a EventOptions, gap: Option<&str>) -> Self {
         Self {
             options,
             matched: vec![false; options.visible.len()],
@@ -161,7 +161,7 @@ impl<'a> Namer<'a> {
 
     fn with_room_for(&mut self, state: usize) -> u16 {
         if state == self.visits.len() {
-            self.visits.push(Visits::default());
+            self.visits.push(LevelVisits::default());
             self.jumps.push(Vec::new());
         }
         state as u16

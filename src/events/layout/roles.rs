@@ -8,7 +8,7 @@ use super::column_names;
 use super::column_names::{DIRECTION, DWELL, FROM, POSITION, STATE, STEP, TIME, TO, TRANSITION, WAIT};
 use super::marks::MarkColumn;
 use crate::events::catalog::UnitColumn;
-use crate::events::options::{Options, Wide};
+use crate::events::options::{EventOptions, Wide};
 use crate::events::time::column::TimeColumn;
 use crate::events::time::dates::compact_format;
 use crate::table::cell::{self, quoted};
@@ -81,7 +81,7 @@ pub struct Layout {
 
 impl Layout {
     /// Takes what `options` give, and the rest from a header that leaves no doubt.
-    pub fn of(table: &Table, options: &Options, conditions: &[usize]) -> Result<Self> {
+    pub fn of(table: &Table, options: &EventOptions, conditions: &[usize]) -> Result<Self> {
         if table.origin.is_dwell_list {
             return Ok(Self::of_dwell_list(table, options));
         }
@@ -119,7 +119,7 @@ impl Layout {
     }
 
     /// A state, its dwell, and perhaps a last column with its amplitude.
-    fn of_dwell_list(table: &Table, options: &Options) -> Self {
+    fn of_dwell_list(table: &Table, options: &EventOptions) -> Self {
         let has_amplitudes = table.columns.len() > 2 && !options.thresholds.is_empty();
         Self {
             what: What::State(if has_amplitudes { 2 } else { 0 }),
@@ -135,7 +135,7 @@ impl Layout {
     }
 
     /// Why the flags cannot be used with this layout, if they cannot.
-    fn misfit(&self, options: &Options) -> Option<&'static str> {
+    fn misfit(&self, options: &EventOptions) -> Option<&'static str> {
         let has_steps = matches!(self.what, What::Step(_) | What::Position(_));
         let has_states = matches!(self.what, What::State(_) | What::Jump(..));
         Some(if self.when.column().is_some_and(|column| self.what.columns().contains(&column)) {
@@ -157,7 +157,7 @@ impl Layout {
         })
     }
 
-    fn find_unit(&mut self, table: &Table, options: &Options) {
+    fn find_unit(&mut self, table: &Table, options: &EventOptions) {
         let in_header = self.when.column().and_then(|column| table.columns[column].unit);
         let stated = (!self.has_plain_times()).then_some(Decimal::ONE).or(options.unit).or(in_header);
         self.unit_column = UnitColumn::find(table).filter(|_| stated.is_none());

@@ -3,7 +3,7 @@
 use anyhow::{Result, bail};
 
 use crate::events::event::Event;
-use crate::events::options::Options;
+use crate::events::options::EventOptions;
 use crate::table::Decimal;
 
 /// A frame such as 1/30 has no decimal. Its multiples are rounded this many places below it, which makes three frames
@@ -20,7 +20,7 @@ pub struct Stamper {
 
 impl Stamper {
     /// For events that are read with these options.
-    pub fn new(options: &Options) -> Self {
+    pub fn new(options: &EventOptions) -> Self {
         let factors = [options.dt, options.unit].into_iter().flatten();
         let frame = factors.clone().fold(Decimal::ONE, Decimal::times);
         let is_quotient = factors.into_iter().any(Decimal::is_quotient);

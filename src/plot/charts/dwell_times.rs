@@ -14,7 +14,7 @@ use indexmap::{IndexMap, IndexSet};
 use super::{split, waiting_times};
 use crate::diagnostic::Warning;
 use crate::plot::chart::{Axis, Chart, Point, Series, Spacing, Stroke};
-use crate::plot::input::curves::{Curve, Sample};
+use crate::plot::input::curves::{Curve, DensityPoint};
 use crate::plot::input::sheet::Sheet;
 use crate::plot::names;
 use crate::plot::request::Drawing;
@@ -91,16 +91,16 @@ fn level([first, second]: &[String; 2]) -> Option<&str> {
     (entered == left).then_some(entered)
 }
 
-fn relative_width(bin: &Sample) -> f64 {
+fn relative_width(bin: &DensityPoint) -> f64 {
     bin.width() / bin.middle()
 }
 
 /// The pairs' bins added up, from the first that is not empty.
-fn summed(counted: &[&Curve]) -> Vec<Sample> {
+fn summed(counted: &[&Curve]) -> Vec<DensityPoint> {
     // The bits of positive doubles are in the order of their values.
-    let mut bins: BTreeMap<u64, Sample> = BTreeMap::new();
+    let mut bins: BTreeMap<u64, DensityPoint> = BTreeMap::new();
     for bin in counted.iter().flat_map(|curve| &curve.samples).filter(|bin| bin.ends[0] > 0.0) {
-        let sum = bins.entry(bin.ends[0].to_bits()).or_insert(Sample { count: None, ..*bin });
+        let sum = bins.entry(bin.ends[0].to_bits()).or_insert(DensityPoint { count: None, ..*bin });
         sum.count = Some(sum.count.unwrap_or(0.0) + bin.count.unwrap_or(0.0));
     }
     bins.into_values().skip_while(|bin| bin.count == Some(0.0)).collect()

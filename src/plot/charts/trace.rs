@@ -36,7 +36,7 @@ pub struct RawTrace {
 }
 
 /// The samples between two events.
-struct Dwell<'a> {
+struct AssignedDwell<'a> {
     /// Its level, unless the events are steps.
     level: Option<&'a str>,
     samples: &'a [[f64; 2]],
@@ -110,7 +110,7 @@ fn envelope(samples: &[[f64; 2]]) -> Vec<Point> {
 }
 
 /// Divides samples among the dwells. A frame belongs to the dwell that holds its middle, and to none after the record's end.
-fn dwells<'a>(trace: &'a RawTrace, mut samples: &'a [[f64; 2]]) -> Vec<Dwell<'a>> {
+fn dwells<'a>(trace: &'a RawTrace, mut samples: &'a [[f64; 2]]) -> Vec<AssignedDwell<'a>> {
     let events = trace.events.as_deref().unwrap_or_default();
     let half_frame = 0.5 * frame_time(trace);
     let mut level = events.first().and_then(|(_, label)| Some(arrow(label)?.0));
@@ -118,16 +118,16 @@ fn dwells<'a>(trace: &'a RawTrace, mut samples: &'a [[f64; 2]]) -> Vec<Dwell<'a>
     let mut dwells = Vec::new();
     for (time, entered) in changes.chain([(trace.end.unwrap_or(f64::INFINITY), None)]) {
         let (within, later) = samples.split_at(samples.partition_point(|sample| sample[0] + half_frame < time));
-        dwells.extend((!within.is_empty()).then_some(Dwell { level, samples: within }));
+        dwells.extend((!within.is_empty()).then_some(AssignedDwell { level, samples: within }));
         samples = later;
         level = entered;
     }
     dwells
 }
 
-fn by_level<'a>(dwells: &[Dwell<'a>]) -> IndexMap<&'a str, Vec<f64>> {
+fn by_level<'a>(dwells: &[AssignedDwell<'a>]) -> IndexMap<&'a str, Vec<f64>> {
     let mut signals: IndexMap<&str, Vec<f64>> = IndexMap::new();
-    for Dwell { level, samples } in dwells {
+    for AssignedDwell { level, samples } in dwells {
         if let Some(level) = level {
             signals.entry(level).or_default().extend(samples.iter().map(|[_, signal]| signal));
         }
@@ -141,11 +141,11 @@ fn mean(values: impl ExactSizeIterator<Item = f64>) -> f64 {
 }
 
 /// The step function through the dwells' heights. It changes halfway between two samples.
-fn assigned(dwells: &[Dwell], frame: f64) -> Vec<Point> {
+fn assigned(dwells: &[AssignedDwell], frame: f64) -> Vec<Point> {
     let heights: IndexMap<&str, f64> =
         by_level(dwells).into_iter().map(|(level, signals)| (level, mean(signals.into_iter()))).collect();
     let mut points = Vec::new();
-    for Dwell { level, samples } in dwells {
+    for AssignedDwell { level, samples } in dwells {
         let height = level.map_or_else(|| mean(samples.iter().map(|[_, signal]| *signal)), |level| heights[level]);
         points.push(Point::new(samples[0][0] - 0.5 * frame, height));
         points.push(Point::new(samples[samples.len() - 1][0] + 0.5 * frame, height));

@@ -8,7 +8,7 @@ use crate::plot::scale::extent;
 
 /// A bin of a histogram, or a point of an exact density.
 #[derive(Clone, Copy)]
-pub struct Sample {
+pub struct DensityPoint {
     /// The start and end of the bin, or twice the time.
     pub ends: [f64; 2],
     pub density: f64,
@@ -18,7 +18,7 @@ pub struct Sample {
     pub cdf: Option<f64>,
 }
 
-impl Sample {
+impl DensityPoint {
     pub fn middle(&self) -> f64 {
         0.5 * (self.ends[0] + self.ends[1])
     }
@@ -60,7 +60,7 @@ pub struct Curve {
     pub copy: usize,
     pub circumstances: Circumstances,
     /// In the order of time.
-    pub samples: Vec<Sample>,
+    pub samples: Vec<DensityPoint>,
 }
 
 impl Curve {
@@ -80,7 +80,7 @@ impl Curve {
 
     /// Whether its bins are logarithmic. Linear ones differ a little too, as they are made of a summary's bins.
     pub fn bins_widen(&self) -> bool {
-        let [narrowest, widest] = extent(self.samples.iter().map(Sample::width));
+        let [narrowest, widest] = extent(self.samples.iter().map(DensityPoint::width));
         widest > 3.0 * narrowest
     }
 
@@ -143,16 +143,17 @@ pub fn read(sheet: &Sheet) -> Result<Vec<Curve>> {
 }
 
 /// Whether a sample begins the curve of another table: it repeats the first time, or falls back after ten that rose.
-fn starts_anew(curve: &Curve, next: &Sample) -> bool {
+fn starts_anew(curve: &Curve, next: &DensityPoint) -> bool {
     let last = &curve.samples[curve.samples.len().saturating_sub(10)..];
-    let falls_back = last.len() == 10 && next.middle() < last[9].middle() && last.is_sorted_by_key(Sample::middle);
+    let falls_back =
+        last.len() == 10 && next.middle() < last[9].middle() && last.is_sorted_by_key(DensityPoint::middle);
     falls_back || next.ends == curve.samples[0].ends && curve.samples.len() > 1
 }
 
-fn sample(sheet: &Sheet, row: &Cells) -> Result<Option<Sample>> {
+fn sample(sheet: &Sheet, row: &Cells) -> Result<Option<DensityPoint>> {
     let time = sheet.number_in(row, "time")?;
     let ends = time.or(sheet.number_in(row, "lo")?).zip(time.or(sheet.number_in(row, "hi")?));
     let (count, cdf) = (sheet.number_in(row, "count")?, sheet.number_in(row, "cdf")?);
     let density = sheet.number_in(row, "density")?;
-    Ok(ends.zip(density).map(|(ends, density)| Sample { ends: ends.into(), density, count, cdf }))
+    Ok(ends.zip(density).map(|(ends, density)| DensityPoint { ends: ends.into(), density, count, cdf }))
 }

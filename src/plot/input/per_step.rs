@@ -5,7 +5,7 @@
 
 use anyhow::{Result, bail};
 
-use super::sheet::{Cell, Cells, Sheet};
+use super::sheet::{Cells, Sheet, SheetCell};
 use crate::output::columns::{self, Unit};
 
 impl Sheet {
@@ -24,7 +24,7 @@ impl Sheet {
             for &column in &rates {
                 let number = self.per_step(&self.rows[at], column)?;
                 self.rows[at][column] =
-                    Cell { text: number.map_or(String::new(), |number| number.to_string()), number };
+                    SheetCell { text: number.map_or(String::new(), |number| number.to_string()), number };
             }
         }
         Ok(())

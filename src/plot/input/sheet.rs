@@ -8,12 +8,12 @@ use crate::table::{Frame, Table, Value, rounded};
 
 /// A cell's text, and its number if it is one.
 #[derive(Clone)]
-pub struct Cell {
+pub struct SheetCell {
     pub text: String,
     pub number: Option<f64>,
 }
 
-impl Cell {
+impl SheetCell {
     /// Its text. A number that was computed, such as a third of a sweep, is cut to six digits; one that was typed is not.
     pub fn shown(&self) -> String {
         match self.number {
@@ -34,7 +34,7 @@ impl Cell {
 pub type Pair = [String; 2];
 
 /// The cells of one row.
-pub type Cells = Vec<Cell>;
+pub type Cells = Vec<SheetCell>;
 
 /// A table to draw.
 pub struct Sheet {
@@ -62,7 +62,7 @@ impl Sheet {
                 } else {
                     row.optional(column).unwrap_or(None)
                 };
-                Ok(Cell { text, number })
+                Ok(SheetCell { text, number })
             };
             rows.push((0..titles.len()).map(cell).collect::<Result<_>>()?);
             Ok(())
@@ -78,7 +78,7 @@ impl Sheet {
         let cell = |(_, value): (&str, &Value)| {
             let text = value.readable();
             let number = if let Value::Number(number) = value { Some(*number) } else { text.parse().ok() };
-            Cell { text, number }
+            SheetCell { text, number }
         };
         let titles = frame.0.iter().take(1).flat_map(|row| row.cells().map(|(title, _)| title.to_owned())).collect();
         Self::new(name.to_owned(), titles, frame.0.iter().map(|row| row.cells().map(cell).collect()).collect())
@@ -125,7 +125,7 @@ impl Sheet {
 
     /// A cell that must be a number or missing.
     pub fn number(&self, row: &Cells, column: usize) -> Result<Option<f64>> {
-        let Cell { text, number } = &row[column];
+        let SheetCell { text, number } = &row[column];
         if number.is_none() && !row[column].is_missing() {
             bail!(
                 "{}: {} in column {} is not a number; correct it, or draw another column",

@@ -3,7 +3,7 @@
 //! They are written here because plotters, the usual crate, cannot set a subscript, rounds to whole pixels, and cuts a
 //! dashed line into pieces that a drawing program cannot edit as one.
 
-use crate::plot::text::{Letter, SCRIPT_SIZE, Style};
+use crate::plot::text::{Letter, LetterStyle, SCRIPT_SIZE};
 
 /// A place, with y downwards.
 pub type Pixel = [f64; 2];
@@ -119,10 +119,10 @@ fn spans(letters: &[Letter], size: f64) -> String {
         let words = words.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;");
         let script = format!(" font-size=\"{:.1}\"", SCRIPT_SIZE * size);
         let (drop, mut attributes) = match run[0].style {
-            Style::Upright => (0.0, String::new()),
-            Style::Italic => (0.0, " font-style=\"italic\"".to_owned()),
-            Style::Subscript => ((0.25 * size).round(), script),
-            Style::Power => ((-0.4 * size).round(), script),
+            LetterStyle::Upright => (0.0, String::new()),
+            LetterStyle::Italic => (0.0, " font-style=\"italic\"".to_owned()),
+            LetterStyle::Subscript => ((0.25 * size).round(), script),
+            LetterStyle::Power => ((-0.4 * size).round(), script),
         };
         if drop != last_drop {
             attributes += &format!(" dy=\"{}\"", drop - last_drop);

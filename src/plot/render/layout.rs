@@ -6,7 +6,7 @@ use indexmap::{IndexMap, IndexSet};
 use super::clip::{Spot, clipped};
 use crate::output::columns::Side;
 use crate::plot::chart::{Chart, Point, Series, Spacing, Stroke, distinct, is_open_ended};
-use crate::plot::scale::{Scale, extent, is_inside};
+use crate::plot::scale::{AxisScale, extent, is_inside};
 use crate::plot::text::Text;
 
 /// Exact densities are shown down to this share of the highest, which is as deep as a long record reaches.
@@ -36,7 +36,7 @@ pub struct Marker {
 }
 
 /// One series, cut to the square.
-pub struct Trace {
+pub struct ClippedSeries {
     pub name: Text,
     pub stroke: Stroke,
     /// Its place in the palette, or none for black.
@@ -63,18 +63,18 @@ pub struct Entry {
     pub strokes: IndexSet<Stroke>,
 }
 
-pub struct Layout {
-    pub x: Scale,
-    pub y: Scale,
+pub struct ChartLayout {
+    pub x: AxisScale,
+    pub y: AxisScale,
     /// The colour scale of a heat map.
-    pub z: Option<Scale>,
+    pub z: Option<AxisScale>,
     pub tiles: Vec<Tile>,
-    pub traces: Vec<Trace>,
+    pub traces: Vec<ClippedSeries>,
     /// What the doubted markers mean; empty if there are none.
     pub doubts: String,
 }
 
-impl Layout {
+impl ChartLayout {
     /// Lays a chart out, with ticks that cut the horizontal and vertical axis into about `parts` at most.
     pub fn new(chart: &Chart, parts: [u32; 2]) -> Result<Self> {
         let doubts: IndexSet<&str> = chart.points(|_| true).filter_map(|point| point.doubt).collect();
@@ -85,21 +85,21 @@ impl Layout {
             } else {
                 0.0
             };
-            let x = Scale::new(&chart.x, leading_points(chart).map(|point| point.x), spare, parts[0])?;
+            let x = AxisScale::new(&chart.x, leading_points(chart).map(|point| point.x), spare, parts[0])?;
             // Arrows need room too.
             let spare = if chart.points(|_| true).any(|point| is_open_ended(point.limits)) || has_limits(chart) {
                 0.14
             } else {
                 0.05
             };
-            let y = Scale::new(&chart.y, heights(chart, &x).into_iter(), spare, parts[1])?;
+            let y = AxisScale::new(&chart.y, heights(chart, &x).into_iter(), spare, parts[1])?;
             Self { x, y, z: None, tiles: Vec::new(), traces: Vec::new(), doubts }
         } else {
             let cells: Vec<[f64; 3]> = chart.cells.iter().copied().filter(|&cell| chart.admits_cell(cell)).collect();
             let along = |axis: usize| cells.iter().map(move |cell| cell[axis]);
-            let x = Scale::new(&chart.x, along(0), 0.0, parts[0])?;
-            let y = Scale::new(&chart.y, along(1), 0.0, parts[1])?;
-            let z = Scale::new(&chart.z, along(2), 0.0, parts[1])?;
+            let x = AxisScale::new(&chart.x, along(0), 0.0, parts[0])?;
+            let y = AxisScale::new(&chart.y, along(1), 0.0, parts[1])?;
+            let z = AxisScale::new(&chart.z, along(2), 0.0, parts[1])?;
             Self { tiles: tiles(&cells, [&x, &y], &z), x, y, z: Some(z), traces: Vec::new(), doubts }
         };
         let colours = chart.colours();
@@ -110,7 +110,7 @@ impl Layout {
             let has_curve = |other: &Series| other.stroke == Stroke::Line && other.name() == name;
             let is_dark = series.stroke != Stroke::Line && chart.series.iter().any(has_curve);
             let shift = shifts.get(&name).copied().filter(|_| series.stroke.has_markers()).unwrap_or(0.0);
-            let mut trace = Trace {
+            let mut trace = ClippedSeries {
                 name,
                 stroke: series.stroke,
                 colour,
@@ -151,7 +151,7 @@ impl Layout {
         names.into_iter().zip(0..).map(|(name, at)| (name, (f64::from(at) - 0.5 * (count - 1.0)) * step)).collect()
     }
 
-    fn fill(&self, trace: &mut Trace, chart: &Chart, series: &Series, shift: f64) {
+    fn fill(&self, trace: &mut ClippedSeries, chart: &Chart, series: &Series, shift: f64) {
         let spot = |point: &Point| {
             let x = self.x.place(point.x);
             // A point at the end of a range that the user gave is not pushed off it.
@@ -212,7 +212,7 @@ impl Layout {
     }
 }
 
-impl Trace {
+impl ClippedSeries {
     fn add_marker(&mut self, spot: Spot, arrow: Option<Side>, point: &Point) {
         if spot.into_iter().all(is_inside) {
             let spot = spot.map(|place| place.clamp(0.0, 1.0));
@@ -239,7 +239,7 @@ fn shows_measured_waits(chart: &Chart) -> bool {
 }
 
 /// The values that the vertical axis must hold.
-fn heights(chart: &Chart, x: &Scale) -> Vec<f64> {
+fn heights(chart: &Chart, x: &AxisScale) -> Vec<f64> {
     let is_shown = |point: &&Point| is_inside(x.place(point.x));
     let levels = chart.points(|stroke| matches!(stroke, Stroke::Level(_)));
     let points: Vec<&Point> = leading_points(chart).filter(is_shown).chain(levels).collect();
@@ -269,7 +269,7 @@ fn without_far_limits(points: &[&Point], chart: &Chart) -> Vec<f64> {
 }
 
 /// A cell reaches halfway to its neighbours, and the outer ones stop at the ends of the sweep.
-fn tiles(cells: &[[f64; 3]], sides: [&Scale; 2], colours: &Scale) -> Vec<Tile> {
+fn tiles(cells: &[[f64; 3]], sides: [&AxisScale; 2], colours: &AxisScale) -> Vec<Tile> {
     let centres = [0, 1].map(|axis| distinct(cells.iter().map(|cell| cell[axis])));
     let corner = |cell: &[f64; 3], towards: isize| {
         [0, 1].map(|axis| {

@@ -6,11 +6,11 @@ use anyhow::Result;
 
 use super::canvas::{Anchor, Canvas, Pen, Pixel, Setting};
 use super::clip::Spot;
-use super::layout::{Entry, Layout, Trace};
+use super::layout::{ChartLayout, ClippedSeries, Entry};
 use super::marks::{self, Look};
 use super::panels::{self, Arrangement, Picture};
 use crate::plot::chart::{Chart, Stroke};
-use crate::plot::scale::Scale;
+use crate::plot::scale::AxisScale;
 use crate::plot::text::{self, Letter, Text};
 
 /// The smallest font, which prints at the 7 points that journals ask for.
@@ -86,11 +86,11 @@ pub fn figure(charts: &[Chart], arrangement: Arrangement) -> Result<String> {
 
 /// Draws one panel.
 fn draw(chart: &Chart, size: Size) -> Result<Picture> {
-    let mut layout = Layout::new(chart, size.parts)?;
+    let mut layout = ChartLayout::new(chart, size.parts)?;
     if chart.is_marginal {
         layout.y.ticks.iter_mut().for_each(|tick| tick.label = Text::default());
     }
-    let mut panel = Panel { canvas: Canvas::default(), size, left: 0.0, right: size.width, top: 0.0 };
+    let mut panel = SvgPanel { canvas: Canvas::default(), size, left: 0.0, right: size.width, top: 0.0 };
     panel.set_sides(&layout);
     panel.title(&chart.title);
     panel.grid(&layout);
@@ -107,7 +107,7 @@ fn draw(chart: &Chart, size: Size) -> Result<Picture> {
     Ok(Picture::of_panel(&panel.canvas.0, [size.width, (below + 2.0 * MARGIN).ceil()]))
 }
 
-struct Panel {
+struct SvgPanel {
     canvas: Canvas,
     size: Size,
     /// The sides of the frame.
@@ -116,7 +116,7 @@ struct Panel {
     top: f64,
 }
 
-impl Panel {
+impl SvgPanel {
     fn bottom(&self) -> f64 {
         self.top + self.size.frame_height
     }
@@ -129,21 +129,21 @@ impl Panel {
         LEADING * self.size.font
     }
 
-    fn widest_tick(&self, scale: &Scale) -> f64 {
+    fn widest_tick(&self, scale: &AxisScale) -> f64 {
         scale.ticks.iter().map(|tick| tick.label.width() * self.size.font).fold(0.0, f64::max)
     }
 
     /// The lines of a label beside the frame. It may reach a little above and below it.
-    fn side_label(&self, scale: &Scale) -> Vec<Vec<Letter>> {
+    fn side_label(&self, scale: &AxisScale) -> Vec<Vec<Letter>> {
         scale.label.lines((self.size.frame_height + 20.0) / self.size.font, 2)
     }
 
     /// The width of an upright axis's ticks and label.
-    fn side_room(&self, scale: &Scale) -> f64 {
+    fn side_room(&self, scale: &AxisScale) -> f64 {
         TICK_ROOM + self.widest_tick(scale) + self.side_label(scale).len() as f64 * self.line_height() + MARGIN
     }
 
-    fn set_sides(&mut self, layout: &Layout) {
+    fn set_sides(&mut self, layout: &ChartLayout) {
         let Size { width, least_left, font, .. } = self.size;
         self.left = self.side_room(&layout.y).max(least_left).min(0.5 * width);
         // The last tick's label must not run off the panel.
@@ -178,7 +178,7 @@ impl Panel {
         self.top = below.max(MARGIN + self.line_height()) + 0.5 * font;
     }
 
-    fn grid(&mut self, layout: &Layout) {
+    fn grid(&mut self, layout: &ChartLayout) {
         for tick in &layout.y.ticks {
             self.canvas.line("grid", &[self.pixel([0.0, tick.place]), self.pixel([1.0, tick.place])], GRID_PEN);
         }
@@ -193,11 +193,11 @@ impl Panel {
         Look { colour, radius: self.size.marker_radius, doubted: false, is_dark: false }
     }
 
-    fn look_of(&self, trace: &Trace) -> Look {
+    fn look_of(&self, trace: &ClippedSeries) -> Look {
         Look { is_dark: trace.is_dark, ..self.look(trace.colour) }
     }
 
-    fn data(&mut self, layout: &Layout) {
+    fn data(&mut self, layout: &ChartLayout) {
         for tile in &layout.tiles {
             let [[left, bottom], [right, top]] = tile.corners.map(|corner| self.pixel(corner));
             // Tiles overlap a little, or a viewer shows the seams.
@@ -228,7 +228,7 @@ impl Panel {
     }
 
     /// Writes an upright axis's label, whose first line has its left side at `x`.
-    fn turned_label(&mut self, class: &str, scale: &Scale, mut x: f64) {
+    fn turned_label(&mut self, class: &str, scale: &AxisScale, mut x: f64) {
         let middle = self.pixel([0.0, 0.5])[1];
         for line in self.side_label(scale) {
             let setting = Setting::turned(self.size.font, Anchor::Middle);
@@ -237,7 +237,7 @@ impl Panel {
         }
     }
 
-    fn vertical_axis(&mut self, scale: &Scale) {
+    fn vertical_axis(&mut self, scale: &AxisScale) {
         for place in scale.minor_ticks() {
             let [x, y] = self.pixel([0.0, place]);
             self.canvas.line("tick", &[[x, y], [x - 0.5 * TICK, y]], AXIS_PEN);
@@ -251,7 +251,7 @@ impl Panel {
         self.turned_label("y-label", scale, (self.left - self.side_room(scale)).max(0.0) + MARGIN);
     }
 
-    fn colour_bar(&mut self, scale: &Scale) {
+    fn colour_bar(&mut self, scale: &AxisScale) {
         let (left, right) = (self.right + COLOUR_BAR, self.right + 2.0 * COLOUR_BAR);
         let steps = 100;
         for step in 0..steps {
@@ -269,7 +269,7 @@ impl Panel {
     }
 
     /// Returns the bottom of its label. Names that would touch are turned, and labels are thinned out if they still would.
-    fn horizontal_axis(&mut self, scale: &Scale, named: bool) -> f64 {
+    fn horizontal_axis(&mut self, scale: &AxisScale, named: bool) -> f64 {
         let Size { width, font, .. } = self.size;
         let gaps = scale.ticks.windows(2).map(|ticks| ticks[1].place - ticks[0].place);
         let pitch = gaps.fold(1.0, f64::min) * (self.right - self.left);
@@ -305,7 +305,7 @@ impl Panel {
     }
 
     /// Sets the entries in rows below `top`, and returns the bottom of the last.
-    fn legend(&mut self, layout: &Layout, top: f64) -> f64 {
+    fn legend(&mut self, layout: &ChartLayout, top: f64) -> f64 {
         let Size { width, font, sample, .. } = self.size;
         let mut entries: Vec<(Entry, Look)> = Vec::new();
         for entry in layout.legend() {

@@ -4,10 +4,10 @@ use anyhow::Result;
 use unicode_width::UnicodeWidthStr;
 
 use super::clip::Spot;
-use super::layout::{Layout, Trace};
+use super::layout::{ChartLayout, ClippedSeries};
 use crate::output::columns::Side;
 use crate::plot::chart::{COLOURS, Chart, Stroke};
-use crate::plot::scale::Scale;
+use crate::plot::scale::AxisScale;
 
 /// With the ticks' labels and the legend, this fills a terminal of 80 by 24.
 const COLUMNS: usize = 66;
@@ -42,7 +42,7 @@ fn shade(place: f64) -> char {
 
 /// Draws one panel.
 pub fn draw(chart: &Chart) -> Result<String> {
-    let layout = Layout::new(chart, [PARTS; 2])?;
+    let layout = ChartLayout::new(chart, [PARTS; 2])?;
     let margin = layout.y.ticks.iter().map(|tick| tick.label.plain.width()).max().unwrap_or(0);
     let mut lines = vec![chart.title.plain.clone(), layout.y.label.plain.clone()];
     for (at, cells) in Screen::of(&layout).0.iter().enumerate() {
@@ -58,7 +58,7 @@ pub fn draw(chart: &Chart) -> Result<String> {
 }
 
 /// Labels that would touch go on further lines.
-fn horizontal_axis(scale: &Scale, margin: usize) -> Vec<String> {
+fn horizontal_axis(scale: &AxisScale, margin: usize) -> Vec<String> {
     let (mut edge, mut labels) = (['─'; COLUMNS], [const { String::new() }; 4]);
     for tick in &scale.ticks {
         let label = &tick.label.plain;
@@ -74,7 +74,7 @@ fn horizontal_axis(scale: &Scale, margin: usize) -> Vec<String> {
     lines
 }
 
-fn legend(layout: &Layout) -> Vec<String> {
+fn legend(layout: &ChartLayout) -> Vec<String> {
     let mut lines = Vec::new();
     for entry in layout.legend() {
         let mut symbols: Vec<char> = entry.strokes.iter().map(|&stroke| symbol(entry.colour, stroke)).collect();
@@ -96,7 +96,7 @@ fn legend(layout: &Layout) -> Vec<String> {
 struct Screen([[char; COLUMNS]; ROWS]);
 
 impl Screen {
-    fn of(layout: &Layout) -> Self {
+    fn of(layout: &ChartLayout) -> Self {
         let mut screen = Self([[' '; COLUMNS]; ROWS]);
         for tile in &layout.tiles {
             let [[left, bottom], [right, top]] = tile.corners;
@@ -120,7 +120,7 @@ impl Screen {
         }
     }
 
-    fn paths(&mut self, trace: &Trace) {
+    fn paths(&mut self, trace: &ClippedSeries) {
         for ends in trace.paths.iter().flat_map(|path| path.windows(2)) {
             // A histogram's upright edges would hide its tops.
             if trace.stroke != Stroke::Steps || ends[0][0] != ends[1][0] {
@@ -129,7 +129,7 @@ impl Screen {
         }
     }
 
-    fn bars(&mut self, trace: &Trace) {
+    fn bars(&mut self, trace: &ClippedSeries) {
         for bar in &trace.bars {
             let ends = bar.ends.map(|end| [bar.x, end]);
             self.segment(ends[0], ends[1], '|');
@@ -141,7 +141,7 @@ impl Screen {
         }
     }
 
-    fn markers(&mut self, trace: &Trace) {
+    fn markers(&mut self, trace: &ClippedSeries) {
         for marker in &trace.markers {
             let [x, y] = marker.spot;
             if let Some(side) = marker.arrow {

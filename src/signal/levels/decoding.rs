@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 use super::calibration::{CLIP, Calibrated};
 use super::reversible_model::LevelModel;
 use super::{Assignment, RESOLVED, SignalLevel};
-use crate::labels::{Visits, dark_level};
+use crate::labels::{LevelVisits, dark_level};
 use crate::signal::finding::{Finding, Unusable};
 use crate::signal::statistics::{Autocorrelation, Window};
 
@@ -70,7 +70,7 @@ impl Decoding {
     pub fn into_assignment(mut self, signal: &Calibrated, model: &LevelModel) -> Assignment {
         let rise = self.autocorrelation.rise();
         let mut counts = vec![0_usize; model.count()];
-        let mut visits = vec![Visits::default(); model.count()];
+        let mut visits = vec![LevelVisits::default(); model.count()];
         for (trace, path) in self.paths.iter_mut().enumerate() {
             if rise > 0 {
                 remove_passages(path, rise, |time, levels| {

@@ -13,7 +13,7 @@ use self::rows::TableReader;
 use self::spacing::Spacing;
 use super::samples::{Samples, Trace};
 use crate::diagnostic::{Warning, Warnings, shell_word};
-use crate::events::{Catalog, Options};
+use crate::events::{Catalog, EventOptions};
 use crate::table::cell::quoted;
 use crate::table::{Column, Decimal, Table, rounded};
 
@@ -33,7 +33,7 @@ pub struct SampleOptions {
     /// How many samples are averaged into one.
     pub bin: Option<usize>,
     /// The time and the runs, as for events.
-    pub timing: Options,
+    pub timing: EventOptions,
 }
 
 impl SampleOptions {

@@ -11,7 +11,7 @@ use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, ZipWriter};
 
 use super::common::archive;
-use crate::table::origin::{Origin, Request};
+use crate::table::origin::{Origin, ReadRequest};
 use crate::table::read::reader::Table;
 use crate::table::read::source::Source;
 
@@ -71,7 +71,7 @@ fn damage_member(bytes: &mut Vec<u8>, rng: &mut ChaCha8Rng) {
     *bytes = new.finish().unwrap().into_inner();
 }
 
-fn count_rows(bytes: Vec<u8>, request: Request) -> anyhow::Result<usize> {
+fn count_rows(bytes: Vec<u8>, request: ReadRequest) -> anyhow::Result<usize> {
     let source = Source::open("sample", Box::new(Cursor::new(bytes)), Origin::new(request, false))?;
     let mut rows = 0;
     Table::open(source, &|column| ["state", "dwell"].contains(&column.key.as_str()))?.rows(|row| {
@@ -105,7 +105,7 @@ fn damaged_files_give_rows_or_a_message() {
         (b"\"u\" \"v\"\n\"1\" 0 1\n\"2\" 1 2\n".to_vec(), None),
     ];
     for (place, (sample, variable)) in samples.into_iter().enumerate() {
-        let request = Request { variable: variable.map(str::to_owned), ..Request::default() };
+        let request = ReadRequest { variable: variable.map(str::to_owned), ..ReadRequest::default() };
         assert!(count_rows(sample.clone(), request.clone()).unwrap() > 1, "sample {place}");
         let mut refused = 0;
         for seed in 0..cases {
@@ -116,7 +116,7 @@ fn damaged_files_give_rows_or_a_message() {
             } else {
                 damage(&mut bytes, &mut rng)
             }
-            let request = Request { transpose: seed % 8 == 0, ..request.clone() };
+            let request = ReadRequest { transpose: seed % 8 == 0, ..request.clone() };
             let outcome = catch_unwind(|| count_rows(bytes, request));
             if let Err(error) = outcome.unwrap_or_else(|_| panic!("sample {place}, seed {seed}")) {
                 assert!(format!("{error:#}").starts_with("sample"), "sample {place}, seed {seed}: {error:#}");

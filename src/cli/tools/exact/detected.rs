@@ -2,14 +2,14 @@
 
 use anyhow::Result;
 
-use super::place::Place;
+use super::place::SweepPoint;
 use crate::exact::missed_events::{Precision, Resolution, SeenWaits};
 use crate::model::Levels;
 use crate::table::Record;
 
 /// The rows that `rows` makes of the waiting times that are seen, and of the labels of the changes.
 pub(super) fn with_waits(
-    place: &mut Place,
+    place: &mut SweepPoint,
     resolution: Resolution,
     rows: impl FnOnce(&SeenWaits, &[String], &mut Vec<String>) -> Result<Vec<Record>>,
 ) -> Result<Vec<Record>> {

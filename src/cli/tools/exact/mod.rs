@@ -16,13 +16,13 @@ use crate::cli::console::{Console, Progress};
 use crate::cli::flags::common::{FormatName, Style};
 use crate::cli::flags::model;
 use crate::cli::flags::model::{ModelChoice, Point};
-use crate::cli::start::Run;
+use crate::cli::start::Runnable;
 use crate::cli::streams::output::Output;
 use crate::cli::usage::usage;
 use crate::diagnostic::Warning;
 use crate::output::report;
 use crate::table::{Format, Frame, Record};
-use place::{Place, Quantity};
+use place::{Computation, SweepPoint};
 
 /// Compute a model's exact values
 #[derive(Args)]
@@ -44,9 +44,9 @@ fn format_names() -> PossibleValuesParser {
 #[derive(Subcommand)]
 enum Command {
     /// Every entropy production, with traffic, current and affinity
-    Epr(WithModel<production::Epr>),
+    Epr(WithModel<production::EprArgs>),
     /// Each pair's probability, moments, divergences and tail rate
-    Pairs(WithModel<waits::Pairs>),
+    Pairs(WithModel<waits::PairsArgs>),
     /// The density and CDF of each pair's waiting times
     Density(WithModel<waits::Density>),
     /// The density and CDF of the first passage between two states
@@ -64,7 +64,7 @@ enum Command {
     /// Each edge's fluxes, current and entropy production
     Edges(WithModel<production::Edges>),
     /// The cycles through each visible edge and no other, with their affinities
-    Cycles(WithModel<production::Cycles>),
+    Cycles(WithModel<production::CyclesArgs>),
     /// The model's text, as a start for your own, or its picture with --format dot
     Show(ModelChoice),
 }
@@ -85,7 +85,7 @@ struct Computed {
     warnings: Vec<String>,
 }
 
-impl<Q: Quantity> WithModel<Q> {
+impl<Q: Computation> WithModel<Q> {
     fn compute(&self, console: &Console) -> Result<Frame> {
         sweep(&self.model, &|place| self.quantity.rows(place), console)
     }
@@ -94,7 +94,7 @@ impl<Q: Quantity> WithModel<Q> {
 /// The rows of all points, in order.
 fn sweep(
     choice: &ModelChoice,
-    rows_at: &(dyn Fn(&mut Place) -> Result<Vec<Record>> + Sync),
+    rows_at: &(dyn Fn(&mut SweepPoint) -> Result<Vec<Record>> + Sync),
     console: &Console,
 ) -> Result<Frame> {
     let (model, points) = choice.load(console)?;
@@ -103,7 +103,7 @@ fn sweep(
     let outcomes: Vec<Result<Computed>> = points
         .par_iter()
         .map(|point: &Point| {
-            let (mut place, cells) = (Place { model: &model, point, warnings: Vec::new() }, model::cells(point));
+            let (mut place, cells) = (SweepPoint { model: &model, point, warnings: Vec::new() }, model::cells(point));
             let rows = rows_at(&mut place).map_err(|error| cells.blame(model.blame(error)));
             bar.inc(1);
             Ok(Computed { rows: rows?, cells, warnings: place.warnings })
@@ -120,7 +120,7 @@ fn sweep(
     Ok(frame)
 }
 
-impl Run for Exact {
+impl Runnable for Exact {
     fn run(self, console: &Console, output: &mut Output) -> Result<()> {
         let is_dot = self.format.as_deref() == Some(DOT);
         let style = Style::new(self.format.as_deref().and_then(|name| FormatName::from_str(name, false).ok()));

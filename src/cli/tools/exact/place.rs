@@ -8,19 +8,19 @@ use crate::model::{Model, Network};
 use crate::table::Record;
 
 /// What a subcommand computes.
-pub(super) trait Quantity: Args + Sync {
+pub(super) trait Computation: Args + Sync {
     /// Its rows at one point of the sweep.
-    fn rows(&self, place: &mut Place) -> Result<Vec<Record>>;
+    fn rows(&self, place: &mut SweepPoint) -> Result<Vec<Record>>;
 }
 
 /// A model at one point of a sweep.
-pub(super) struct Place<'a> {
+pub(super) struct SweepPoint<'a> {
     pub model: &'a Model,
     pub point: &'a Point,
     pub warnings: Vec<String>,
 }
 
-impl<'a> Place<'a> {
+impl<'a> SweepPoint<'a> {
     pub fn network(&self) -> Result<Network<'a>> {
         self.model.network(&self.model.parameters(self.point)?)
     }

@@ -3,7 +3,7 @@
 use anyhow::{Context, Result, bail};
 use clap::{Args, ValueEnum};
 
-use super::place::{Place, Quantity};
+use super::place::{Computation, SweepPoint};
 use crate::cli::flags::common::Directions;
 use crate::cli::flags::values::{self, Range};
 use crate::entropy::efficiency;
@@ -14,7 +14,7 @@ use crate::table::Record;
 use crate::table::cell::quoted;
 
 #[derive(Args)]
-pub struct Epr {
+pub struct EprArgs {
     /// The work done in each forward step, in kT, such as 2*f; adds the efficiency and its bounds
     #[arg(long, value_name = "W", allow_hyphen_values = true)]
     work: Option<Expression>,
@@ -22,8 +22,8 @@ pub struct Epr {
     directions: Directions,
 }
 
-impl Quantity for Epr {
-    fn rows(&self, place: &mut Place) -> Result<Vec<Record>> {
+impl Computation for EprArgs {
+    fn rows(&self, place: &mut SweepPoint) -> Result<Vec<Record>> {
         let (network, reverses) = (place.network()?, self.directions.reverses()?);
         let mut result = Production::new(&Steady::new(&network)?, &reverses)?;
         reverses.check_forward(&network.labels)?;
@@ -56,18 +56,18 @@ pub struct Stall {
     #[arg(long, value_name = "NAME=LO:HI", value_parser = values::named::<Range>)]
     pub vary: (String, Range),
     #[command(flatten)]
-    result: Epr,
+    result: EprArgs,
 }
 
-impl Quantity for Stall {
-    fn rows(&self, place: &mut Place) -> Result<Vec<Record>> {
+impl Computation for Stall {
+    fn rows(&self, place: &mut SweepPoint) -> Result<Vec<Record>> {
         let ((name, range), reverses, model) = (&self.vary, self.result.directions.reverses()?, place.model);
         model.check_parameter(name)?;
         let point = |value: f64| place.point.iter().cloned().chain([(name.clone(), value)]).collect::<Vec<_>>();
         let current =
             |value| exact::edge_current(&Steady::new(&model.network(&model.parameters(&point(value))?)?)?, &reverses);
         let value = exact::stall(range.0, current)?;
-        let mut there = Place { model, point: &point(value), warnings: Vec::new() };
+        let mut there = SweepPoint { model, point: &point(value), warnings: Vec::new() };
         let rows = self.result.rows(&mut there)?;
         place.warnings = there.warnings;
         Ok(rows.into_iter().map(|row| Record::default().with(name.clone(), value).before(row)).collect())
@@ -94,8 +94,8 @@ pub struct Scgf {
     directions: Directions,
 }
 
-impl Quantity for Scgf {
-    fn rows(&self, place: &mut Place) -> Result<Vec<Record>> {
+impl Computation for Scgf {
+    fn rows(&self, place: &mut SweepPoint) -> Result<Vec<Record>> {
         let (network, reverses) = (place.network()?, self.directions.reverses()?);
         network.check_connected()?;
         network.check_visible()?;
@@ -121,8 +121,8 @@ impl Quantity for Scgf {
 #[derive(Args)]
 pub struct States {}
 
-impl Quantity for States {
-    fn rows(&self, place: &mut Place) -> Result<Vec<Record>> {
+impl Computation for States {
+    fn rows(&self, place: &mut SweepPoint) -> Result<Vec<Record>> {
         let network = place.network()?;
         let row = |(state, p): (&&str, f64)| {
             Record::default().with("state", *state).with("probability", representable(p, &mut place.warnings))
@@ -137,8 +137,8 @@ pub struct Edges {
     directions: Directions,
 }
 
-impl Quantity for Edges {
-    fn rows(&self, place: &mut Place) -> Result<Vec<Record>> {
+impl Computation for Edges {
+    fn rows(&self, place: &mut SweepPoint) -> Result<Vec<Record>> {
         let network = place.network()?;
         let channels = Steady::new(&network)?.channels(&self.directions.reverses()?)?;
         let rows = channels.iter().map(|channel| {
@@ -158,13 +158,13 @@ impl Quantity for Edges {
 }
 
 #[derive(Args)]
-pub struct Cycles {
+pub struct CyclesArgs {
     #[command(flatten)]
     directions: Directions,
 }
 
-impl Quantity for Cycles {
-    fn rows(&self, place: &mut Place) -> Result<Vec<Record>> {
+impl Computation for CyclesArgs {
+    fn rows(&self, place: &mut SweepPoint) -> Result<Vec<Record>> {
         let (network, reverses) = (place.network()?, self.directions.reverses()?);
         reverses.check_forward(&network.labels)?;
         let mut rows = Vec::new();

@@ -4,10 +4,10 @@ use anyhow::Result;
 use clap::{Args, ValueEnum};
 
 use super::detected;
-use super::place::{Place, Quantity};
+use super::place::{Computation, SweepPoint};
 use crate::cli::flags::common::Directions;
 use crate::cli::flags::detector::Faults;
-use crate::cli::flags::values::{self, Grid};
+use crate::cli::flags::values::{self, ValueGrid};
 use crate::cli::usage::usage;
 use crate::exact::missed_events::Resolution;
 use crate::exact::{self, Distribution, ExactWaits, Ring, Steady, representable};
@@ -15,7 +15,7 @@ use crate::output::tables::pairs::named;
 use crate::table::{Record, rounded};
 
 #[derive(Args)]
-pub struct Pairs {
+pub struct PairsArgs {
     /// Add the raw moments of the waiting times up to this order, as moment_1, moment_2, …
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1000))]
     moments: Option<u16>,
@@ -25,8 +25,8 @@ pub struct Pairs {
     faults: Faults,
 }
 
-impl Pairs {
-    fn detected(&self, place: &mut Place, resolution: Resolution) -> Result<Vec<Record>> {
+impl PairsArgs {
+    fn detected(&self, place: &mut SweepPoint, resolution: Resolution) -> Result<Vec<Record>> {
         detected::with_waits(place, resolution, |waits, labels, _| {
             let mut rows = Vec::new();
             for pair in waits.statistics(self.moments.map_or(0, usize::from))? {
@@ -49,8 +49,8 @@ fn with_moments(record: Record, moments: impl Iterator<Item = f64>) -> Record {
     (1..).zip(moments).fold(record, |record, (order, moment)| record.with(format!("moment_{order}"), moment))
 }
 
-impl Quantity for Pairs {
-    fn rows(&self, place: &mut Place) -> Result<Vec<Record>> {
+impl Computation for PairsArgs {
+    fn rows(&self, place: &mut SweepPoint) -> Result<Vec<Record>> {
         if let Some(resolution) = self.faults.resolution()? {
             return self.detected(place, resolution);
         }
@@ -93,17 +93,17 @@ pub struct Times {
     times: Vec<f64>,
     /// N times in even steps or ratios
     #[arg(long, value_name = "LO:HI:N[:log]", conflicts_with = "times", allow_hyphen_values = true)]
-    grid: Option<Grid>,
+    grid: Option<ValueGrid>,
 }
 
 impl Times {
     /// The times that are asked for, or else the `fitting` ones.
     fn or(&self, fitting: impl FnOnce() -> Result<Vec<f64>>) -> Result<Vec<f64>> {
         match &self.grid {
-            Some(Grid(times)) if times.iter().any(|&time| time < 0.0) => {
+            Some(ValueGrid(times)) if times.iter().any(|&time| time < 0.0) => {
                 Err(usage("--grid cannot hold negative times"))
             }
-            Some(Grid(times)) => Ok(times.clone()),
+            Some(ValueGrid(times)) => Ok(times.clone()),
             None if self.times.is_empty() => fitting(),
             None => Ok(self.times.clone()),
         }
@@ -139,7 +139,7 @@ pub struct Density {
 }
 
 impl Density {
-    fn detected(&self, place: &mut Place, resolution: Resolution) -> Result<Vec<Record>> {
+    fn detected(&self, place: &mut SweepPoint, resolution: Resolution) -> Result<Vec<Record>> {
         detected::with_waits(place, resolution, |waits, labels, warnings| {
             let times = self.times.or(|| waits.fitting_times())?;
             if times.iter().any(|&time| waits.is_between_frames(time)) {
@@ -162,8 +162,8 @@ impl Density {
     }
 }
 
-impl Quantity for Density {
-    fn rows(&self, place: &mut Place) -> Result<Vec<Record>> {
+impl Computation for Density {
+    fn rows(&self, place: &mut SweepPoint) -> Result<Vec<Record>> {
         if let Some(resolution) = self.faults.resolution()? {
             return self.detected(place, resolution);
         }
@@ -193,8 +193,8 @@ pub struct Passage {
     times: Times,
 }
 
-impl Quantity for Passage {
-    fn rows(&self, place: &mut Place) -> Result<Vec<Record>> {
+impl Computation for Passage {
+    fn rows(&self, place: &mut SweepPoint) -> Result<Vec<Record>> {
         let network = place.network()?;
         let waits = ExactWaits::passage(&network, network.state(&self.from)?, network.state(&self.to)?)?;
         let reached = waits.log_probability([0, 0]).exp();
@@ -214,8 +214,8 @@ pub struct Survival {
     times: Times,
 }
 
-impl Quantity for Survival {
-    fn rows(&self, place: &mut Place) -> Result<Vec<Record>> {
+impl Computation for Survival {
+    fn rows(&self, place: &mut SweepPoint) -> Result<Vec<Record>> {
         let network = place.network()?;
         self.times.rows(&ExactWaits::until_any(&Steady::new(&network)?)?, |[first, _], time, point| {
             Record::default().with("first", network.labels[first]).with("time", time).with("survival", point.survival)
@@ -241,8 +241,8 @@ pub struct Laplace {
     method: Route,
 }
 
-impl Quantity for Laplace {
-    fn rows(&self, place: &mut Place) -> Result<Vec<Record>> {
+impl Computation for Laplace {
+    fn rows(&self, place: &mut SweepPoint) -> Result<Vec<Record>> {
         let network = place.network()?;
         let waits = ExactWaits::between_labels(&Steady::new(&network)?)?;
         let transforms: Vec<Vec<f64>> = match self.method {

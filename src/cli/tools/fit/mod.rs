@@ -18,13 +18,13 @@ use jobs::Job;
 
 use crate::cli::console::Console;
 use crate::cli::flags::model::{ModelChoice, Point};
-use crate::cli::start::Run;
+use crate::cli::start::Runnable;
 use crate::cli::streams::output::Output;
 use crate::fit::{Plan, Scheme};
 use crate::gather::fit_groups::Grouped;
 use crate::gather::fit_refusals::check_absorbing_level;
 
-impl Run for Fitting {
+impl Runnable for Fitting {
     fn run(self, console: &Console, output: &mut Output) -> Result<()> {
         let saved = self.open_saved(console)?;
         self.write(&self.fit_all(saved, console)?, output)

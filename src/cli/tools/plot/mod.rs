@@ -12,14 +12,14 @@ use clap::{Args, ValueEnum};
 use crate::cli::console::Console;
 use crate::cli::flags::common::Directions;
 use crate::cli::flags::values::{self, Range};
-use crate::cli::start::Run;
+use crate::cli::start::Runnable;
 use crate::cli::streams::input;
 use crate::cli::streams::output::Output;
 use crate::cli::usage::usage;
 use crate::events::{self, Catalog};
 use crate::gather::{self, Gathered};
 use crate::pairs::{is_pairs, is_summary};
-use crate::plot::{self, Arrangement, Content, GivenAxis, Picture, Request, Sheet};
+use crate::plot::{self, Arrangement, Drawable, GivenAxis, Picture, Request, Sheet};
 use crate::signal::read::holds_samples;
 use crate::table::{Column, Source, Table, check_upstream};
 
@@ -134,7 +134,7 @@ fn log_axes(text: &str) -> Result<[bool; 3], &'static str> {
     known.then(|| ['x', 'y', 'z'].map(|axis| text.contains(axis))).ok_or("give x, y, z, several such as xy, or none")
 }
 
-impl Run for Plot {
+impl Runnable for Plot {
     fn run(self, console: &Console, output: &mut Output) -> Result<()> {
         if [".png", ".pdf", ".jpg", ".jpeg", ".eps"].iter().any(|end| output.name().to_lowercase().ends_with(end)) {
             return Err(usage("pictures are written as SVG; give -o a name that ends in .svg, and convert that"));
@@ -196,7 +196,7 @@ impl Plot {
     }
 
     /// A trace, or else the tables, with events, pairs and summaries turned into histograms unless columns are named.
-    fn content(&self, request: &Request, console: &Console) -> Result<Content> {
+    fn content(&self, request: &Request, console: &Console) -> Result<Drawable> {
         let asked: Vec<String> =
             self.x.iter().chain(&self.y).chain(&self.z).map(|name| Column::new(name).key).collect();
         let known = |column: &Column| gather::is_known(column) || column.key == "signal" || asked.contains(&column.key);
@@ -231,7 +231,7 @@ impl Plot {
             Ok(())
         })?;
         match chosen {
-            Some(chosen) => return Ok(Content::Trace(chosen.trace)),
+            Some(chosen) => return Ok(Drawable::Trace(chosen.trace)),
             None if !self.run.is_empty() => {
                 return Err(usage("--run chooses among samples; for other tables, drop it"));
             }
@@ -243,7 +243,7 @@ impl Plot {
                 groups.into_iter().map(|(group, cells)| (cells, &gathered.summaries[group])).collect();
             sheets.insert(0, plot::histograms(&name, &summaries, &gathered.catalog, request)?);
         }
-        Ok(Content::Tables(sheets))
+        Ok(Drawable::Tables(sheets))
     }
 }
 

@@ -3,7 +3,7 @@
 use anyhow::{Result, bail};
 
 use crate::diagnostic::{Warning, Warnings};
-use crate::events::{self, Catalog, Options};
+use crate::events::{self, Catalog, EventOptions};
 use crate::plot::RawTrace;
 use crate::signal::read::{SampleOptions, SampleReader};
 use crate::table::cell::{listed, quoted};
@@ -61,7 +61,7 @@ impl ChosenRun {
         }
         let first_part = format!("{}:1", self.run);
         let mut time = Decimal::ZERO;
-        let options = Options { ends: true, ..Options::default() };
+        let options = EventOptions { ends: true, ..EventOptions::default() };
         events::read(table, &options, &mut self.catalog, |catalog, event| {
             let name = event.name.id.unwrap_or("1");
             if event.group == self.group && (name == self.run || name == first_part) {

@@ -11,7 +11,7 @@ use crate::events::layout::column_names;
 use crate::events::layout::column_names::{DWELL, TIME};
 use crate::events::layout::roles::{Layout, What, When};
 use crate::events::lint::ColumnName;
-use crate::events::options::{Options, Split};
+use crate::events::options::{EventOptions, Split};
 use crate::events::time::column::TimeColumn;
 use crate::table::cell::quoted;
 use crate::table::{Column, Decimal, Table, rounded};
@@ -23,7 +23,7 @@ const OTHER_FRAME: f64 = 0.05;
 pub struct SequenceSearch<'a> {
     pub table: &'a Table,
     pub layout: &'a Layout,
-    pub options: &'a Options,
+    pub options: &'a EventOptions,
     /// From `Layout::successive_rows`.
     pub successive: &'a [[usize; 2]],
     /// Gains one if the columns disagree.
