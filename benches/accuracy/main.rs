@@ -3,6 +3,7 @@
 //! It prints the tables of `docs/accuracy/`, and fails if a target is missed. Arguments choose among the studies, as in
 //! `cargo bench --bench accuracy -- fit`, or `cargo test --bench accuracy -- fit` with the tests' build.
 
+mod auto;
 mod cycles;
 mod detector;
 mod estimates;
@@ -19,12 +20,13 @@ use study::Study;
 
 type Run = fn(&mut Study);
 
-const STUDIES: [(&str, Run); 5] = [
+const STUDIES: [(&str, Run); 6] = [
     ("estimates", estimates::run),
     ("records", records::run),
     ("cycles", cycles::run),
     ("fit", fit::run),
     ("detector", detector::run),
+    ("auto", auto::run),
 ];
 
 fn main() -> ExitCode {

@@ -61,7 +61,6 @@ impl<'a> SampleRecord<'a> {
     }
 
     /// The exposure that fits better if each level is one state.
-    #[allow(dead_code)]
     pub fn exposure(&self) -> Exposure {
         if self.estimate.exposure > 0.0 { Exposure::WholeFrame } else { Exposure::Time(0.0) }
     }

@@ -13,7 +13,7 @@ use super::candidate::Candidate;
 use super::fitter::{Fitted, Fitter, Penalty};
 use super::ladder::BestOfSize;
 use super::least_dissipation::LeastOfSize;
-use super::proposals::{Proposals, balanced};
+use super::proposals::{Proposals, balanced, reversed};
 use crate::numeric::chi_squared::chi_squared_tail;
 
 /// The steps that every start takes before the first are dropped, and those of the winner.
@@ -29,10 +29,10 @@ const RISE: f64 = 1.05;
 pub struct EquilibriumTest {
     /// Its p-value.
     pub p_value: f64,
-    /// The best network in detailed balance.
-    pub network: Candidate,
+    /// What detailed balance loses in ln L.
     loss: f64,
     cycles: f64,
+    inflation: f64,
 }
 
 /// What shows that a record of two levels is out of equilibrium.
@@ -72,29 +72,28 @@ impl EquilibriumTest {
         let failure = || anyhow!("the fit in detailed balance failed: no likelihood could be computed");
         let network = best.ok_or_else(failure)?.network;
         let loss = (selected.loglik - fitter.exact(&network)?).max(0.0);
-        Ok(Self { p_value: chi_squared_tail(2.0 * loss / inflation, cycles), network, loss, cycles })
+        Ok(Self { p_value: chi_squared_tail(2.0 * loss / inflation, cycles), loss, cycles, inflation })
     }
 
     /// What rejects it at the significance level `alpha`, in a record of two levels.
     ///
-    /// Such a record's pairwise likelihood sees the dwell times but not their order, which accounts for the rest of the loss.
-    pub fn signatures(&self, fitter: &Fitter, scheme: &Candidate, alpha: f64) -> Vec<Signature> {
-        let pairwise = Fitter { pairwise: true, ..*fitter };
-        let unconstrained = pairwise.maximise(scheme, Penalty::None, 0, false);
-        let constrained = best_in_balance(&pairwise, std::slice::from_ref(&self.network));
-        let Some(of_dwells) = unconstrained.zip(constrained).map(|(free, held)| (free.loglik - held.loglik).max(0.0))
-        else {
+    /// The time-reversed scheme has the same dwell times in the opposite order. It lies twice as far from the best fit as
+    /// the nearest reversible law, so the order accounts for at most a quarter of its loss, and the dwell times for the rest.
+    pub fn signatures(&self, fitter: &Fitter, selected: &BestOfSize, alpha: f64) -> Vec<Signature> {
+        let scheme = &selected.fitted.network;
+        let Some(backwards) = reversed(fitter.family, scheme).and_then(|network| fitter.exact(&network).ok()) else {
             return Vec::new();
         };
-        let of_order = self.loss - of_dwells;
+        let of_order = (0.25 * (selected.loglik - backwards)).clamp(0.0, self.loss);
+        let of_dwells = self.loss - of_order;
         let counts =
-            |loss: f64, other: f64| loss >= other || chi_squared_tail(2.0 * loss.max(0.0), self.cycles) < alpha;
+            |loss: f64| loss >= 0.5 * self.loss || chi_squared_tail(2.0 * loss / self.inflation, self.cycles) < alpha;
         let mut signatures = Vec::new();
-        if counts(of_dwells, of_order) {
+        if counts(of_dwells) {
             signatures.extend((0..2).filter_map(|class| Some(Signature::Peak(class, peak(scheme, class)?))));
             signatures.extend(signatures.is_empty().then_some(Signature::Distribution));
         }
-        signatures.extend(counts(of_order, of_dwells).then_some(Signature::Order));
+        signatures.extend(counts(of_order).then_some(Signature::Order));
         signatures
     }
 }

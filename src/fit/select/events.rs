@@ -33,7 +33,7 @@ pub fn is_detector_evident(detector: &CoarserDetector, observed: &Observed) -> b
     let shortest =
         of_events.filter_map(|(_, samples)| samples.first()).map(|sample| sample.wait).fold(f64::INFINITY, f64::min);
     // The blind time is known only to about a factor 2.
-    observed.resolution.is_some() || shortest > 0.5 * detector.shown.unit()
+    observed.resolution.is_some() || !detector.runs.is_empty() || shortest > 0.5 * detector.shown.unit()
 }
 
 impl FitData for EventData<'_> {

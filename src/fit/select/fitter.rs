@@ -13,15 +13,16 @@ use rayon::prelude::*;
 
 use super::candidate::Candidate;
 use super::family::Family;
+use crate::fit::finding::Symptom;
 use crate::fit::inference::identifiability::Identifiability;
-use crate::fit::likelihood::{Approximation, Likelihood};
+use crate::fit::likelihood::Likelihood;
 use crate::fit::optimise::fisher_scoring::{Options, maximise};
 use crate::fit::optimise::multistart::ROUGH;
 use crate::fit::optimise::objective::Objective;
 use crate::fit::problem::joint::{Extent, Problem};
 use crate::fit::problem::parameters::Role;
 use crate::fit::problem::thermodynamics::stationary;
-use crate::fit::solve::{RUNS_DIFFER, between_runs};
+use crate::fit::solve::{GRID_ERROR, RUNS_DIFFER, WARNING_LEVEL, between_runs};
 use crate::model::Model;
 use crate::numeric::dual_numbers::{add_product, take_log};
 
@@ -41,6 +42,11 @@ pub trait FitData: Sync {
     /// The sample size in BIC.
     fn observations(&self) -> f64 {
         self.extent().pairs
+    }
+
+    /// The starts of the parameters that are no rates.
+    fn first_values(&self) -> Vec<(String, f64)> {
+        Vec::new()
     }
 
     /// Calls `work` with the problem in which all of a model's rates are free, and with its likelihood.
@@ -73,6 +79,24 @@ pub struct Fitted {
     pub converged: bool,
 }
 
+/// How well a scheme describes the record. A very short one has no p-values.
+#[derive(Clone, Copy)]
+pub struct Goodness {
+    /// The p-value of the goodness of fit.
+    pub p_fit: Option<f64>,
+    /// The same, but if that rejects a fit to samples, the p-value of their jumps alone. No scheme mends their noise.
+    pub p_scheme: Option<f64>,
+    /// Why a fit to samples is rejected.
+    pub symptom: Option<Symptom>,
+}
+
+impl Goodness {
+    /// Whether an entropy production may be taken from the scheme. A filter's correlations can fake any.
+    pub fn passes(&self) -> bool {
+        self.p_scheme.is_none_or(|p| p >= WARNING_LEVEL) && !matches!(self.symptom, Some(Symptom::Filter { .. }))
+    }
+}
+
 /// How much the runs of a record differ.
 #[derive(Clone, Copy)]
 pub struct RunScatter {
@@ -91,8 +115,6 @@ pub struct Fitter<'a> {
     pub family: &'a Family,
     /// How many times the likelihood's discretisation is refined.
     pub refinements: usize,
-    /// Whether the pairwise approximation takes the place of the full likelihood.
-    pub pairwise: bool,
 }
 
 impl Fitter<'_> {
@@ -101,9 +123,7 @@ impl Fitter<'_> {
         let mut result = None;
         self.data.with_likelihood(&network.model(self.family)?, &mut |problem, likelihood| {
             (0..self.refinements).for_each(|_| _ = likelihood.refine());
-            let full = Objective::new(problem, likelihood);
-            let objective = if self.pairwise { full.with_approximation(Approximation::Pairwise) } else { full };
-            result = Some(work(objective, problem.place(|_, parameter| parameter.start)));
+            result = Some(work(Objective::new(problem, likelihood), problem.place(|_, parameter| parameter.start)));
         })?;
         result.ok_or_else(|| anyhow!("the record has no likelihood"))
     }
@@ -118,14 +138,29 @@ impl Fitter<'_> {
         self.with_objective(network, |objective, x| [Identifiability::new(objective, &x).rank, x.len()])
     }
 
-    /// The p-value of its goodness of fit. That of several conditions is the least, with Bonferroni's correction.
-    pub fn p_fit(&self, network: &Candidate, rank: usize) -> Result<Option<f64>> {
+    /// Whether the discretisation of the likelihood is fine enough at a maximum.
+    pub fn is_accurate(&self, fitted: &Fitted) -> Result<bool> {
+        self.with_objective(&fitted.network, |objective, x| {
+            let allowed = GRID_ERROR * objective.problem.pairs().sqrt().max(10.0);
+            Ok(objective.likelihood.is_of_rounded_data()
+                || (fitted.loglik - objective.likelihood.exact(&x)?).abs() <= allowed)
+        })?
+    }
+
+    /// Its goodness of fit. The p-value of several conditions is the least, with Bonferroni's correction.
+    pub fn goodness(&self, network: &Candidate, rank: usize) -> Result<Goodness> {
         self.with_objective(network, |objective, x| {
-            let conditions = objective.problem.conditions.len();
-            let rank = objective.at(x.clone()).map_or(rank, |point| point.determined().min(rank));
-            let each =
-                (0..conditions).filter_map(|at| objective.likelihood.p_fit(at, &x, rank as f64 / conditions as f64));
-            each.reduce(f64::min).map(|least| (least * conditions as f64).min(1.0))
+            let Objective { problem, likelihood, .. } = objective;
+            let conditions = problem.conditions.len();
+            let determined = objective.at(x.clone()).map_or(rank, |point| point.determined().min(rank));
+            let fitted = determined as f64 / conditions as f64;
+            let least = |p_value: &dyn Fn(usize) -> Option<f64>| {
+                (0..conditions).filter_map(p_value).reduce(f64::min).map(|least| (least * conditions as f64).min(1.0))
+            };
+            let p_fit = least(&|at| likelihood.p_fit(at, &x, fitted));
+            let symptom = p_fit.filter(|&p| p < WARNING_LEVEL).and_then(|_| likelihood.symptom(0, &x));
+            let p_scheme = if symptom.is_some() { least(&|at| likelihood.p_scheme(at, &x, fitted)) } else { p_fit };
+            Goodness { p_fit, p_scheme, symptom }
         })
     }
 
@@ -134,10 +169,9 @@ impl Fitter<'_> {
         self.with_objective(network, |objective, x| {
             let runs = between_runs(objective, &x);
             let differing = runs.as_ref().filter(|runs| runs.p_value < RUNS_DIFFER);
-            // Larger networks reach their least σ in other directions than this one's gradient, so the mean counts too.
-            let inflation = differing.zip(objective.problem.sigma(0, &x)).map_or(1.0, |(runs, sigma)| {
-                runs.inflation(&DVector::from_column_slice(&sigma[1..]), level).max(runs.mean_inflation)
-            });
+            let inflation = differing
+                .zip(objective.problem.sigma(0, &x))
+                .map_or(1.0, |(runs, sigma)| runs.inflation(&DVector::from_column_slice(&sigma[1..]), level));
             RunScatter { p_value: runs.map(|runs| runs.p_value), inflation }
         })
     }

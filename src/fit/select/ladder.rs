@@ -9,9 +9,8 @@ use anyhow::{Result, anyhow};
 use rayon::prelude::*;
 
 use super::candidate::Candidate;
-use super::fitter::{Fitted, Fitter, Penalty};
+use super::fitter::{Fitted, Fitter, Goodness, Penalty};
 use super::proposals::{Proposals, moved_ends};
-use crate::fit::solve::{GRID_ERROR, WARNING_LEVEL};
 
 /// The starts at each size, for each state that can be split.
 const STARTS_PER_STATE: usize = 4;
@@ -45,8 +44,8 @@ pub struct BestOfSize {
     pub rank: usize,
     /// Schwarz's criterion.
     pub bic: f64,
-    /// The p-value of its goodness of fit, unless the record is too short for one.
-    pub p_fit: Option<f64>,
+    /// How well it describes the record.
+    pub goodness: Goodness,
     /// The best networks of this size with all their edges.
     pub complete: Vec<Candidate>,
 }
@@ -57,8 +56,8 @@ impl BestOfSize {
         let loglik = fitter.exact(&fitted.network)?;
         let [rank, free] = fitter.rank(&fitted.network)?;
         let bic = rank as f64 * fitter.data.observations().ln() - 2.0 * loglik;
-        let p_fit = fitter.p_fit(&fitted.network, rank)?;
-        Ok(Self { fitted, loglik, free, rank, bic, p_fit, complete })
+        let goodness = fitter.goodness(&fitted.network, rank)?;
+        Ok(Self { fitted, loglik, free, rank, bic, goodness, complete })
     }
 
     /// The best fit near a network, for a size that is shown but cannot be selected.
@@ -73,7 +72,7 @@ impl BestOfSize {
 
     /// Whether it describes the record.
     pub fn fits(&self) -> bool {
-        self.p_fit.is_none_or(|p| p >= WARNING_LEVEL)
+        self.goodness.passes()
     }
 
     /// The order of preference: schemes that describe the record come first, and then the lower BIC.
@@ -88,16 +87,21 @@ pub fn preferred(rungs: &[BestOfSize]) -> &BestOfSize {
     best.expect("a ladder has a first rung")
 }
 
-/// Adds states while BIC falls, and one more while no scheme describes the record. `begin` hears of each size.
+/// Adds states while BIC falls, and one more while no scheme describes the record. It gives up at the size of a
+/// `rival` whose BIC it has not reached. `begin` hears of each size.
 pub fn grow(
     fitter: &mut Fitter,
     proposals: &mut Proposals,
     most_states: usize,
     effort: usize,
+    rival: Option<&BestOfSize>,
     begin: &dyn Fn(usize),
 ) -> Result<Vec<BestOfSize>> {
     let extent = fitter.data.extent();
-    let smallest = Candidate::smallest(fitter.family, extent.pairs / extent.duration);
+    let smallest = Candidate {
+        values: fitter.data.first_values(),
+        ..Candidate::smallest(fitter.family, extent.pairs / extent.duration)
+    };
     // This gives the reason if the record is impossible.
     fitter.exact(&smallest)?;
     let mut starts = vec![smallest];
@@ -120,7 +124,9 @@ pub fn grow(
 
         let since_lowest =
             rungs.iter().rev().enumerate().min_by(|a, b| a.1.bic.total_cmp(&b.1.bic)).map_or(0, |lowest| lowest.0);
-        if since_lowest > usize::from(!preferred(&rungs).fits()) {
+        let has_lost =
+            rival.is_some_and(|rival| states >= rival.states() && rungs.iter().all(|rung| rung.bic > rival.bic));
+        if has_lost || since_lowest > usize::from(!preferred(&rungs).fits()) {
             break;
         }
     }
@@ -139,12 +145,10 @@ fn best_of_size(fitter: &mut Fitter, starts: &[Candidate]) -> Option<Vec<Fitted>
             None => break,
         }
     }
-    let allowed_error = GRID_ERROR * fitter.data.extent().pairs.sqrt().max(10.0);
     loop {
         let best = maxima.first_mut()?;
         *best = fitter.maximise(&best.network, Penalty::None, FINAL_STEPS, false)?;
-        let is_accurate = (best.loglik - fitter.exact(&best.network).ok()?).abs() <= allowed_error;
-        if is_accurate || fitter.refinements == MOST_REFINEMENTS {
+        if fitter.refinements == MOST_REFINEMENTS || fitter.is_accurate(best).ok()? {
             return Some(maxima);
         }
         fitter.refinements += 1;

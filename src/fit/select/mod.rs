@@ -12,6 +12,7 @@ mod fitter;
 mod ladder;
 mod least_dissipation;
 mod proposals;
+mod samples;
 
 use anyhow::{Result, bail};
 use candidate::Candidate;
@@ -23,6 +24,7 @@ use fitter::{FitData, Fitter};
 use ladder::BestOfSize;
 use least_dissipation::{LeastOfSize, Minimiser};
 use proposals::Proposals;
+pub use samples::SampleData;
 
 use crate::fit::Extent;
 use crate::model::Model;
@@ -30,6 +32,10 @@ use crate::numeric::chi_squared::chi_squared_with_tail;
 
 /// The most rates of any network in the search, as in any other fit.
 const MOST_RATES: usize = 200;
+/// BIC and the test of the fit are limits for many observations. With fewer pairs than this, neither can be relied on.
+pub const FEWEST_PAIRS: f64 = 100.0;
+/// A difference in BIC from which the evidence is strong (Kass and Raftery, J. Am. Stat. Assoc. 90, 773).
+pub const STRONG_EVIDENCE: f64 = 6.0;
 /// By default the ladder goes this far beyond one state for each level.
 const DEFAULT_GROWTH: usize = 7;
 
@@ -64,11 +70,13 @@ pub struct SizeLadder<'a> {
     family: Family,
     data: &'a dyn FitData,
     search: SearchSettings,
+    most_states: usize,
     refinements: usize,
     rungs: Vec<BestOfSize>,
 }
 
 /// The outcome of a search.
+#[derive(Clone)]
 pub struct Selection {
     /// The networks that were searched.
     pub family: Family,
@@ -78,6 +86,8 @@ pub struct Selection {
     pub rungs: Vec<BestOfSize>,
     /// The scheme of lowest BIC among those that fit, or among all if none does.
     pub selected: BestOfSize,
+    /// The spare states of the lower limit.
+    pub spare: usize,
     /// Whether BIC was still falling at the largest size allowed.
     pub is_cut_short: bool,
     /// The p-value of the hypothesis that all runs are alike, if there are several.
@@ -87,6 +97,7 @@ pub struct Selection {
 }
 
 /// What all networks that fit have in common.
+#[derive(Clone)]
 pub struct Dissipation {
     /// The entropy production of the selected scheme.
     pub sigma: f64,
@@ -108,22 +119,43 @@ impl<'a> SizeLadder<'a> {
         search: SearchSettings,
         progress: &dyn Fn(Phase),
     ) -> Result<Self> {
+        Self::grown(family, data, search, None, progress)
+    }
+
+    /// The ladder of other networks or another detector for the same record, as far as it can compete with this one.
+    pub fn rival<'b>(&self, family: Family, data: &'b dyn FitData, progress: &dyn Fn(Phase)) -> Result<SizeLadder<'b>> {
+        SizeLadder::grown(family, data, self.search, Some(self.selected()), progress)
+    }
+
+    fn grown(
+        family: Family,
+        data: &'a dyn FitData,
+        search: SearchSettings,
+        rival: Option<&BestOfSize>,
+        progress: &dyn Fn(Phase),
+    ) -> Result<Self> {
         let most_states = search.most_states(&family)?;
-        let mut fitter = Fitter { data, family: &family, refinements: 0, pairwise: false };
+        let mut fitter = Fitter { data, family: &family, refinements: 0 };
         let mut proposals = Proposals::new(&family, search.seed);
         let begin = |states| progress(Phase::Scheme(states));
-        let rungs = ladder::grow(&mut fitter, &mut proposals, most_states, search.effort, &begin)?;
-        Ok(Self { refinements: fitter.refinements, family, data, search, rungs })
+        let rungs = ladder::grow(&mut fitter, &mut proposals, most_states, search.effort, rival, &begin)?;
+        Ok(Self { refinements: fitter.refinements, most_states, family, data, search, rungs })
     }
 
     /// The scheme that it selects.
-    pub fn selected(&self) -> &BestOfSize {
+    fn selected(&self) -> &BestOfSize {
         ladder::preferred(&self.rungs)
     }
 
-    /// Whether its scheme is to be preferred to that of another family.
-    pub fn is_better_than(&self, other: &SizeLadder) -> bool {
-        self.selected().order(other.selected()).is_lt()
+    /// Whether its scheme alone describes the record, or else has a much lower BIC than that of another ladder.
+    pub fn is_clearly_better_than(&self, other: &SizeLadder) -> bool {
+        let [own, other] = [self.selected(), other.selected()];
+        if own.fits() == other.fits() { own.bic < other.bic - STRONG_EVIDENCE } else { own.fits() }
+    }
+
+    /// Whether no scheme fits although more states have ceased to help, with each label on a single transition.
+    pub fn may_need_shared_labels(&self) -> bool {
+        !self.family.shares_labels && !self.selected().fits() && self.selected().states() < self.most_states
     }
 
     /// Goes on to the least dissipation, if a scheme fits.
@@ -134,8 +166,9 @@ impl<'a> SizeLadder<'a> {
             family: self.family.clone(),
             extent: self.data.extent(),
             rungs: self.rungs.clone(),
-            is_cut_short: selected.states() == self.search.most_states(&self.family)?,
+            is_cut_short: selected.states() == self.most_states,
             selected,
+            spare: self.search.spare,
             p_runs: scatter.p_value,
             dissipation: None,
         };
@@ -146,7 +179,7 @@ impl<'a> SizeLadder<'a> {
     }
 
     fn fitter(&self) -> Fitter<'_> {
-        Fitter { data: self.data, family: &self.family, refinements: self.refinements, pairwise: false }
+        Fitter { data: self.data, family: &self.family, refinements: self.refinements }
     }
 
     /// The least dissipation and the test of equilibrium, with critical values raised by the factor `inflation`.
@@ -190,7 +223,7 @@ impl<'a> SizeLadder<'a> {
             sigma_lo,
             p_equilibrium: equilibrium.p_value,
             signatures: if sigma_lo > 0.0 && has_two_levels {
-                equilibrium.signatures(&fitter, scheme, alpha)
+                equilibrium.signatures(&fitter, selected, alpha)
             } else {
                 Vec::new()
             },
@@ -219,6 +252,15 @@ impl<'a> SizeLadder<'a> {
             least.push(minimiser.at_next_size(proposals, smaller, fits)?);
         }
         Ok(least)
+    }
+}
+
+impl Selection {
+    /// Whether the whole record would hold less than one jump of some transition of the selected scheme. Its rate is then
+    /// 0 as far as the fit can tell, and the scheme's entropy production is arbitrary.
+    pub fn has_vanishing_rate(&self) -> bool {
+        let mut fluxes = self.selected.fitted.network.fluxes().unwrap_or_default().into_iter().flatten();
+        fluxes.any(|flux| flux * self.extent.duration < 1.0)
     }
 }
 

@@ -117,6 +117,13 @@ pub fn balanced(family: &Family, parent: &Candidate) -> Option<Candidate> {
     Some(flows.into_candidate(parent))
 }
 
+/// The network that has the same occupancies, and every flux in the opposite direction.
+pub fn reversed(family: &Family, parent: &Candidate) -> Option<Candidate> {
+    let mut flows = Flows::of(family, parent)?;
+    flows.edges.values_mut().for_each(|fluxes| fluxes.reverse());
+    Some(flows.into_candidate(parent))
+}
+
 fn logistic(log_odds: f64) -> f64 {
     1.0 / (1.0 + (-log_odds).exp())
 }
@@ -225,6 +232,7 @@ mod tests {
                 assert_eq!((network.states(), 2 * network.edges.len()), (states, family.most_rates(states)));
                 assert!((visible_current(&network) - 2.0).abs() < 1e-9);
             }
+            assert!((visible_current(&reversed(&family, &network).unwrap()) + 2.0).abs() < 1e-9);
             assert!(visible_current(&balanced(&family, &network).unwrap()).abs() < 1e-9);
         }
     }

@@ -1,5 +1,6 @@
 //! Findings as warnings: each with its cause, and a remedy that names flags.
 
+pub mod auto;
 pub mod cycles;
 pub mod estimate;
 mod obstacles;

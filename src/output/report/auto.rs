@@ -1,18 +1,10 @@
 //! The report of `itt-fit auto`: the finding, the ladder of sizes, the selected scheme, and what is assumed.
 
-use super::fit_warnings::warning;
 use super::words::chance;
-use crate::diagnostic::Warning;
 use crate::fit::select::{Dissipation, Phase, Selection, Signature};
-use crate::fit::{Finding, WARNING_LEVEL};
-use crate::output::tables::auto::SelectionRow;
+use crate::output::tables::auto::{DataKind, SelectionRow};
 use crate::table::cell::listed;
 use crate::table::{aligned, rounded};
-
-/// The least dissipation has not levelled off if the last spare state lowered it by more than this share.
-const STILL_FALLING: f64 = 0.15;
-/// A transition that the whole record would hold fewer times than this has a rate of 0, as far as the fit can tell.
-const NEVER: f64 = 1.0;
 
 /// What a report needs besides the selections.
 pub struct AutoTerms {
@@ -22,8 +14,6 @@ pub struct AutoTerms {
     pub seconds: bool,
     /// The spare states of the lower limit.
     pub spare: usize,
-    /// Whether the likelihood allows for a dead time, frames or noise.
-    pub models_detector: bool,
     /// The file of the selected scheme, as it is typed in a shell.
     pub saved: Option<String>,
 }
@@ -43,62 +33,10 @@ pub fn of_phase(phase: Phase) -> String {
     }
 }
 
-/// The doubts about one condition, which a reader of the table must hear too.
-pub fn warnings(line: &SelectionRow, terms: &AutoTerms) -> Vec<Warning> {
-    let selection = line.selection;
-    let Some(dissipation) = &selection.dissipation else {
-        return vec![
-            Warning::new("no scheme describes the record, so no entropy production is given").remedy(remedy(selection)),
-        ];
-    };
-    let mut warnings = Vec::new();
-    if let Some(p) = selection.p_runs.filter(|&p| p < WARNING_LEVEL) {
-        warnings.push(warning(&Finding::RunsDiffer { p, is_allowed_for: true }));
-    }
-    if selection.is_cut_short {
-        let cause = format!(
-            "the selected scheme is the largest that was tried, with {}",
-            count(selection.selected.states(), "state")
-        );
-        warnings.push(Warning::new(cause).remedy("a larger one may fit better, so raise --states"));
-    }
-    if let [.., before, last] = dissipation.least[..]
-        && dissipation.sigma_lo > 0.0
-        && last < (1.0 - STILL_FALLING) * before
-    {
-        let cause = format!("the last spare state lowered sigma_lo by {:.0}%", 100.0 * (1.0 - last / before));
-        warnings.push(
-            Warning::new(cause)
-                .remedy(format!("see whether it levels off with --spare {}", terms.spare + 1))
-                .of_kind("falling"),
-        );
-    }
-    if dissipation.sigma > 0.0 && has_vanishing_rate(selection) {
-        let cause = "a reverse rate of the selected scheme is fitted as 0, so that scheme's sigma is arbitrarily large";
-        warnings.push(Warning::new(cause).remedy("quote only sigma_lo"));
-    }
-    if terms.models_detector && dissipation.sigma_lo > 0.0 && line.bound == Some(0.0) {
-        warnings.push(warning(&Finding::Unconfirmed));
-    }
-    warnings
-}
-
-fn remedy(selection: &Selection) -> String {
-    let larger = if selection.is_cut_short { "raise --states, or " } else { "" };
-    format!(
-        "{larger}look for a fault of the detector (--dead-time, --frame, --keep), or for drift and molecules that differ (p_runs of itt-epr)"
-    )
-}
-
-fn has_vanishing_rate(selection: &Selection) -> bool {
-    let jumps = selection.selected.fitted.network.fluxes().unwrap_or_default().into_iter().flatten();
-    jumps.map(|flux| flux * selection.extent.duration).any(|jumps| jumps < NEVER)
-}
-
 /// A full report on one condition, or a line on each of many.
 pub fn of_selections(lines: &[SelectionRow], terms: &AutoTerms) -> String {
     let [line] = lines else { return by_condition(lines, terms) };
-    let selection = line.selection;
+    let selection = &line.selection;
     let title = line.conditions.describe();
     let mut parts = Vec::from_iter((!title.is_empty()).then(|| format!("At {title}\n")));
     match &selection.dissipation {
@@ -107,7 +45,7 @@ pub fn of_selections(lines: &[SelectionRow], terms: &AutoTerms) -> String {
             finding(line, dissipation, terms),
             ladder(selection),
             scheme(selection, dissipation, terms),
-            assumptions(selection, terms),
+            assumptions(line, terms),
             drawing(terms),
         ]),
     }
@@ -128,7 +66,7 @@ fn misfit(line: &SelectionRow, terms: &AutoTerms) -> String {
 }
 
 fn of_bound(line: &SelectionRow, terms: &AutoTerms) -> String {
-    match line.bound {
+    match line.bound() {
         None => String::new(),
         Some(0.0) => "Without a model, the record shows no dissipation.\n".to_owned(),
         Some(bound) => {
@@ -140,7 +78,7 @@ fn of_bound(line: &SelectionRow, terms: &AutoTerms) -> String {
 }
 
 fn finding(line: &SelectionRow, dissipation: &Dissipation, terms: &AutoTerms) -> String {
-    let selection = line.selection;
+    let selection = &line.selection;
     let size = count(selection.selected.states() + terms.spare, "state");
     let p_value = chance(dissipation.p_equilibrium);
     let mut text = if dissipation.sigma_lo > 0.0 {
@@ -160,7 +98,10 @@ fn finding(line: &SelectionRow, dissipation: &Dissipation, terms: &AutoTerms) ->
     for signature in &dissipation.signatures {
         text += &of_signature(signature, selection, terms);
     }
-    if line.doubts_detector && dissipation.sigma_lo > 0.0 {
+    if dissipation.sigma_lo > 0.0 && selection.selected.goodness.symptom.is_some() {
+        text += "The scheme describes the jumps, but not the noise: see the warning before you quote this.\n";
+    }
+    if dissipation.sigma_lo > 0.0 && matches!(line.kind, DataKind::Events { doubts_detector: true, .. }) {
         text += "A detector that misses or rounds brief dwells can fake this: quote it only once the warning is dealt with.\n";
     }
     text + &of_bound(line, terms)
@@ -189,11 +130,10 @@ fn of_signature(signature: &Signature, selection: &Selection, terms: &AutoTerms)
 fn ladder(selection: &Selection) -> String {
     let selected = &selection.selected;
     let least = selection.dissipation.as_ref().map(|found| &found.least);
-    let mut table = vec![
-        ["states", "BIC above lowest", "p_fit", if least.is_some() { "least sigma" } else { "" }]
-            .map(str::to_owned)
-            .to_vec(),
-    ];
+    let has_other_noise = selection.rungs.iter().any(|rung| rung.goodness.symptom.is_some());
+    let p_fit = if has_other_noise { "p_fit of jumps" } else { "p_fit" };
+    let header = ["states", "BIC above lowest", p_fit, if least.is_some() { "least sigma" } else { "" }];
+    let mut table = vec![header.map(str::to_owned).to_vec()];
     let lowest = selection.rungs.iter().map(|rung| rung.bic).fold(f64::INFINITY, f64::min);
     for rung in &selection.rungs {
         // The search stops at a size whose least is 0.
@@ -203,7 +143,7 @@ fn ladder(selection: &Selection) -> String {
         table.push(vec![
             rung.states().to_string(),
             format!("{:.1}", rung.bic - lowest),
-            rung.p_fit.map(chance).unwrap_or_default(),
+            rung.goodness.p_scheme.map(chance).unwrap_or_default(),
             sigma.map(|sigma| rounded(*sigma, 4)).unwrap_or_default(),
             if least.is_some() && rung.states() == selected.states() { "selected" } else { "" }.to_owned(),
         ]);
@@ -231,8 +171,8 @@ fn scheme(selection: &Selection, dissipation: &Dissipation, terms: &AutoTerms) -
         table.push(row.map(|cell| cell.replace(char::is_control, " ")).to_vec());
     }
     let sigma = match dissipation.sigma {
-        0.0 => "has no cycle, and so produces no entropy".to_owned(),
-        _ if has_vanishing_rate(selection) => {
+        0.0 => "carries no current, and so produces no entropy".to_owned(),
+        _ if selection.has_vanishing_rate() => {
             "has a reverse rate near 0, so its own entropy production means nothing".to_owned()
         }
         sigma => format!("produces {} {}", rounded(sigma, 4), terms.unit()),
@@ -256,22 +196,25 @@ fn scheme(selection: &Selection, dissipation: &Dissipation, terms: &AutoTerms) -
     text
 }
 
-fn assumptions(selection: &Selection, terms: &AutoTerms) -> String {
+fn assumptions(line: &SelectionRow, terms: &AutoTerms) -> String {
+    let selection = &line.selection;
     let mut all = vec![format!(
         "The record comes from one stationary Markov network of at most {}. A larger one may dissipate less.",
         count(selection.selected.states() + terms.spare, "state")
     )];
     if !selection.family.shares_labels {
-        all.push("Each label is a single transition. The record does not ask for more.".to_owned());
+        all.push("Each label is a single transition.".to_owned());
     }
-    all.push(
-        if terms.models_detector {
-            "The detector is exactly as given."
-        } else {
-            "The detector misses nothing but what --keep says, and adds nothing."
+    all.push(match line.kind {
+        DataKind::Events { has_dead_time: true, .. } => "The detector is exactly as given.".to_owned(),
+        DataKind::Events { .. } => "The detector adds no events, and misses none but by a given efficiency.".to_owned(),
+        DataKind::Samples { exposure, .. } => {
+            format!(
+                "Each level has one mean and Gaussian noise, and the detector's exposure is {}.",
+                rounded(exposure, 4)
+            )
         }
-        .to_owned(),
-    );
+    });
     all.push("The search, which starts from many networks, has found the one that dissipates least.".to_owned());
     format!("What is assumed:\n{}", all.iter().map(|line| format!("  {line}\n")).collect::<String>())
 }
@@ -288,15 +231,15 @@ fn by_condition(lines: &[SelectionRow], terms: &AutoTerms) -> String {
     let names = lines[0].conditions.cells().map(|(name, _)| name);
     let header = names.chain(["states", "p_fit", "p_equilibrium", "sigma_lo", "bound"]);
     let mut table: Vec<Vec<String>> = vec![header.map(str::to_owned).collect()];
-    for SelectionRow { conditions, selection, bound, .. } in lines {
+    for line @ SelectionRow { conditions, selection, .. } in lines {
         let mut row: Vec<String> = conditions.cells().map(|(_, value)| value.readable()).collect();
         let dissipation = selection.dissipation.as_ref();
         row.extend([
             selection.selected.states().to_string(),
-            selection.selected.p_fit.map(chance).unwrap_or_default(),
+            selection.selected.goodness.p_fit.map(chance).unwrap_or_default(),
             dissipation.map(|found| chance(found.p_equilibrium)).unwrap_or_default(),
             dissipation.map_or("no scheme fits".to_owned(), |found| rounded(found.sigma_lo, 4)),
-            bound.map(|bound| rounded(bound, 4)).unwrap_or_default(),
+            line.bound().map(|bound| rounded(bound, 4)).unwrap_or_default(),
         ]);
         table.push(row);
     }

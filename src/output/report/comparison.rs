@@ -1,11 +1,10 @@
 //! The report of `itt-fit --compare`.
 
+use crate::fit::select::STRONG_EVIDENCE;
 use crate::table::{Frame, Value, aligned, rounded};
 
 /// The columns that the report shows after the model and its conditions.
 const SHOWN: [&str; 7] = ["rank", "loglik", "bic", "p_fit", "sigma", "sigma_lo", "sigma_hi"];
-/// A difference in BIC from which the evidence is strong (Kass and Raftery, J. Am. Stat. Assoc. 90, 773).
-const STRONG: f64 = 6.0;
 
 /// The main columns of a comparison's table, and a verdict from each model's total BIC, the lowest first.
 pub fn of_comparison(frame: &Frame, totals: &[(&str, f64)]) -> String {
@@ -22,7 +21,7 @@ pub fn of_comparison(frame: &Frame, totals: &[(&str, f64)]) -> String {
     }
     let [(best, lowest), (second, next)] = [totals[0], totals[1]];
     let verdict = match next - lowest {
-        gap if gap >= STRONG => {
+        gap if gap >= STRONG_EVIDENCE => {
             format!("The record prefers {best}: its BIC is lower by {gap:.1} than that of {second}.")
         }
         gap => format!("The record hardly tells {best} from {second}: their BIC differs by {gap:.1}."),

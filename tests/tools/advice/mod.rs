@@ -9,6 +9,7 @@
 //!
 //! It should also assert that the result is better for it.
 
+mod auto;
 mod events;
 mod fit;
 mod models;

@@ -1,5 +1,6 @@
 //! `itt-fit`: the likelihood against independent values and closed forms, the fits against the truth, and bad input.
 
+mod auto;
 mod calibration;
 
 use crate::support::{Row, Shell, assert_agrees, assert_near, table_in};

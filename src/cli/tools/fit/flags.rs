@@ -23,7 +23,7 @@ pub struct Fitting {
     /// means and noise `signal`, or `none` [default: rates, and with samples rates,signal]
     #[arg(long, value_name = "NAME[=LO:HI],…", value_delimiter = ',', value_parser = free)]
     pub(super) free: Vec<Free>,
-    /// Maximise from N starts, the model's values first [default: until the best maximum recurs]
+    /// Maximise from N starts, the model's values first [default: until the best maximum recurs; for auto, 16]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=100_000))]
     pub(super) starts: Option<u32>,
     /// The seed of the random starts

@@ -1,0 +1,78 @@
+//! `itt-fit auto` on raw samples.
+
+use anyhow::{Result, anyhow};
+
+use super::super::Fitting;
+use super::super::input::Records;
+use super::{Found, each};
+use crate::cli::console::Console;
+use crate::events::Catalog;
+use crate::fit::samples::{Exposure, SampleRecord};
+use crate::fit::select::{Phase, SampleData, Selection, SizeLadder};
+use crate::gather::fit_samples::SampleGroup;
+use crate::output::report::signal::refusal;
+use crate::output::tables::auto::{DataKind, SelectionRow};
+use crate::signal::Samples;
+use crate::table::Record;
+
+impl Fitting {
+    /// Selects a scheme for the samples of each condition.
+    pub(super) fn select_from_samples(
+        &self,
+        all: Vec<Samples>,
+        catalog: Catalog,
+        is_saved: bool,
+        console: &Console,
+    ) -> Result<Found> {
+        let group = |samples: Samples| {
+            let conditions = catalog.conditions(samples.group, "");
+            SampleGroup { apart: conditions.clone(), conditions, set: Vec::new(), samples }
+        };
+        let records = Records { groups: all.into_iter().map(group).collect(), catalog };
+        let exposure = self.exposure(&records)?;
+        self.check_saved(is_saved, records.groups.len())?;
+        let conditions: Vec<&Record> = records.groups.iter().map(|group| &group.conditions).collect();
+        let selected = each(&conditions, console, |at, progress| {
+            self.of_samples(&records.groups[at].samples, exposure, progress)
+        })?;
+
+        let mut found = Found { rows: Vec::new(), bic: 0.0, catalog: records.catalog };
+        for (SampleGroup { conditions, samples, .. }, (selection, exposure)) in records.groups.into_iter().zip(selected)
+        {
+            let frame = samples.frame.to_f64();
+            let kind = DataKind::Samples { count: samples.count() as u64, exposure: exposure.share_of(frame) * frame };
+            found.bic += selection.selected.bic;
+            found.rows.push(SelectionRow { conditions, selection, kind });
+        }
+        Ok(found)
+    }
+
+    /// Without a `given` exposure, it takes the better fitting of none and the whole frame, or the one with the lower
+    /// `sigma_lo` if both fit about equally well.
+    fn of_samples(
+        &self,
+        samples: &Samples,
+        given: Option<Exposure>,
+        progress: &dyn Fn(Phase),
+    ) -> Result<(Selection, Exposure)> {
+        let record = SampleRecord::new(&[samples], None).map_err(|unusable| anyhow!(refusal(unusable)))?;
+        let likelier = SampleData { record: &record, exposure: given.unwrap_or(record.exposure()) };
+        let first = SizeLadder::new(likelier.family()?, &likelier, self.search(), progress)?;
+        if given.is_some() {
+            return Ok((first.conclude(progress)?, likelier.exposure));
+        }
+        let exposure =
+            if likelier.exposure == Exposure::WholeFrame { Exposure::Time(0.0) } else { Exposure::WholeFrame };
+        let other = SampleData { record: &record, exposure };
+        let second = first.rival(other.family()?, &other, progress)?;
+        let mut contenders = Vec::new();
+        for (ladder, rival, exposure) in [(&first, &second, likelier.exposure), (&second, &first, other.exposure)] {
+            if !rival.is_clearly_better_than(ladder) {
+                contenders.push((ladder.conclude(progress)?, exposure));
+            }
+        }
+        let sigma_lo = |selection: &Selection| selection.dissipation.as_ref().map_or(0.0, |found| found.sigma_lo);
+        let lowest = contenders.into_iter().min_by(|a, b| sigma_lo(&a.0).total_cmp(&sigma_lo(&b.0)));
+        Ok(lowest.expect("two ladders cannot each be better than the other"))
+    }
+}
