@@ -7,7 +7,7 @@ use crate::support::{Row, model_file, random_edges};
 
 const RECORDS: u64 = 50;
 /// The records on which a longer search is tried.
-const SEARCHED_AGAIN: u64 = 10;
+const SEARCHED_AGAIN: u64 = 8;
 const ANY: [f64; 2] = [0.0, f64::INFINITY];
 
 /// A driven ring of two open and two shut states.
@@ -58,8 +58,8 @@ const CASES: [Case; 10] = [
         .certifying([15.0, 40.0]),
     case("`ring`, 1e5", Network::Fixed("ring", 4), "--events 1e5").certifying([90.0, 100.0]),
     case("`gate.csv`, 3,000 s", Network::Fixed("gate.csv", 3), "--duration 3000").certifying([20.0, 100.0]),
-    case("`equilibrium`, 1e5", Network::Fixed("equilibrium", 4), "--events 1e5"),
-    case("`ch82`, 1e4", Network::Fixed("ch82", 5), "--events 1e4"),
+    case("`equilibrium`, 1e4", Network::Fixed("equilibrium", 4), "--events 1e4"),
+    case("`ch82`, 3e3", Network::Fixed("ch82", 5), "--events 3e3"),
     case("flicker in equilibrium, dead time", Network::Fixed("flicker.csv", 3), "--duration 3000")
         .with("--dead-time 0.05"),
     case("random edges, 2e4", Network::RandomEdges, "--events 2e4"),

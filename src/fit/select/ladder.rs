@@ -108,14 +108,13 @@ pub fn grow(
     let mut rungs: Vec<BestOfSize> = Vec::new();
     for states in fitter.family.classes.len()..=most_states {
         begin(states);
-        let maxima = best_of_size(fitter, &starts)
-            .ok_or_else(|| anyhow!("the likelihood cannot be computed for any scheme of {states} states"))?;
         // A state brings at least two rates, so a size that gains less than their cost cannot win.
-        let cost = fitter.data.observations().ln();
-        let can_win =
-            rungs.is_empty() || !preferred(&rungs).fits() || maxima[0].loglik > preferred(&rungs).fitted.loglik + cost;
+        let to_beat = (!rungs.is_empty() && preferred(&rungs).fits()).then(|| preferred(&rungs).fitted.loglik);
+        let to_beat = to_beat.map_or(f64::NEG_INFINITY, |loglik| loglik + fitter.data.observations().ln());
+        let maxima = best_of_size(fitter, &starts, to_beat)
+            .ok_or_else(|| anyhow!("the likelihood cannot be computed for any scheme of {states} states"))?;
         let mut fitted = maxima[0].clone();
-        if can_win {
+        if fitted.loglik > to_beat {
             fitted = least_of_equivalent(fitter, prune(fitter, least_of_equivalent(fitter, fitted))?);
         }
         let complete: Vec<Candidate> = maxima.into_iter().map(|each| each.network).collect();
@@ -133,8 +132,9 @@ pub fn grow(
     Ok(rungs)
 }
 
-/// The highest maxima from some starts. It refines the likelihood's discretisation until that is right at the best.
-fn best_of_size(fitter: &mut Fitter, starts: &[Candidate]) -> Option<Vec<Fitted>> {
+/// The highest maxima from some starts. It refines the likelihood's discretisation until that is right at the best,
+/// unless that falls short of the log-likelihood `to_beat`.
+fn best_of_size(fitter: &mut Fitter, starts: &[Candidate], to_beat: f64) -> Option<Vec<Fitted>> {
     let mut maxima = fitter.race(starts, Penalty::None, FIRST_STEPS, PARENTS);
     // Splits alone would keep the ends of several visible edges as they were first dealt out.
     while !fitter.family.shares_labels && fitter.family.visible.len() > 1 {
@@ -144,6 +144,9 @@ fn best_of_size(fitter: &mut Fitter, starts: &[Candidate]) -> Option<Vec<Fitted>
             Some(better) => maxima = vec![better, maxima.swap_remove(0)],
             None => break,
         }
+    }
+    if maxima.first()?.loglik < to_beat - INSIGNIFICANT {
+        return Some(maxima);
     }
     loop {
         let best = maxima.first_mut()?;

@@ -158,6 +158,11 @@ impl<'a> SizeLadder<'a> {
         !self.family.shares_labels && !self.selected().fits() && self.selected().states() < self.most_states
     }
 
+    /// Whether the noise of samples is not as assumed, although a scheme describes their jumps.
+    pub fn has_other_noise(&self) -> bool {
+        self.selected().fits() && self.selected().goodness.symptom.is_some()
+    }
+
     /// Goes on to the least dissipation, if a scheme fits.
     pub fn conclude(&self, progress: &dyn Fn(Phase)) -> Result<Selection> {
         let selected = self.selected().clone();

@@ -12,11 +12,17 @@ use crate::labels::Reverses;
 use crate::model::{Model, signal_names};
 
 /// The samples of one condition, as a detector with one exposure has taken them.
+#[derive(Clone, Copy)]
 pub struct SampleData<'a> {
     /// The samples, with a first estimate of their levels.
     pub record: &'a SampleRecord<'a>,
     /// The part of each frame over which the detector averages.
     pub exposure: Exposure,
+    /// Whether no rate may exceed the frame rate.
+    ///
+    /// A faster flicker between levels looks like another mean or a wider noise. So where the noise is not as assumed,
+    /// spare states would gain hundreds in ln L by mimicking it, and any entropy production would seem to fit.
+    pub excludes_flicker: bool,
 }
 
 impl SampleData<'_> {
@@ -47,7 +53,8 @@ impl FitData for SampleData<'_> {
     }
 
     fn with_likelihood(&self, model: &Model, work: &mut dyn FnMut(&Problem, &mut dyn Likelihood)) -> Result<()> {
-        let free = ["rates", "signal"].map(|name| Free { name: name.to_owned(), range: None });
+        let range = self.record.frames().next().filter(|_| self.excludes_flicker).map(|frame| [0.0, 1.0 / frame]);
+        let free = [Free { name: "rates".to_owned(), range }, Free { name: "signal".to_owned(), range: None }];
         let setup = Setup { reverses: &Reverses::default(), free: &free, set: vec![Vec::new()] };
         self.record.with_likelihood(model, &setup, self.exposure, work)
     }

@@ -215,6 +215,11 @@ fn assumptions(line: &SelectionRow, terms: &AutoTerms) -> String {
             )
         }
     });
+    if matches!(line.kind, DataKind::Samples { excludes_flicker: true, .. }) {
+        all.push(
+            "No rate exceeds the frame rate. A faster flicker could not be told from this record's noise.".to_owned(),
+        );
+    }
     all.push("The search, which starts from many networks, has found the one that dissipates least.".to_owned());
     format!("What is assumed:\n{}", all.iter().map(|line| format!("  {line}\n")).collect::<String>())
 }

@@ -27,6 +27,8 @@ pub enum DataKind {
     Samples {
         count: u64,
         exposure: f64,
+        /// Whether no rate was allowed to exceed the frame rate.
+        excludes_flicker: bool,
     },
 }
 
@@ -62,7 +64,7 @@ fn row(line: &SelectionRow, unit: Option<&str>) -> Record {
         .with("bound", line.bound())
         .with("unit", unit)
         .with("p_runs", selection.p_runs);
-    if let DataKind::Samples { count, exposure } = *kind {
+    if let DataKind::Samples { count, exposure, .. } = *kind {
         record = record.with("samples", count).with("exposure", exposure);
     }
     conditions.before(record.with("states", selected.states() as u64))

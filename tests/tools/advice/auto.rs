@@ -14,8 +14,8 @@ fn two_levels() -> Shell {
 #[test]
 fn a_detector_that_would_pass_for_dissipation_is_refused_until_it_is_given() {
     let shell = two_levels();
-    for (detector, start) in [("--dead-time 0.03", "--dead-time"), ("--frame 0.05", "--frame")] {
-        shell.ok(&format!("itt-sim model.csv --events 2e3 --seed 1 | itt-detector {detector} --place end > {FILE}"));
+    for (detector, start) in [("--dead-time 0.03 --place end", "--dead-time"), ("--frame 0.05", "--frame")] {
+        shell.ok(&format!("itt-sim model.csv --events 2e3 --seed 1 | itt-detector {detector} > {FILE}"));
         let search = format!("itt-fit auto {FILE}");
         shell.refuses(&search, 1, &["for dissipation"]);
         let found = parse(&Advice::of(&shell, &search).follow(start, &format!("{search} {{}}")).stdout).remove(0);

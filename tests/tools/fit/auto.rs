@@ -116,7 +116,8 @@ fn samples_give_a_scheme_with_its_levels() {
     shell.ok("itt-sim model.csv --duration 400 --seed 1 | itt-detector --frame 0.02 --blur --noise 0.15 --seed 1 > samples.csv");
     let found = shell.row("itt-fit auto samples.csv --spare 1 --save scheme.csv");
     assert_eq!([found.text("states"), found.text("pairs"), found.text("exposure")], ["3", "", "0.02"]);
-    assert!((0.4..1.0).contains(&(found.number("sigma_lo") / sigma(&shell, "model.csv"))), "{found:?}");
+    let of_true_scheme = shell.row("itt-fit model.csv samples.csv").number("sigma_lo");
+    assert!((0.5..1.0).contains(&(found.number("sigma_lo") / of_true_scheme)), "{found:?}");
     assert_near(sigma(&shell, "scheme.csv"), found.number("sigma"), 1e-6);
     assert_near(shell.row("itt-fit scheme.csv samples.csv --free none").number("loglik"), found.number("loglik"), 1e-3);
     assert!(shell.ok("itt-exact show scheme.csv --format dot").stdout.starts_with("digraph"));

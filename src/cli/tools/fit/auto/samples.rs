@@ -37,10 +37,7 @@ impl Fitting {
         })?;
 
         let mut found = Found { rows: Vec::new(), bic: 0.0, catalog: records.catalog };
-        for (SampleGroup { conditions, samples, .. }, (selection, exposure)) in records.groups.into_iter().zip(selected)
-        {
-            let frame = samples.frame.to_f64();
-            let kind = DataKind::Samples { count: samples.count() as u64, exposure: exposure.share_of(frame) * frame };
+        for (SampleGroup { conditions, .. }, (selection, kind)) in records.groups.into_iter().zip(selected) {
             found.bic += selection.selected.bic;
             found.rows.push(SelectionRow { conditions, selection, kind });
         }
@@ -54,25 +51,41 @@ impl Fitting {
         samples: &Samples,
         given: Option<Exposure>,
         progress: &dyn Fn(Phase),
-    ) -> Result<(Selection, Exposure)> {
+    ) -> Result<(Selection, DataKind)> {
         let record = SampleRecord::new(&[samples], None).map_err(|unusable| anyhow!(refusal(unusable)))?;
-        let likelier = SampleData { record: &record, exposure: given.unwrap_or(record.exposure()) };
-        let first = SizeLadder::new(likelier.family()?, &likelier, self.search(), progress)?;
-        if given.is_some() {
-            return Ok((first.conclude(progress)?, likelier.exposure));
+        let unlimited =
+            SampleData { record: &record, exposure: given.unwrap_or(record.exposure()), excludes_flicker: false };
+        let limited = SampleData { excludes_flicker: true, ..unlimited };
+        let mut data = &unlimited;
+        let mut first = SizeLadder::new(data.family()?, data, self.search(), progress)?;
+        if first.has_other_noise() {
+            data = &limited;
+            first = SizeLadder::new(data.family()?, data, self.search(), progress)?;
         }
-        let exposure =
-            if likelier.exposure == Exposure::WholeFrame { Exposure::Time(0.0) } else { Exposure::WholeFrame };
-        let other = SampleData { record: &record, exposure };
-        let second = first.rival(other.family()?, &other, progress)?;
+        if given.is_some() {
+            return Ok((first.conclude(progress)?, kind_of(samples, data)));
+        }
+
+        let exposure = if data.exposure == Exposure::WholeFrame { Exposure::Time(0.0) } else { Exposure::WholeFrame };
+        let other_data = SampleData { exposure, ..*data };
+        let second = first.rival(data.family()?, &other_data, progress)?;
         let mut contenders = Vec::new();
-        for (ladder, rival, exposure) in [(&first, &second, likelier.exposure), (&second, &first, other.exposure)] {
+        for (ladder, rival, data) in [(&first, &second, data), (&second, &first, &other_data)] {
             if !rival.is_clearly_better_than(ladder) {
-                contenders.push((ladder.conclude(progress)?, exposure));
+                contenders.push((ladder.conclude(progress)?, kind_of(samples, data)));
             }
         }
         let sigma_lo = |selection: &Selection| selection.dissipation.as_ref().map_or(0.0, |found| found.sigma_lo);
         let lowest = contenders.into_iter().min_by(|a, b| sigma_lo(&a.0).total_cmp(&sigma_lo(&b.0)));
         Ok(lowest.expect("two ladders cannot each be better than the other"))
+    }
+}
+
+fn kind_of(samples: &Samples, data: &SampleData) -> DataKind {
+    let frame = samples.frame.to_f64();
+    DataKind::Samples {
+        count: samples.count() as u64,
+        exposure: data.exposure.share_of(frame) * frame,
+        excludes_flicker: data.excludes_flicker,
     }
 }
