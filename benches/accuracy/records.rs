@@ -96,8 +96,8 @@ impl Study {
         let results =
             ["equilibrium detected, %", "driven detected, %", "`bound` above `sigma`, %", "median `bound` / `sigma`"];
         heading("Noisy detectors", &[&columns[..], &results].concat());
-        let cases: [(usize, &[f64], f64, f64, bool, f64); 6] = [
-            (3, &[1.0, 1.0], 0.18, 0.0, false, 1e4),
+        let cases = [
+            (3, &[1.0, 1.0][..], 0.18, 0.0, false, 1e4),
             (3, &[0.5], 0.25, 0.3, false, 1e4),
             (3, &[1.5, 1.5], 0.22, 0.15, true, 1e4),
             (4, &[0.8, 0.8, 0.8, 0.8], 0.12, 0.1, true, 1e4),

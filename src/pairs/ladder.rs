@@ -5,7 +5,8 @@
 //!
 //! As τ grows, the dwells vanish in the order of their lengths. When a dwell in B vanishes, its neighbours are the nearest
 //! longer dwells, in A and in C, and the changes A→B and B→C give way to A→C. A stack of the dwells that no later one has
-//! exceeded finds those neighbours in constant time for each dwell, on average.
+//! exceeded finds those neighbours in constant time for each dwell, on average. Its branches cannot be predicted, though, so
+//! most dwells find their neighbours within a batch instead, from bit masks of the rungs on either side.
 
 use std::collections::{BTreeMap, HashMap};
 
@@ -13,7 +14,7 @@ use indexmap::IndexSet;
 
 use super::bins;
 use super::counts::Counts;
-use super::read::{Before, Step};
+use super::read::Step;
 use crate::labels::{Labels, arrow};
 
 /// With more levels, a ladder would no longer fit in a cell of the table of divergences.
@@ -22,6 +23,12 @@ pub const MOST_LEVELS: usize = 32;
 const BINS_PER_RUNG: u32 = bins::PER_DOUBLING / 4;
 /// What lies beyond the ends of a run: a dwell in no level that never vanishes. Levels are numbered from 1.
 const OUTSIDE: StackedDwell = StackedDwell { rung: u32::MAX, level: 0 };
+/// The dwells in a batch. The stack gets about 2 ln of this number.
+const BATCH: usize = 256;
+/// A shorter batch would leave most of its dwells to the stack anyway.
+const SHORTEST_BATCH: usize = 16;
+/// The last bit of a mask, which stands for all higher rungs too.
+const TOP_BIT: u16 = 63;
 
 /// The highest rung that a dwell of this length reaches.
 #[inline]
@@ -43,45 +50,104 @@ struct StackedDwell {
     level: u8,
 }
 
-/// The dwells that have vanished: by their level and their two neighbours', a count for each last rung.
+/// The dwells that have vanished: by the levels before, of and after them, a count for each last rung.
 #[derive(Clone, Default)]
-struct Vanished(Vec<Vec<Vec<Counts>>>);
+struct Vanished {
+    /// The number of levels, with the outside.
+    size: usize,
+    counts: Vec<Counts>,
+}
 
 impl Vanished {
+    #[inline]
+    fn of(&mut self, levels: [u8; 3]) -> &mut Counts {
+        let [before, own, after] = levels.map(usize::from);
+        &mut self.counts[(before * self.size + own) * self.size + after]
+    }
+
+    /// The levels before, of and after each kind of dwell, with its counts.
+    fn iter(&self) -> impl Iterator<Item = ([u8; 3], &Counts)> {
+        let levels = |place: usize| [place / self.size / self.size, place / self.size % self.size, place % self.size];
+        self.counts.iter().enumerate().map(move |(place, counts)| (levels(place).map(|level| level as u8), counts))
+    }
+
+    fn grow(&mut self, size: usize) {
+        if size > self.size {
+            let mut grown = Self { size, counts: vec![Counts::default(); size.pow(3)] };
+            self.iter().for_each(|(levels, counts)| grown.of(levels).clone_from(counts));
+            *self = grown;
+        }
+    }
+
     /// Puts a dwell on a run's stack, in place of those that it outlasts.
     #[inline]
     fn push(&mut self, stack: &mut Vec<StackedDwell>, new: StackedDwell) {
         while let [.., before, last] = stack[..]
             && last.rung <= new.rung
         {
-            let levels = [last.level, before.level, new.level].map(usize::from);
-            match self.0.get_mut(levels[0]).and_then(|own| own.get_mut(levels[1])?.get_mut(levels[2])) {
-                Some(rungs) => rungs.add(last.rung, 1),
-                None => self.insert(levels).add(last.rung, 1),
-            }
+            self.of([before.level, last.level, new.level]).add(last.rung, 1);
             stack.pop();
         }
         stack.push(new);
     }
 
-    #[cold]
-    fn insert(&mut self, [own, before, after]: [usize; 3]) -> &mut Counts {
-        grown(grown(grown(&mut self.0, own), before), after)
-    }
-
-    /// The levels before, of and after each kind of dwell, with its counts.
-    fn iter(&self) -> impl Iterator<Item = ([usize; 3], &Counts)> {
-        self.0.iter().enumerate().flat_map(|(own, by_before)| {
-            by_before.iter().enumerate().flat_map(move |(before, by_after)| {
-                by_after.iter().enumerate().map(move |(after, rungs)| ([before, own, after], rungs))
-            })
-        })
+    /// Counts the dwells that have both their neighbours in this batch, and pushes the others.
+    ///
+    /// A dwell of the first kind is never the neighbour of one of the second, so the stack does not miss it.
+    fn push_batch(&mut self, stack: &mut Vec<StackedDwell>, rungs: &[u16], levels: &[u8]) {
+        let lowest = rungs.iter().copied().min().unwrap_or(0);
+        let bit = |rung: u16| (rung - lowest).min(TOP_BIT);
+        let mut longer_before = [OUTSIDE.level; BATCH];
+        let mut in_sight = InSight::default();
+        for ((&rung, &level), before) in rungs.iter().zip(levels).zip(&mut longer_before) {
+            *before = in_sight.nearest_among(!1 << bit(rung));
+            in_sight.add(bit(rung), level);
+        }
+        let mut others = [0_u8; BATCH];
+        let mut other_count = 0;
+        in_sight = InSight::default();
+        for (place, ((&rung, &level), &before)) in rungs.iter().zip(levels).zip(&longer_before).enumerate().rev() {
+            let after = in_sight.nearest_among(!0 << bit(rung));
+            in_sight.add(bit(rung), level);
+            if before == OUTSIDE.level || after == OUTSIDE.level {
+                others[other_count] = place as u8;
+                other_count += 1;
+            } else {
+                self.of([before, level, after]).add(rung.into(), 1);
+            }
+        }
+        for place in others[..other_count].iter().rev().map(|&place| usize::from(place)) {
+            self.push(stack, StackedDwell { rung: rungs[place].into(), level: levels[place] });
+        }
     }
 }
 
-fn grown<T: Default>(list: &mut Vec<T>, place: usize) -> &mut T {
-    list.resize_with(list.len().max(place + 1), T::default);
-    &mut list[place]
+/// The dwells on one side that no nearer one hides: a bit for each one's rung, and the level there.
+struct InSight {
+    mask: u64,
+    /// The place after the last bit is that of an empty mask.
+    levels: [u8; 65],
+}
+
+impl Default for InSight {
+    fn default() -> Self {
+        Self { mask: 0, levels: [OUTSIDE.level; 65] }
+    }
+}
+
+impl InSight {
+    /// Forgets all but these rungs, and gives the level of the nearest dwell that is left.
+    #[inline]
+    fn nearest_among(&mut self, rungs: u64) -> u8 {
+        self.mask &= rungs;
+        self.levels[self.mask.trailing_zeros() as usize]
+    }
+
+    #[inline]
+    fn add(&mut self, bit: u16, level: u8) {
+        self.mask |= 1 << bit;
+        self.levels[usize::from(bit)] = level;
+    }
 }
 
 /// The ladder of one group.
@@ -93,8 +159,8 @@ pub(super) struct LadderCounter {
     pub stored: Losses,
     is_abandoned: bool,
     names: IndexSet<String>,
-    /// The levels that each label leaves and enters, once it has occurred.
-    changes: Vec<Option<[u8; 2]>>,
+    /// The level that each label enters, once it has begun a pair.
+    entered: Vec<u8>,
     /// For each run, the dwells that no later one has exceeded. Runs may interleave, so none is known to be over.
     stacks: HashMap<usize, Vec<StackedDwell>>,
     /// The run of the last pair, with its stack, which is held apart so that it needs no search.
@@ -103,19 +169,39 @@ pub(super) struct LadderCounter {
 }
 
 impl LadderCounter {
+    /// Stops counting for good.
+    pub fn abandon(&mut self) {
+        *self = Self { is_abandoned: true, ..Self::default() };
+    }
+
+    /// Learns a kind of pair before the first is added. Unless it is a dwell in a level, the ladder is abandoned.
+    pub fn learn(&mut self, pair: [usize; 2], labels: &Labels) {
+        if self.is_abandoned {
+            return;
+        }
+        let [first, second] = pair.map(|label| arrow(labels.name(label)).filter(|(from, _, to)| from != to));
+        let Some(((before, _, own), (_, _, after))) = first.zip(second).filter(|(first, second)| first.2 == second.0)
+        else {
+            return self.abandon();
+        };
+        let [_, level, _] = [before, own, after].map(|name| self.names.insert_full(name.to_owned()).0 + 1);
+        if self.names.len() > MOST_LEVELS {
+            return self.abandon();
+        }
+        self.entered.resize(self.entered.len().max(pair[0] + 1), OUTSIDE.level);
+        self.entered[pair[0]] = level as u8;
+        self.vanished.grow(self.names.len() + 1);
+    }
+
     /// Takes the dwell between the events of each pair.
-    pub fn add(&mut self, steps: &[Step], labels: &Labels) {
-        for of_run in steps.chunk_by(|a, b| a.run == b.run) {
-            if self.is_abandoned {
-                return;
-            }
-            if self.add_to_run(of_run, labels).is_none() {
-                *self = Self { is_abandoned: true, ..Self::default() };
-            }
+    pub fn add(&mut self, steps: &[Step]) {
+        if !self.is_abandoned {
+            steps.chunk_by(|a, b| a.run == b.run).for_each(|of_run| self.add_to_run(of_run));
+            self.dwells += steps.len() as u64;
         }
     }
 
-    fn add_to_run(&mut self, steps: &[Step], labels: &Labels) -> Option<()> {
+    fn add_to_run(&mut self, steps: &[Step]) {
         let run = steps[0].run;
         let mut stack = match self.current.take() {
             Some((current, stack)) if current == run => stack,
@@ -124,30 +210,23 @@ impl LadderCounter {
                 self.stacks.remove(&run).unwrap_or_else(|| vec![OUTSIDE])
             }
         };
-        for step in steps {
-            let [_, entered] = self.change(step.first, labels)?;
-            let [left, _] = self.change(step.second, labels)?;
-            if entered != left || step.before == Before::Unchained {
-                return None;
+        for batch in steps.chunks(BATCH) {
+            if batch.len() < SHORTEST_BATCH {
+                for step in batch {
+                    let dwell = StackedDwell { rung: rung_of(step.wait), level: self.entered[step.first] };
+                    self.vanished.push(&mut stack, dwell);
+                }
+                continue;
             }
-            self.vanished.push(&mut stack, StackedDwell { rung: rung_of(step.wait), level: entered });
+            let mut rungs = [0; BATCH];
+            let mut levels = [0; BATCH];
+            for ((step, rung), level) in batch.iter().zip(&mut rungs).zip(&mut levels) {
+                *rung = rung_of(step.wait) as u16;
+                *level = self.entered[step.first];
+            }
+            self.vanished.push_batch(&mut stack, &rungs[..batch.len()], &levels[..batch.len()]);
         }
         self.current = Some((run, stack));
-        self.dwells += steps.len() as u64;
-        Some(())
-    }
-
-    #[inline]
-    fn change(&mut self, label: usize, labels: &Labels) -> Option<[u8; 2]> {
-        self.changes.get(label).copied().flatten().or_else(|| self.read_label(label, labels))
-    }
-
-    #[cold]
-    fn read_label(&mut self, label: usize, labels: &Labels) -> Option<[u8; 2]> {
-        let (from, _, to) = arrow(labels.name(label)).filter(|(from, _, to)| from != to)?;
-        let levels = [from, to].map(|name| self.names.insert_full(name.to_owned()).0 as u8 + 1);
-        *grown(&mut self.changes, label) = Some(levels);
-        Some(levels).filter(|_| self.names.len() <= MOST_LEVELS)
     }
 
     /// All its counts, as if every run ended now.
@@ -156,10 +235,10 @@ impl LadderCounter {
         for stack in self.stacks.values().chain(self.current.iter().map(|(_, stack)| stack)) {
             vanished.push(&mut stack.clone(), OUTSIDE);
         }
-        let mut numbered: BTreeMap<([usize; 2], u32), i64> = BTreeMap::new();
+        let mut numbered: BTreeMap<([u8; 2], u32), i64> = BTreeMap::new();
         for ([before, own, after], rungs) in vanished.iter() {
             for (change, sign) in [([before, own], 1), ([own, after], 1), ([before, after], -1)] {
-                if change[0] != change[1] && !change.contains(&OUTSIDE.level.into()) {
+                if change[0] != change[1] && !change.contains(&OUTSIDE.level) {
                     rungs
                         .iter()
                         .for_each(|(rung, count)| *numbered.entry((change, rung)).or_default() += sign * count as i64);
@@ -168,7 +247,7 @@ impl LadderCounter {
         }
         let mut losses = self.stored.clone();
         for ((change, rung), count) in numbered {
-            let names = change.map(|level| self.names[level - 1].clone());
+            let names = change.map(|level| self.names[usize::from(level) - 1].clone());
             let sum = losses.entry((names, rung)).or_default();
             *sum = sum.saturating_add(count);
         }
@@ -182,25 +261,41 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
+    use crate::pairs::Before;
+
+    /// With ties, and now and then a time beyond a mask's reach, or zero.
+    fn dwell_times() -> impl Strategy<Value = f64> {
+        prop_oneof![
+            200 => (1..40_u32).prop_map(|quarters| f64::from(quarters) / 4.0),
+            4 => (-18..18).prop_map(|power| 2_f64.powi(power)),
+            1 => Just(0.0),
+        ]
+    }
 
     proptest! {
         #![proptest_config(crate::seeded_cases(300))]
 
         #[test]
-        fn each_rung_holds_what_its_dead_time_leaves(dwells in prop::collection::vec((0..2_usize, 0..40_u32, 1..4_usize), 0..60)) {
+        fn each_rung_holds_what_its_dead_time_leaves(
+            stretches in prop::collection::vec((0..2_usize, prop::collection::vec((dwell_times(), 1..4_usize), 1..300)), 0..4),
+        ) {
             // Two runs interleave, each a walk among four levels.
             let (mut labels, mut ladder) = (Labels::default(), LadderCounter::default());
             let mut runs: [Vec<(usize, f64)>; 2] = Default::default();
             let mut last_changes = [[3, 0]; 2];
-            for (run, quarters, turn) in dwells {
-                let [from, level] = last_changes[run];
-                last_changes[run] = [level, (level + turn) % 4];
-                let [first, second] = [[from, level], last_changes[run]].map(|[a, b]| labels.add(&format!("{a}>{b}")).unwrap());
-                let wait = f64::from(quarters) / 4.0;
-                ladder.add(&[Step { run, before: Before::Start, first, second, wait }], &labels);
-                runs[run].push((level, wait));
+            for (run, dwells) in stretches {
+                let mut steps = Vec::new();
+                for (wait, turn) in dwells {
+                    let [from, level] = last_changes[run];
+                    last_changes[run] = [level, (level + turn) % 4];
+                    let [first, second] = [[from, level], last_changes[run]].map(|[a, b]| labels.add(&format!("{a}>{b}")).unwrap());
+                    ladder.learn([first, second], &labels);
+                    steps.push(Step { run, before: Before::Start, first, second, wait });
+                    runs[run].push((level, wait));
+                }
+                ladder.add(&steps);
             }
-            for dead_time in [0.0, 0.25, 1.25, 2.0, 3.5, 7.0, 10.0] {
+            for dead_time in [0.0, 1.0 / 4096.0, 0.25, 1.25, 2.0, 3.5, 7.0, 10.0, 1024.0, 65536.0] {
                 let mut difference: BTreeMap<[String; 2], i64> = BTreeMap::new();
                 for run in &runs {
                     let mut kept: Vec<usize> = run.iter().filter(|dwell| dwell.1 >= dead_time).map(|dwell| dwell.0).collect();

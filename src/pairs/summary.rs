@@ -80,6 +80,8 @@ pub struct Summary {
     pub(super) stored_runs: RunSums,
     tallies: Tallies,
     pub(super) ladder: LadderCounter,
+    /// How many of the kinds of pair in `waits` the ladder knows.
+    kinds_learnt: usize,
     /// The shortest waiting time above zero, which the bins give only to 1%.
     pub(super) shortest: Option<f64>,
     /// For each first and second label, one more than the place in `waits`, or zero.
@@ -98,7 +100,14 @@ impl Summary {
             }
         }
         self.note_shortest(shortest);
-        self.ladder.add(pairs, labels);
+        for (pair, _) in &self.waits[self.kinds_learnt..] {
+            self.ladder.learn(*pair, labels);
+        }
+        self.kinds_learnt = self.waits.len();
+        if self.unchained {
+            self.ladder.abandon();
+        }
+        self.ladder.add(pairs);
     }
 
     pub(super) fn note_shortest(&mut self, wait: f64) {
