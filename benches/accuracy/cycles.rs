@@ -77,7 +77,7 @@ impl Study {
 
     fn sharpness(&mut self) {
         let truths = ["model", "events", "true affinities", "`affinity_min_hi`", "`affinity_max_lo`", "states"];
-        let rest = ["`states_lo`", "`p_one_cycle` alarms, %"];
+        let rest = ["`states_lo`", "`p_one_cycle` rejects, %"];
         heading("Medians on perfect records", &[&truths[..], &rest, &SOUNDNESS].concat());
         // The targets for the three medians, and for the alarms.
         let cases = [
@@ -103,7 +103,7 @@ impl Study {
     }
 
     fn random_networks(&mut self) {
-        let columns = ["events", "chords", "edges tried", "`p_one_cycle` alarms, %"];
+        let columns = ["events", "chords", "edges tried", "`p_one_cycle` rejects, %"];
         heading("Random networks", &[&columns[..], &SOUNDNESS].concat());
         for (events, chords) in [300, 10_000, 100_000].into_iter().flat_map(|events| [(events, 0), (events, 5)]) {
             let mut trials = Vec::new();
@@ -121,7 +121,7 @@ impl Study {
     }
 
     fn imperfect_records(&mut self) {
-        let columns = ["record", "`p_one_cycle` alarms, %"];
+        let columns = ["record", "`p_one_cycle` rejects, %"];
         heading("Imperfect records of one cycle", &[&columns[..], &SOUNDNESS].concat());
         self.shell.with("three-levels", THREE_LEVELS);
         self.shell.with("chain", "from,to,rate,label\n1,2,5,+\n2,1,.02,-\n2,3,5,\n3,2,.02,\n3,1,5,\n1,3,.02,\n");

@@ -89,7 +89,7 @@ impl Study {
     }
 
     fn tests(&mut self) {
-        heading("Tests at the 5% level", &["model", "events", "`p_reversible` alarms, %", "`p_memory` alarms, %"]);
+        heading("Tests at the 5% level", &["model", "events", "`p_reversible` rejects, %", "`p_memory` rejects, %"]);
         let sound = [0.0, 7.5];
         let mut cases = vec![(STALL, 200_000, 200, [85.0, 100.0])];
         cases.extend(

@@ -64,7 +64,7 @@ impl Study {
     fn faults(&mut self) {
         heading(
             "Faults",
-            &["record", "`sigma`", "`p_reversible` alarms, %", "detected, %", "doubtful, %", "median `bound`"],
+            &["record", "`sigma`", "`p_reversible` rejects, %", "detected, %", "doubtful, %", "median `bound`"],
         );
         for drive in [0.0, 2.0] {
             let traces = Molecules { count: 1000, bleach: true, ..Molecules::fret(drive, 2.7) };
@@ -161,7 +161,7 @@ impl Study {
     }
 
     fn random_detectors(&mut self) {
-        heading("Random networks at equilibrium", &["detector", "`p_reversible` alarms, %", "detected, %"]);
+        heading("Random networks at equilibrium", &["detector", "`p_reversible` rejects, %", "detected, %"]);
         let detectors = [
             "--dead-time T --place end",
             "--filter T",
@@ -246,7 +246,7 @@ impl Study {
             "molecules",
             "duration",
             "spread",
-            "`p_runs` alarms, %",
+            "`p_runs` rejects, %",
             "`sigma_visible` covered, %",
             "`sigma_counts`",
             "`traffic`",

@@ -60,9 +60,8 @@ struct Vanished {
 
 impl Vanished {
     #[inline]
-    fn of(&mut self, levels: [u8; 3]) -> &mut Counts {
-        let [before, own, after] = levels.map(usize::from);
-        &mut self.counts[(before * self.size + own) * self.size + after]
+    fn of(&mut self, [before, own, after]: [u8; 3]) -> &mut Counts {
+        &mut self.counts[(usize::from(before) * self.size + usize::from(own)) * self.size + usize::from(after)]
     }
 
     /// The levels before, of and after each kind of dwell, with its counts.
@@ -96,24 +95,26 @@ impl Vanished {
     /// A dwell of the first kind is never the neighbour of one of the second, so the stack does not miss it.
     fn push_batch(&mut self, stack: &mut Vec<StackedDwell>, rungs: &[u16], levels: &[u8]) {
         let lowest = rungs.iter().copied().min().unwrap_or(0);
-        let bit = |rung: u16| (rung - lowest).min(TOP_BIT);
+        let mut bits = [0; BATCH];
+        bits.iter_mut().zip(rungs).for_each(|(bit, rung)| *bit = (rung - lowest).min(TOP_BIT) as u8);
+        let length = levels.len().min(BATCH);
         let mut longer_before = [OUTSIDE.level; BATCH];
         let mut in_sight = InSight::default();
-        for ((&rung, &level), before) in rungs.iter().zip(levels).zip(&mut longer_before) {
-            *before = in_sight.nearest_among(!1 << bit(rung));
-            in_sight.add(bit(rung), level);
+        for place in 0..length {
+            longer_before[place] = in_sight.nearest_among(!1 << bits[place]);
+            in_sight.add(bits[place], levels[place]);
         }
         let mut others = [0_u8; BATCH];
         let mut other_count = 0;
         in_sight = InSight::default();
-        for (place, ((&rung, &level), &before)) in rungs.iter().zip(levels).zip(&longer_before).enumerate().rev() {
-            let after = in_sight.nearest_among(!0 << bit(rung));
-            in_sight.add(bit(rung), level);
-            if before == OUTSIDE.level || after == OUTSIDE.level {
+        for place in (0..length).rev() {
+            let after = in_sight.nearest_among(!0 << bits[place]);
+            in_sight.add(bits[place], levels[place]);
+            if longer_before[place] == OUTSIDE.level || after == OUTSIDE.level {
                 others[other_count] = place as u8;
                 other_count += 1;
             } else {
-                self.of([before, level, after]).add(rung.into(), 1);
+                self.of([longer_before[place], levels[place], after]).add(rungs[place].into(), 1);
             }
         }
         for place in others[..other_count].iter().rev().map(|&place| usize::from(place)) {
@@ -144,9 +145,9 @@ impl InSight {
     }
 
     #[inline]
-    fn add(&mut self, bit: u16, level: u8) {
+    fn add(&mut self, bit: u8, level: u8) {
         self.mask |= 1 << bit;
-        self.levels[usize::from(bit)] = level;
+        self.levels[usize::from(bit % 64)] = level;
     }
 }
 
@@ -194,15 +195,26 @@ impl LadderCounter {
     }
 
     /// Takes the dwell between the events of each pair.
-    pub fn add(&mut self, steps: &[Step]) {
-        if !self.is_abandoned {
-            steps.chunk_by(|a, b| a.run == b.run).for_each(|of_run| self.add_to_run(of_run));
-            self.dwells += steps.len() as u64;
+    pub fn add(&mut self, mut steps: &[Step]) {
+        while !self.is_abandoned && !steps.is_empty() {
+            steps = &steps[self.add_batch(steps)..];
         }
     }
 
-    fn add_to_run(&mut self, steps: &[Step]) {
+    /// Takes up to a batch from the start of `steps`, as far as they are of one run, and tells how many.
+    fn add_batch(&mut self, steps: &[Step]) -> usize {
         let run = steps[0].run;
+        let mut rungs = [0; BATCH];
+        let mut levels = [0; BATCH];
+        let mut length = 0;
+        for step in &steps[..steps.len().min(BATCH)] {
+            if step.run != run {
+                break;
+            }
+            rungs[length] = rung_of(step.wait) as u16;
+            levels[length] = self.entered[step.first];
+            length += 1;
+        }
         let mut stack = match self.current.take() {
             Some((current, stack)) if current == run => stack,
             other => {
@@ -210,23 +222,16 @@ impl LadderCounter {
                 self.stacks.remove(&run).unwrap_or_else(|| vec![OUTSIDE])
             }
         };
-        for batch in steps.chunks(BATCH) {
-            if batch.len() < SHORTEST_BATCH {
-                for step in batch {
-                    let dwell = StackedDwell { rung: rung_of(step.wait), level: self.entered[step.first] };
-                    self.vanished.push(&mut stack, dwell);
-                }
-                continue;
+        if length < SHORTEST_BATCH {
+            for (&rung, &level) in rungs[..length].iter().zip(&levels) {
+                self.vanished.push(&mut stack, StackedDwell { rung: rung.into(), level });
             }
-            let mut rungs = [0; BATCH];
-            let mut levels = [0; BATCH];
-            for ((step, rung), level) in batch.iter().zip(&mut rungs).zip(&mut levels) {
-                *rung = rung_of(step.wait) as u16;
-                *level = self.entered[step.first];
-            }
-            self.vanished.push_batch(&mut stack, &rungs[..batch.len()], &levels[..batch.len()]);
+        } else {
+            self.vanished.push_batch(&mut stack, &rungs[..length], &levels[..length]);
         }
         self.current = Some((run, stack));
+        self.dwells += length as u64;
+        length
     }
 
     /// All its counts, as if every run ended now.
