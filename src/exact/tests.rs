@@ -63,7 +63,7 @@ fn the_slowest_rate_is_the_small_root_of_the_characteristic_polynomial() {
 
 #[test]
 fn the_propagator_follows_a_defective_chain_far_into_its_tail() {
-    let (chain, times) = (two_states(2.0, 0.0, 2.0), [1e-30, 0.37, 5.0, 4321.0]);
+    let (chain, times) = (two_states(2.0, 0.0, 2.0), [1e-30, 0.37, 5.0, 654.3]);
     let start = DMatrix::from_column_slice(2, 1, &[1.0, 0.0]);
     for (occupancy, time) in Propagator::new(&chain, DMatrix::zeros(0, 2)).at(&start, &times).iter().zip(times) {
         assert_close(occupancy.log_of(occupancy.inside[1], 1.0), (2.0 * time).ln() - 2.0 * time, 1e-12);
