@@ -50,12 +50,12 @@ def beside_hjcfit():
     fits = {"peer": peer, "single": f"{ours} --starts 1 --intervals wald", "default": ours}
     times = dict(zip(fits, medians([f"{metered(command, name)} >{name}.out" for name, command in fits.items()], 3)))
     maxima = {name: float(table(f"cat {name}.out")[0]["loglik"]) for name in fits}
-    heading("A fit through a dead time", "20,000 dwells of `ch82`", "s", "MB", "`loglik`", "times as fast", "target")
-    row("HJCFIT, with errors", f"{times['peer']:.2f}", f"{megabytes('peer'):.0f}", f"{maxima['peer']:.3f}", "", "")
-    for name, work, target in [("single", "`itt-fit --starts 1 --intervals wald`", 20), ("default", "`itt-fit`", 1)]:
+    heading("A fit through a dead time", "20,000 dwells of `ch82`", "s", "MB", "`loglik`", "times as fast")
+    row("HJCFIT, with errors", f"{times['peer']:.2f}", f"{megabytes('peer'):.0f}", f"{maxima['peer']:.3f}", "")
+    for name, work, target in [("single", "`itt-fit --starts 1 --intervals wald`", 60), ("default", "`itt-fit`", 1)]:
         ratio = times["peer"] / times[name]
         maximum = checked(f"{maxima[name]:.3f}", maxima[name] >= maxima["peer"] - 0.01)
-        row(work, f"{times[name]:.3f}", f"{megabytes(name):.0f}", maximum, checked(f"{ratio:.1f}", ratio >= target), f"{target}")
+        row(work, f"{times[name]:.3f}", f"{megabytes(name):.0f}", maximum, checked(f"{ratio:.1f}", ratio >= target))
 
 
 def against_length():

@@ -75,6 +75,7 @@ fn is_zero(dual: &[f64]) -> bool {
 
 /// The product without derivatives.
 fn multiply_values(product: &mut [f64], left: &[f64], right: &[f64], Sizes { rows, inner, columns, .. }: Sizes) {
+    product.fill(0.0);
     for row in 0..rows {
         let terms = (0..inner).map(|k| (left[row * inner + k], &right[k * columns..][..columns]));
         combine(&mut product[row * columns..][..columns], terms);
@@ -131,9 +132,8 @@ fn multiply_in_blocks(product: &mut [f64], left: &[f64], right: &[f64], sizes: S
     }
 }
 
-/// Sets `sum` to Σ weight · term, for constant weights and terms of its own length.
+/// Adds Σ weight · term to `sum`, for constant weights and terms of its own length.
 pub fn combine<'a>(sum: &mut [f64], terms: impl Iterator<Item = (f64, &'a [f64])>) {
-    sum.fill(0.0);
     // Four terms in one pass save three quarters of the stores.
     let mut batch: [(f64, &[f64]); 4] = [(0.0, &[]); 4];
     let length = sum.len();
@@ -187,6 +187,6 @@ mod tests {
     fn a_combination_takes_every_term() {
         let (term, mut sum) = ([1.0, -2.0, 0.5], [9.0; 3]);
         combine(&mut sum, (0..=10).map(|weight| (f64::from(weight), &term[..])));
-        assert_eq!(sum, [55.0, -110.0, 27.5]);
+        assert_eq!(sum, [64.0, -101.0, 36.5]);
     }
 }

@@ -275,6 +275,7 @@ impl Series {
         weights.clear();
         weights.push((log_weights[first] - log_weights[peak]).exp());
         (first..last).for_each(|m| weights.push(weights[m - first] * mean / (m + 1) as f64));
+        sum.fill(0.0);
         combine(sum, weights.iter().enumerate().map(|(at, &weight)| (weight, &self.terms[first + at])));
         log_weights[peak]
     }

@@ -13,8 +13,8 @@ pub struct Legendre {
     pub integrals: Vec<f64>,
     /// ∫ Lₖ(x) Poisson(m; `JUMPS` · x) dx, by k and m, for twice as many k.
     pub of_poisson: Vec<Vec<f64>>,
-    /// What the coefficients on each half of an interval add to those of the whole: by half, whole's k and half's k.
-    halves: [Vec<Vec<f64>>; 2],
+    /// What the coefficients on the left half of an interval add to those of the whole: by the whole's k and the half's.
+    of_left_half: Vec<Vec<f64>>,
     /// The series in s of ∫₀¹⁻ˢ Lⱼ(x) Lₖ(x + s) dx, by j and k. It has twice as many terms.
     pub of_correlation: Vec<Vec<Vec<f64>>>,
 }
@@ -47,26 +47,28 @@ impl Legendre {
         for (j, row) in of_correlation.iter_mut().enumerate() {
             row.iter_mut().enumerate().for_each(|(k, series)| series.truncate(j + k + 2));
         }
-        let mut right = left.clone();
-        for (k, row) in right.iter_mut().enumerate() {
-            row.iter_mut().enumerate().for_each(|(j, entry)| *entry *= mirror_sign(j + k));
-        }
         Self {
             terms,
             at_zero: values(0.0, terms),
             integrals: integrals_from(0.0, terms),
             of_poisson,
-            halves: [left, right],
+            of_left_half: left,
             of_correlation,
         }
     }
 
     /// The coefficients on an interval, from those on its halves.
     pub fn join(&self, left: &[DualMatrix], right: &[DualMatrix]) -> Vec<DualMatrix> {
-        let [of_left, of_right] = &self.halves;
-        let coefficient =
-            |k: usize| DualMatrix::mixture(&of_left[k], left).plus(&DualMatrix::mixture(&of_right[k], right));
-        (0..left.len()).map(coefficient).collect()
+        // By symmetry the right half counts as the left one, with the sign of each odd term and each odd result reversed.
+        let folded = [1.0, -1.0].map(|parity| {
+            let fold = |(j, (left, right)): (usize, (&DualMatrix, &DualMatrix))| {
+                let mut sum = left.clone();
+                sum.add(parity * mirror_sign(j), right);
+                sum
+            };
+            left.iter().zip(right).enumerate().map(fold).collect::<Vec<_>>()
+        });
+        (0..left.len()).map(|k| DualMatrix::mixture(&self.of_left_half[k], &folded[k % 2])).collect()
     }
 }
 

@@ -20,6 +20,7 @@
 use anyhow::Result;
 
 use super::dwell::{Acceptance, Dwell, Ending, Solution, Span, Visits};
+use super::precision::Precision;
 use super::tail::{Advance, Tail};
 use crate::model::Levels;
 use crate::numeric::dual_matrix::DualMatrix;
@@ -58,6 +59,8 @@ pub(super) struct DeadTime<'a> {
     /// How many stretches are cut into panels.
     sharp_stretches: usize,
     halvings: usize,
+    /// The rung of the shortest panels.
+    lowest_rung: usize,
     /// Q − Q₀.
     changes: DualMatrix,
     of_network: Ladder,
@@ -67,7 +70,8 @@ pub(super) struct DeadTime<'a> {
 
 impl<'a> DeadTime<'a> {
     /// For the generator Q, in units of the dead time.
-    pub fn new(q: DualMatrix, levels: &'a Levels, legendre: &'a Legendre, sharp_stretches: usize) -> Result<Self> {
+    pub fn new(q: DualMatrix, levels: &'a Levels, precision: &'a Precision) -> Result<Self> {
+        let legendre = precision.legendre();
         let halvings = uniformisation::halvings(&q)?;
         let changes = q.masked(|from, to| !levels.are_alike(from, to));
         let of_network = Ladder::new(&q, halvings, legendre, 2 * legendre.terms);
@@ -75,8 +79,19 @@ impl<'a> DeadTime<'a> {
             Ladder::new(&q.masked(|from, to| levels.are_alike(from, to)), halvings, legendre, legendre.terms);
         let brief = &within_levels.series[halvings][0] * &changes;
         let visits = Visits { moves: q, brief, lasting: within_levels.steps[halvings].clone() };
-        let sharp_stretches = if halvings == 0 { 1 } else { sharp_stretches };
-        Ok(Self { levels, legendre, sharp_stretches, halvings, changes, of_network, within_levels, visits })
+        let sharp_stretches = if halvings == 0 { 1 } else { precision.sharp_stretches };
+        let lowest_rung = halvings.saturating_sub(precision.panel_halvings);
+        Ok(Self {
+            levels,
+            legendre,
+            sharp_stretches,
+            halvings,
+            lowest_rung,
+            changes,
+            of_network,
+            within_levels,
+            visits,
+        })
     }
 
     /// The length of the panels on a rung of the ladders.
@@ -86,7 +101,7 @@ impl<'a> DeadTime<'a> {
 
     /// The rung of each panel of a stretch: two of the shortest, and then each twice the one before.
     fn rungs(&self) -> impl Iterator<Item = usize> {
-        std::iter::once(0).chain(0..self.halvings)
+        std::iter::once(self.lowest_rung).chain(self.lowest_rung..self.halvings)
     }
 }
 
@@ -97,11 +112,12 @@ impl Solution for DeadTime<'_> {
 
     fn dwell(&self, level: usize) -> Box<dyn Dwell + '_> {
         let equations = Equations::new(self, level);
-        let panels: Vec<Panel> = (0..=self.halvings).map(|rung| equations.panel(rung)).collect();
+        let panels: Vec<Panel> = (self.lowest_rung..=self.halvings).map(|rung| equations.panel(rung)).collect();
         let (early, start) = equations.sharp_stretches(&panels);
-        let tail = Tail::new(start, equations.advance(&panels[self.halvings]));
+        let tail = Tail::new(start, equations.advance(&panels[self.halvings - self.lowest_rung]));
         let after_jumps = self.of_network.jump_powers.iter().map(|power| power.pick_rows(equations.inside)).collect();
-        Box::new(Solved { equations, after_jumps, early, tail })
+        let accepted = &equations.entering * &equations.acceptance.by_state;
+        Box::new(Solved { equations, after_jumps, accepted, early, tail })
     }
 }
 
@@ -165,18 +181,19 @@ impl<'a> Equations<'a> {
         let (detector, states, layers) = (self.detector, self.states(), self.entering.layers());
         let coefficients = detector.legendre.terms * self.gates.len();
         let mut x = DualMatrix::selecting(self.inside, states, layers);
-        let mut earlier = vec![DualMatrix::zeros(self.inside.len(), coefficients, layers); detector.halvings + 1];
+        let mut earlier = vec![DualMatrix::zeros(self.inside.len(), coefficients, layers); detector.rungs().count()];
         let (mut stretches, mut inside) = (Vec::new(), x.pick_columns(self.inside));
         // The survival of a stretch's entries is known only in the next, so one more is solved than is kept.
         for stretch in 0..=detector.sharp_stretches {
             inside = x.pick_columns(self.inside);
             let (mut spans, mut staying) = (Vec::new(), DualMatrix::zeros(self.inside.len(), states, layers));
             for (rung, u) in detector.rungs().zip(&mut earlier) {
-                let row = &DualMatrix::beside([&x, &*u]) * &panels[rung].forward;
+                let panel = &panels[rung - detector.lowest_rung];
+                let row = &DualMatrix::beside([&x, &*u]) * &panel.forward;
                 x = row.slice(0, states);
                 spans.push(Span { entries: u.clone(), survival: x.row_sums(), log_scale: 0.0 });
                 *u = row.slice(states, coefficients);
-                staying = &DualMatrix::beside([&staying, &*u]) * &panels[rung].staying;
+                staying = &DualMatrix::beside([&staying, &*u]) * &panel.staying;
             }
             x = x.masked(|_, state| detector.levels.are_alike(state, self.inside[0])).plus(&staying);
             if stretch > 0 {
@@ -192,10 +209,14 @@ impl<'a> Equations<'a> {
 
     /// The ending after some share of a span of this length.
     fn ending(&self, span: &Span, share: f64, length: f64) -> Ending {
-        let terms = self.detector.legendre.terms;
-        let mut rest = legendre::integrals_from(share, terms);
+        span.ending(&legendre::values(share, self.detector.legendre.terms), &self.rest(share, length), &self.acceptance)
+    }
+
+    /// The integral of each polynomial over what is then left of the span.
+    fn rest(&self, share: f64, length: f64) -> Vec<f64> {
+        let mut rest = legendre::integrals_from(share, self.detector.legendre.terms);
         dual_numbers::scale(&mut rest, length);
-        span.ending(&legendre::values(share, terms), &rest, &self.acceptance)
+        rest
     }
 
     /// The equations of a stretch that is one panel.
@@ -217,6 +238,8 @@ struct Solved<'a> {
     equations: Equations<'a>,
     /// The level's rows of the powers of U.
     after_jumps: Vec<DualMatrix>,
+    /// From x to the density.
+    accepted: DualMatrix,
     early: Vec<Vec<Span>>,
     tail: Tail,
 }
@@ -231,7 +254,7 @@ impl Solved<'_> {
         for rung in (0..detector.halvings).filter(|rung| (steps as usize >> rung) & 1 == 1) {
             x = &x * &detector.of_network.steps[rung];
         }
-        &(&x * &self.equations.entering) * &self.equations.acceptance.by_state
+        &x * &self.accepted
     }
 }
 
@@ -251,12 +274,15 @@ impl Dwell for Solved<'_> {
             return self.equations.ending(span, phase, 1.0);
         };
         // Each panel but the first starts at its own length.
-        let panel = (0..detector.halvings).filter(|&rung| detector.length(rung) <= phase).count();
-        let length = detector.length(panel.saturating_sub(1));
-        let mut ending = self.equations.ending(&spans[panel], (phase / length).fract(), length);
-        if stretch == 0.0 {
-            ending.density = self.first_density(phase);
+        let panel = (detector.lowest_rung..detector.halvings).filter(|&rung| detector.length(rung) <= phase).count();
+        let length = detector.length(detector.lowest_rung + panel.saturating_sub(1));
+        let span = &spans[panel];
+        let share = (phase / length).fract();
+        let Equations { acceptance, .. } = &self.equations;
+        if stretch > 0.0 {
+            return self.equations.ending(span, share, length);
         }
-        ending
+        let survival = span.survival_before(&self.equations.rest(share, length), acceptance);
+        Ending { log_scale: 0.0, density: self.first_density(phase), survival }
     }
 }

@@ -65,8 +65,12 @@ impl Acceptance {
 impl Span {
     /// The ending where the functions have these values, and these integrals over the rest of the span.
     pub fn ending(&self, values: &[f64], rest: &[f64], acceptance: &Acceptance) -> Ending {
-        let later = &self.entries.mixture_of_slices(rest) * &acceptance.total;
         let density = &self.entries.mixture_of_slices(values) * &acceptance.by_state;
-        Ending { log_scale: self.log_scale, density, survival: later.plus(&self.survival) }
+        Ending { log_scale: self.log_scale, density, survival: self.survival_before(rest, acceptance) }
+    }
+
+    /// The survival at the time from which the functions have these integrals up to the span's end.
+    pub fn survival_before(&self, rest: &[f64], acceptance: &Acceptance) -> DualMatrix {
+        (&self.entries.mixture_of_slices(rest) * &acceptance.total).plus(&self.survival)
     }
 }

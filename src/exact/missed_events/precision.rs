@@ -10,6 +10,8 @@ pub struct Precision {
     pub(super) terms: usize,
     /// The stretches after which the sharp features of fast states have faded.
     pub(super) sharp_stretches: usize,
+    /// How often a stretch is halved into panels at most. What is sharper than the shortest panel counts by its moments.
+    pub(super) panel_halvings: usize,
     /// The terms of an exponential's series.
     pub(super) jumps: usize,
     legendre: OnceLock<Legendre>,
@@ -18,7 +20,7 @@ pub struct Precision {
 impl Precision {
     /// Densities to about 1e-4 at worst, with errors that cancel over a dead time.
     pub fn rough(states: usize) -> Self {
-        Self::new(4, 3, 13 + states / 2)
+        Self { panel_halvings: 4, ..Self::new(4, 3, 13 + states / 2) }
     }
 
     /// To about 1e-6.
@@ -33,7 +35,7 @@ impl Precision {
     }
 
     fn new(terms: usize, sharp_stretches: usize, jumps: usize) -> Self {
-        Self { terms, sharp_stretches, jumps, legendre: OnceLock::new() }
+        Self { terms, sharp_stretches, panel_halvings: usize::MAX, jumps, legendre: OnceLock::new() }
     }
 
     pub(super) fn legendre(&self) -> &Legendre {

@@ -35,9 +35,7 @@ impl<'a> Seen<'a> {
         let (states, layers) = (rates.rows(), rates.layers());
         let q = generator(rates, &DualMatrix::zeros(states, 1, layers)).scaled(resolution.unit());
         let solution: Box<dyn Solution> = match resolution {
-            Resolution::DeadTime(_) => {
-                Box::new(DeadTime::new(q, levels, precision.legendre(), precision.sharp_stretches)?)
-            }
+            Resolution::DeadTime(_) => Box::new(DeadTime::new(q, levels, precision)?),
             Resolution::Frames { needed, .. } => Box::new(Frames::new(&q, levels, needed as usize, precision)?),
         };
         let (visits, mut next_change) = (solution.visits(), DualMatrix::zeros(states, states, layers));

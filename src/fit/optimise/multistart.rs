@@ -4,6 +4,8 @@
 //! matters, each distinct maximum is then maximised again on the whole likelihood. The batches do not depend on the
 //! number of threads, so neither does the result.
 
+use std::ops::Range;
+
 use rayon::prelude::*;
 
 use super::fisher_scoring::{LocalMaximum, Options, maximise};
@@ -71,7 +73,6 @@ pub fn maximise_again(objective: Objective, maxima: &[LocalMaximum]) -> Vec<Loca
 
 /// Searches from this number of starts, or from as many as it takes.
 pub fn search(objective: Objective, starts: &Starts, count: Option<usize>) -> Search {
-    let pairwise = objective.with_approximation(Approximation::Pairwise);
     let least = least_starts(objective.problem) + starts.given();
     let mut tally = Tally { objective, rough: Vec::new(), followed: Vec::new(), maxima: Vec::new() };
     let mut made = 0;
@@ -80,8 +81,9 @@ pub fn search(objective: Objective, starts: &Starts, count: Option<usize>) -> Se
     while made < count.unwrap_or(least * PERSISTENCE) {
         let batch = made..if made == 0 { count.unwrap_or(least) } else { made + BATCH };
         made = batch.end;
-        let from_start = |number| maximise(pairwise, pairwise.at(starts.get(number))?, ROUGH);
-        tally.rough.par_extend(batch.into_par_iter().filter_map(from_start));
+        for first in batch.clone().step_by(BATCH) {
+            tally.maximise_from(starts, first..batch.end.min(first + BATCH));
+        }
         tally.follow_contenders();
         let Some(best) = tally.maxima.first() else { continue };
         if count.is_none() && tally.hits() >= ENOUGH_HITS && best.value > refuted + SAME_VALUE {
@@ -118,9 +120,22 @@ struct Tally<'a> {
 }
 
 impl Tally<'_> {
+    /// The greatest value of the approximation so far.
+    fn top(&self) -> Option<f64> {
+        self.rough.iter().map(|maximum| maximum.value).reduce(f64::max)
+    }
+
+    /// Maximises the approximation from some starts. One that crawls far below all contenders is given up.
+    fn maximise_from(&mut self, starts: &Starts, numbers: Range<usize>) {
+        let pairwise = self.objective.with_approximation(Approximation::Pairwise);
+        let options = Options { relative_to: self.top().map(|top| (top - CONTENDER_MARGIN[0], 0.0)), ..ROUGH };
+        let from_start = |number| maximise(pairwise, pairwise.at(starts.get(number))?, options);
+        self.rough.par_extend(numbers.into_par_iter().filter_map(from_start));
+    }
+
     /// Maximises the full likelihood from each new maximum of the approximation that may win.
     fn follow_contenders(&mut self) {
-        let top = self.rough.iter().map(|maximum| maximum.value).fold(f64::NEG_INFINITY, f64::max);
+        let Some(top) = self.top() else { return };
         self.follow_above(top - contender_margin(self.objective));
         // A network that nearly falls apart scores too well in pairs, each of which may come from another of its parts.
         let reached = self.maxima.first().map_or(f64::NEG_INFINITY, |best| best.value);
