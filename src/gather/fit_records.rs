@@ -103,7 +103,7 @@ impl<'a> Collector<'a> {
                 let step = &pair.step;
                 Summary::of(summaries, pair.group).add(&[*step], &catalog.labels, false);
                 let [first, second] = [self.numbers[step.first], self.numbers[step.second]];
-                self.check(pair.group, [first, second], step.wait)?;
+                self.check(pair.group, [first, second], step.wait, &summaries[pair.group])?;
                 if self.needs_order && step.before == Before::Unchained {
                     bail!("this pair does not follow on from the one before, but {}", self.need_for_order());
                 }
@@ -160,9 +160,13 @@ impl<'a> Collector<'a> {
     }
 
     #[inline]
-    fn check(&self, group: usize, pair @ [first, second]: [usize; 2], wait: f64) -> Result<()> {
+    fn check(&self, group: usize, pair @ [first, second]: [usize; 2], wait: f64, so_far: &Summary) -> Result<()> {
         match (self.successions[first][second], &self.groups[group].rule) {
             (Succession::Never, _) => Err(fit_refusals::forbidden_pair(self.scheme, pair)),
+            // Hidden transitions fit between two events of one stamp only if the stamps have shown that they are rounded.
+            (Succession::Later, _) if wait == 0.0 && so_far.frame_time().is_none() => {
+                Err(fit_refusals::same_time(self.scheme, pair))
+            }
             (_, Some(rule)) if !rule.allows(wait) => Err(fit_refusals::between_frames(wait, rule.resolution.unit())),
             _ => Ok(()),
         }
@@ -173,7 +177,7 @@ impl<'a> Collector<'a> {
         for (group, summary) in gathered.summaries.iter().enumerate() {
             for (pair, waits) in summary.sorted(&gathered.catalog.labels) {
                 let shortest = waits.bins.iter().next().map_or(1.0, |(bin, _)| pairs::bins::lower(bin));
-                self.check(group, pair.map(|label| self.numbers[label]), shortest)?;
+                self.check(group, pair.map(|label| self.numbers[label]), shortest, summary)?;
             }
         }
         Ok(())
@@ -200,14 +204,7 @@ impl<'a> Collector<'a> {
         if observed.duration() < 1e-100 {
             bail!("all events happen at the same time, so there is no rate; check the column of times");
         }
-        // Hidden transitions fit between two events of one stamp only if the stamps are known to be rounded.
-        let divisor = summary.frame_time();
-        for (pair @ &[first, second], samples) in observed.waits.iter().filter(|([_, second], _)| *second < labels) {
-            if self.successions[first][second] == Succession::Later && samples[0].wait == 0.0 && divisor.is_none() {
-                return Err(fit_refusals::same_time(self.scheme, *pair));
-            }
-        }
-        observed.settle_tick(divisor);
+        observed.settle_tick(summary.frame_time());
         let runs = match observed.resolution {
             Some(_) => Runs::Ordered(run_names),
             None => Runs::Shortest(

@@ -37,6 +37,10 @@ const RETREAT: [f64; 2] = [0.25, 0.95];
 const LEAST_SHRINKAGE: f64 = 0.05;
 /// The penalty is never softer than for a step that is this many times as long, or it would not hold the quantity.
 const SCALE_IN_STEPS: f64 = 5.0;
+/// A smooth profile ends within this number of trials. Later ones begin at a prediction, which covers this share of
+/// the step. The optimiser must go the rest, or the penalty's force would not be the slope.
+const USUAL_TRIALS: usize = 3;
+const PREDICTED_SHARE: f64 = 0.9;
 /// The last step is extrapolated, and may be this share of the recent ones.
 const LAST_STEP: f64 = 0.3;
 /// A move of less than this share, of a step or of the whole way, is none.
@@ -299,6 +303,9 @@ impl<'a> Walk<'a> {
     /// the target it cannot fall far.
     fn predictions(&self) -> Vec<DVector<f64>> {
         let problem = self.region.objective.problem;
+        if self.trials <= USUAL_TRIALS {
+            return Vec::new();
+        }
         let x = &self.here.point.x;
         let mut slopes = Vec::new();
         if let Some(before) = self.before.as_ref() {
@@ -309,7 +316,7 @@ impl<'a> Walk<'a> {
             slopes.push(&gradient * (self.direction / gradient.norm_squared()));
         }
         slopes.retain(|slope| slope.iter().all(|change| change.is_finite()));
-        slopes.iter().map(|slope| problem.place(|at, _| x[at] + self.step * slope[at])).collect()
+        slopes.iter().map(|slope| problem.place(|at, _| x[at] + PREDICTED_SHARE * self.step * slope[at])).collect()
     }
 
     /// Returns the limit if a trial settles it, and else prepares the next step.

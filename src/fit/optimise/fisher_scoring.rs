@@ -30,8 +30,10 @@ const COLD_DAMPING: f64 = 1e-3;
 const MOST_FAILURES: u32 = 9;
 /// Progress is judged over this many iterations, as a few in a row may fail while the damping adjusts.
 const STALL_ITERATIONS: usize = 10;
-/// A maximisation is given up if those close less than this share of its gap to the value that matters.
+/// A maximisation is given up if those close less than this share of its gap to the value that matters. The last
+/// part of the gap does not count, since a test or an interval may turn on it.
 const HOPELESS: f64 = 0.01;
+const FAR_BELOW: f64 = 20.0;
 /// A step is brought back to the ridge at most this often.
 const MOST_RETURNS: usize = 2;
 /// A return is damped ten times as much as the model is curved along the step, and along the step itself a thousand
@@ -104,7 +106,7 @@ pub fn maximise(objective: Objective, start: Point, options: Options) -> Option<
         let tolerance = options.tolerance.max(leeway);
         if iteration % STALL_ITERATIONS == 0 {
             let shortfall = options.relative_to.map_or(0.0, |(level, _)| level - here.point.loglik.value);
-            if here.value - earlier_value < options.least_progress.max(HOPELESS * shortfall) {
+            if here.value - earlier_value < options.least_progress.max(HOPELESS * (shortfall - FAR_BELOW)) {
                 break;
             }
             earlier_value = here.value;

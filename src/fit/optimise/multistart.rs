@@ -128,7 +128,7 @@ impl Tally<'_> {
     /// Maximises the approximation from some starts. One that crawls far below all contenders is given up.
     fn maximise_from(&mut self, starts: &Starts, numbers: Range<usize>) {
         let pairwise = self.objective.with_approximation(Approximation::Pairwise);
-        let options = Options { relative_to: self.top().map(|top| (top - CONTENDER_MARGIN[0], 0.0)), ..ROUGH };
+        let options = Options { relative_to: self.top().map(|top| (top, 0.0)), ..ROUGH };
         let from_start = |number| maximise(pairwise, pairwise.at(starts.get(number))?, options);
         self.rough.par_extend(numbers.into_par_iter().filter_map(from_start));
     }

@@ -3,6 +3,8 @@
 mod auto;
 mod calibration;
 
+mod search;
+
 use crate::support::{Row, Shell, assert_agrees, assert_near, table_in};
 
 const TWO_STATES: &str = "from,to,rate,label\nA,B,1,on\nB,A,1,off\n";
