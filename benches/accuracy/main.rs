@@ -9,6 +9,7 @@ mod detector;
 mod estimates;
 mod fit;
 mod records;
+mod signal;
 mod study;
 #[expect(dead_code, reason = "the tests use the rest")]
 #[path = "../../tests/support/mod.rs"]
@@ -20,13 +21,14 @@ use study::Study;
 
 type Run = fn(&mut Study);
 
-const STUDIES: [(&str, Run); 6] = [
+const STUDIES: [(&str, Run); 7] = [
     ("estimates", estimates::run),
     ("records", records::run),
     ("cycles", cycles::run),
     ("fit", fit::run),
     ("detector", detector::run),
     ("auto", auto::run),
+    ("signal", signal::run),
 ];
 
 fn main() -> ExitCode {

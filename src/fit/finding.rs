@@ -50,6 +50,8 @@ pub enum Finding {
 pub enum Symptom {
     /// Successive ones have this correlation, and averaging this number of samples would remove most of it.
     Filter { correlation: f64, bin: usize },
+    /// The samples show this number of levels, which is more than the model has.
+    MoreLevels(usize),
     /// They stay correlated for long.
     Baseline,
     /// They depend on the age of a dwell, or on the dwell before it.

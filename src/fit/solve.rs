@@ -226,8 +226,8 @@ fn assemble(objective: Objective, x: &DVector<f64>, loglik: f64, analysis: Analy
         let misfit = p_fit.filter(|&p| p < WARNING_LEVEL / conditions);
         let of_misfit = |p| {
             let symptom = objective.likelihood.symptom(at, x);
-            // No difference between runs correlates successive samples alone.
-            let runs_differ = runs_differ && !matches!(symptom, Some(Symptom::Filter { .. }));
+            // No difference between runs correlates successive samples alone, and none excuses a level that is missing.
+            let runs_differ = runs_differ && !matches!(symptom, Some(Symptom::Filter { .. } | Symptom::MoreLevels(_)));
             Finding::Misfit { p, runs_differ, has_levels, symptom }
         };
         let mut findings = Vec::from_iter(misfit.map(of_misfit));

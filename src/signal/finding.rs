@@ -1,5 +1,7 @@
 //! Why a signal cannot be assigned, or why its assignment is in doubt.
 
+use std::collections::BTreeSet;
+
 use super::samples::Trace;
 use super::statistics::{Autocorrelation, noise_of_differences};
 
@@ -7,6 +9,8 @@ use super::statistics::{Autocorrelation, noise_of_differences};
 pub const CORRELATED: f64 = 0.15;
 /// Even behind a coarse digitiser, noise changes the signal in more than this share of the samples.
 const FEWEST_CHANGES: f64 = 0.2;
+/// And two levels then have more values than this.
+const FEWEST_VALUES: usize = 6;
 /// Fewer samples show neither the noise nor a level.
 pub const FEWEST_SAMPLES: usize = 20;
 
@@ -38,6 +42,8 @@ pub enum Finding {
     Drift(f64),
     /// Steps of this usual size are hard to tell from noise of this standard deviation.
     SmallSteps { size: f64, noise: f64 },
+    /// No size was given, and this share of the steps is nearer to a larger multiple of the usual one.
+    LargeSteps { share: f64, usual: f64 },
     /// Many steps are far from any multiple of the given size, and this is the usual one.
     OtherStepSize { usual: f64 },
 }
@@ -62,10 +68,12 @@ pub fn check_noise(traces: &[Trace]) -> Result<f64, Unusable> {
     let samples: usize = traces.iter().map(|trace| trace.values.len()).sum();
     let steps = traces.iter().flat_map(|trace| trace.values.windows(2));
     let changes = steps.filter(|pair| pair[0] != pair[1]).count();
+    let mut values = BTreeSet::new();
+    let is_varied = traces.iter().flat_map(|trace| &trace.values).any(|value| values.insert(value.to_bits()) && values.len() > FEWEST_VALUES);
     match changes {
         _ if samples < FEWEST_SAMPLES => Err(Unusable::TooShort(samples)),
         0 => Err(Unusable::Constant),
-        _ if (changes as f64) < FEWEST_CHANGES * (samples - traces.len()) as f64 => Err(Unusable::Idealised),
+        _ if !is_varied || (changes as f64) < FEWEST_CHANGES * (samples - traces.len()) as f64 => Err(Unusable::Idealised),
         _ => Some(noise_of_differences(traces, 1)).filter(|&noise| noise > 0.0).ok_or(Unusable::Idealised),
     }
 }

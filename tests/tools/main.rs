@@ -16,6 +16,7 @@ mod noisy;
 mod pipeline;
 mod plot;
 mod released;
+mod signal;
 mod simulation;
 mod stored;
 #[path = "../support/mod.rs"]

@@ -21,6 +21,8 @@ const TAIL: f64 = 0.002;
 const FEWEST_SAMPLES: f64 = 500.0;
 /// A correlation at this lag is the baseline's or the molecule's, and no filter's.
 const LONG_LAG: usize = 16;
+/// A filter's correlation has fallen by more than this factor at that lag.
+const FADING: f64 = 3.0;
 /// The residuals show about this share of a filter's correlation. Rates that are too fast absorb the rest.
 const UNABSORBED: f64 = 0.7;
 /// A level counts as the present one from when its probability passes this, so that noise does not reset a dwell's age.
@@ -124,7 +126,7 @@ impl Residuals {
         let least = self.p_noise.min(self.p_filter).min(self.p_baseline).min(self.p_scheme);
         let is_clear = |p: f64| p <= least.max(1e-4);
         let [successive, distant] = self.correlations;
-        if is_clear(self.p_filter) && successive > 2.0 * distant.max(0.0) {
+        if is_clear(self.p_filter) && successive > FADING * distant.max(0.0) {
             Symptom::Filter { correlation: successive, bin: bin_for((successive / UNABSORBED).min(0.99)) }
         } else if is_clear(self.p_baseline.min(self.p_filter)) && distant > 0.0 && successive > 0.0 {
             Symptom::Baseline

@@ -35,6 +35,8 @@ const INFORMED_SAMPLES_PER_EVENT: f64 = 10.0;
 const EVENTS_FOR_RUNS: usize = 10_000;
 /// More runs than this are compared in batches, as each costs a pass over the table.
 const MOST_BATCHES: usize = 256;
+/// The least noise, in steps of the grid, is a quarter of the first estimate. A table costs more the less there is.
+const LEAST_NOISE: f64 = 2.0;
 /// The change of a mean, in units of the noise, or of a noise's logarithm that counts as one stride.
 const STRIDE: f64 = 0.2;
 
@@ -135,7 +137,7 @@ impl SampleRecord<'_> {
                 let bounds = range.unwrap_or([low.min(start), high.max(start)]).map(|end| end / usual_noise);
                 (Scale::Linear(usual_noise), [f64::NEG_INFINITY, f64::INFINITY], bounds, start / usual_noise)
             } else {
-                let bounds = range.unwrap_or([0.0, high - low]).map(|end| end.max(self.grid.step).ln());
+                let bounds = range.unwrap_or([0.0, high - low]).map(|end| end.max(LEAST_NOISE * self.grid.step).ln());
                 (Scale::Logarithmic(1.0), [0.0, f64::INFINITY], bounds, start.ln())
             };
             let start = start.clamp(bounds[0], bounds[1]);
@@ -251,6 +253,8 @@ impl Likelihood for SampleLikelihood<'_> {
             Approximation::Pairwise => (self.rough_samples(), ROUGH_EVENTS as usize / 10),
             Approximation::Full(events) => (f64::INFINITY, events),
         };
+        let events = if events <= 2000 { (events as f64 * std::env::var("K").map_or(1.0, |k| k.parse().unwrap())) as usize } else { events }; //DBG
+        if std::env::var_os("DBG").is_some() { eprintln!("EVAL {samples} {events}"); } //DBG
         let mut sum = LogLikelihood::zero(x.len());
         for condition in 0..self.record.conditions.len() {
             let table = self.table(condition, x)?;
@@ -314,6 +318,10 @@ impl Likelihood for SampleLikelihood<'_> {
     }
 
     fn symptom(&self, condition: usize, x: &DVector<f64>) -> Option<Symptom> {
+        let peaks = self.record.estimate.peaks;
+        if peaks > self.rising.len() {
+            return Some(Symptom::MoreLevels(peaks));
+        }
         self.residuals(condition, x).map(|residuals| residuals.symptom())
     }
 

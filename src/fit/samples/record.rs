@@ -25,7 +25,7 @@ pub struct SampleRecord<'a> {
     pub(super) conditions: Vec<Rounded<'a>>,
     pub(super) grid: SignalGrid,
     pub(super) outlier_density: f64,
-    estimate: LevelEstimate,
+    pub(super) estimate: LevelEstimate,
 }
 
 impl<'a> SampleRecord<'a> {

@@ -139,6 +139,10 @@ fn of_symptom(p: f64, symptom: Symptom) -> Warning {
             ),
             format!("average the samples with itt-signal --bin {bin} --samples, and fit those"),
         ),
+        Symptom::MoreLevels(count) => (
+            format!("they show {count} levels, and the model has fewer"),
+            "add the others to the model, or cut out a dark level with itt-signal --gap LEVEL --samples".to_owned(),
+        ),
         Symptom::Baseline => (
             "the residuals keep their sign for long, as if the baseline drifted, the runs' levels differed or a level were missing".to_owned(),
             "look at the traces with itt-plot; itt-signal corrects each baseline, so its events may fit".to_owned(),

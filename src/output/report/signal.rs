@@ -162,6 +162,11 @@ pub fn warning(finding: &Finding) -> Warning {
             ),
             "check the steps with itt-plot".to_owned(),
         ),
+        Finding::LargeSteps { share, usual } => (
+            "large steps",
+            format!("{}% of the steps are two or more of the usual size, but count as one", rounded(100.0 * share, 2)),
+            format!("label them by their size with itt-signal --staircase --step-size {}", rounded(usual, 3)),
+        ),
         Finding::OtherStepSize { usual } => (
             "other step size",
             format!("many steps are far from any multiple of --step-size, and the usual one is {}", rounded(usual, 3)),

@@ -64,6 +64,8 @@ pub struct Assignment {
 pub struct LevelEstimate {
     /// From the lowest signal up.
     pub levels: Vec<SignalLevel>,
+    /// The number of peaks in the histogram, whatever number of levels was asked for.
+    pub peaks: usize,
     /// The changes of level in each frame.
     pub traffic: f64,
     /// The better fitting of 1, for a detector that averages over its frames, and 0 for one that samples instants.
@@ -78,20 +80,18 @@ pub fn assign(traces: &[Trace], count: Option<usize>) -> Result<Assignment, Unus
     let mut round = 1;
     loop {
         let stretches = signal.stretches(&windows);
-        let model = from_peaks(&signal, &stretches, noise, count)?;
+        let model = from_peaks(peaks::peaks(&signal, noise), &stretches, noise, count)?;
         let decoding = Decoding::new(&signal, &model, &windows)?;
         let change = signal.refine(&model, &decoding.paths, decoding.autocorrelation.time());
         if change > SETTLED && round < MOST_ROUNDS {
             round += 1;
             continue;
         }
-        if count.is_some() {
-            return Ok(decoding.into_assignment(&signal, &model));
-        }
-        let chosen = with_count_checked(&model, &stretches, noise, &decoding)?;
-        let decoding =
-            if chosen.count() > model.count() { Decoding::new(&signal, &chosen, &windows)? } else { decoding };
-        return Ok(decoding.into_assignment(&signal, &chosen));
+        let (model, decoding) = match count {
+            Some(_) => (model, decoding),
+            None => with_count_checked(model, decoding, &signal, &windows, noise)?,
+        };
+        return Ok(decoding.into_assignment(&signal, &model));
     }
 }
 
@@ -106,23 +106,23 @@ pub fn estimate(traces: &[&Trace], count: Option<usize>) -> Result<LevelEstimate
     let signal = Calibrated { traces: &traces, calibrations };
     let windows = excerpt(&traces, EXCERPT);
     let stretches = signal.stretches(&windows);
-    let mut model = from_peaks(&signal, &stretches, noise, count)?;
+    let peaks = peaks::peaks(&signal, noise);
+    let mut model = from_peaks(peaks.clone(), &stretches, noise, count)?;
     if count.is_none() {
-        model = with_count_checked(&model, &stretches, noise, &Decoding::new(&signal, &model, &windows)?)?;
+        let decoding = Decoding::new(&signal, &model, &windows)?;
+        model = with_count_checked(model, decoding, &signal, &windows, noise)?.0;
     }
     let level = |at| SignalLevel { mean: model.means[at], noise: model.noises[at], occupancy: model.occupancies[at] };
     let levels = (0..model.count()).map(level).collect();
-    Ok(LevelEstimate { levels, traffic: model.traffic(), exposure: model.exposure })
+    Ok(LevelEstimate { levels, peaks: peaks.len(), traffic: model.traffic(), exposure: model.exposure })
 }
 
 /// The fit of this number of levels, or else of one for each peak and at least two.
-fn from_peaks(
-    signal: &Calibrated,
+fn from_peaks(mut means: Vec<f64>,
     stretches: &[Vec<f64>],
     noise: f64,
     count: Option<usize>,
 ) -> Result<LevelModel, Unusable> {
-    let mut means = peaks::peaks(signal, noise);
     if count.is_none() && means.len() > LEVEL_LIMIT {
         return Err(Unusable::TooManyLevels(means.len()));
     }
@@ -134,18 +134,28 @@ fn from_peaks(
     Ok(model)
 }
 
-/// Refuses two levels where one would do, and adds any that show no peak. Correlated noise would fake those.
+/// Refuses two levels where one would do, and adds any that show no peak.
+///
+/// Correlated noise would fake those. But a missing level correlates the residuals too, so they are judged afterwards.
 fn with_count_checked(
-    model: &LevelModel,
-    stretches: &[Vec<f64>],
+    model: LevelModel,
+    decoding: Decoding,
+    signal: &Calibrated,
+    windows: &[Window],
     noise: f64,
-    decoding: &Decoding,
-) -> Result<LevelModel, Unusable> {
-    if model.count() == 2 && !is_better(model, &fit_from(vec![model.means[0]], stretches, noise), stretches) {
+) -> Result<(LevelModel, Decoding), Unusable> {
+    let stretches = &signal.stretches(windows);
+    if model.count() == 2 && !is_better(&model, &fit_from(vec![model.means[0]], stretches, noise), stretches) {
         return Err(Unusable::OneLevel);
     }
-    let is_white = decoding.autocorrelation.at(1) < CORRELATED;
-    Ok(if is_white { with_hidden_peaks(model.clone(), stretches) } else { model.clone() })
+    let larger = with_hidden_peaks(model.clone(), stretches);
+    if larger.count() > model.count() {
+        let decoding = Decoding::new(signal, &larger, windows)?;
+        if decoding.autocorrelation.at(1) < CORRELATED {
+            return Ok((larger, decoding));
+        }
+    }
+    Ok((model, decoding))
 }
 
 /// The better fit of the two exposures, from these means.

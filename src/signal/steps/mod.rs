@@ -14,13 +14,20 @@ use super::statistics::{Autocorrelation, excerpt, noise_of_differences};
 const PENALTY: f64 = 10.0;
 /// The noise and the mean dwell are estimated on about this many samples, in this many rounds.
 const EXCERPT: usize = 50_000;
-const ROUNDS: usize = 3;
+const ROUNDS: usize = 5;
+/// Frequent steps raise the differences at two lags as a correlation of up to this would.
+const CORRELATION_OF_STEPS: f64 = 0.7;
+/// The residuals hold the steps that were missed, which would raise the penalty round by round. So only this share of
+/// their variance counts.
+const SHARE_OF_NOISE: f64 = 0.7;
 /// A sample that lies this number of standard deviations beyond both its neighbours is an outlier.
 const OUTLIER: f64 = 5.0;
 /// Two steps one way around a brief plateau are one if either is below this share of the usual step.
 const PART_OF_A_STEP: f64 = 0.7;
 /// Without a given size, a step below this share of the usual one is the baseline's.
 const LEAST_STEP: f64 = 1.0 / 3.0;
+/// More steps than this share that are too large for one would bias the current.
+const MOST_LARGE: f64 = 0.1;
 /// Steps that have nothing to do with a given size are further than a quarter from a multiple half of the time.
 const MOST_MISFITS: f64 = 0.3;
 
@@ -65,7 +72,9 @@ pub fn find_steps(traces: &[Trace], step_size: Option<f64>) -> Result<Staircases
     // A dwell of n samples between two steps of this size lowers χ² by about n size², and needs the penalty of one.
     let mean_dwell = traces.iter().map(|trace| trace.values.len()).sum::<usize>() as f64 / (kept + traces.len()) as f64;
     let is_faint = kept > 0 && penalty / usual_size.powi(2) > 0.25 * mean_dwell;
+    let large = steps.iter().flatten().filter(|step| step.size.abs() > 1.5 * usual_size).count() as f64 / kept.max(1) as f64;
     let findings = [
+        (step_size.is_none() && large > MOST_LARGE).then_some(Finding::LargeSteps { share: large, usual: usual_size }),
         Finding::of_noise(&residuals),
         is_faint.then_some(Finding::SmallSteps { size: usual_size, noise }),
         (share > MOST_MISFITS || 2 * kept < found && step_size.is_some())
@@ -82,13 +91,16 @@ pub fn find_steps(traces: &[Trace], step_size: Option<f64>) -> Result<Staircases
 
 /// The residuals of a staircase on an excerpt, and the penalty that they call for.
 ///
-/// Too many steps would hide a correlation, so the first round takes it from the differences at two lags, as for
-/// autoregressive noise (Chakar and others, Bernoulli 23, 1408). Too few would fake one, so it may then only fall.
+/// The differences at two lags give the correlation as for autoregressive noise (Chakar and others, Bernoulli 23, 1408),
+/// and steps can only raise that estimate. A weak one may be theirs alone, so the penalty then rises from that of white
+/// noise. A strong one would be hidden by too many steps, so the penalty then starts high.
 fn noise_and_penalty(traces: &[Trace], first_noise: f64) -> (Autocorrelation, f64) {
     let correlation = ((noise_of_differences(traces, 2) / first_noise).powi(2) - 1.0).clamp(0.0, 0.9);
-    let mut noise = first_noise / (1.0 - correlation).sqrt();
+    let most_noise = first_noise / (1.0 - correlation).sqrt();
+    let mut noise = most_noise;
     let longest_time = (1.0 + correlation) / (1.0 - correlation);
-    let mut penalty = 1.5 * PENALTY * longest_time * noise * noise;
+    let is_filtered = correlation > CORRELATION_OF_STEPS;
+    let mut penalty = PENALTY * if is_filtered { 1.5 * longest_time * noise * noise } else { first_noise * first_noise };
     let mut residuals = Autocorrelation::new();
     let windows = excerpt(traces, EXCERPT);
     for _ in 0..ROUNDS {
@@ -108,7 +120,8 @@ fn noise_and_penalty(traces: &[Trace], first_noise: f64) -> (Autocorrelation, f6
         }
         noise = residuals.variance().sqrt().max(0.5 * first_noise);
         let threshold = PENALTY + 2.0 * (samples as f64 / dwells as f64).ln();
-        penalty = threshold * residuals.time().min(longest_time) * noise * noise;
+        let variance = if is_filtered { noise * noise } else { SHARE_OF_NOISE * noise.min(most_noise).powi(2) };
+        penalty = threshold * (residuals.time().min(longest_time) * variance).max(noise.min(first_noise).powi(2));
     }
     (residuals, penalty)
 }

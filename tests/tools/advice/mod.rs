@@ -14,6 +14,7 @@ mod events;
 mod fit;
 mod models;
 mod verdict;
+mod signal;
 mod wording;
 
 use crate::support::{Outcome, Shell};
