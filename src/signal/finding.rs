@@ -69,11 +69,16 @@ pub fn check_noise(traces: &[Trace]) -> Result<f64, Unusable> {
     let steps = traces.iter().flat_map(|trace| trace.values.windows(2));
     let changes = steps.filter(|pair| pair[0] != pair[1]).count();
     let mut values = BTreeSet::new();
-    let is_varied = traces.iter().flat_map(|trace| &trace.values).any(|value| values.insert(value.to_bits()) && values.len() > FEWEST_VALUES);
+    let is_varied = traces
+        .iter()
+        .flat_map(|trace| &trace.values)
+        .any(|value| values.insert(value.to_bits()) && values.len() > FEWEST_VALUES);
     match changes {
         _ if samples < FEWEST_SAMPLES => Err(Unusable::TooShort(samples)),
         0 => Err(Unusable::Constant),
-        _ if !is_varied || (changes as f64) < FEWEST_CHANGES * (samples - traces.len()) as f64 => Err(Unusable::Idealised),
+        _ if !is_varied || (changes as f64) < FEWEST_CHANGES * (samples - traces.len()) as f64 => {
+            Err(Unusable::Idealised)
+        }
         _ => Some(noise_of_differences(traces, 1)).filter(|&noise| noise > 0.0).ok_or(Unusable::Idealised),
     }
 }

@@ -23,6 +23,8 @@ const FEWEST_SAMPLES: f64 = 500.0;
 const LONG_LAG: usize = 16;
 /// A filter's correlation has fallen by more than this factor at that lag.
 const FADING: f64 = 3.0;
+/// A correlation that fades by this much points to a filter, whatever else is wrong. Other faults leave less.
+const MATERIAL: f64 = 0.05;
 /// The residuals show about this share of a filter's correlation. Rates that are too fast absorb the rest.
 const UNABSORBED: f64 = 0.7;
 /// A level counts as the present one from when its probability passes this, so that noise does not reset a dwell's age.
@@ -126,9 +128,10 @@ impl Residuals {
         let least = self.p_noise.min(self.p_filter).min(self.p_baseline).min(self.p_scheme);
         let is_clear = |p: f64| p <= least.max(1e-4);
         let [successive, distant] = self.correlations;
-        if is_clear(self.p_filter) && successive > FADING * distant.max(0.0) {
+        let is_only_brief = self.p_filter <= least && successive > FADING * distant.max(0.0);
+        if is_only_brief || (is_clear(self.p_filter) && successive - distant.max(0.0) > MATERIAL) {
             Symptom::Filter { correlation: successive, bin: bin_for((successive / UNABSORBED).min(0.99)) }
-        } else if is_clear(self.p_baseline.min(self.p_filter)) && distant > 0.0 && successive > 0.0 {
+        } else if (is_clear(self.p_baseline) || self.p_filter <= least) && distant > 0.0 && successive > 0.0 {
             Symptom::Baseline
         } else if is_clear(self.p_scheme) {
             Symptom::Kinetics

@@ -31,6 +31,8 @@ const ROUGH_SAMPLES: f64 = 100_000.0;
 /// share of the samples, unless that leaves fewer than the second number for each event that was asked for.
 const INFORMED_SHARE: f64 = 0.125;
 const INFORMED_SAMPLES_PER_EVENT: f64 = 10.0;
+/// Blurred events tell less than sharp ones. With fewer than this, the further steps of a search cost what was saved.
+const FEWEST_INFORMED: usize = 6_000;
 /// The events that give the information which all runs share.
 const EVENTS_FOR_RUNS: usize = 10_000;
 /// More runs than this are compared in batches, as each costs a pass over the table.
@@ -250,11 +252,10 @@ fn assemble(dual: &[f64], weight: f64, information: DMatrix<f64>) -> Option<LogL
 impl Likelihood for SampleLikelihood<'_> {
     fn evaluate(&self, x: &DVector<f64>, approximation: Approximation) -> Option<LogLikelihood> {
         let (samples, events) = match approximation {
-            Approximation::Pairwise => (self.rough_samples(), ROUGH_EVENTS as usize / 10),
-            Approximation::Full(events) => (f64::INFINITY, events),
+            Approximation::Pairwise => (self.rough_samples(), FEWEST_INFORMED / 2),
+            Approximation::Full(0) => (f64::INFINITY, 0),
+            Approximation::Full(events) => (f64::INFINITY, events.max(FEWEST_INFORMED)),
         };
-        let events = if events <= 2000 { (events as f64 * std::env::var("K").map_or(1.0, |k| k.parse().unwrap())) as usize } else { events }; //DBG
-        if std::env::var_os("DBG").is_some() { eprintln!("EVAL {samples} {events}"); } //DBG
         let mut sum = LogLikelihood::zero(x.len());
         for condition in 0..self.record.conditions.len() {
             let table = self.table(condition, x)?;

@@ -26,6 +26,8 @@ pub struct Decoding {
     errors: f64,
     /// That of the residuals within dwells.
     pub autocorrelation: Autocorrelation,
+    /// The sum of their squares in each level, in units of its noise, and their number.
+    squares: Vec<[f64; 2]>,
 }
 
 impl Decoding {
@@ -51,6 +53,7 @@ impl Decoding {
         }
 
         let mut autocorrelation = Autocorrelation::new();
+        let mut squares = vec![[0.0; 2]; model.count()];
         for (trace, range) in windows {
             let mut start = range.start;
             for dwell in paths[*trace][range.clone()].chunk_by(|a, b| a == b) {
@@ -59,11 +62,14 @@ impl Decoding {
                 // The first and the last sample of a dwell may be blurred.
                 let steady = signal.values(*trace, start + 1..start + dwell.len() - 1);
                 let residuals = steady.map(|sample| ((sample - model.means[level]) / noise).clamp(-CLIP, CLIP));
-                autocorrelation.add(&residuals.collect::<Vec<f64>>());
+                let residuals: Vec<f64> = residuals.collect();
+                autocorrelation.add(&residuals);
+                squares[level][0] += residuals.iter().map(|residual| residual * residual).sum::<f64>();
+                squares[level][1] += residuals.len() as f64;
                 start += dwell.len();
             }
         }
-        Ok(Self { paths, errors, autocorrelation })
+        Ok(Self { paths, errors, autocorrelation, squares })
     }
 
     /// The result, without a filter's passages.
@@ -92,10 +98,15 @@ impl Decoding {
             }
         }
         let total = counts.iter().sum::<usize>() as f64;
-        let level = |at: usize| SignalLevel {
-            mean: model.means[at],
-            noise: model.noises[at],
-            occupancy: counts[at] as f64 / total,
+        let level = |at: usize| {
+            // The model's noise has a floor, and only the residuals show how far below that the true noise lies.
+            let [squares, count] = self.squares[at];
+            let factor = if model.is_noise_at_floor(at) && count > 0.0 { (squares / count).sqrt() } else { 1.0 };
+            SignalLevel {
+                mean: model.means[at],
+                noise: factor * model.noises[at],
+                occupancy: counts[at] as f64 / total,
+            }
         };
 
         let nearest = (0..model.count() - 1).min_by(|&a, &b| model.separation(a).total_cmp(&model.separation(b)));

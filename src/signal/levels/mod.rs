@@ -118,7 +118,8 @@ pub fn estimate(traces: &[&Trace], count: Option<usize>) -> Result<LevelEstimate
 }
 
 /// The fit of this number of levels, or else of one for each peak and at least two.
-fn from_peaks(mut means: Vec<f64>,
+fn from_peaks(
+    mut means: Vec<f64>,
     stretches: &[Vec<f64>],
     noise: f64,
     count: Option<usize>,

@@ -61,6 +61,11 @@ impl LevelModel {
         self.means[self.count() - 1] - self.means[0]
     }
 
+    /// Whether a level's noise is as low as the model allows.
+    pub fn is_noise_at_floor(&self, level: usize) -> bool {
+        self.noises[level] < 1.05 * LEAST_NOISE * self.span()
+    }
+
     /// The distance from a level to the next, over their noise.
     pub fn separation(&self, lower: usize) -> f64 {
         let variance = 0.5 * (self.noises[lower].powi(2) + self.noises[lower + 1].powi(2));

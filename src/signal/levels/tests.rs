@@ -49,6 +49,12 @@ fn blurred_jumps_make_no_level_of_their_own() {
 }
 
 #[test]
+fn very_little_noise_is_reported_as_it_is() {
+    let found = assign(&traces([ring_trace(&[0.0, 1.0], [0.002, 0.002], 0.002, 20_000, 1)]), None).unwrap();
+    assert!(found.levels.iter().all(|level| (level.noise / 0.002 - 1.0).abs() < 0.1));
+}
+
+#[test]
 fn noise_alone_is_one_level() {
     let found = assign(&traces([ring_trace(&[5.0], [0.1, 0.1], 1.0, 5000, 1)]), None);
     assert_eq!(found.err(), Some(Unusable::OneLevel));

@@ -72,7 +72,8 @@ pub fn find_steps(traces: &[Trace], step_size: Option<f64>) -> Result<Staircases
     // A dwell of n samples between two steps of this size lowers χ² by about n size², and needs the penalty of one.
     let mean_dwell = traces.iter().map(|trace| trace.values.len()).sum::<usize>() as f64 / (kept + traces.len()) as f64;
     let is_faint = kept > 0 && penalty / usual_size.powi(2) > 0.25 * mean_dwell;
-    let large = steps.iter().flatten().filter(|step| step.size.abs() > 1.5 * usual_size).count() as f64 / kept.max(1) as f64;
+    let large =
+        steps.iter().flatten().filter(|step| step.size.abs() > 1.5 * usual_size).count() as f64 / kept.max(1) as f64;
     let findings = [
         (step_size.is_none() && large > MOST_LARGE).then_some(Finding::LargeSteps { share: large, usual: usual_size }),
         Finding::of_noise(&residuals),
@@ -100,7 +101,8 @@ fn noise_and_penalty(traces: &[Trace], first_noise: f64) -> (Autocorrelation, f6
     let mut noise = most_noise;
     let longest_time = (1.0 + correlation) / (1.0 - correlation);
     let is_filtered = correlation > CORRELATION_OF_STEPS;
-    let mut penalty = PENALTY * if is_filtered { 1.5 * longest_time * noise * noise } else { first_noise * first_noise };
+    let mut penalty =
+        PENALTY * if is_filtered { 1.5 * longest_time * noise * noise } else { first_noise * first_noise };
     let mut residuals = Autocorrelation::new();
     let windows = excerpt(traces, EXCERPT);
     for _ in 0..ROUNDS {

@@ -13,8 +13,8 @@ mod auto;
 mod events;
 mod fit;
 mod models;
-mod verdict;
 mod signal;
+mod verdict;
 mod wording;
 
 use crate::support::{Outcome, Shell};

@@ -32,7 +32,8 @@ fn a_bleached_level_becomes_a_gap() {
 fn a_hole_in_the_stamps_splits_its_run() {
     let shell = with_samples("--frame 0.05 --noise 0.2");
     shell.ok(&format!("sed 100,110d raw.csv > {FILE}"));
-    let followed = Advice::of(&shell, &format!("itt-signal {FILE}")).follow("itt-signal --split", &format!("{{}} {FILE}"));
+    let followed =
+        Advice::of(&shell, &format!("itt-signal {FILE}")).follow("itt-signal --split", &format!("{{}} {FILE}"));
     assert_eq!(followed.stdout.matches("(end)").count(), 11);
 }
 
@@ -48,7 +49,8 @@ fn a_condition_that_lacks_a_level_is_given_the_number() {
 #[test]
 fn the_order_of_named_levels_is_found_and_can_be_stated() {
     let shell = with_samples("--frame 0.05 --blur --noise 0.2");
-    shell.ok("sed '/>/s/0>/wide open>/; s/>0/>wide open/; s/1>/B>/; s/>1/>B/; s/2>/A>/; s/>2/>A/' fret.csv > named.csv");
+    shell
+        .ok("sed '/>/s/0>/wide open>/; s/>0/>wide open/; s/1>/B>/; s/>1/>B/; s/2>/A>/; s/>2/>A/' fret.csv > named.csv");
     let command = format!("itt-fit named.csv raw.csv --set drive=2 {QUICK}");
     let followed = Advice::of(&shell, &command).follow("--set mean_", &format!("{command} {{}}"));
     let fit = parse(&followed.stdout).remove(0);
@@ -74,6 +76,7 @@ fn double_steps_are_labelled_by_their_size() {
     let position = |time: u32| f64::from(time / 30 + time / 150) + 0.1 * f64::from(time * time).sin();
     let rows: String = (0..3000).map(|time| format!("{time},{}\n", position(time))).collect();
     shell.with("raw.csv", format!("time,position\n{rows}"));
-    let followed = Advice::of(&shell, "itt-signal raw.csv --staircase -o steps.csv").follow("itt-signal --staircase", "{} raw.csv");
+    let followed = Advice::of(&shell, "itt-signal raw.csv --staircase -o steps.csv")
+        .follow("itt-signal --staircase", "{} raw.csv");
     assert!(followed.stdout.contains(",+2,") && !followed.stderr.contains("count as one"), "{}", followed.stderr);
 }

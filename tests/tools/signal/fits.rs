@@ -24,7 +24,9 @@ fn a_fit_finds_the_exposure_the_levels_and_the_rates() {
         assert_eq!((fit.text("pairs"), fit.number("samples"), fit.number("exposure")), ("", 20_000.0, exposure));
         let sigma = shell.row("itt-exact epr fret.csv --set drive=2").number("sigma");
         // Each standard error exists, so no search has exchanged the levels' names.
-        for (name, truth) in [("sigma", sigma), ("0>1", 2.0), ("2>0", 6.0), ("mean_0", 0.0), ("mean_1", 1.0), ("noise_2", 0.25)] {
+        for (name, truth) in
+            [("sigma", sigma), ("0>1", 2.0), ("2>0", 6.0), ("mean_0", 0.0), ("mean_1", 1.0), ("noise_2", 0.25)]
+        {
             assert_agrees(&fit, name, truth);
         }
         assert!(fit.number("p_fit") > 0.01 && fit.number("p_equilibrium") < 1e-6, "{fit:?}");
@@ -37,7 +39,8 @@ fn a_fit_finds_the_exposure_the_levels_and_the_rates() {
 fn the_scale_of_the_signal_and_a_wild_sample_change_nothing() {
     let shell = with_samples(CAMERA);
     let fit = shell.row(&format!("itt-fit fret.csv raw.csv {QUICK}"));
-    let scaled = "awk -F , -v OFS=, 'NR > 1 { $3 = sprintf(\"%.12g\", NR == 500 ? 1e9 : 2e-10 + 1e-12 * $3) } 1' raw.csv";
+    let scaled =
+        "awk -F , -v OFS=, 'NR > 1 { $3 = sprintf(\"%.12g\", NR == 500 ? 1e9 : 2e-10 + 1e-12 * $3) } 1' raw.csv";
     let other = shell.row(&format!("{scaled} | itt-fit fret.csv {QUICK}"));
     assert_near(other.number("sigma"), fit.number("sigma"), 0.2 * fit.number("sigma_se"));
     assert_near(other.number("noise_0") / fit.number("noise_0"), 1e-12, 1e-14);
