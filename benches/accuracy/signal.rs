@@ -28,7 +28,7 @@ pub fn run(study: &mut Study) {
     fit(study, "fret --set drive=2", CAMERA);
     fit(study, "fret --set drive=2", INSTANTS);
     fit(study, "fret --set drive=0", CAMERA);
-    fit(study, "stalled", "--frame 0.2 --blur --noise 0.25");
+    fit(study, "paused --set drive=2", CAMERA);
     fit(study, "fret --set drive=2", FILTER);
 }
 

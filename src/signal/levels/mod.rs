@@ -137,7 +137,8 @@ fn from_peaks(
 
 /// Refuses two levels where one would do, and adds any that show no peak.
 ///
-/// Correlated noise would fake those. But a missing level correlates the residuals too, so they are judged afterwards.
+/// Correlated noise would fake those. But a missing level correlates the residuals too, so one is added if that
+/// makes them white.
 fn with_count_checked(
     model: LevelModel,
     decoding: Decoding,
@@ -149,7 +150,8 @@ fn with_count_checked(
     if model.count() == 2 && !is_better(&model, &fit_from(vec![model.means[0]], stretches, noise), stretches) {
         return Err(Unusable::OneLevel);
     }
-    let larger = with_hidden_peaks(model.clone(), stretches);
+    let is_white = decoding.autocorrelation.at(1) < CORRELATED;
+    let larger = with_hidden_peaks(model.clone(), stretches, if is_white { LEVEL_LIMIT } else { model.count() + 1 });
     if larger.count() > model.count() {
         let decoding = Decoding::new(signal, &larger, windows)?;
         if decoding.autocorrelation.at(1) < CORRELATED {
@@ -186,8 +188,8 @@ fn with_another_level(model: &LevelModel, stretches: &[Vec<f64>]) -> LevelModel 
 }
 
 /// Adds the levels that are too brief or too near to others to show a peak, while the likelihood demands them.
-fn with_hidden_peaks(mut model: LevelModel, stretches: &[Vec<f64>]) -> LevelModel {
-    while model.count() < LEVEL_LIMIT && histogram_misfit(&model, stretches) > 0.1 * LEAST_GAIN {
+fn with_hidden_peaks(mut model: LevelModel, stretches: &[Vec<f64>], most: usize) -> LevelModel {
+    while model.count() < most.min(LEVEL_LIMIT) && histogram_misfit(&model, stretches) > 0.1 * LEAST_GAIN {
         let larger = with_another_level(&model, stretches);
         if !is_better(&larger, &model, stretches)
             || (1..larger.count()).any(|upper| larger.separation(upper - 1) < RESOLVED)

@@ -8,8 +8,8 @@ const QUICK: &str = "--starts 1 --intervals wald";
 
 #[test]
 fn a_filter_is_averaged_away() {
-    let shell = with_samples("--filter 0.004 --frame 0.004 --noise 0.2");
-    shell.ok(&format!("mv raw.csv {FILE}"));
+    let shell = with_samples("--frame 0.004 --blur --noise 0.3");
+    shell.ok(&format!("awk -F , -v OFS=, 'NR > 1 {{ $3 = y = 0.4 * y + 0.6 * $3 }} 1' raw.csv > {FILE}"));
     let advice = Advice::of(&shell, &format!("itt-signal {FILE} -o events.csv"));
     assert!(!advice.follow("itt-signal --bin", &format!("{{}} {FILE}")).stderr.contains("correlated"));
 

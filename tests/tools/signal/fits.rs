@@ -61,14 +61,15 @@ fn a_noise_may_follow_another_and_conditions_may_have_their_own_frames() {
 #[test]
 fn a_missing_state_is_seen_in_the_kinetics() {
     let shell = Shell::new();
-    shell.ok(&format!(
-        "itt-sim {MODELS}/stalled.csv --events 2e4 --seed 1 | itt-detector --frame 0.1 --blur --noise 0.25 --seed 1 -o raw.csv"
-    ));
-    shell.with("chain.csv", "from,to,rate,label\n0,1,1,0>1\n1,0,1,1>0\n1,2,1,1>2\n2,1,1,2>1\n");
-    let lumped = shell.warned(&format!("itt-fit chain.csv raw.csv {QUICK}"), "may lack a state");
-    let full = shell.row(&format!("itt-fit {MODELS}/stalled.csv raw.csv {QUICK}"));
+    let lumped = "from,to,rate,label\na,b,1,0>1\nb,a,2,1>0\n";
+    shell.with("two.csv", lumped).with("three.csv", format!("{lumped}b,c,0.5,\nc,b,0.3,\n"));
+    shell.ok(
+        "itt-sim three.csv --events 3e3 --seed 1 | itt-detector --frame 0.1 --blur --noise 0.25 --seed 1 -o raw.csv",
+    );
+    let lumped = shell.warned(&format!("itt-fit two.csv raw.csv {QUICK}"), "may lack a state");
+    let full = shell.row(&format!("itt-fit three.csv raw.csv {QUICK}"));
     assert!(lumped.number("p_fit") < 1e-6 && full.number("p_fit") > 0.01, "{lumped:?} {full:?}");
-    assert_agrees(&full, "sigma", shell.row(&format!("itt-exact epr {MODELS}/stalled.csv")).number("sigma"));
+    assert_agrees(&full, "c>b", 0.3);
 }
 
 #[test]
