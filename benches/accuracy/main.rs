@@ -4,6 +4,7 @@
 //! `cargo bench --bench accuracy -- fit`, or `cargo test --bench accuracy -- fit` with the tests' build.
 
 mod auto;
+mod calibration;
 mod cycles;
 mod detector;
 mod estimates;
@@ -26,6 +27,7 @@ const STUDIES: [(&str, Run); 7] = [
     ("records", records::run),
     ("cycles", cycles::run),
     ("fit", fit::run),
+    ("calibration", calibration::run),
     ("detector", detector::run),
     ("auto", auto::run),
     ("signal", signal::run),

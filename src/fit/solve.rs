@@ -137,6 +137,7 @@ fn analyse(
     let differing = runs.as_ref().filter(|runs| runs.p_value < RUNS_DIFFER);
     let inflation = differing.map_or(1.0, |runs| runs.mean_inflation);
     let reduced = settings.profiles.then(|| spare_states::reduce(objective, &best.point, inflation)).flatten();
+    let higher = reduced.as_ref().map(|reduced| reduced.highest.clone());
     // Only a scheme that describes the record can have states to spare. Runs that differ spoil that test.
     let reduced = reduced.filter(|_| differing.is_some() || !is_refuted(objective, &best.point.x, determined));
     let calibration =
@@ -154,6 +155,7 @@ fn analyse(
         calibration,
     };
     let (figures, highest) = inference.figures(settings.profiles, progress);
+    let highest = higher.filter(|point| point.loglik.value > highest.loglik.value).unwrap_or(highest);
 
     let p_runs = runs.as_ref().map(|runs| runs.p_value);
     let rivals = comparable_maxima(objective, search, &identifiability, calibration.normal_quantile());

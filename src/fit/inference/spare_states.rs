@@ -2,7 +2,7 @@
 //!
 //! Wilks's χ² holds where the true parameters are identifiable and inside their range. With a spare state they are
 //! neither: the maximum fits noise, and a profile that is measured from it ends too soon. So the profiles are measured
-//! from the maximum of the smallest scheme that fits about as well, whose own intervals they then contain.
+//! from the maximum of the smallest scheme that fits about as well; `calibration` has the rule.
 //!
 //! A smaller scheme is a limit of the given one, so it is fitted with the same likelihood, under a constraint. Two
 //! states become one as the hidden transitions between them grow fast, and a state vanishes as the rates into it do.
@@ -49,6 +49,8 @@ pub struct Reduced {
     pub spare: Vec<SpareState>,
     /// The number of independent cycles that are left.
     pub cycles: usize,
+    /// The best fit of any smaller scheme. If that beats the given one's, the search has missed a maximum.
+    pub highest: Point,
 }
 
 /// One way to do without a state.
@@ -90,8 +92,12 @@ pub fn reduce(objective: Objective, best: &Point, inflation: f64) -> Option<Redu
 
     let (first, others) = possible.split_first()?;
     let mut smallest = first.clone();
+    let mut highest = first.point.clone();
     for other in others {
         smallest = smallest.reduced(objective, other.reductions[0], inflation).unwrap_or(smallest);
+        if smallest.point.loglik.value > highest.loglik.value {
+            highest = smallest.point.clone();
+        }
     }
     let names = &problem.scheme.topology.states;
     let images = images(names.len(), &smallest.reductions);
@@ -102,7 +108,7 @@ pub fn reduce(objective: Objective, best: &Point, inflation: f64) -> Option<Redu
     let spare: Vec<SpareState> = spare.collect();
     let edges = transitions(problem, &smallest.reductions).div_ceil(2);
     let cycles = (edges + 1).saturating_sub(names.len() - spare.len());
-    Some(Reduced { point: smallest.point, spare, cycles })
+    Some(Reduced { point: smallest.point, spare, cycles, highest })
 }
 
 impl Nested {

@@ -24,6 +24,18 @@ fn spare_states_are_named_and_the_interval_holds_that_of_the_true_scheme() {
 }
 
 #[test]
+fn a_maximum_that_only_a_smaller_scheme_has_found_is_not_lost() {
+    let shell = Shell::new();
+    let gate = "from,to,rate,label\nC,O1,2,shut>open\nO1,C,0.3,open>shut\nO1,O2,5,\nO2,O1,0.1,\nO2,C,12,open>shut\n\
+                C,O2,0.05,shut>open\n";
+    let larger = "from,to,rate,label\nC,O1,2,shut>open\nO1,C,1,open>shut\nO1,O2,3,\nO2,O1,1,\nO2,C,8,open>shut\n\
+                  C,O2,0.5,shut>open\nC,C2,1,\nC2,C,2,\nC2,O1,1,shut>open\nO1,C2,1,open>shut\n";
+    shell.with("gate.csv", gate).with("larger.csv", larger).ok("itt-sim gate.csv --events 2000 --seed 10 > events");
+    let loglik = |flags: &str| shell.row(&format!("itt-fit {flags} events")).number("loglik");
+    assert!(loglik("larger.csv") > loglik("gate.csv --starts 1"));
+}
+
+#[test]
 fn a_state_that_the_record_needs_is_not_called_spare() {
     let outcome = Shell::new().ok("itt-sim tur-above --events 2e4 --seed 1 | itt-fit tur-above --starts 1");
     assert_eq!(outcome.stderr, "");
