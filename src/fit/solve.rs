@@ -135,8 +135,7 @@ fn analyse(
     let determined = best.point.determined().min(identifiability.rank);
     let runs = between_runs(objective, &best.point.x);
     let differing = runs.as_ref().filter(|runs| runs.p_value < RUNS_DIFFER);
-    let inflation = differing.map_or(1.0, |runs| runs.mean_inflation);
-    let reduced = settings.profiles.then(|| spare_states::reduce(objective, &best.point, inflation)).flatten();
+    let reduced = settings.profiles.then(|| spare_states::reduce(objective, &best.point)).flatten();
     let higher = reduced.as_ref().map(|reduced| reduced.highest.clone());
     // Only a scheme that describes the record can have states to spare. Runs that differ spoil that test.
     let reduced = reduced.filter(|_| differing.is_some() || !is_refuted(objective, &best.point.x, determined));
@@ -264,4 +263,65 @@ fn assemble(objective: Objective, x: &DVector<f64>, loglik: f64, analysis: Analy
         efficiencies,
         findings,
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::fit::Detector;
+    use crate::fit::likelihood::tests::{record, with_objective};
+    use crate::fit::likelihood::{Approximation, LogLikelihood};
+
+    /// A likelihood whose grid is off by `error`, and which cannot be computed below the `least` first coordinate.
+    struct Faulty<'a> {
+        sound: &'a dyn Likelihood,
+        error: f64,
+        least: f64,
+    }
+
+    impl Likelihood for Faulty<'_> {
+        fn evaluate(&self, x: &DVector<f64>, approximation: Approximation) -> Option<LogLikelihood> {
+            let loglik = self.sound.evaluate(x, approximation).filter(|_| x[0] >= self.least)?;
+            Some(LogLikelihood { value: loglik.value + self.error, ..loglik })
+        }
+
+        fn exact(&self, x: &DVector<f64>) -> Result<f64> {
+            self.sound.exact(x)
+        }
+
+        fn by_run(&self, _: &DVector<f64>) -> Vec<LogLikelihood> {
+            Vec::new()
+        }
+
+        fn p_fit(&self, _: usize, _: &DVector<f64>, _: f64) -> Option<f64> {
+            None
+        }
+    }
+
+    /// Fits one rate of a ring, which is in balance where that rate is a thousandth of its start.
+    fn with_fit(error: f64, least: f64, check: impl Fn(&[Failure], &Outcome)) {
+        let ring = "A,B,3,+\nB,A,1,-\nB,C,10,\nC,B,0.3,\nC,A,10,\nA,C,1,\n";
+        with_objective(ring, Detector::default(), &["A>B"], &record(false, |wait| wait), |objective| {
+            let mut likelihood = Faulty { sound: objective.likelihood, error, least };
+            let settings = Settings { starts: Some(1), seed: 0, profiles: false, level: 0.95 };
+            let fit = solve(objective.problem, &mut likelihood, settings, &|_| ()).unwrap();
+            let failures = fit.findings.iter().filter_map(|finding| match finding {
+                Finding::NumericalFailure(failure) => Some(*failure),
+                _ => None,
+            });
+            check(&Vec::from_iter(failures), &fit.outcomes[0]);
+        });
+    }
+
+    #[test]
+    fn numerical_failures_are_reported_as_such() {
+        with_fit(0.0, -100.0, |failures, outcome| assert!(failures.is_empty() && outcome.p_equilibrium.is_some()));
+        with_fit(5.0, -100.0, |failures, _| {
+            assert!(matches!(failures, [Failure::Grid(error)] if (error - 5.0).abs() < 0.1))
+        });
+        with_fit(0.0, -3.0, |failures, outcome| {
+            assert!(matches!(failures, [Failure::BalanceTest]) && outcome.p_equilibrium.is_none());
+            assert_eq!(outcome.sigma.limits.unwrap()[0], 0.0);
+        });
+    }
 }

@@ -179,5 +179,10 @@ fn balance(
         let least = rough.first().map_or(0.0, |best| best.value - contender_margin(objective));
         found.extend(rough.par_iter().filter(|maximum| maximum.value > least).filter_map(finish).collect::<Vec<_>>());
     }
+    // In balance, the penalty is a small part of the loss. Otherwise the maximisation has stopped on its way there.
+    found.retain(|maximum| {
+        let penalty = maximum.point.loglik.value - maximum.value;
+        maximum.converged || penalty < 1.0 + 0.5 * (best.value - maximum.value).abs()
+    });
     highest(found).map_or(Balance::Failed, |maximum| Balance::Possible { maximum, degrees_of_freedom })
 }

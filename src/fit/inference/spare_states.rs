@@ -78,23 +78,22 @@ struct Nested {
     held: Vec<HeldRate>,
 }
 
-/// Drops the states that the record does not need, if there are any. Runs that differ raise the test's threshold
-/// by the factor `inflation`.
-pub fn reduce(objective: Objective, best: &Point, inflation: f64) -> Option<Reduced> {
+/// Drops the states that the record does not need, if there are any.
+pub fn reduce(objective: Objective, best: &Point) -> Option<Reduced> {
     let problem = objective.problem;
     let covariance = regularised_inverse(&best.loglik.information)?;
     let given = Nested { point: best.clone(), reductions: Vec::new(), held: Vec::new() };
     let mut doubtful = candidates(problem);
     doubtful.retain(|&reduction| is_in_doubt(problem, reduction, &best.x, &covariance));
     let mut possible: Vec<Nested> =
-        doubtful.into_par_iter().filter_map(|reduction| given.reduced(objective, reduction, inflation)).collect();
+        doubtful.into_par_iter().filter_map(|reduction| given.reduced(objective, reduction)).collect();
     possible.sort_by(|a, b| b.point.loglik.value.total_cmp(&a.point.loglik.value));
 
     let (first, others) = possible.split_first()?;
     let mut smallest = first.clone();
     let mut highest = first.point.clone();
     for other in others {
-        smallest = smallest.reduced(objective, other.reductions[0], inflation).unwrap_or(smallest);
+        smallest = smallest.reduced(objective, other.reductions[0]).unwrap_or(smallest);
         if smallest.point.loglik.value > highest.loglik.value {
             highest = smallest.point.clone();
         }
@@ -113,12 +112,12 @@ pub fn reduce(objective: Objective, best: &Point, inflation: f64) -> Option<Redu
 
 impl Nested {
     /// The fit with one state less, unless the record needs that state.
-    fn reduced(&self, objective: Objective, reduction: Reduction, inflation: f64) -> Option<Self> {
+    fn reduced(&self, objective: Objective, reduction: Reduction) -> Option<Self> {
         let problem = objective.problem;
         let reductions = [&self.reductions[..], &[reduction]].concat();
         let lost = transitions(problem, &self.reductions).checked_sub(transitions(problem, &reductions));
         let lost = lost.filter(|&lost| lost > 0)?;
-        let least = self.point.loglik.value - 0.5 * inflation * chi_squared_with_tail(TEST_LEVEL, lost as f64);
+        let least = self.point.loglik.value - 0.5 * chi_squared_with_tail(TEST_LEVEL, lost as f64);
 
         let own = held_rates(problem, reduction, &self.point.x)?;
         let mut held = self.held.clone();

@@ -10,7 +10,8 @@
 //!
 //! The information of the pairs is that of competing risks, Σ ∫ R(t) h ∇ln h ∇ln hᵀ dt, with h = f / survival the
 //! hazard of each second label and R(t) the number of waiting times still running (Andersen, Borgan, Gill and Keiding,
-//! Statistical Models Based on Counting Processes). That form holds with the ends of runs too.
+//! Statistical Models Based on Counting Processes). That form holds with the ends of runs too. With frames, each is
+//! a multinomial trial between the labels and no event, and the information is the variance of that trial's score.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -91,6 +92,8 @@ impl<'a> RecordLikelihood<'a> {
         for (first, exposures) in self.exposures.iter().enumerate() {
             for (node, exposure) in exposures.iter().enumerate().filter(|(_, exposure)| **exposure > 0.0) {
                 let survival = densities.log([first, end], node);
+                let first_score = scores.len();
+                let mut roots = Vec::new();
                 for second in 0..end {
                     let density = densities.log([first, second], node);
                     let log_hazard = density[0] - survival[0];
@@ -100,8 +103,10 @@ impl<'a> RecordLikelihood<'a> {
                         scores.resize(known + free, 0.0);
                         dual_numbers::add_scaled(&mut scores[known..], root, &density[1..]);
                         dual_numbers::add_scaled(&mut scores[known..], -root, &survival[1..]);
+                        roots.extend((self.grid.frame > 0.0).then_some(root));
                     }
                 }
+                centre_scores(&mut scores[first_score..], &roots, exposure / self.grid.frame);
             }
         }
         dual_numbers::outer_products(scores, free)
@@ -127,4 +132,22 @@ fn exposure(grid: &Grid, observed: &Observed, first: usize) -> Vec<f64> {
         exposure[node - 1] += passing * (starts[node] - starts[node - 1]);
     }
     exposure
+}
+
+/// Turns the scores √nᵢ uᵢ of competing risks into those of some multinomial `trials`. The `roots` are the √nᵢ, and
+/// nᵢ / trials are the odds of each label against no event, whose score is 0.
+///
+/// With N = trials + Σ nᵢ, the information is (trials / N) [Σ nᵢ uᵢ uᵢᵀ − (Σ nᵢ uᵢ)(Σ nᵢ uᵢ)ᵀ / N]. That is the sum of the
+/// outer products of √(trials / N) √nᵢ (uᵢ − m), with m = Σ nᵢ uᵢ / (N + √(trials N)).
+fn centre_scores(scores: &mut [f64], roots: &[f64], trials: f64) {
+    let Some(free) = scores.len().checked_div(roots.len()).filter(|&free| free > 0) else { return };
+    let total = trials + roots.iter().map(|root| root * root).sum::<f64>();
+    let mut mean = vec![0.0; free];
+    for (score, root) in scores.chunks(free).zip(roots) {
+        dual_numbers::add_scaled(&mut mean, root / (total + (trials * total).sqrt()), score);
+    }
+    for (score, root) in scores.chunks_mut(free).zip(roots) {
+        dual_numbers::add_scaled(score, -root, &mean);
+        dual_numbers::scale(score, (trials / total).sqrt());
+    }
 }

@@ -2,7 +2,7 @@
 
 use super::limits;
 use crate::support::molecules::Molecules;
-use crate::support::{Row, Shell, assert_agrees, parse};
+use crate::support::{Row, Shell, assert_agrees, assert_near, parse};
 
 const FRET: &str = "\"$ROOT\"/tests/data/detector/models/fret.csv";
 const FRET_OVER: &str = "\"$ROOT\"/tests/data/fit/fret-over.csv";
@@ -13,7 +13,7 @@ fn covers(row: &Row, column: &str, truth: f64) -> bool {
 }
 
 #[test]
-fn spare_states_are_named_and_the_interval_holds_that_of_the_true_scheme() {
+fn spare_states_are_named_and_do_not_narrow_the_interval() {
     let shell = Shell::new();
     shell.ok(&format!("itt-sim {FRET} --set drive=2 --events 1000 --seed 1 > events"));
     let own = shell.ok(&format!("itt-fit {FRET} events"));
@@ -64,6 +64,19 @@ fn molecules_that_differ_widen_the_intervals_until_they_cover() {
     assert!(differing.iter().filter(|row| !covers(row, "0>1", 2.0)).count() < 4);
     assert!(differing.iter().all(|row| row.number("p_runs") < 1e-6));
     assert!(fits(0.0).iter().filter(|row| row.number("p_runs") < 0.05).count() < 4);
+}
+
+#[test]
+fn frames_do_not_change_the_scatter_of_molecules() {
+    let shell = Shell::new();
+    shell.with("dwells.csv", Molecules { count: 10, spread: 0.3, ..Molecules::fret(2.0, 500.0) }.dwells(1));
+    let width = |detector: &str, flags: &str| {
+        let row = shell.row(&format!("itt-events dwells.csv {detector} | itt-fit {FRET} --starts 1 {flags}"));
+        let [low, high] = limits(&row, "1>2");
+        (high / low).ln()
+    };
+    // The spread sets the width. The counting error, which frames do raise, adds a few percent to it.
+    assert_near(width("| itt-detector --frame 0.02", "--frame 0.02") / width("", ""), 1.0, 0.1);
 }
 
 #[test]
