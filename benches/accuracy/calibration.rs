@@ -16,9 +16,10 @@ struct Oversized {
     certified: f64,
 }
 
-const OVERSIZED: [Oversized; 3] = [
+const OVERSIZED: [Oversized; 4] = [
     Oversized { model: "fret --set drive=2", events: 300, scheme: "fret-over", certified: 20.0 },
     Oversized { model: "tur-above", events: 100_000, scheme: "full-five", certified: 55.0 },
+    Oversized { model: "thrifty", events: 100_000, scheme: "full-five", certified: 55.0 },
     Oversized { model: "fret", events: 300, scheme: "fret-over", certified: 0.0 },
 ];
 
@@ -36,7 +37,7 @@ pub fn run(study: &mut Study) {
 }
 
 fn of_spare_states(study: &mut Study, &Oversized { model: name, events, scheme, certified }: &Oversized) {
-    let model = name.replace("fret", FRET);
+    let model = name.replace("fret", FRET).replace("thrifty", "\"$ROOT\"/tests/data/fit/thrifty.csv");
     let truth = study.shell.row(&format!("itt-exact epr {model}")).number("sigma");
     let fit = format!("itt-fit \"$ROOT\"/tests/data/fit/{scheme}.csv");
     let of_seed = |seed| study.shell.row(&format!("itt-sim {model} --events {events} --seed {seed} | {fit}"));

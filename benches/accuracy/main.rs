@@ -22,7 +22,7 @@ use study::Study;
 
 type Run = fn(&mut Study);
 
-const STUDIES: [(&str, Run); 7] = [
+const STUDIES: [(&str, Run); 8] = [
     ("estimates", estimates::run),
     ("records", records::run),
     ("cycles", cycles::run),

@@ -152,6 +152,7 @@ fn analyse(
         identifiability: &identifiability,
         balances: &balances,
         calibration,
+        starts: further,
     };
     let (figures, highest) = inference.figures(settings.profiles, progress);
     let highest = higher.filter(|point| point.loglik.value > highest.loglik.value).unwrap_or(highest);

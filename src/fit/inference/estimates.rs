@@ -6,10 +6,12 @@ use super::calibration::Calibration;
 use super::detailed_balance_test::Balance;
 use super::identifiability::Identifiability;
 use super::intervals::{self, Limit, Side};
-use super::profile_likelihood::{LEAST_SLOPE, Quantity};
+use super::other_branches;
+use super::profile_likelihood::{ConfidenceRegion, LEAST_SLOPE, Quantity};
 use crate::fit::finding::{Failure, Finding};
 use crate::fit::optimise::fisher_scoring::LocalMaximum;
 use crate::fit::optimise::objective::{Objective, Point};
+use crate::fit::optimise::starts::Starts;
 use crate::fit::problem::joint::Problem;
 use crate::fit::problem::parameters::{Role, Scale};
 use crate::fit::problem::thermodynamics::is_one_way;
@@ -59,6 +61,8 @@ pub struct Inference<'a> {
     pub balances: &'a [Balance],
     /// How far the likelihood may fall within an interval.
     pub calibration: Calibration<'a>,
+    /// Where to search for other branches of a profile, unless only one start was asked for.
+    pub starts: Option<&'a Starts<'a>>,
 }
 
 /// One quantity, on its own nearly logarithmic scale.
@@ -208,9 +212,29 @@ impl Inference<'_> {
             }
         }
         progress(Stage::Begins(sides.len()));
-        let (found, met) = intervals::profiles(self.objective, &sides, points, &|| progress(Stage::Advances));
+        let (mut found, mut met) = intervals::profiles(self.objective, &sides, points, &|| progress(Stage::Advances));
+        for (side, limit) in sides.iter().zip(&mut found) {
+            if let Some((lower, points)) = self.on_another_branch(side, limit.value) {
+                *limit = lower;
+                met.extend(points);
+            }
+        }
         limits.into_iter().zip(found).for_each(|(limit, found)| *limit = found);
         met
+    }
+
+    /// A lower limit of `sigma` below the `known` one, where spare states allow it, and the points on the way.
+    fn on_another_branch(&self, side: &Side, known: f64) -> Option<(Limit, Vec<Point>)> {
+        let Side { quantity: quantity @ Quantity::Sigma(condition), direction: ..0.0, critical_value } = *side else {
+            return None;
+        };
+        let starts = self.starts.filter(|_| self.calibration.reduced.is_some() && known.is_finite())?;
+        let region =
+            ConfidenceRegion { objective: self.objective, max_loglik: self.best().loglik.value, critical_value };
+        let witness = other_branches::best_below(self.objective, self.best(), condition, known, starts)?;
+        let mut found = region.contains(&witness).then(|| region.limit(quantity, &witness, side.direction))??;
+        found.met.push(witness);
+        (found.limit < known).then_some((Limit { value: found.limit, converged: found.converged }, found.met))
     }
 
     /// The ln L that lies above a condition's fit in balance by the likelihood ratio over its `inflation`.

@@ -7,6 +7,7 @@ pub mod detailed_balance_test;
 pub mod estimates;
 pub mod identifiability;
 pub mod intervals;
+mod other_branches;
 pub mod profile_likelihood;
 pub mod spare_states;
 #[cfg(test)]

@@ -7,7 +7,6 @@ use rand_chacha::ChaCha8Rng;
 use crate::fit::likelihood::Likelihood;
 use crate::fit::problem::joint::Problem;
 use crate::fit::problem::parameters::Role;
-use crate::fit::problem::thermodynamics::stationary;
 
 /// Random starts lie within this factor of their centre, in turn: near, as far as a guess is often off, and between.
 const SPREADS: [f64; 3] = [10.0, 30.0, 3.0];
@@ -68,11 +67,7 @@ impl<'a> Starts<'a> {
 
 /// The logarithm of how many times more often events occur in the first record than in the model.
 fn pace(problem: &Problem) -> Option<f64> {
-    let topology = &problem.scheme.topology;
     let extent = problem.conditions[0].extent;
-    let rates = problem.rates(0, &problem.place(|_, parameter| parameter.start))?;
-    let occupation = stationary(topology.states.len(), &topology.links, &rates)?;
-    let visible = topology.links.iter().enumerate().filter(|(_, link)| link.label.is_some());
-    let traffic: f64 = visible.map(|(at, link)| occupation[link.from][0] * rates[at][0]).sum();
-    Some((extent.pairs / extent.duration / traffic).ln())
+    let event_rate = problem.event_rate(0, &problem.place(|_, parameter| parameter.start))?[0];
+    Some((extent.pairs / extent.duration / event_rate).ln())
 }

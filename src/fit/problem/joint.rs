@@ -149,6 +149,18 @@ impl Problem<'_> {
         Some(split)
     }
 
+    /// The stationary rate of visible events in one condition, as a dual number.
+    pub fn event_rate(&self, condition: usize, x: &DVector<f64>) -> Option<Vec<f64>> {
+        let topology = &self.scheme.topology;
+        let rates = self.rates(condition, x)?;
+        let occupation = thermodynamics::stationary(topology.states.len(), &topology.links, &rates)?;
+        let mut sum = vec![0.0; rates.width()];
+        for (at, link) in topology.links.iter().enumerate().filter(|(_, link)| link.label.is_some()) {
+            dual_numbers::add_product(&mut sum, 1.0, &occupation[link.from], &rates[at]);
+        }
+        Some(sum)
+    }
+
     /// The entropy production in one condition, as a dual number, for a network without one-way transitions.
     pub fn sigma(&self, condition: usize, x: &DVector<f64>) -> Option<Vec<f64>> {
         let (rates, topology) = (self.rates(condition, x)?, &self.scheme.topology);

@@ -36,6 +36,15 @@ fn a_maximum_that_only_a_smaller_scheme_has_found_is_not_lost() {
 }
 
 #[test]
+fn the_lower_limit_reaches_a_network_that_mimics_a_smaller_one_and_dissipates_less() {
+    let shell = Shell::new();
+    // The profile through the best fit of this record ends at 6.5, near the limit for the four states of tur-above.
+    let row =
+        shell.row("cd \"$ROOT\"/tests/data/fit; itt-sim thrifty.csv --events 1e5 --seed 10 | itt-fit full-five.csv");
+    assert!(covers(&row, "sigma", 5.364) && row.number("sigma_lo") > row.number("bound"), "{row:?}");
+}
+
+#[test]
 fn a_state_that_the_record_needs_is_not_called_spare() {
     let outcome = Shell::new().ok("itt-sim tur-above --events 2e4 --seed 1 | itt-fit tur-above --starts 1");
     assert_eq!(outcome.stderr, "");

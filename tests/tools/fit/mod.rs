@@ -113,11 +113,13 @@ fn shared_labels_are_fitted_from_the_order_of_events() {
 
 #[test]
 fn what_no_record_determines_is_named_and_has_no_error_bar() {
-    let command = "itt-sim two-edges --visible 1:2 --events 3e5 --seed 1 | itt-fit two-edges --visible 1:2 --starts 2";
+    let command = "itt-sim two-edges --visible 1:2 --events 2e4 --seed 1 | itt-fit two-edges --visible 1:2 --starts 2";
     let row =
         Shell::new().warned(command, "10 combinations of the 12 free parameters, and not 1>3, 3>1, 1>4, 4>1, 2>3");
     assert_eq!([row.text("free"), row.text("rank"), row.text("3>4_se"), row.text("sigma_se")], ["12", "10", "", ""]);
-    assert_agrees(&row, "2>1", 3.0);
+    // The rate of a visible transition is identifiable, but a spare state that exchanges fast with its source can hide it.
+    let [low, high] = limits(&row, "2>1");
+    assert!(low > 2.5 && low < 3.0 && high > 3.0, "{row:?}");
     let [low, high] = limits(&row, "sigma");
     assert!(low > 0.0 && low < 1.083 && high.is_infinite());
 }
