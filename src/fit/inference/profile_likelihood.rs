@@ -54,6 +54,8 @@ const BESIDE: [f64; 2] = [0.3, 0.05];
 const MOST_NEAR_MISSES: usize = 3;
 /// An error in ln L that moves a limit by a quarter of a percent of its distance.
 const TOLERANCE: f64 = 0.005;
+/// The last step is extrapolated from the penalty's force, which errs as the root of the tolerance. So it needs a finer.
+const LAST_TOLERANCE: f64 = 1e-4;
 /// Below this slope of its logarithm, a quantity no longer follows a coordinate that runs to 0 or infinity.
 pub const LEAST_SLOPE: f64 = 1e-3;
 /// On the plateau before 0 or infinity, the slope of ln L is orders of magnitude below this.
@@ -283,7 +285,11 @@ impl<'a> Walk<'a> {
         };
         let starts = self.predictions().into_iter().filter_map(|x| self.region.objective.at(x));
         let start = starts.chain([self.here.point.clone()]).max_by(|a, b| penalised(a).total_cmp(&penalised(b)))?;
-        let LocalMaximum { point, converged, .. } = maximise(self.region.objective, start, options)?;
+        let LocalMaximum { mut point, converged, .. } = maximise(self.region.objective, start, options)?;
+        if converged && (self.region.root_deviance(point.loglik.value) - self.region.critical_value).abs() < NEAR {
+            let closer = Options { relative_to: None, tolerance: LAST_TOLERANCE, most_steps: 1, ..options };
+            point = maximise(self.region.objective, point, closer)?.point;
+        }
         let position = self.direction * self.quantity.at(problem, &point.x)?[0];
         let z = self.region.root_deviance(point.loglik.value);
         let moved = position - self.here.position;

@@ -99,7 +99,7 @@ impl<'a> Scheme<'a> {
         for (name, efficiency) in &detector.keep {
             let Some(label) = labels.iter().position(|label| label == name) else {
                 bail!(Obstacle::UnknownKeptLabel.because(format!(
-                    "{}: there is no label {}, only {}",
+                    "{}: there is no label {}, as the labels are {}",
                     model.name,
                     quoted(name),
                     listed(&labels)
