@@ -73,3 +73,15 @@ fn ch82_reaches_the_peers_maximum_and_errors_from_far_starts() {
 fn the_case_studies_print_what_they_show() {
     check_page("docs/case-studies.md", &with_data());
 }
+
+#[test]
+fn auto_finds_the_three_states_of_kinsoft_and_more_than_the_bound() {
+    let shell = Shell::new();
+    let traces = "itt-signal \"${DATA:?run make check-data}\"/kinsoft-level2/*.txt --signal 'FRET E'";
+    let bound = shell.row(&format!("{traces} | itt-epr")).number("bound");
+    let found = shell.row(&format!("{traces} --samples | itt-fit auto --save scheme.csv"));
+    assert_eq!(found.text("states"), "3");
+    // The simulator's own entropy production is 0.235.
+    assert!((bound..0.235).contains(&found.number("sigma_lo")), "{bound}: {found:?}");
+    assert!(shell.ok("itt-exact show scheme.csv --format dot").stdout.contains("J = "));
+}
