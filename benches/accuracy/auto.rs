@@ -15,6 +15,10 @@ const CHANNEL: &str = "from,to,rate,label\nO1,O2,4000,\nO2,O1,400,\nO2,C1,3000,o
 /// Three levels in equilibrium, two of which flicker.
 const FLICKER: &str = "from,to,rate,label\n0,1,5,0>1\n1,0,15,1>0\n1,2,6,1>2\n2,1,1,2>1\n2,0,0.2,2>0\n0,2,0.4,0>2\n";
 
+/// Two levels in equilibrium. Behind a dead time, the flicker between C and F gives the open times a peak.
+const UNRESOLVED: &str =
+    "from,to,rate,label\nC,F,360,shut>open\nF,C,700,open>shut\nC,O,3,shut>open\nO,C,11,open>shut\n";
+
 /// The network behind a record.
 #[derive(Clone, Copy)]
 enum Network {
@@ -56,7 +60,7 @@ impl Case {
     }
 }
 
-const CASES: [Case; 10] = [
+const CASES: [Case; 11] = [
     case("`tur-above`, 1e5 events", Network::Fixed("tur-above", 4), "--events 1e5").certifying([55.0, 78.0]),
     case("`four-state` at stall, 1e6", Network::Fixed("four-state --set bias=8.364667207", 4), "--events 1e6")
         .certifying([15.0, 40.0]),
@@ -66,6 +70,8 @@ const CASES: [Case; 10] = [
     case("`ch82`, 3e3", Network::Fixed("ch82", 5), "--events 3e3"),
     case("flicker in equilibrium, dead time", Network::Fixed("flicker.csv", 3), "--duration 3000")
         .with("--dead-time 0.05"),
+    case("unresolved flicker in equilibrium", Network::Fixed("unresolved.csv", 3), "--duration 1000")
+        .with("--dead-time 0.01"),
     case("random edges, 2e4", Network::RandomEdges, "--events 2e4"),
     case("random channels, 3e3", Network::RandomChannel, "--events 3e3"),
     case("driven channel, dead time", Network::Fixed("channel.csv", 4), "--duration 20")
@@ -150,7 +156,7 @@ impl Study {
 
 pub fn run(study: &mut Study) {
     study.shell.with("gate.csv", include_str!("../../examples/gate.csv"));
-    study.shell.with("channel.csv", CHANNEL).with("flicker.csv", FLICKER);
+    study.shell.with("channel.csv", CHANNEL).with("flicker.csv", FLICKER).with("unresolved.csv", UNRESOLVED);
     let columns =
         ["record", "records", "true size, %", "no fit, %", "`sigma_lo` above truth, %", "`sigma_lo`, % of truth"];
     heading("Sizes and limits", &columns);

@@ -42,6 +42,11 @@ impl FitData for EventData<'_> {
         Extent { pairs, duration: self.records.iter().map(|record| record.duration()).sum() }
     }
 
+    fn dead_time(&self) -> Option<f64> {
+        let resolutions = self.records.iter().filter_map(|record| record.resolution);
+        resolutions.map(|resolution| resolution.shortest() * resolution.unit()).reduce(f64::max)
+    }
+
     fn with_likelihood(&self, model: &Model, work: &mut dyn FnMut(&Problem, &mut dyn Likelihood)) -> Result<()> {
         let scheme = Scheme::new(model, self.reverses, self.detector)?;
         let plan = Plan::new(&scheme, &[Free { name: "rates".to_owned(), range: None }], &[])?;

@@ -44,6 +44,11 @@ pub trait FitData: Sync {
         self.extent().pairs
     }
 
+    /// The shortest dwell that the detector reports, if it takes a briefer one for part of the dwell before.
+    fn dead_time(&self) -> Option<f64> {
+        None
+    }
+
     /// The starts of the parameters that are no rates.
     fn first_values(&self) -> Vec<(String, f64)> {
         Vec::new()

@@ -14,7 +14,7 @@ use anyhow::{Result, anyhow};
 
 use super::candidate::Candidate;
 use super::fitter::{Fitted, Fitter, Penalty};
-use super::proposals::Proposals;
+use super::proposals::{Proposals, flickering};
 
 /// The starts for each state: at the first size, where nearly all agree, and at each larger one, where about a third
 /// reach the least.
@@ -85,7 +85,15 @@ impl Minimiser<'_> {
     /// The least from some starts, given that `known` can be reached.
     fn minimise(&self, starts: &[Candidate], multiplier: f64, known: f64) -> Result<LeastOfSize> {
         let failure = || anyhow!("the search for the least entropy production failed: no likelihood could be computed");
-        let winners = self.fitter.race(starts, Penalty::Dissipation(multiplier), STEPS[0], PARENTS);
+        let penalty = Penalty::Dissipation(multiplier);
+        let mut winners = self.fitter.race(starts, penalty, STEPS[0], PARENTS);
+        if let Some((best, dead_time)) = winners.first().zip(self.fitter.data.dead_time()) {
+            let extent = self.fitter.data.extent();
+            let starts = flickering(self.fitter.family, &best.network, dead_time, extent.pairs / extent.duration);
+            winners.extend(self.fitter.race(&starts, penalty, STEPS[0], 1));
+            winners.sort_by(|a, b| b.objective.total_cmp(&a.objective));
+            winners.truncate(PARENTS);
+        }
         let mut least = self.follow(winners.first().ok_or_else(failure)?, multiplier).ok_or_else(failure)?;
         least.sigma = least.sigma.min(known);
         least.networks.extend(winners.into_iter().skip(1).map(|fitted| fitted.network));

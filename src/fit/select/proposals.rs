@@ -110,6 +110,25 @@ pub fn moved_ends(family: &Family, parent: &Candidate) -> Vec<Candidate> {
     moved
 }
 
+/// Each network in which two states of different levels exchange too fast for a detector with this `dead_time`, which
+/// reports `traffic` events in unit time.
+///
+/// Such a flicker counts as part of whichever dwell came before it. That puts a peak into the dwell times of a network in
+/// detailed balance, and no small change of the rates leads there.
+pub fn flickering(family: &Family, parent: &Candidate, dead_time: f64, traffic: f64) -> Vec<Candidate> {
+    let Some(mut old) = Flows::of(family, parent) else { return Vec::new() };
+    old.complete();
+    // A visit outlasts the dead time at the rate k exp(−k τ). This k makes that about as frequent as the record's events.
+    let log_rarity = (-(traffic * dead_time).ln()).max(1.0);
+    let rate = (1.0 + log_rarity + log_rarity.ln()) / dead_time;
+    let with_flicker = |&(visible, ends): &(Option<usize>, [usize; 2])| {
+        let mut new = old.clone();
+        new.add(visible, ends, [rate * old.occupancies[ends[0]].max(old.occupancies[ends[1]]); 2]);
+        new.into_candidate(parent)
+    };
+    old.edges.keys().filter(|(visible, _)| visible.is_some()).map(with_flicker).collect()
+}
+
 /// The network in detailed balance that has the same occupancies and the same traffic along each edge.
 pub fn balanced(family: &Family, parent: &Candidate) -> Option<Candidate> {
     let mut flows = Flows::of(family, parent)?;

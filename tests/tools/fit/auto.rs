@@ -100,6 +100,20 @@ fn an_equilibrium_has_no_limit_even_if_events_are_missed() {
 }
 
 #[test]
+fn a_flicker_that_the_detector_misses_makes_a_peak_but_no_dissipation() {
+    let shell = Shell::new();
+    shell.with(
+        "model.csv",
+        "from,to,rate,label\nC,F,360,shut>open\nF,C,700,open>shut\nC,O,3,shut>open\nO,C,11,open>shut\n",
+    );
+    for seed in 1..=4 {
+        let found = shell
+            .row(&format!("itt-sim model.csv --duration 500 --seed {seed} | itt-fit auto --dead-time 0.01 --spare 0"));
+        assert_eq!((found.text("states"), found.number("sigma_lo")), ("3", 0.0), "{found:?}");
+    }
+}
+
+#[test]
 fn steps_that_remember_get_shared_labels() {
     let shell = Shell::new();
     shell.with("model.csv", "from,to,rate,label\nA,B,20,+\nB,A,1,-\nB,A,2,+\nA,B,4,-\n");
