@@ -36,6 +36,9 @@ const MOST_RATES: usize = 200;
 pub const FEWEST_PAIRS: f64 = 100.0;
 /// A difference in BIC from which the evidence is strong (Kass and Raftery, J. Am. Stat. Assoc. 90, 773).
 pub const STRONG_EVIDENCE: f64 = 6.0;
+/// Shared labels are tried below this `p_fit`. One sound record in a hundred fails the usual test by chance, and a search
+/// through the order of a million events would take it an hour.
+const BEYOND_CHANCE: f64 = 1e-4;
 /// By default the ladder goes this far beyond one state for each level.
 const DEFAULT_GROWTH: usize = 7;
 
@@ -153,9 +156,10 @@ impl<'a> SizeLadder<'a> {
         if own.fits() == other.fits() { own.bic < other.bic - STRONG_EVIDENCE } else { own.fits() }
     }
 
-    /// Whether no scheme fits although more states have ceased to help, with each label on a single transition.
+    /// Whether every scheme clearly fails although more states have ceased to help, with each label on a single transition.
     pub fn may_need_shared_labels(&self) -> bool {
-        !self.family.shares_labels && !self.selected().fits() && self.selected().states() < self.most_states
+        let is_refuted = |rung: &BestOfSize| rung.goodness.p_fit.is_some_and(|p| p < BEYOND_CHANCE);
+        !self.family.shares_labels && self.rungs.iter().all(is_refuted) && self.selected().states() < self.most_states
     }
 
     /// Whether the noise of samples is not as assumed, although a scheme describes their jumps.
