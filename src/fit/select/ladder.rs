@@ -169,7 +169,10 @@ fn least_of_equivalent(fitter: &Fitter, fitted: Fitted) -> Fitted {
     let penalty = Penalty::Dissipation(WEAK_PENALTY / fitted.sigma);
     let moved = fitter.maximise(&fitted.network, penalty, PRUNING_STEPS, false);
     let released = moved.and_then(|moved| fitter.maximise(&moved.network, Penalty::None, PRUNING_STEPS, true));
-    released.filter(|other| other.loglik > fitted.loglik - EQUIVALENT && other.sigma < fitted.sigma).unwrap_or(fitted)
+    match released.filter(|other| other.loglik > fitted.loglik - EQUIVALENT && other.sigma < fitted.sigma) {
+        Some(other) => Fitted { converged: other.converged || fitted.converged, ..other },
+        None => fitted,
+    }
 }
 
 /// Removes edges one at a time, the least used first, as long as the record does not need them.
