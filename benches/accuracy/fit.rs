@@ -89,8 +89,8 @@ impl Study {
             median_share("bound").map_or(String::new(), |share| format!("{share:.0}")),
             self.cell(&case, alarms(&rows, "p_fit"), 0, RARELY),
             self.cell(&case, alarms(&rows, "p_equilibrium"), 0, if truth == 0.0 { RARELY } else { ANY }),
-            self.cell(&case, share(&rows, |row| row.text("converged") == "true"), 0, ANY),
         ];
+        self.cell(&case, share(&rows, |row| row.text("converged") == "true"), 0, [95.0, 100.0]);
         println!("| {} |", cells.join(" | "));
     }
 
@@ -141,9 +141,9 @@ impl Study {
                 100.0 * mean(&short, |row| row.number("sigma")) / 0.276795,
                 [98.0, 102.0],
             ),
-            ("short runs: `p_fit` alarms, %", alarms(&short, "p_fit"), RARELY),
-            ("missed events: `p_equilibrium` alarms, %", alarms(&missed, "p_equilibrium"), RARELY),
-            ("missed events: `p_fit` alarms, %", alarms(&missed, "p_fit"), RARELY),
+            ("short runs: `p_fit` rejects, %", alarms(&short, "p_fit"), RARELY),
+            ("missed events: `p_equilibrium` rejects, %", alarms(&missed, "p_equilibrium"), RARELY),
+            ("missed events: `p_fit` rejects, %", alarms(&missed, "p_fit"), RARELY),
             ("missed events: `keep_+` is covered, %", share(&missed, |row| covers(row, "keep_+", 0.9)), COVERS),
             ("missed events: `keep_-` is covered, %", share(&missed, |row| covers(row, "keep_-", 0.6)), COVERS),
         ];
@@ -165,9 +165,8 @@ pub fn run(study: &mut Study) {
         "rates covered, %",
         "`sigma_lo`, % of truth",
         "`bound`, % of truth",
-        "`p_fit` alarms, %",
-        "`p_equilibrium` alarms, %",
-        "converged, %",
+        "`p_fit` rejects, %",
+        "`p_equilibrium` rejects, %",
     ];
     heading("Errors, intervals and tests", &columns);
     CASES.iter().for_each(|case| study.of_case(case));

@@ -27,8 +27,6 @@ const INFORMATION_ERROR: f64 = 0.07;
 pub struct BetweenRuns {
     /// The p-value of the hypothesis that all runs have the same parameters.
     pub p_value: f64,
-    /// How many times the scores vary more than they should, on average over all directions; at least 1.
-    pub mean_inflation: f64,
     informations: Vec<DMatrix<f64>>,
     covariance: DMatrix<f64>,
     /// −δᵣ of each run.
@@ -65,7 +63,6 @@ impl BetweenRuns {
             |run: &LogLikelihood| Some(regularised_inverse(&(&total.information - &run.information))? * &run.score);
         Some(Self {
             p_value,
-            mean_inflation: (in_all.statistic / in_all.mean).max(1.0),
             influences: runs.iter().map(influence).collect::<Option<_>>()?,
             informations: runs.into_iter().map(|run| run.information).collect(),
             covariance,
@@ -151,7 +148,6 @@ mod tests {
         // 5 exp(−4), and Bonferroni's factor doubles it. The t quantile is 2.7764.
         let runs = poisson(&[9800.0, 10_000.0, 10_000.0, 10_000.0, 10_200.0]).unwrap();
         assert!((runs.p_value / (10.0 * (-4f64).exp()) - 1.0).abs() < 0.02, "{}", runs.p_value);
-        assert!((runs.mean_inflation - 2.0).abs() < 1e-4);
         let inflation = runs.inflation(&DVector::from_element(1, 3.0), 0.95);
         assert!((inflation - 2.0 * (2.7764f64 / 1.96).powi(2)).abs() < 1e-3, "{inflation}");
     }
