@@ -27,6 +27,7 @@ const CH82_RATES: [(&str, f64, f64); 8] = [
 fn with_data() -> Shell {
     let shell = Shell::new();
     shell.ok("cp \"${DATA:?run make check-data}\"/dot-*.csv \"$DATA\"/glycine.csv .; cp -R \"$ROOT\"/examples .");
+    shell.ok("cp -R \"$DATA\"/dot-*.npy \"$DATA\"/kinsoft-level2 .");
     shell
 }
 

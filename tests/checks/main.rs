@@ -3,6 +3,7 @@
 mod fitted;
 mod gallery;
 mod layouts;
+mod raw_traces;
 mod recorded;
 #[expect(dead_code, reason = "the other tests use the rest")]
 #[path = "../support/mod.rs"]
