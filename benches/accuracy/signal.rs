@@ -54,7 +54,9 @@ fn verdict(study: &mut Study, model: &str, detector: &str, flags: &str) {
     let (sigma, rows) = simulate(study, model, detector, &format!("itt-signal {flags} | itt-epr"));
     let what = format!("{model}, {detector}");
     let detected = share(&rows, |row| row.text("verdict") == "detected");
-    let detected = study.cell(&what, detected, 0, if sigma > 0.0 { [85.0, 100.0] } else { RARELY });
+    // That filter takes about as long to rise as the briefest dwell lasts, so its row only shows what is lost.
+    let power = if detector == FILTER { ANY } else { [85.0, 100.0] };
+    let detected = study.cell(&what, detected, 0, if sigma > 0.0 { power } else { RARELY });
     let above = study.cell(&what, share(&rows, |row| row.number("bound") > sigma), 0, RARELY);
     println!("| `{model}` | `{detector}` | {detected} | {above} |");
 }
