@@ -26,7 +26,8 @@ const DIGITS: usize = 3;
 impl Model {
     /// Writes an arrow for each transition, with its rate, its net flux and, if it is visible, its label.
     pub fn write_dot(&self, sink: &mut dyn Write) -> Result<()> {
-        let network = self.network(&self.parameters(&[])?)?;
+        let parameters = self.parameters(&[])?;
+        let network = self.network(&parameters)?;
         let net_fluxes = net_fluxes(&network)?;
         let greatest = net_fluxes.iter().flatten().copied().fold(0.0, f64::max);
         let key = match net_fluxes {
@@ -34,15 +35,17 @@ impl Model {
             Some(_) if greatest == 0.0 => "Numbers are rates. No net flux flows: detailed balance holds.",
             Some(_) => "Numbers are rates. Widths show the net flux J.",
         };
+        let has_hidden = network.transitions.iter().any(|transition| transition.label.is_none());
+        let dashes = if has_hidden { "\\nDashed transitions are hidden." } else { "" };
         let mut sink = io::BufWriter::new(sink);
         writeln!(sink, "digraph model {{")?;
-        writeln!(
-            sink,
-            "  graph [fontname=Helvetica, fontsize=11, nodesep=0.4, label=\"\\n{key}\\nDashed transitions are hidden.\"];"
-        )?;
+        writeln!(sink, "  graph [fontname=Helvetica, fontsize=11, nodesep=0.4, label=\"\\n{key}{dashes}\"];")?;
         writeln!(sink, "  node [fontname=Helvetica];\n  edge [fontname=Helvetica, fontsize=11];")?;
         for (number, name) in network.states.iter().enumerate() {
-            writeln!(sink, "  s{number} [label=\"{}\"];", escaped(name))?;
+            // A fit to samples saves each level's mean under this name.
+            let signal =
+                parameters.get(&format!("mean_{name}")).map(|mean| format!("\\nsignal {}", rounded(mean, DIGITS)));
+            writeln!(sink, "  s{number} [label=\"{}{}\"];", escaped(name), signal.unwrap_or_default())?;
         }
         for (number, transition) in network.transitions.iter().enumerate() {
             let mut lines =
