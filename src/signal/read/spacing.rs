@@ -112,7 +112,7 @@ mod tests {
     #[test]
     fn rounded_stamps_give_the_frame_time() {
         for (frame, text) in [(0.0025, "0.0025"), (0.1, "0.1"), (1.0 / 30.0, "0.033333")] {
-            let stamps: Vec<f64> = (0..2001).map(|index| (f64::from(index) * frame * 1e3).round() / 1e3).collect();
+            let stamps: Vec<f64> = (0..2002).map(|index| (f64::from(index) * frame * 1e3).round() / 1e3).collect();
             let (spacing, steps) = judged(&stamps, 1e-3);
             assert!(steps.iter().all(|&step| step == Succession::Even));
             assert_eq!(spacing.frame().unwrap().to_string(), text);

@@ -56,11 +56,17 @@ pub struct Staircases {
 pub fn find_steps(traces: &[Trace], step_size: Option<f64>) -> Result<Staircases, Unusable> {
     let (residuals, penalty) = noise_and_penalty(traces, check_noise(traces)?);
     let noise = residuals.variance().sqrt();
-    let mut steps: Vec<Vec<Step>> = traces.iter().map(|trace| fit(&trace.values, noise, penalty).0).collect();
-    let split_size = step_size.unwrap_or(usual_size(&steps));
-    for (trace, steps) in traces.iter().zip(&mut steps) {
-        *steps = joined(steps, &trace.values, residuals.rise() + 1, PART_OF_A_STEP * split_size);
-    }
+    let parts: Vec<Vec<Step>> = traces.iter().map(|trace| fit(&trace.values, noise, penalty).0).collect();
+    let join_all = |part: f64| -> Vec<Vec<Step>> {
+        traces
+            .iter()
+            .zip(&parts)
+            .map(|(trace, parts)| joined(parts, &trace.values, residuals.rise() + 1, part))
+            .collect()
+    };
+    // Where most steps are split, only their sums show the usual size.
+    let whole = step_size.unwrap_or_else(|| usual_size(&join_all(f64::INFINITY)));
+    let mut steps = join_all(PART_OF_A_STEP * whole);
     let usual_size = usual_size(&steps);
     let least = step_size.map_or(LEAST_STEP * usual_size, |size| 0.5 * size);
     let found: usize = steps.iter().map(Vec::len).sum();
@@ -197,10 +203,9 @@ mod tests {
             8.0 * (time / 100) as f64 + blur + outlier + (time as f64 / 60.0).sin() + noise[time]
         };
         let steps = steps_of((0..4000).map(position).collect());
-        assert_eq!(
-            steps.iter().map(|step| step.time).collect::<Vec<_>>(),
-            Vec::from_iter((1..40).map(|at| 100 * at + 1))
-        );
+        // A blurred frame may count to either side.
+        let is_in_place = |(number, step): (usize, &Step)| [100 * number, 100 * number + 1].contains(&step.time);
+        assert!(steps.len() == 39 && (1..).zip(&steps).all(is_in_place), "{steps:?}");
         assert!(steps.iter().all(|step| (step.size - 8.0).abs() < 1.5));
     }
 
