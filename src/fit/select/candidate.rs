@@ -66,6 +66,22 @@ impl Candidate {
         Some(self.edges.iter().map(|edge| [0, 1].map(|side| occupancies[edge.ends[side]] * edge.rates[side])).collect())
     }
 
+    /// The stationary probability of the states that a record of this duration would not visit.
+    pub fn unvisited_share(&self, duration: f64) -> f64 {
+        let (Some(occupancies), Some(fluxes)) = (self.occupancies(), self.fluxes()) else { return 1.0 };
+        let crossed = self.edges.iter().zip(fluxes).filter(|(_, [forth, back])| (forth + back) * duration >= 1.0);
+        let crossed: Vec<&CandidateEdge> = crossed.map(|(edge, _)| edge).collect();
+        let mut is_visited = vec![false; self.states()];
+        for _ in 0..self.states() {
+            for edge in &crossed {
+                if edge.visible.is_some() || edge.ends.iter().any(|&end| is_visited[end]) {
+                    edge.ends.iter().for_each(|&end| is_visited[end] = true);
+                }
+            }
+        }
+        occupancies.iter().zip(is_visited).filter(|(_, is_visited)| !is_visited).map(|(share, _)| share).sum()
+    }
+
     /// The same without one edge, if that leaves it connected and with all the labels that it needs.
     pub fn without_edge(&self, family: &Family, at: usize) -> Option<Self> {
         let mut smaller = self.clone();
@@ -133,5 +149,19 @@ impl Candidate {
     pub fn model(&self, family: &Family) -> Result<Model> {
         let source = Source::new("auto", Box::new(Cursor::new(self.text(family)?)))?;
         Model::open(source)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_trap_of_two_states_is_unvisited_until_the_record_is_long_enough() {
+        let edge = |visible, ends, rate| CandidateEdge { visible, ends, rates: [rate; 2] };
+        let edges = vec![edge(Some(0), [0, 1], 1.0), edge(None, [1, 2], 1e-6), edge(None, [2, 3], 1.0)];
+        let network = Candidate { classes: vec![0; 4], edges, values: Vec::new() };
+        assert!((network.unvisited_share(1e3) - 0.5).abs() < 1e-12);
+        assert_eq!(network.unvisited_share(1e7), 0.0);
     }
 }

@@ -31,6 +31,8 @@ const TOLERANCE: f64 = 2e-3;
 /// The weight of the squared affinities in a fit in detailed balance, for each pair of events. No record knows an
 /// affinity better than to 1 / √pairs, so this is a hundred times stiffer than the likelihood.
 const BALANCE_WEIGHT: f64 = 100.0;
+/// The most stationary probability in states that the record would not visit. It lowers σ by the same share.
+const MOST_UNVISITED: f64 = 0.01;
 /// A rate is kept above this number of jumps in the whole record, as in any other fit.
 const FEWEST_JUMPS: f64 = 1e-5;
 
@@ -183,6 +185,9 @@ impl Fitter<'_> {
 
     /// Maximises for at most `steps` steps, with a cautious first one if the start is `cold`.
     ///
+    /// It stops short of a trap: a state that the record never enters, but that holds the stationary probability. A trap
+    /// costs no likelihood and takes σ to 0, which says nothing of the time that was observed.
+    ///
     /// There is no result if the network cannot produce the record, or its likelihood cannot be computed.
     pub fn maximise(&self, start: &Candidate, penalty: Penalty, steps: usize, cold: bool) -> Option<Fitted> {
         let work = |objective: Objective, x: DVector<f64>| {
@@ -204,7 +209,12 @@ impl Fitter<'_> {
                 converged: maximum.converged,
             })
         };
-        self.with_objective(start, work).ok()?
+        let fitted = self.with_objective(start, work).ok()??;
+        let unvisited = |network: &Candidate| network.unvisited_share(self.data.extent().duration);
+        let is_trapped = steps > 0
+            && matches!(penalty, Penalty::Dissipation(_))
+            && unvisited(&fitted.network) > unvisited(start).max(MOST_UNVISITED);
+        if is_trapped { self.maximise(start, penalty, steps / 2, cold) } else { Some(fitted) }
     }
 
     /// The best few maxima from many starts, the highest first, by successive halving (Jamieson and Talwalkar,

@@ -89,6 +89,11 @@ fn finding(line: &SelectionRow, dissipation: &Dissipation, terms: &AutoTerms) ->
             terms.unit(),
             rounded(100.0 * terms.level, 10),
         )
+    } else if dissipation.p_equilibrium < 1.0 - terms.level {
+        format!(
+            "No network of at most {size} in equilibrium was found to fit (p_equilibrium {p_value}), but the search sets \
+             no lower limit above 0.\n"
+        )
     } else {
         format!(
             "The record is consistent with equilibrium: a network of at most {size} fits it with no dissipation \
