@@ -68,7 +68,7 @@ const CASES: [Case; 11] = [
     case("`gate.csv`, 3,000 s", Network::Fixed("gate.csv", 3), "--duration 3000").certifying([20.0, 100.0]),
     case("`equilibrium`, 1e4", Network::Fixed("equilibrium", 4), "--events 1e4"),
     case("`ch82`, 3e3", Network::Fixed("ch82", 5), "--events 3e3"),
-    case("flicker in equilibrium, dead time", Network::Fixed("flicker.csv", 3), "--duration 3000")
+    case("three levels in equilibrium, dead time", Network::Fixed("flicker.csv", 3), "--duration 3000")
         .with("--dead-time 0.05"),
     case("unresolved flicker in equilibrium", Network::Fixed("unresolved.csv", 3), "--duration 1000")
         .with("--dead-time 0.01"),
