@@ -44,7 +44,7 @@ pub fn of_selections(lines: &[SelectionRow], terms: &AutoTerms) -> String {
         Some(dissipation) => parts.extend([
             finding(line, dissipation, terms),
             ladder(selection),
-            scheme(selection, dissipation, terms),
+            scheme(line, dissipation, terms),
             assumptions(line, terms),
             drawing(terms),
         ]),
@@ -100,11 +100,17 @@ fn finding(line: &SelectionRow, dissipation: &Dissipation, terms: &AutoTerms) ->
              (p_equilibrium {p_value}).\nThat does not prove equilibrium, since hidden cycles may dissipate unseen.\n"
         )
     };
+    if dissipation.sigma_lo == 0.0 && dissipation.sigma > 0.0 {
+        text += "So quote no sigma from below: the selected scheme is only one of the networks that fit.\n";
+        if matches!(line.kind, DataKind::Events { has_dead_time: true, .. }) {
+            text += "Behind a dead time, a flicker too fast to resolve can give an equilibrium even a peak in its dwell times.\n";
+        }
+    }
     for signature in &dissipation.signatures {
         text += &of_signature(signature, selection, terms);
     }
     if dissipation.sigma_lo > 0.0 && selection.selected.goodness.symptom.is_some() {
-        text += "The scheme describes the jumps, but not the noise: see the warning before you quote this.\n";
+        text += "The scheme describes the jumps but not the noise. You may quote the limit, if you say so.\n";
     }
     if dissipation.sigma_lo > 0.0 && matches!(line.kind, DataKind::Events { doubts_detector: true, .. }) {
         text += "A detector that misses or rounds brief dwells can fake this: quote it only once the warning is dealt with.\n";
@@ -156,7 +162,14 @@ fn ladder(selection: &Selection) -> String {
     aligned(&table)
 }
 
-fn scheme(selection: &Selection, dissipation: &Dissipation, terms: &AutoTerms) -> String {
+/// A rate, marked if the search has held it at its limit.
+fn rate(value: f64, kind: DataKind) -> String {
+    let is_held = matches!(kind, DataKind::Samples { rate_limit: Some(limit), .. } if value > 0.999 * limit);
+    format!("{}{}", rounded(value, 4), if is_held { " (limit)" } else { "" })
+}
+
+fn scheme(line: &SelectionRow, dissipation: &Dissipation, terms: &AutoTerms) -> String {
+    let selection = &line.selection;
     let (family, network) = (&selection.family, &selection.selected.fitted.network);
     let names = network.state_names(family);
     let mut table = vec![["from", "to", "rate", "rate back", "net flux", "label"].map(str::to_owned).to_vec()];
@@ -168,8 +181,8 @@ fn scheme(selection: &Selection, dissipation: &Dissipation, terms: &AutoTerms) -
         let row = [
             names[edge.ends[forth]].clone(),
             names[edge.ends[back]].clone(),
-            rounded(edge.rates[forth], 4),
-            rounded(edge.rates[back], 4),
+            rate(edge.rates[forth], line.kind),
+            rate(edge.rates[back], line.kind),
             rounded(net.abs(), 3),
             network.labels(family, edge)[forth].to_owned(),
         ];
@@ -220,7 +233,7 @@ fn assumptions(line: &SelectionRow, terms: &AutoTerms) -> String {
             )
         }
     });
-    if matches!(line.kind, DataKind::Samples { excludes_flicker: true, .. }) {
+    if matches!(line.kind, DataKind::Samples { rate_limit: Some(_), .. }) {
         all.push(
             "No rate exceeds the frame rate. A faster flicker could not be told from this record's noise.".to_owned(),
         );

@@ -27,8 +27,8 @@ pub enum DataKind {
     Samples {
         count: u64,
         exposure: f64,
-        /// Whether no rate was allowed to exceed the frame rate.
-        excludes_flicker: bool,
+        /// The frame rate, if no rate was allowed to exceed it.
+        rate_limit: Option<f64>,
     },
 }
 

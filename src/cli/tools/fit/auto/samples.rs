@@ -86,6 +86,6 @@ fn kind_of(samples: &Samples, data: &SampleData) -> DataKind {
     DataKind::Samples {
         count: samples.count() as u64,
         exposure: data.exposure.share_of(frame) * frame,
-        excludes_flicker: data.excludes_flicker,
+        rate_limit: data.excludes_flicker.then_some(1.0 / frame),
     }
 }
