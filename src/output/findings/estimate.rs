@@ -75,7 +75,7 @@ fn for_two_levels(estimate: &Estimate, asked: Asked) -> String {
     if let Some(blind) = estimate.blind.filter(|blind| !asked.dead_time && blind.frame.is_none()) {
         text += &format!(
             ". Dwells below about {} are scarce, which a detector can cause, and so can driving. Give the fit your \
-             detector's own dead time, or none if the record is ideal",
+             detector's own dead time in place of this one, or none if the record is ideal",
             rounded(blind.time, 2)
         );
     }

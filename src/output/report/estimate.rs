@@ -195,8 +195,11 @@ fn full(row: Judged, terms: Terms) -> String {
     parts.extend(dead_times(estimate, terms));
     parts.extend([sigmas(estimate, terms), rates(estimate, terms), facts(estimate, row.work, terms)]);
     if estimate.verdict == Some(Verdict::Detected) {
+        let has_frames = estimate.blind.is_some_and(|blind| blind.frame.is_some());
+        let better = if has_frames { "Better still, give it the raw trace from `itt-signal --samples`.\n" } else { "" };
         parts.extend(
-            fit_for(estimate).map(|command| format!("A fit often finds more of the dissipation: `{command}`\n")),
+            fit_for(estimate)
+                .map(|command| format!("A fit often finds more of the dissipation: `{command}`\n{better}")),
         );
     }
     parts.join("\n")
@@ -232,7 +235,10 @@ fn sigmas(estimate: &Estimate, terms: Terms) -> String {
         (Some(Verdict::Doubtful(_)), _) => {
             "These are of the record as it stands, with its faults, and bound nothing here.\n"
         }
-        (_, Some(_)) => "These are of the record as it stands, with its faults. Quote only the bound above.\n",
+        (Some(Verdict::Detected), Some(_)) => {
+            "These are of the record as it stands, with its faults. Quote only the bound above.\n"
+        }
+        (_, Some(_)) => "These are of the record as it stands, with its faults. Quote none of them.\n",
         _ => "",
     };
     format!("{}{caution}", aligned(&lines))
