@@ -145,7 +145,7 @@ pub fn worded(finding: &Finding) -> Warning {
             "the reverse of {pairs} was never seen, and is counted as seen once (unseen = {count}). The estimate is \
              likely too low and has no upper limit"
         ))
-        .remedy("quote the lower limit, bound"),
+        .remedy("quote only the limits: bound, and for a motor bound_per_step and efficiency_bound"),
         Finding::AbsentReverse { labels } => Warning::new(format_args!(
             "the reverse {labels} never occurs, so what follows it is unknown: sigma_l, sigma_t, sigma_visible and \
              sigma_lumped are left empty. If it would have been detected, sigma_tur and sigma_counts (which counts it \
