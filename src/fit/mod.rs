@@ -19,6 +19,6 @@ pub use finding::Finding;
 pub use likelihood::events::EventLikelihood;
 pub use problem::joint::Extent;
 pub use problem::plan::{Free, Plan};
-pub use problem::scheme::{Detector, Scheme};
+pub use problem::scheme::{AssumedDetector, Scheme};
 pub use result::{Figure, Fit, Stage};
-pub use solve::{RUNS_DIFFER, Settings, WARNING_LEVEL, solve};
+pub use solve::{FitSettings, RUNS_DIFFER, WARNING_LEVEL, solve};

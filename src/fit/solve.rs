@@ -14,7 +14,7 @@ use super::likelihood::Likelihood;
 use super::optimise::fisher_scoring::LocalMaximum;
 use super::optimise::multistart;
 use super::optimise::multistart::{SAME_VALUE, Search};
-use super::optimise::objective::{Objective, Point};
+use super::optimise::objective::{Evaluated, Objective};
 use super::optimise::ranking::Ranking;
 use super::optimise::starts::Starts;
 use super::problem::joint::Problem;
@@ -36,7 +36,7 @@ const REFUTED: f64 = 1e-6;
 
 /// How to fit.
 #[derive(Clone, Copy)]
-pub struct Settings {
+pub struct FitSettings {
     /// The number of starts, or none for as many as it takes.
     pub starts: Option<usize>,
     /// The seed of the random ones.
@@ -62,7 +62,7 @@ struct Analysis {
 pub fn solve(
     problem: &Problem,
     likelihood: &mut dyn Likelihood,
-    settings: Settings,
+    settings: FitSettings,
     progress: &(dyn Fn(Stage) + Sync),
 ) -> Result<Fit> {
     let start = problem.place(|_, parameter| parameter.start);
@@ -127,9 +127,9 @@ fn analyse(
     objective: Objective,
     search: &Search,
     starts: &Starts,
-    settings: Settings,
+    settings: FitSettings,
     progress: &(dyn Fn(Stage) + Sync),
-) -> (Analysis, Point) {
+) -> (Analysis, Evaluated) {
     let best = &search.maxima[0];
     let identifiability = Identifiability::new(objective, &best.point.x);
     let determined = best.point.determined().min(identifiability.rank);
@@ -269,7 +269,7 @@ fn assemble(objective: Objective, x: &DVector<f64>, loglik: f64, analysis: Analy
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::fit::Detector;
+    use crate::fit::AssumedDetector;
     use crate::fit::likelihood::tests::{record, with_objective};
     use crate::fit::likelihood::{Approximation, LogLikelihood};
 
@@ -302,9 +302,9 @@ mod tests {
     /// Fits one rate of a ring, which is in balance where that rate is a thousandth of its start.
     fn with_fit(error: f64, least: f64, check: impl Fn(&[Failure], &Outcome)) {
         let ring = "A,B,3,+\nB,A,1,-\nB,C,10,\nC,B,0.3,\nC,A,10,\nA,C,1,\n";
-        with_objective(ring, Detector::default(), &["A>B"], &record(false, |wait| wait), |objective| {
+        with_objective(ring, AssumedDetector::default(), &["A>B"], &record(false, |wait| wait), |objective| {
             let mut likelihood = Faulty { sound: objective.likelihood, error, least };
-            let settings = Settings { starts: Some(1), seed: 0, profiles: false, level: 0.95 };
+            let settings = FitSettings { starts: Some(1), seed: 0, profiles: false, level: 0.95 };
             let fit = solve(objective.problem, &mut likelihood, settings, &|_| ()).unwrap();
             let failures = fit.findings.iter().filter_map(|finding| match finding {
                 Finding::NumericalFailure(failure) => Some(*failure),

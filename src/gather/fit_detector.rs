@@ -77,14 +77,14 @@ pub fn impose(mut rule: Rule, labels: usize, runs: Vec<(String, Run)>) -> Result
 }
 
 /// The runs of a record, for a check of each one's detector.
-pub enum Runs {
+pub enum CheckedRuns {
     /// Where a detector is given: the names of the runs that the record holds.
     Ordered(Vec<String>),
     /// Where none is: each run's name and shortest waiting times.
     Shortest(Vec<(String, ShortestWaits)>),
 }
 
-impl Runs {
+impl CheckedRuns {
     /// The names of those that show a coarser detector than the `assumed` one, and the coarsest of those.
     fn coarser(&self, observed: &Observed, assumed: Option<Resolution>) -> Option<(Vec<String>, Resolution)> {
         match self {
@@ -106,7 +106,7 @@ impl Runs {
 /// The signs of a coarser detector than the one that has been imposed. `blind_time` looks for a dead time where none was.
 pub fn coarser(
     observed: &Observed,
-    runs: &Runs,
+    runs: &CheckedRuns,
     tick: Option<f64>,
     blind_time: impl Fn() -> Option<f64>,
     has_levels: bool,

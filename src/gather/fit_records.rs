@@ -4,13 +4,13 @@ use std::collections::{BTreeMap, HashMap};
 
 use anyhow::{Result, bail};
 
-use super::fit_detector::{self, Runs};
+use super::fit_detector::{self, CheckedRuns};
 use super::{Gathered, fit_refusals};
 use crate::events::{Catalog, RunName};
 use crate::fit::Scheme;
 use crate::fit::data::impose_dead_time::Rule;
 use crate::fit::data::moments::{self, Moments};
-use crate::fit::data::record::{BATCHES, Observed, Run, Sample, Step};
+use crate::fit::data::record::{BATCHES, LaterEvent, Observed, Run, Sample};
 use crate::fit::data::resolution_check::ShortestWaits;
 use crate::fit::problem::scheme::Succession;
 use crate::labels::Labels;
@@ -22,7 +22,7 @@ type PairWaits = Vec<Vec<Moments>>;
 
 /// One group's events, in one of two forms.
 #[derive(Default)]
-struct Events {
+struct GatheredEvents {
     /// Its dead time and frames.
     rule: Option<Rule>,
     /// Where the order is not needed: the waiting times of each batch of runs.
@@ -44,7 +44,7 @@ pub struct Collector<'a> {
     needs_order: bool,
     /// The scheme's number of each label that has been read.
     numbers: Vec<usize>,
-    groups: Vec<Events>,
+    groups: Vec<GatheredEvents>,
     /// Where no detector is given: the shortest waiting times of each run, by its number.
     shortest: Vec<Option<ShortestWaits>>,
     /// Whether some input was a summary, which holds counts alone.
@@ -112,7 +112,7 @@ impl<'a> Collector<'a> {
                 }
                 let events = &mut self.groups[pair.group];
                 if self.needs_order {
-                    events.run(pair.run, pair.name, first).steps.push(Step { label: second, wait: step.wait });
+                    events.run(pair.run, pair.name, first).steps.push(LaterEvent { label: second, wait: step.wait });
                 } else {
                     events.batch(pair.run, labels)[first][second].add(step.wait);
                 }
@@ -154,7 +154,10 @@ impl<'a> Collector<'a> {
     #[cold]
     fn begin_groups(&mut self, catalog: &Catalog) -> Result<()> {
         for group in self.groups.len()..catalog.groups() {
-            self.groups.push(Events { rule: fit_detector::rule(self.scheme, catalog, group)?, ..Events::default() });
+            self.groups.push(GatheredEvents {
+                rule: fit_detector::rule(self.scheme, catalog, group)?,
+                ..GatheredEvents::default()
+            });
         }
         Ok(())
     }
@@ -184,8 +187,8 @@ impl<'a> Collector<'a> {
     }
 
     /// Hands over a group's record, with what the check of its detector needs of each run.
-    pub fn take(&mut self, group: usize, gathered: &Gathered) -> Result<(Observed, Runs)> {
-        let Events { rule, batches, runs, names: numbered, .. } = std::mem::take(&mut self.groups[group]);
+    pub fn take(&mut self, group: usize, gathered: &Gathered) -> Result<(Observed, CheckedRuns)> {
+        let GatheredEvents { rule, batches, runs, names: numbered, .. } = std::mem::take(&mut self.groups[group]);
         let summary = &gathered.summaries[group];
         let names = &gathered.catalog.labels;
         let labels = self.scheme.labels.len();
@@ -206,8 +209,8 @@ impl<'a> Collector<'a> {
         }
         observed.settle_tick(summary.frame_time());
         let runs = match observed.resolution {
-            Some(_) => Runs::Ordered(run_names),
-            None => Runs::Shortest(
+            Some(_) => CheckedRuns::Ordered(run_names),
+            None => CheckedRuns::Shortest(
                 numbered.into_iter().filter_map(|(run, name)| Some((name, self.shortest[run].take()?))).collect(),
             ),
         };
@@ -226,7 +229,7 @@ impl<'a> Collector<'a> {
     }
 }
 
-impl Events {
+impl GatheredEvents {
     #[inline]
     fn batch(&mut self, run: usize, labels: usize) -> &mut PairWaits {
         let batch = match self.current {

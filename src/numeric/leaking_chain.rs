@@ -93,7 +93,7 @@ impl<'a> LeakingChain<'a> {
 
     fn by_series(&self, rows: &[usize], right: &ScaledMatrix, unit: f64, times: &[f64], visit: Visitor) -> Option<()> {
         let terms = self.terms(self.uniform * unit * times[times.len() - 1]);
-        let series: Vec<Vec<Series>> =
+        let series: Vec<Vec<JumpSeries>> =
             rows.iter().map(|&row| self.series_of_row(row, right, terms)).collect::<Option<_>>()?;
         let mut log_factorials = vec![0.0; terms];
         (1..terms).for_each(|m| log_factorials[m] = log_factorials[m - 1] + (m as f64).ln());
@@ -118,7 +118,7 @@ impl<'a> LeakingChain<'a> {
 
     /// One row of Uᵐ · `right` for each m, by column.
     #[expect(clippy::needless_range_loop, reason = "m counts the terms within each column")]
-    fn series_of_row(&self, row: usize, right: &ScaledMatrix, terms: usize) -> Option<Vec<Series>> {
+    fn series_of_row(&self, row: usize, right: &ScaledMatrix, terms: usize) -> Option<Vec<JumpSeries>> {
         let width = self.escapes.width();
         let mut columns = vec![Duals::zeros(terms, width); right.columns()];
         let cells = (0..self.states).flat_map(|state| (0..right.columns()).map(move |column| (state, column)));
@@ -146,14 +146,14 @@ impl<'a> LeakingChain<'a> {
                 return None;
             }
         }
-        Some(columns.into_iter().map(Series::new).collect())
+        Some(columns.into_iter().map(JumpSeries::new).collect())
     }
 
     fn by_squares(&self, rows: &[usize], right: &ScaledMatrix, unit: f64, times: &[f64], visit: Visitor) {
         let finest = times.iter().filter(|&&time| time > 0.0).map(|&time| lowest_bit(time)).min().unwrap_or(0);
         let lowest = self.short_level(unit, finest, times.iter().copied().find(|&time| time > 0.0).unwrap_or(1.0));
         let [shortest] = self.short_step(unit * f64::from(lowest).exp2(), [&|_| 1.0]);
-        let mut ladder = Ladder { steps: VecDeque::from([shortest]), lowest };
+        let mut ladder = DoublingSteps { steps: VecDeque::from([shortest]), lowest };
         let mut here = ScaledMatrix::selecting(rows, self.states + 1, self.escapes.width());
         let mut next = here.clone();
         let mut cells = ScaledMatrix::zeros(rows.len(), right.columns(), self.escapes.width());
@@ -249,12 +249,12 @@ fn lowest_bit(number: f64) -> i32 {
 }
 
 /// The coefficients of one entry in the series over the number of jumps.
-struct Series {
+struct JumpSeries {
     terms: Duals,
     logs: Vec<f64>,
 }
 
-impl Series {
+impl JumpSeries {
     fn new(terms: Duals) -> Self {
         let logs = (0..terms.count()).map(|m| terms[m][0].max(0.0).ln()).collect();
         Self { terms, logs }
@@ -282,12 +282,12 @@ impl Series {
 }
 
 /// The steps exp(2^level S) for successive levels.
-struct Ladder {
+struct DoublingSteps {
     steps: VecDeque<ScaledMatrix>,
     lowest: i32,
 }
 
-impl Ladder {
+impl DoublingSteps {
     /// A grid's steps shrink where its waiting times crowd, but by fewer halvings than this: 2⁶⁴ of them ask for 10.
     const KEPT: usize = 12;
 

@@ -3,11 +3,11 @@
 use std::ops::Range;
 
 use super::samples::Samples;
-use super::steps::Step;
+use super::steps::StaircaseStep;
 
 /// What happened.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Change {
+pub enum AssignedChange {
     /// From one level to another.
     Jump(u8, u8),
     /// A step up, or down.
@@ -16,7 +16,7 @@ pub enum Change {
     Multiple(i64),
 }
 
-impl Change {
+impl AssignedChange {
     /// Its label, as `itt-events` writes it.
     pub fn label(self) -> String {
         match self {
@@ -29,10 +29,10 @@ impl Change {
 
 /// A change, at the first sample after it.
 #[derive(Clone, Copy)]
-pub struct Event {
+pub struct AssignedEvent {
     /// Counted from the start of its part.
     pub time: usize,
-    pub change: Change,
+    pub change: AssignedChange,
 }
 
 /// A run of the output: a trace, or a part of it between gaps.
@@ -42,16 +42,16 @@ pub struct Part {
     pub name: String,
     /// Its samples within the trace.
     pub range: Range<usize>,
-    pub events: Vec<Event>,
+    pub events: Vec<AssignedEvent>,
 }
 
 /// The events of a trace's steps.
-pub fn step_events(steps: &[Step], step_size: Option<f64>) -> Vec<Event> {
+pub fn step_events(steps: &[StaircaseStep], step_size: Option<f64>) -> Vec<AssignedEvent> {
     let change = |size: f64| match step_size {
-        Some(unit) => Change::Multiple((size / unit).round() as i64),
-        None => Change::Step { is_up: size > 0.0 },
+        Some(unit) => AssignedChange::Multiple((size / unit).round() as i64),
+        None => AssignedChange::Step { is_up: size > 0.0 },
     };
-    steps.iter().map(|step| Event { time: step.time, change: change(step.size) }).collect()
+    steps.iter().map(|step| AssignedEvent { time: step.time, change: change(step.size) }).collect()
 }
 
 /// The parts of a trace that lie between its visits to the levels `gaps`. The samples beside a gap may be blurred with
@@ -67,7 +67,8 @@ pub fn level_parts(samples: &Samples, trace: usize, path: &[u8], gaps: &[u8]) ->
     let (name, is_split) = (&samples.traces[trace].name, ranges.len() > 1);
     let part = |(number, range): (usize, Range<usize>)| {
         let jumps = (1..).zip(path[range.clone()].windows(2)).filter(|(_, pair)| pair[0] != pair[1]);
-        let events = jumps.map(|(time, pair)| Event { time, change: Change::Jump(pair[0], pair[1]) }).collect();
+        let events =
+            jumps.map(|(time, pair)| AssignedEvent { time, change: AssignedChange::Jump(pair[0], pair[1]) }).collect();
         Part { trace, name: if is_split { format!("{name}:{number}") } else { name.clone() }, range, events }
     };
     (1..).zip(ranges).map(part).collect()

@@ -57,7 +57,7 @@ pub struct Epr {
 
 impl Runnable for Epr {
     fn run(self, console: &Console, output: &mut Output) -> Result<()> {
-        let job = Job { settings: self.estimator.settings()?, reverses: self.directions.reverses()? };
+        let job = Estimation { settings: self.estimator.settings()?, reverses: self.directions.reverses()? };
         let (catalog, groups, of_divergences) = self.estimate(&job, console)?;
         let level = job.settings.level;
         let asked = Asked {
@@ -136,12 +136,12 @@ fn doubts_about(work: &Expression, groups: &Groups) -> impl Iterator<Item = Warn
 }
 
 /// How to get from a summary to an estimate.
-struct Job {
+struct Estimation {
     settings: Settings,
     reverses: Reverses,
 }
 
-impl Job {
+impl Estimation {
     /// A summary that is handed over is freed as soon as its table is made, which halves the memory for many labels.
     fn estimate(&self, summary: impl Borrow<Summary>, catalog: &Catalog) -> Result<Estimate> {
         let (table, findings) = estimate::reversed(summary.borrow(), &catalog.labels, &self.reverses, self.settings)?;
@@ -157,7 +157,7 @@ type Groups = Vec<(Record, Vec<Estimate>)>;
 
 impl Epr {
     /// It also tells whether the input was a table of divergences.
-    fn estimate(&self, job: &Job, console: &Console) -> Result<(Catalog, Groups, bool)> {
+    fn estimate(&self, job: &Estimation, console: &Console) -> Result<(Catalog, Groups, bool)> {
         let keep = job.settings.method.needs_waits;
         let needs_waits =
             flag_needing_waits(job.settings.method).or(self.convergence.then(|| "--convergence".to_owned()));

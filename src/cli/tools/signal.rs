@@ -15,9 +15,9 @@ use crate::cli::streams::input;
 use crate::cli::streams::output::Output;
 use crate::diagnostic::Warning;
 use crate::events::{Catalog, END};
-use crate::output::report::signal::{self as report, Account};
+use crate::output::report::signal::{self as report, SignalAccount};
 use crate::signal::levels::{LEVEL_LIMIT, assign};
-use crate::signal::parts::{Event, Part, level_parts, step_events};
+use crate::signal::parts::{AssignedEvent, Part, level_parts, step_events};
 use crate::signal::read::{SampleOptions, SampleReader};
 use crate::signal::steps::find_steps;
 use crate::signal::{Finding, Samples, Trace};
@@ -102,16 +102,16 @@ impl Signal {
         &self,
         samples: &Samples,
         place: &str,
-        accounts: &mut Vec<Account>,
+        accounts: &mut Vec<SignalAccount>,
         console: &Console,
     ) -> Result<Vec<Part>> {
-        let whole = |(trace, events): (usize, Vec<Event>)| {
+        let whole = |(trace, events): (usize, Vec<AssignedEvent>)| {
             let Trace { name, values } = &samples.traces[trace];
             Part { trace, name: name.clone(), range: 0..values.len(), events }
         };
         let refusal = |unusable| anyhow!("{}{}", report::heading(place), report::refusal(unusable));
         let mut tell = |text: String, levels: Option<usize>, findings: &[Finding]| {
-            accounts.push(Account { place: place.to_owned(), text, levels });
+            accounts.push(SignalAccount { place: place.to_owned(), text, levels });
             console.warnings.extend(findings.iter().map(|finding| report::warning(finding).at(place.to_owned())));
         };
         if self.staircase {
@@ -183,7 +183,7 @@ fn write_samples(writer: &mut Writer, cells: &[u8], samples: &Samples, part: &Pa
 
 fn write_events(writer: &mut Writer, cells: &[u8], samples: &Samples, part: &Part) -> io::Result<()> {
     let mut labels = BTreeMap::new();
-    for &Event { time, change } in &part.events {
+    for &AssignedEvent { time, change } in &part.events {
         let label = labels.entry(change).or_insert_with(|| Writer::encode([change.label()]));
         writer.encoded(cells).encoded(label).decimal(samples.time_of(time)).end()?;
     }

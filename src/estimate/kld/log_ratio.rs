@@ -61,7 +61,7 @@ pub fn estimate(binned: &Binned, level: f64, weights: Option<&CensoringWeights>)
     let (chi2, chi2_df) = equality_test(&null, &families[0], sizes[0] + sizes[1]);
 
     let loose = rich.loosened(&bins);
-    let [chosen, rich, loose] = [chosen, &rich, &loose].map(|fit| Fitted::new(&bins, fit, sizes));
+    let [chosen, rich, loose] = [chosen, &rich, &loose].map(|fit| FittedDensities::new(&bins, fit, sizes));
     let influences = [0, 1].map(|direction| rich.influence(direction));
     let factors = [0, 1].map(|side| weights.map_or(1.0, |weights| chosen.weighted_over_plain(side, weights)));
     let divergences = [0, 1].map(|side| {
@@ -135,7 +135,7 @@ fn equality_test(null: &LogisticFit, fits: &[LogisticFit], size: f64) -> (f64, f
 }
 
 /// The two densities that a fit implies.
-struct Fitted<'a> {
+struct FittedDensities<'a> {
     bins: &'a [Bin],
     fit: &'a LogisticFit,
     sizes: [f64; 2],
@@ -145,7 +145,7 @@ struct Fitted<'a> {
     bias: f64,
 }
 
-impl<'a> Fitted<'a> {
+impl<'a> FittedDensities<'a> {
     fn new(bins: &'a [Bin], fit: &'a LogisticFit, sizes: [f64; 2]) -> Self {
         let terms = fit.degrees_of_freedom().in_divergence;
         let shares = fit.log_odds.iter().map(|&log_odds| shares(log_odds)).collect();

@@ -30,7 +30,7 @@ use crate::numeric::uniformisation;
 use crate::numeric::uniformisation::JUMPS;
 
 /// exp(tG) for a generator G, on panels whose lengths double up to 1.
-struct Ladder {
+struct PanelExponentials {
     jump_powers: Vec<DualMatrix>,
     /// Its value at the end of each panel.
     steps: Vec<DualMatrix>,
@@ -38,7 +38,7 @@ struct Ladder {
     series: Vec<Vec<DualMatrix>>,
 }
 
-impl Ladder {
+impl PanelExponentials {
     fn new(generator: &DualMatrix, halvings: usize, legendre: &Legendre, terms: usize) -> Self {
         let jump_powers = uniformisation::jump_powers(generator, halvings, legendre.of_poisson[0].len());
         let steps = uniformisation::steps(&jump_powers, halvings);
@@ -63,8 +63,8 @@ pub(super) struct DeadTime<'a> {
     lowest_rung: usize,
     /// Q − Q₀.
     changes: DualMatrix,
-    of_network: Ladder,
-    within_levels: Ladder,
+    of_network: PanelExponentials,
+    within_levels: PanelExponentials,
     visits: Visits,
 }
 
@@ -74,9 +74,13 @@ impl<'a> DeadTime<'a> {
         let legendre = precision.legendre();
         let halvings = uniformisation::halvings(&q)?;
         let changes = q.masked(|from, to| !levels.are_alike(from, to));
-        let of_network = Ladder::new(&q, halvings, legendre, 2 * legendre.terms);
-        let within_levels =
-            Ladder::new(&q.masked(|from, to| levels.are_alike(from, to)), halvings, legendre, legendre.terms);
+        let of_network = PanelExponentials::new(&q, halvings, legendre, 2 * legendre.terms);
+        let within_levels = PanelExponentials::new(
+            &q.masked(|from, to| levels.are_alike(from, to)),
+            halvings,
+            legendre,
+            legendre.terms,
+        );
         let brief = &within_levels.series[halvings][0] * &changes;
         let visits = Visits { moves: q, brief, lasting: within_levels.steps[halvings].clone() };
         let sharp_stretches = if halvings == 0 { 1 } else { precision.sharp_stretches };

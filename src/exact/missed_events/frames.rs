@@ -78,7 +78,7 @@ impl Solution for Frames<'_> {
     }
 
     fn dwell(&self, level: usize) -> Box<dyn Dwell + '_> {
-        let equations = Equations::new(self, level);
+        let equations = FrameEquations::new(self, level);
         let (inside, layers) = (equations.inside.len(), self.changes.layers());
         let nothing = DualMatrix::zeros(inside, equations.outside.len(), layers);
         let before = Stretch { inside: DualMatrix::identity(inside, layers), entries: vec![nothing; self.stays.len()] };
@@ -90,7 +90,7 @@ impl Solution for Frames<'_> {
             }
         }
         let tail = Tail::new(equations.row(&stretch), equations.advance());
-        Box::new(Solved { equations, early, tail })
+        Box::new(FramedDwells { equations, early, tail })
     }
 }
 
@@ -103,7 +103,7 @@ struct Stretch {
 }
 
 /// The equations while one level is seen.
-struct Equations<'a> {
+struct FrameEquations<'a> {
     detector: &'a Frames<'a>,
     inside: &'a [usize],
     outside: Vec<usize>,
@@ -114,7 +114,7 @@ struct Equations<'a> {
     acceptance: Acceptance,
 }
 
-impl<'a> Equations<'a> {
+impl<'a> FrameEquations<'a> {
     fn new(detector: &'a Frames<'a>, level: usize) -> Self {
         let (inside, outside) = (detector.levels.states(level), detector.levels.states_outside(level));
         let stays = detector.stays.iter().map(|stay| stay.pick_rows(&outside).pick_columns(&outside)).collect();
@@ -175,14 +175,14 @@ impl<'a> Equations<'a> {
 }
 
 /// The dwells in one level.
-struct Solved<'a> {
-    equations: Equations<'a>,
+struct FramedDwells<'a> {
+    equations: FrameEquations<'a>,
     /// A span for each of the first frames.
     early: Vec<Span>,
     tail: Tail,
 }
 
-impl Dwell for Solved<'_> {
+impl Dwell for FramedDwells<'_> {
     fn at(&mut self, excess: f64) -> Ending {
         let equations = &self.equations;
         if let Some(span) = self.early.get(excess as usize) {

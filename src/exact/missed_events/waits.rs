@@ -30,7 +30,7 @@ const LEAST_DIVERGENCE: f64 = 1e-19;
 const SAME_TIME: f64 = 1e-9;
 
 /// Two successive changes of level.
-struct Pair {
+struct SeenPair {
     changes: [usize; 2],
     /// The level between them, and the one after them.
     level: usize,
@@ -68,7 +68,7 @@ pub struct SeenWaits<'a> {
     levels: &'a Levels,
     resolution: Resolution,
     seen: Seen<'a>,
-    pairs: Vec<Pair>,
+    pairs: Vec<SeenPair>,
 }
 
 impl<'a> SeenWaits<'a> {
@@ -92,7 +92,7 @@ impl<'a> SeenWaits<'a> {
             for (second, &[_, next_level]) in changes.iter().enumerate().filter(|(_, [from, _])| *from == level) {
                 let probability = between(&start, &next_change, levels.states(next_level)).min(1.0);
                 if frequency > TINY && probability > TINY {
-                    pairs.push(Pair {
+                    pairs.push(SeenPair {
                         changes: [first, second],
                         level,
                         next_level,
@@ -123,7 +123,7 @@ impl<'a> SeenWaits<'a> {
     /// The logarithm of each pair's conditional density, in the resolution's unit.
     fn log_densities(&self, dwells: &mut [Box<dyn Dwell + '_>], excess: f64) -> Vec<f64> {
         let endings: Vec<_> = dwells.iter_mut().map(|dwell| dwell.at(excess)).collect();
-        let log_density = |pair: &Pair| {
+        let log_density = |pair: &SeenPair| {
             let joint = between(&pair.start, &endings[pair.level].density, self.levels.states(pair.next_level));
             (joint.max(0.0) / pair.probability).ln() + endings[pair.level].log_scale
         };

@@ -3,7 +3,7 @@
 //! A short dwell joins the one before it, and a run's first and last dwell count as long, as with
 //! `itt-detector --place end`. A record that the detector has made stays as it is.
 
-use super::record::{Run, Step};
+use super::record::{LaterEvent, Run};
 use crate::exact::missed_events::Resolution;
 use crate::model::Levels;
 
@@ -54,7 +54,7 @@ impl Rule {
             let dwell = next.map(|step| self.whole(step.wait));
             if level != seen && dwell.is_none_or(|dwell| dwell >= shortest) {
                 let change = self.changes.iter().position(|change| *change == [seen, level])?;
-                steps.push(Step { label: change, wait: self.whole(since) });
+                steps.push(LaterEvent { label: change, wait: self.whole(since) });
                 (seen, since) = (level, 0.0);
             }
             since += dwell.unwrap_or(0.0);

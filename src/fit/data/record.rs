@@ -16,7 +16,7 @@ const SAME_BIN: f64 = 1.02;
 
 /// An event after the first of its run.
 #[derive(Clone, Copy)]
-pub struct Step {
+pub struct LaterEvent {
     /// Its label.
     pub label: usize,
     /// The time since the event before.
@@ -29,7 +29,7 @@ pub struct Run {
     /// The first label.
     pub first: usize,
     /// The others.
-    pub steps: Vec<Step>,
+    pub steps: Vec<LaterEvent>,
     /// The time from the last event to the end of observation, if that is known.
     pub end: Option<f64>,
 }
@@ -37,7 +37,7 @@ pub struct Run {
 impl Run {
     /// Each waiting time with the labels around it. The end, if it is known, has the label `end`.
     pub fn waits(&self, end: usize) -> impl Iterator<Item = ([usize; 2], f64)> {
-        let steps = self.steps.iter().copied().chain(self.end.map(|wait| Step { label: end, wait }));
+        let steps = self.steps.iter().copied().chain(self.end.map(|wait| LaterEvent { label: end, wait }));
         steps.scan(self.first, |last, step| Some(([std::mem::replace(last, step.label), step.label], step.wait)))
     }
 }

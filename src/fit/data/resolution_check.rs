@@ -130,13 +130,13 @@ fn common_divisor(a: f64, b: f64) -> f64 {
 
 #[cfg(test)]
 mod tests {
-    use super::super::record::Step;
+    use super::super::record::LaterEvent;
     use super::*;
 
     /// A run whose waiting times are the quantiles of an exponential law, each changed by `seen`.
     fn run(seen: impl Fn(f64) -> f64) -> Run {
         let waits = (0..1000).map(|rank| seen(-((f64::from(rank) + 0.5) / 1000.0).ln()));
-        Run { first: 0, steps: waits.map(|wait| Step { label: 0, wait }).collect(), end: None }
+        Run { first: 0, steps: waits.map(|wait| LaterEvent { label: 0, wait }).collect(), end: None }
     }
 
     #[test]

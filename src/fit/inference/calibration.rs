@@ -1,7 +1,7 @@
 //! How far the log-likelihood may fall within a confidence interval:
 //!
 //! ```text
-//! 2 [ln L_max − ln L] ≤ max(D z², 2 Δ + D z² / 3)
+//! 2 [ln L_max − ln L] ≤ max(D z², 2 Δ + ⅔ D z²)
 //! ```
 //!
 //! For runs that are alike and a scheme without spare states, D = 1 and Δ = 0, which is Wilks's rule. D is the
@@ -17,7 +17,8 @@ use super::spare_states::Reduced;
 /// The share of Wilks's margin that is kept around the fit without spare states. The rest is not needed, since those
 /// states regain much of Δ anywhere along a profile. With the whole margin, no interval of three levels fitted with
 /// five states missed, but the lower limit of `sigma` was under half of the true scheme's.
-const MARGIN_SHARE: f64 = 1.0 / 3.0;
+/// With a third, the lower limit exceeded the truth in 11% of the records of `thrifty` fitted with five states.
+const MARGIN_SHARE: f64 = 2.0 / 3.0;
 
 /// All that sets the critical values of one fit.
 #[derive(Clone, Copy)]

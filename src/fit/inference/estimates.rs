@@ -5,12 +5,12 @@ use nalgebra::{DMatrix, DVector};
 use super::calibration::Calibration;
 use super::detailed_balance_test::Balance;
 use super::identifiability::Identifiability;
-use super::intervals::{self, Limit, Side};
+use super::intervals::{self, Limit, OneLimit};
 use super::other_branches;
-use super::profile_likelihood::{ConfidenceRegion, LEAST_SLOPE, Quantity};
+use super::profile_likelihood::{ConfidenceRegion, LEAST_SLOPE, Profiled};
 use crate::fit::finding::{Failure, Finding};
 use crate::fit::optimise::fisher_scoring::LocalMaximum;
-use crate::fit::optimise::objective::{Objective, Point};
+use crate::fit::optimise::objective::{Evaluated, Objective};
 use crate::fit::optimise::starts::Starts;
 use crate::fit::problem::joint::Problem;
 use crate::fit::problem::parameters::{Role, Scale};
@@ -66,8 +66,8 @@ pub struct Inference<'a> {
 }
 
 /// One quantity, on its own nearly logarithmic scale.
-struct Estimate {
-    quantity: Quantity,
+struct ParameterEstimate {
+    quantity: Profiled,
     se: f64,
     /// The factor on its variance that runs which differ have brought.
     inflation: f64,
@@ -87,15 +87,15 @@ struct Affected {
 
 impl Inference<'_> {
     /// All figures, with limits from the `profiles` or else Wald's, and the highest point that was met.
-    pub fn figures(&self, profiles: bool, progress: &(dyn Fn(Stage) + Sync)) -> (Figures, Point) {
+    pub fn figures(&self, profiles: bool, progress: &(dyn Fn(Stage) + Sync)) -> (Figures, Evaluated) {
         let best = self.best();
         let problem = self.objective.problem;
         let held: Vec<bool> = (0..best.x.len()).map(|at| self.is_at_edge(at)).collect();
         let covariance = intervals::covariance(self.objective, best, &held, self.identifiability.rank < best.x.len());
         let of_quantity = |quantity| self.wald(quantity, covariance.as_ref(), &held);
-        let mut estimates: Vec<Estimate> = self.quantities().into_iter().filter_map(of_quantity).collect();
+        let mut estimates: Vec<ParameterEstimate> = self.quantities().into_iter().filter_map(of_quantity).collect();
         let balanced = self.balances.iter().filter_map(Balance::maximum);
-        let mut met: Vec<Point> = self.maxima.iter().chain(balanced).map(|maximum| maximum.point.clone()).collect();
+        let mut met: Vec<Evaluated> = self.maxima.iter().chain(balanced).map(|maximum| maximum.point.clone()).collect();
         met.extend(self.calibration.reduced.map(|reduced| reduced.point.clone()));
         if profiles {
             met = self.profile(&mut estimates, met, progress);
@@ -112,7 +112,7 @@ impl Inference<'_> {
                 own.inspect(|own| affected.note(&parameter.name, own, self.is_limited(own)));
                 parameters.push((parameter.name.clone(), self.of_parameter(at, condition, own)));
             }
-            let own = find(Quantity::Sigma(condition));
+            let own = find(Profiled::Sigma(condition));
             own.inspect(|own| affected.note("sigma", own, self.is_limited(own)));
             conditions.push((self.of_sigma(condition, own), parameters));
         }
@@ -128,17 +128,17 @@ impl Inference<'_> {
         (Figures { conditions, findings: findings.into_iter().flatten().collect() }, highest)
     }
 
-    fn best(&self) -> &Point {
+    fn best(&self) -> &Evaluated {
         &self.maxima[0].point
     }
 
     /// What is profiled for a parameter: its coordinate, unless it multiplies a rate that others change too.
-    fn quantity(&self, at: usize, condition: usize) -> Quantity {
+    fn quantity(&self, at: usize, condition: usize) -> Profiled {
         let problem = self.objective.problem;
-        let Role::Factor(link) = problem.parameters[at].role else { return Quantity::Coordinate(at) };
+        let Role::Factor(link) = problem.parameters[at].role else { return Profiled::Coordinate(at) };
         let rates = problem.rates(condition, &self.best().x);
         let varies_with = rates.map_or(0, |rates| rates[link][1..].iter().filter(|slope| **slope != 0.0).count());
-        if varies_with == 1 { Quantity::Coordinate(at) } else { Quantity::Rate { condition, link } }
+        if varies_with == 1 { Profiled::Coordinate(at) } else { Profiled::Rate { condition, link } }
     }
 
     /// Whether the best fit has a coordinate at a bound, or on the plateau before one.
@@ -150,14 +150,14 @@ impl Inference<'_> {
     }
 
     /// Each quantity that varies, once.
-    fn quantities(&self) -> Vec<Quantity> {
+    fn quantities(&self) -> Vec<Profiled> {
         let best = self.best();
         let problem = self.objective.problem;
         let mut quantities = Vec::new();
         for (condition, balance) in self.balances.iter().enumerate() {
             let varies = !matches!(balance, Balance::Always) && sigma(problem, condition, &best.x).is_finite();
             let all = (0..best.x.len()).map(|at| self.quantity(at, condition));
-            for quantity in all.chain(varies.then_some(Quantity::Sigma(condition))) {
+            for quantity in all.chain(varies.then_some(Profiled::Sigma(condition))) {
                 if !quantities.contains(&quantity) {
                     quantities.push(quantity);
                 }
@@ -167,7 +167,7 @@ impl Inference<'_> {
     }
 
     /// A quantity with the errors that the curvature gives.
-    fn wald(&self, quantity: Quantity, covariance: Option<&DMatrix<f64>>, held: &[bool]) -> Option<Estimate> {
+    fn wald(&self, quantity: Profiled, covariance: Option<&DMatrix<f64>>, held: &[bool]) -> Option<ParameterEstimate> {
         let problem = self.objective.problem;
         let dual = quantity.at(problem, &self.best().x)?;
         let gradient = DVector::from_column_slice(&dual[1..]);
@@ -177,37 +177,42 @@ impl Inference<'_> {
         let is_unidentifiable = self.identifiability.is_unidentifiable(self.objective, quantity);
         let leans_on_edge = (0..held.len()).any(|at| held[at] && gradient[at].abs() > LEAST_SLOPE);
         let is_linear =
-            matches!(quantity, Quantity::Coordinate(at) if matches!(problem.parameters[at].scale, Scale::Linear(_)));
+            matches!(quantity, Profiled::Coordinate(at) if matches!(problem.parameters[at].scale, Scale::Linear(_)));
         let reach = self.calibration.normal_quantile() * se;
         let limits = [-1.0, 1.0].map(|direction: f64| {
             let value = match quantity {
                 _ if is_unidentifiable || leans_on_edge => direction * f64::INFINITY,
                 // Near 0 it is the root of sigma that is normal.
-                Quantity::Sigma(_) => dual[0] + 2.0 * (0.5 * direction * reach).max(-1.0).ln_1p(),
+                Profiled::Sigma(_) => dual[0] + 2.0 * (0.5 * direction * reach).max(-1.0).ln_1p(),
                 _ if reach > WALD_REACH && !is_linear => direction * f64::INFINITY,
                 _ => dual[0] + direction * reach,
             };
             Limit { value, converged: true }
         });
-        let is_at_edge = leans_on_edge && !matches!(quantity, Quantity::Sigma(_));
+        let is_at_edge = leans_on_edge && !matches!(quantity, Profiled::Sigma(_));
         let se = if leans_on_edge { f64::INFINITY } else { se };
-        Some(Estimate { quantity, se, inflation, limits, is_unidentifiable, is_at_edge })
+        Some(ParameterEstimate { quantity, se, inflation, limits, is_unidentifiable, is_at_edge })
     }
 
     /// Replaces the limits by those of the profiles through some points, and returns all points that were met.
-    fn profile(&self, estimates: &mut [Estimate], points: Vec<Point>, progress: &(dyn Fn(Stage) + Sync)) -> Vec<Point> {
+    fn profile(
+        &self,
+        estimates: &mut [ParameterEstimate],
+        points: Vec<Evaluated>,
+        progress: &(dyn Fn(Stage) + Sync),
+    ) -> Vec<Evaluated> {
         let mut sides = Vec::new();
         let mut limits = Vec::new();
         for each in estimates {
             for (direction, limit) in [-1.0, 1.0].into_iter().zip(&mut each.limits) {
                 let z = match each.quantity {
-                    Quantity::Sigma(at) if direction < 0.0 && self.allows_balance(at, each.inflation) => continue,
-                    Quantity::Sigma(at) if direction < 0.0 => self.balances[at]
+                    Profiled::Sigma(at) if direction < 0.0 && self.allows_balance(at, each.inflation) => continue,
+                    Profiled::Sigma(at) if direction < 0.0 => self.balances[at]
                         .lower_critical_value(self.deflated(at, each.inflation), self.calibration.normal_quantile()),
                     _ => self.calibration.normal_quantile(),
                 };
                 let critical_value = self.calibration.critical_value(z, each.inflation);
-                sides.push(Side { quantity: each.quantity, direction, critical_value });
+                sides.push(OneLimit { quantity: each.quantity, direction, critical_value });
                 limits.push(limit);
             }
         }
@@ -224,8 +229,9 @@ impl Inference<'_> {
     }
 
     /// A lower limit of `sigma` below the `known` one, where spare states allow it, and the points on the way.
-    fn on_another_branch(&self, side: &Side, known: f64) -> Option<(Limit, Vec<Point>)> {
-        let Side { quantity: quantity @ Quantity::Sigma(condition), direction: ..0.0, critical_value } = *side else {
+    fn on_another_branch(&self, side: &OneLimit, known: f64) -> Option<(Limit, Vec<Evaluated>)> {
+        let OneLimit { quantity: quantity @ Profiled::Sigma(condition), direction: ..0.0, critical_value } = *side
+        else {
             return None;
         };
         let starts = self.starts.filter(|_| self.calibration.reduced.is_some() && known.is_finite())?;
@@ -253,27 +259,27 @@ impl Inference<'_> {
     }
 
     /// Whether the record sets each limit. An efficiency that may be 1 is limited by that.
-    fn limited_sides(&self, estimate: &Estimate) -> [bool; 2] {
+    fn limited_sides(&self, estimate: &ParameterEstimate) -> [bool; 2] {
         let [low, high] = estimate.limits.map(|limit| limit.value.is_finite());
         let parameters = &self.objective.problem.parameters;
         match estimate.quantity {
-            Quantity::Coordinate(at) if matches!(parameters[at].role, Role::Keep(_)) => [low, low || high],
+            Profiled::Coordinate(at) if matches!(parameters[at].role, Role::Keep(_)) => [low, low || high],
             _ => [low, high],
         }
     }
 
     /// Whether the record sets both limits. A `sigma` that may be 0 counts as determined.
-    fn is_limited(&self, estimate: &Estimate) -> bool {
+    fn is_limited(&self, estimate: &ParameterEstimate) -> bool {
         let [low, high] = self.limited_sides(estimate);
-        high && (low || matches!(estimate.quantity, Quantity::Sigma(_)))
+        high && (low || matches!(estimate.quantity, Profiled::Sigma(_)))
     }
 
     /// The standard error on a quantity's own scale, unless it would mislead.
-    fn se(&self, estimate: &Estimate) -> Option<f64> {
+    fn se(&self, estimate: &ParameterEstimate) -> Option<f64> {
         let centre = estimate.quantity.at(self.objective.problem, &self.best().x)?[0];
         let [below, above] = estimate.limits.map(|limit| (limit.value - centre).abs());
         // The lower limit of sigma is far off in its logarithm wherever sigma is small.
-        let furthest = if below.is_infinite() || matches!(estimate.quantity, Quantity::Sigma(_)) {
+        let furthest = if below.is_infinite() || matches!(estimate.quantity, Profiled::Sigma(_)) {
             above
         } else {
             below.max(above)
@@ -284,7 +290,7 @@ impl Inference<'_> {
             .filter(|se| se.is_finite() && !estimate.is_unidentifiable && self.is_limited(estimate) && is_quadratic)
     }
 
-    fn of_parameter(&self, at: usize, condition: usize, estimate: Option<&Estimate>) -> Figure {
+    fn of_parameter(&self, at: usize, condition: usize, estimate: Option<&ParameterEstimate>) -> Figure {
         let problem = self.objective.problem;
         let x = &self.best().x;
         let parameter = &problem.parameters[at];
@@ -297,7 +303,7 @@ impl Inference<'_> {
         };
         let Some(estimate) = estimate else { return Figure::fixed(value) };
         let (slope, mut limits) = match estimate.quantity {
-            Quantity::Coordinate(_) => {
+            Profiled::Coordinate(_) => {
                 let limits = estimate.limits.map(|limit| parameter.value_or_edge(limit.value) * unit);
                 (parameter.scale.slope(x[at]).abs() * unit, limits)
             }
@@ -319,7 +325,7 @@ impl Inference<'_> {
         }
     }
 
-    fn of_sigma(&self, condition: usize, estimate: Option<&Estimate>) -> Figure {
+    fn of_sigma(&self, condition: usize, estimate: Option<&ParameterEstimate>) -> Figure {
         let value = sigma(self.objective.problem, condition, &self.best().x);
         let Some(estimate) = estimate else {
             let high = if matches!(self.balances[condition], Balance::Always) { 0.0 } else { f64::INFINITY };
@@ -337,7 +343,7 @@ impl Inference<'_> {
 }
 
 impl Affected {
-    fn note(&mut self, name: &str, estimate: &Estimate, is_limited: bool) {
+    fn note(&mut self, name: &str, estimate: &ParameterEstimate, is_limited: bool) {
         let lists = [
             (&mut self.unidentifiable, estimate.is_unidentifiable),
             (&mut self.unlimited, !estimate.is_unidentifiable && !is_limited),

@@ -8,7 +8,7 @@ use nalgebra::{DMatrix, DVector};
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use super::profile_likelihood::Quantity;
+use super::profile_likelihood::Profiled;
 use crate::fit::likelihood::Approximation;
 use crate::fit::optimise::fisher_scoring::LocalMaximum;
 use crate::fit::optimise::multistart::{SAME_PLACE, SAME_VALUE};
@@ -77,7 +77,7 @@ impl Identifiability {
         let differs = |i: usize| {
             let information = a.point.loglik.information[(i, i)].max(b.point.loglik.information[(i, i)]);
             let is_far = (a.point.x[i] - b.point.x[i]).abs() > SAME_PLACE && information > 1.0;
-            is_far && !self.is_unidentifiable(objective, Quantity::Coordinate(i))
+            is_far && !self.is_unidentifiable(objective, Profiled::Coordinate(i))
         };
         let least = a.value.min(b.value) - SAME_VALUE;
         (0..a.point.x.len()).any(differs)
@@ -85,7 +85,7 @@ impl Identifiability {
     }
 
     /// Whether a quantity changes along a direction in which the likelihood does not.
-    pub fn is_unidentifiable(&self, objective: Objective, quantity: Quantity) -> bool {
+    pub fn is_unidentifiable(&self, objective: Objective, quantity: Profiled) -> bool {
         let Some(dual) = quantity.at(objective.problem, &self.place) else { return false };
         let gradient = DVector::from_column_slice(&dual[1..]).component_div(&self.scales);
         self.singular.iter().any(|direction| direction.dot(&gradient).abs() > LEAK * gradient.norm())

@@ -6,9 +6,9 @@
 use nalgebra::DMatrix;
 use rayon::prelude::*;
 
-use super::profile_likelihood::{ConfidenceRegion, Quantity};
+use super::profile_likelihood::{ConfidenceRegion, Profiled};
 use crate::fit::likelihood::Approximation;
-use crate::fit::optimise::objective::{Objective, Point};
+use crate::fit::optimise::objective::{Evaluated, Objective};
 
 /// Later rounds of walks rarely move a limit.
 const ROUNDS: usize = 4;
@@ -24,9 +24,9 @@ const DIFFERENCE: f64 = 1e-6;
 
 /// One limit of one quantity.
 #[derive(Clone, Copy, PartialEq)]
-pub struct Side {
+pub struct OneLimit {
     /// The quantity.
-    pub quantity: Quantity,
+    pub quantity: Profiled,
     /// 1 for the upper limit, and −1 for the lower.
     pub direction: f64,
     /// The z at which it lies.
@@ -47,10 +47,10 @@ pub struct Limit {
 /// `advance` hears of each side once, when its first limit is known.
 pub fn profiles(
     objective: Objective,
-    sides: &[Side],
-    mut points: Vec<Point>,
+    sides: &[OneLimit],
+    mut points: Vec<Evaluated>,
     advance: &(dyn Fn() + Sync),
-) -> (Vec<Limit>, Vec<Point>) {
+) -> (Vec<Limit>, Vec<Evaluated>) {
     let max_loglik = points[0].loglik.value;
     let mut profiles: Vec<Profile> = sides.iter().map(|&side| Profile::new(objective, max_loglik, side)).collect();
     for round in 0..ROUNDS {
@@ -62,7 +62,7 @@ pub fn profiles(
                 }
                 met
             };
-            let met: Vec<Point> = wave.par_iter_mut().flat_map_iter(extend).collect();
+            let met: Vec<Evaluated> = wave.par_iter_mut().flat_map_iter(extend).collect();
             points.extend(met);
         }
     }
@@ -72,26 +72,26 @@ pub fn profiles(
 /// One side, and what is known of its limit.
 struct Profile<'a> {
     region: ConfidenceRegion<'a>,
-    side: Side,
+    side: OneLimit,
     limit: Option<Limit>,
     /// How many of the points that have been met it has looked at.
     examined: usize,
 }
 
 impl<'a> Profile<'a> {
-    fn new(objective: Objective<'a>, max_loglik: f64, side: Side) -> Self {
+    fn new(objective: Objective<'a>, max_loglik: f64, side: OneLimit) -> Self {
         let region = ConfidenceRegion { objective, max_loglik, critical_value: side.critical_value };
         Self { region, side, limit: None, examined: 0 }
     }
 
     /// The quantity at a point, times the direction.
-    fn position(&self, point: &Point) -> Option<f64> {
+    fn position(&self, point: &Evaluated) -> Option<f64> {
         Some(self.side.direction * self.side.quantity.at(self.region.objective.problem, &point.x)?[0])
     }
 
     /// Whether the limit is known to be infinite, after a look at some new points.
-    fn is_unlimited(&mut self, points: &[Point]) -> bool {
-        let Side { quantity, direction, .. } = self.side;
+    fn is_unlimited(&mut self, points: &[Evaluated]) -> bool {
+        let OneLimit { quantity, direction, .. } = self.side;
         let mut inside = points.iter().filter(|point| self.region.contains(point));
         if inside.any(|point| quantity.runs_off(self.region.objective.problem, &point.x, direction)) {
             self.limit = Some(Limit { value: direction * f64::INFINITY, converged: true });
@@ -100,7 +100,7 @@ impl<'a> Profile<'a> {
     }
 
     /// Walks from the best of the `points` if it has not yet, and from a new witness beyond the limit.
-    fn extend(&mut self, points: &[Point]) -> Vec<Point> {
+    fn extend(&mut self, points: &[Evaluated]) -> Vec<Evaluated> {
         let new = &points[std::mem::replace(&mut self.examined, points.len())..];
         if self.is_unlimited(new) {
             return Vec::new();
@@ -110,14 +110,14 @@ impl<'a> Profile<'a> {
             inside.filter_map(|point| Some((self.position(point)?, point))).max_by(|a, b| a.0.total_cmp(&b.0));
         let (Some(centre), Some((furthest, witness))) = (self.position(&points[0]), witness) else { return Vec::new() };
         if self.limit.is_none() && self.region.objective.problem.has_many_conditions() {
-            let Side { quantity, direction, .. } = self.side;
+            let OneLimit { quantity, direction, .. } = self.side;
             let beside = points.iter().rev().find_map(|point| self.region.limit_beside(quantity, point, direction));
             self.limit = beside.map(|value| Limit { value, converged: true });
         }
         let mut met = Vec::new();
         // A witness may lie on a branch that ends sooner. `sigma` is what gets quoted, so it takes both ways.
         let is_first = self.limit.is_none();
-        let may_skip_best = furthest > centre + FAR && !matches!(self.side.quantity, Quantity::Sigma(_));
+        let may_skip_best = furthest > centre + FAR && !matches!(self.side.quantity, Profiled::Sigma(_));
         if is_first && !may_skip_best {
             met = self.walk(&points[0]);
         }
@@ -132,8 +132,8 @@ impl<'a> Profile<'a> {
     }
 
     /// Widens the limit by a walk from a point, and returns the points on the way.
-    fn walk(&mut self, from: &Point) -> Vec<Point> {
-        let Side { quantity, direction, .. } = self.side;
+    fn walk(&mut self, from: &Evaluated) -> Vec<Evaluated> {
+        let OneLimit { quantity, direction, .. } = self.side;
         let Some(found) = self.region.limit(quantity, from, direction) else { return Vec::new() };
         if self.limit.is_none_or(|known| direction * (found.limit - known.value) > 0.0) {
             self.limit = Some(Limit { value: found.limit, converged: found.converged });
@@ -141,7 +141,7 @@ impl<'a> Profile<'a> {
         found.met
     }
 
-    fn finish(mut self, points: &[Point]) -> Limit {
+    fn finish(mut self, points: &[Evaluated]) -> Limit {
         self.is_unlimited(&points[self.examined..]);
         self.limit.unwrap_or(Limit { value: self.side.direction * f64::INFINITY, converged: false })
     }
@@ -150,7 +150,7 @@ impl<'a> Profile<'a> {
 /// The inverse of minus the Hessian at a maximum, with the `held` coordinates fixed.
 ///
 /// Where the Hessian is `singular`, its rounding errors would count, and Fisher's information takes its place.
-pub fn covariance(objective: Objective, best: &Point, held: &[bool], singular: bool) -> Option<DMatrix<f64>> {
+pub fn covariance(objective: Objective, best: &Evaluated, held: &[bool], singular: bool) -> Option<DMatrix<f64>> {
     let size = best.x.len();
     let column = |at: usize| {
         let mut x = best.x.clone();

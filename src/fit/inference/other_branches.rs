@@ -9,11 +9,11 @@
 use nalgebra::DVector;
 use rayon::prelude::*;
 
-use super::profile_likelihood::Quantity;
+use super::profile_likelihood::Profiled;
 use crate::fit::likelihood::Approximation;
 use crate::fit::optimise::fisher_scoring::{LocalMaximum, Options, maximise};
 use crate::fit::optimise::multistart::ROUGH;
-use crate::fit::optimise::objective::{Objective, Point};
+use crate::fit::optimise::objective::{Evaluated, Objective};
 use crate::fit::optimise::starts::Starts;
 use crate::fit::problem::joint::Problem;
 use crate::numeric::dual_numbers;
@@ -26,11 +26,17 @@ const BELOW: f64 = 0.04;
 const WEIGHT: f64 = 3e3;
 
 /// The best fit that was found with ln σ just below `limit` in one condition, if the rate of events is as at `best`.
-pub fn best_below(objective: Objective, best: &Point, condition: usize, limit: f64, starts: &Starts) -> Option<Point> {
+pub fn best_below(
+    objective: Objective,
+    best: &Evaluated,
+    condition: usize,
+    limit: f64,
+    starts: &Starts,
+) -> Option<Evaluated> {
     let problem = objective.problem;
     let target = limit - BELOW - log_event_rate(problem, condition, &best.x)?[0];
     let residuals = |x: &DVector<f64>| {
-        let mut residual = Quantity::Sigma(condition).at(problem, x)?;
+        let mut residual = Profiled::Sigma(condition).at(problem, x)?;
         dual_numbers::add_scaled(&mut residual, -1.0, &log_event_rate(problem, condition, x)?);
         residual[0] -= target;
         Some(vec![residual])

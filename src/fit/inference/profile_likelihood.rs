@@ -12,7 +12,7 @@
 use nalgebra::DVector;
 
 use crate::fit::optimise::fisher_scoring::{LocalMaximum, Options, maximise};
-use crate::fit::optimise::objective::{Objective, Point};
+use crate::fit::optimise::objective::{Evaluated, Objective};
 use crate::fit::problem::joint::Problem;
 use crate::fit::problem::parameters::Role;
 use crate::numeric::dual_numbers;
@@ -65,7 +65,7 @@ const AT_BOUND: f64 = 1.0;
 
 /// Something whose interval is wanted, on a scale on which it is about logarithmic.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Quantity {
+pub enum Profiled {
     /// A parameter's coordinate.
     Coordinate(usize),
     /// The logarithm of a rate that depends on several parameters.
@@ -79,7 +79,7 @@ pub enum Quantity {
     Sigma(usize),
 }
 
-impl Quantity {
+impl Profiled {
     /// Its value and gradient.
     pub fn at(self, problem: &Problem, x: &DVector<f64>) -> Option<Vec<f64>> {
         let mut dual = match self {
@@ -131,7 +131,7 @@ pub struct ProfileLimit {
     /// Whether the limit was found, and the walk did not merely run out of steps.
     pub converged: bool,
     /// The points on the way that lie within the confidence region, or on its edge.
-    pub met: Vec<Point>,
+    pub met: Vec<Evaluated>,
 }
 
 /// The region of the coordinates that the record allows.
@@ -152,7 +152,7 @@ impl ConfidenceRegion<'_> {
     }
 
     /// Whether a point lies within.
-    pub fn contains(&self, point: &Point) -> bool {
+    pub fn contains(&self, point: &Evaluated) -> bool {
         self.root_deviance(point.loglik.value) <= self.critical_value
     }
 
@@ -162,7 +162,7 @@ impl ConfidenceRegion<'_> {
     }
 
     /// Follows a quantity from a point inside to the critical value, upwards for a `direction` of 1 and downwards for −1.
-    pub fn limit(&self, quantity: Quantity, from: &Point, direction: f64) -> Option<ProfileLimit> {
+    pub fn limit(&self, quantity: Profiled, from: &Evaluated, direction: f64) -> Option<ProfileLimit> {
         let mut walk = Walk::new(*self, quantity, from, direction)?;
         let mut ending = None;
         while ending.is_none() && walk.trials < MOST_TRIALS {
@@ -177,7 +177,7 @@ impl ConfidenceRegion<'_> {
     ///
     /// With the score s, the information I and the quantity's gradient g, it lies at the step I⁻¹ (s + λ g) for which
     /// ln L reaches the edge.
-    pub fn limit_beside(&self, quantity: Quantity, point: &Point, direction: f64) -> Option<f64> {
+    pub fn limit_beside(&self, quantity: Profiled, point: &Evaluated, direction: f64) -> Option<f64> {
         let problem = self.objective.problem;
         let loglik = &point.loglik;
         let gradient = DVector::from_column_slice(&quantity.at(problem, &point.x)?[1..]) * direction;
@@ -195,7 +195,7 @@ impl ConfidenceRegion<'_> {
 
 /// A point of the profile.
 struct Station {
-    point: Point,
+    point: Evaluated,
     /// The quantity times the direction of the walk, so that it always rises.
     position: f64,
     /// The root of the deviance.
@@ -217,7 +217,7 @@ struct Trial {
 /// The way along one side of a profile. All its positions are the quantity times the direction.
 struct Walk<'a> {
     region: ConfidenceRegion<'a>,
-    quantity: Quantity,
+    quantity: Profiled,
     direction: f64,
     /// The position at which it began.
     origin: f64,
@@ -234,11 +234,11 @@ struct Walk<'a> {
     near_misses: usize,
     /// Whether the last trial was stopped by the range of a coordinate, and not by the record.
     is_held_back: bool,
-    met: Vec<Point>,
+    met: Vec<Evaluated>,
 }
 
 impl<'a> Walk<'a> {
-    fn new(region: ConfidenceRegion<'a>, quantity: Quantity, from: &Point, direction: f64) -> Option<Self> {
+    fn new(region: ConfidenceRegion<'a>, quantity: Profiled, from: &Evaluated, direction: f64) -> Option<Self> {
         let dual = quantity.at(region.objective.problem, &from.x)?;
         let origin = direction * dual[0];
         let z = region.root_deviance(from.loglik.value);
@@ -280,7 +280,7 @@ impl<'a> Walk<'a> {
             least_progress: 0.0,
             cold: false,
         };
-        let penalised = |point: &Point| {
+        let penalised = |point: &Evaluated| {
             residuals(&point.x).map_or(f64::NEG_INFINITY, |all| point.loglik.value - 0.5 * weight * all[0][0].powi(2))
         };
         let starts = self.predictions().into_iter().filter_map(|x| self.region.objective.at(x));
@@ -299,7 +299,7 @@ impl<'a> Walk<'a> {
         let by_slope = if force > 0.0 { left * z / force } else { f64::INFINITY };
         let by_rise = if z > self.here.z { left * moved / (z - self.here.z) } else { f64::INFINITY };
         self.is_held_back =
-            matches!(self.quantity, Quantity::Coordinate(_)) && converged && presses_on_open_bound(problem, &point);
+            matches!(self.quantity, Profiled::Coordinate(_)) && converged && presses_on_open_bound(problem, &point);
         Some(Trial { station: Station { point, position, z }, converged, moved, by_slope, by_rise })
     }
 
@@ -381,7 +381,7 @@ impl<'a> Walk<'a> {
 
 /// Whether the likelihood would clearly rise beyond a bound that only stands for 0 or infinity. A limit that is found
 /// there is the bound's, and not the record's.
-fn presses_on_open_bound(problem: &Problem, point: &Point) -> bool {
+fn presses_on_open_bound(problem: &Problem, point: &Evaluated) -> bool {
     problem.parameters.iter().zip(&point.x).zip(&point.loglik.score).any(|((parameter, &x), slope)| {
         let end = usize::from(*slope > 0.0);
         slope.abs() > PRESSURE && parameter.is_open(end) && x == parameter.bounds[end]
@@ -389,7 +389,7 @@ fn presses_on_open_bound(problem: &Problem, point: &Point) -> bool {
 }
 
 /// A quantity's standard error as the information at a point gives it, for the length of a first step.
-fn standard_error(point: &Point, dual: &[f64]) -> f64 {
+fn standard_error(point: &Evaluated, dual: &[f64]) -> f64 {
     let (mut information, gradient) = (point.loglik.information.clone(), DVector::from_column_slice(&dual[1..]));
     // A direction that the record does not determine counts as if it were known to within e³.
     let floor = 0.1 + 1e-13 * information.diagonal().amax();

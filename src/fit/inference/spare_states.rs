@@ -17,7 +17,7 @@ use super::between_runs::regularised_inverse;
 use super::constraint;
 use crate::fit::finding::SpareState;
 use crate::fit::optimise::fisher_scoring::{Options, maximise};
-use crate::fit::optimise::objective::{Objective, Point};
+use crate::fit::optimise::objective::{Evaluated, Objective};
 use crate::fit::problem::joint::Problem;
 use crate::fit::problem::thermodynamics::stationary;
 use crate::numeric::chi_squared::chi_squared_with_tail;
@@ -44,13 +44,13 @@ const MOST_ROUNDS: usize = 8;
 /// The smallest scheme that was found to fit about as well as the given one.
 pub struct Reduced {
     /// Its best fit, in the coordinates of the given scheme.
-    pub point: Point,
+    pub point: Evaluated,
     /// The states that it lacks.
     pub spare: Vec<SpareState>,
     /// The number of independent cycles that are left.
     pub cycles: usize,
     /// The best fit of any smaller scheme. If that beats the given one's, the search has missed a maximum.
-    pub highest: Point,
+    pub highest: Evaluated,
 }
 
 /// One way to do without a state.
@@ -73,13 +73,13 @@ struct HeldRate {
 /// A scheme on the way from the given one to the smallest.
 #[derive(Clone)]
 struct Nested {
-    point: Point,
+    point: Evaluated,
     reductions: Vec<Reduction>,
     held: Vec<HeldRate>,
 }
 
 /// Drops the states that the record does not need, if there are any.
-pub fn reduce(objective: Objective, best: &Point) -> Option<Reduced> {
+pub fn reduce(objective: Objective, best: &Evaluated) -> Option<Reduced> {
     let problem = objective.problem;
     let covariance = regularised_inverse(&best.loglik.information)?;
     let given = Nested { point: best.clone(), reductions: Vec::new(), held: Vec::new() };
@@ -131,7 +131,7 @@ impl Nested {
 }
 
 /// The maximum with some rates held, if its ln L exceeds `least`.
-fn fit_above(objective: Objective, held: &[HeldRate], from: DVector<f64>, least: f64) -> Option<Point> {
+fn fit_above(objective: Objective, held: &[HeldRate], from: DVector<f64>, least: f64) -> Option<Evaluated> {
     let residuals = |x: &DVector<f64>| residuals(objective.problem, held, x);
     let options = Options { penalty: Some((WEIGHT, &residuals)), ..ROUND };
     let mut point = objective.at(constraint::project(objective.problem, &residuals, from).ok()?)?;
@@ -214,7 +214,7 @@ fn residuals(problem: &Problem, held: &[HeldRate], x: &DVector<f64>) -> Option<V
 }
 
 /// The slope of ln L as the logarithms of some rates rise together.
-fn slope_along(problem: &Problem, rates: &[HeldRate], point: &Point) -> Option<f64> {
+fn slope_along(problem: &Problem, rates: &[HeldRate], point: &Evaluated) -> Option<f64> {
     let of_rate = |residual: &Vec<f64>| {
         let gradient = DVector::from_column_slice(&residual[1..]);
         gradient.dot(&point.loglik.score) / gradient.norm_squared()

@@ -108,9 +108,9 @@ impl Grid {
 }
 
 /// A grid, prepared to give the stencils of many waiting times.
-pub struct Stencils(Vec<Prepared>);
+pub struct Stencils(Vec<PreparedGrid>);
 
-struct Prepared {
+struct PreparedGrid {
     origin: f64,
     offsets: Vec<f64>,
     /// The number of its first node.
@@ -133,7 +133,7 @@ impl Stencils {
                 std::array::from_fn(|i| if i < size { 1.0 / denominator(i) } else { 0.0 })
             });
             let inverses = inverses.collect();
-            pieces.push(Prepared { origin: *origin, offsets: offsets.clone(), first_node, logs, inverses });
+            pieces.push(PreparedGrid { origin: *origin, offsets: offsets.clone(), first_node, logs, inverses });
             first_node += offsets.len();
         }
         Self(pieces)

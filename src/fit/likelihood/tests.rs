@@ -6,10 +6,10 @@ use nalgebra::DVector;
 
 use super::{Approximation, Likelihood};
 use crate::exact::missed_events::Resolution;
-use crate::fit::data::record::{Observed, Run, Step};
+use crate::fit::data::record::{LaterEvent, Observed, Run};
 use crate::fit::kernels::grid::{Grid, Piece, Stencils};
 use crate::fit::optimise::objective::Objective;
-use crate::fit::{Detector, EventLikelihood, Extent, Free, Plan, Scheme};
+use crate::fit::{AssumedDetector, EventLikelihood, Extent, Free, Plan, Scheme};
 use crate::labels::Reverses;
 use crate::model::Model;
 use crate::numeric::checks::assert_close;
@@ -35,7 +35,7 @@ fn model(rows: &str) -> Model {
 /// what `seen` makes of an exponential variate.
 pub fn record(alternates: bool, seen: impl Fn(f64) -> f64) -> Observed {
     let run = |first: usize| {
-        let step = |number: usize| Step {
+        let step = |number: usize| LaterEvent {
             label: (first + if alternates { number } else { number * number / 3 }) % 2,
             wait: seen(-0.4 * ((number + 200 * first) as f64 * 0.618_033_988_75).fract().ln()),
         };
@@ -45,7 +45,13 @@ pub fn record(alternates: bool, seen: impl Fn(f64) -> f64) -> Observed {
 }
 
 /// Calls `work` with the likelihood of a record, in which the names that are `free` vary.
-pub fn with_objective(rows: &str, detector: Detector, free: &[&str], observed: &Observed, work: impl Fn(Objective)) {
+pub fn with_objective(
+    rows: &str,
+    detector: AssumedDetector,
+    free: &[&str],
+    observed: &Observed,
+    work: impl Fn(Objective),
+) {
     let model = model(rows);
     let scheme = Scheme::new(&model, &Reverses::default(), &detector).unwrap();
     let free: Vec<Free> = free.iter().map(|&name| Free { name: name.to_owned(), range: None }).collect();
@@ -57,7 +63,7 @@ pub fn with_objective(rows: &str, detector: Detector, free: &[&str], observed: &
 
 /// Calls `work` with the likelihood of two exponential laws.
 pub fn with_two_states(work: impl Fn(Objective)) {
-    with_objective(TWO_STATES, Detector::default(), &["rates"], &record(true, |wait| wait), work);
+    with_objective(TWO_STATES, AssumedDetector::default(), &["rates"], &record(true, |wait| wait), work);
 }
 
 /// Asserts that each approximation's score is its gradient, and that the value on the first grid is near the exact one.
@@ -86,26 +92,27 @@ fn rounded(wait: f64) -> f64 {
 
 #[test]
 fn an_ideal_detector_has_the_score_of_its_differences() {
-    with_objective(RING, Detector::default(), &["rates"], &record(false, |wait| wait), check_score);
-    with_objective(RING, Detector::default(), &["k", "B>C"], &record(false, |wait| wait), check_score);
+    with_objective(RING, AssumedDetector::default(), &["rates"], &record(false, |wait| wait), check_score);
+    with_objective(RING, AssumedDetector::default(), &["k", "B>C"], &record(false, |wait| wait), check_score);
 }
 
 #[test]
 fn shared_labels_have_the_score_of_their_differences() {
-    with_objective(CHANNEL, Detector::default(), &["rates"], &record(true, |wait| wait), check_score);
+    with_objective(CHANNEL, AssumedDetector::default(), &["rates"], &record(true, |wait| wait), check_score);
 }
 
 #[test]
 fn rounded_times_have_the_score_of_their_differences() {
     assert_eq!(record(true, rounded).tick().map(rounded), Some(0.02));
-    with_objective(RING, Detector::default(), &["rates"], &record(true, rounded), check_score);
-    with_objective(CHANNEL, Detector::default(), &["rates"], &record(true, rounded), check_score);
+    with_objective(RING, AssumedDetector::default(), &["rates"], &record(true, rounded), check_score);
+    with_objective(CHANNEL, AssumedDetector::default(), &["rates"], &record(true, rounded), check_score);
 }
 
 #[test]
 fn a_detector_that_loses_events_has_the_score_of_its_differences() {
     for (rows, label) in [(RING, "+"), (CHANNEL, "o>c")] {
-        let detector = Detector { keep: vec![(label.to_owned(), 0.7)], fits_keep: true, ..Detector::default() };
+        let detector =
+            AssumedDetector { keep: vec![(label.to_owned(), 0.7)], fits_keep: true, ..AssumedDetector::default() };
         with_objective(rows, detector, &["rates", "keep"], &record(true, |wait| wait), check_score);
     }
 }
@@ -113,14 +120,15 @@ fn a_detector_that_loses_events_has_the_score_of_its_differences() {
 #[test]
 fn a_dead_time_has_the_score_of_its_differences() {
     for dead_time in [0.05, 0.6] {
-        let detector = Detector { resolution: Some(Resolution::DeadTime(dead_time)), ..Detector::default() };
+        let detector =
+            AssumedDetector { resolution: Some(Resolution::DeadTime(dead_time)), ..AssumedDetector::default() };
         with_objective(CHANNEL, detector, &["rates"], &record(true, |wait| wait + dead_time), check_score);
     }
 }
 
 #[test]
 fn a_state_far_faster_than_the_dead_time_does_not_spoil_the_first_grid() {
-    let detector = Detector { resolution: Some(Resolution::DeadTime(0.05)), ..Detector::default() };
+    let detector = AssumedDetector { resolution: Some(Resolution::DeadTime(0.05)), ..AssumedDetector::default() };
     let rows = CHANNEL.replace("O2,C2,0.6", "O2,C2,3e7");
     with_objective(&rows, detector, &["rates"], &record(true, |wait| wait + 0.05), |objective| {
         let x = DVector::zeros(8);
@@ -132,7 +140,10 @@ fn a_state_far_faster_than_the_dead_time_does_not_spoil_the_first_grid() {
 #[test]
 fn frames_have_the_score_of_their_differences() {
     for needed in [1, 3, 20] {
-        let detector = Detector { resolution: Some(Resolution::Frames { frame: 0.02, needed }), ..Detector::default() };
+        let detector = AssumedDetector {
+            resolution: Some(Resolution::Frames { frame: 0.02, needed }),
+            ..AssumedDetector::default()
+        };
         let observed = record(true, |wait| rounded(wait + 0.02 * needed as f64));
         with_objective(CHANNEL, detector, &["rates"], &observed, check_score);
     }
@@ -141,7 +152,7 @@ fn frames_have_the_score_of_their_differences() {
 #[test]
 fn exponential_dwells_have_their_likelihood_and_information() {
     let observed = record(true, |wait| wait);
-    with_objective(TWO_STATES, Detector::default(), &["rates"], &observed, |objective| {
+    with_objective(TWO_STATES, AssumedDetector::default(), &["rates"], &observed, |objective| {
         let found = objective.at(DVector::zeros(2)).unwrap().loglik;
         let mut loglik = 0.0;
         for (link, rate) in [2.0, 5.0_f64].into_iter().enumerate() {
@@ -156,9 +167,9 @@ fn exponential_dwells_have_their_likelihood_and_information() {
 
 #[test]
 fn a_rounded_exponential_time_has_the_probability_of_its_interval() {
-    let steps = [0.0, 0.5, 0.0, 1.5].map(|wait| Step { label: 0, wait }).to_vec();
+    let steps = [0.0, 0.5, 0.0, 1.5].map(|wait| LaterEvent { label: 0, wait }).to_vec();
     let observed = Observed::of_runs(1, vec![Run { first: 0, steps, end: None }]);
-    with_objective("A,A,3,+\n", Detector::default(), &["rates"], &observed, |objective| {
+    with_objective("A,A,3,+\n", AssumedDetector::default(), &["rates"], &observed, |objective| {
         for log_factor in [-2.0, 0.0, 6.0_f64] {
             let x = 1.5 * log_factor.exp();
             let mean = -(-x).exp_m1() / x;

@@ -12,7 +12,7 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use crate::fit::optimise::objective::{Objective, Point};
+use crate::fit::optimise::objective::{Evaluated, Objective};
 use crate::fit::problem::parameters::Scale;
 use crate::numeric::bounded_newton::best_in_box;
 
@@ -64,7 +64,7 @@ pub struct Options<'a> {
 #[derive(Clone)]
 pub struct LocalMaximum {
     /// The point, with the log-likelihood alone.
-    pub point: Point,
+    pub point: Evaluated,
     /// That less the penalty.
     pub value: f64,
     /// Whether it is a maximum, and not just where the maximisation stopped.
@@ -73,7 +73,7 @@ pub struct LocalMaximum {
 
 /// A point with the penalty worked in.
 struct Iterate {
-    point: Point,
+    point: Evaluated,
     value: f64,
     gradient: DVector<f64>,
     curvature: DMatrix<f64>,
@@ -92,7 +92,7 @@ struct Proposal {
 }
 
 /// Maximises from a point. There is no maximum if the constraint cannot be evaluated there.
-pub fn maximise(objective: Objective, start: Point, options: Options) -> Option<LocalMaximum> {
+pub fn maximise(objective: Objective, start: Evaluated, options: Options) -> Option<LocalMaximum> {
     let optimiser = Optimiser { objective, options };
     let mut here = optimiser.iterate_at(start)?;
     let mut damping = if options.cold { COLD_DAMPING * here.point.loglik.information.diagonal().amax() } else { 0.0 };
@@ -188,7 +188,7 @@ struct Optimiser<'a> {
 }
 
 impl Optimiser<'_> {
-    fn iterate_at(&self, point: Point) -> Option<Iterate> {
+    fn iterate_at(&self, point: Evaluated) -> Option<Iterate> {
         let (weight, residuals) = match self.options.penalty {
             Some((weight, residuals)) => (weight, residuals(&point.x)?),
             None => (0.0, Vec::new()),

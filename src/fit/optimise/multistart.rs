@@ -11,7 +11,7 @@ use rayon::prelude::*;
 use super::fisher_scoring::{LocalMaximum, Options, maximise};
 use super::starts::Starts;
 use crate::fit::likelihood::Approximation;
-use crate::fit::optimise::objective::{Objective, Point};
+use crate::fit::optimise::objective::{Evaluated, Objective};
 use crate::fit::problem::joint::Problem;
 
 /// The maximisations between two decisions on whether to go on.
@@ -74,7 +74,7 @@ pub fn maximise_again(objective: Objective, maxima: &[LocalMaximum]) -> Vec<Loca
 /// Searches from this number of starts, or from as many as it takes.
 pub fn search(objective: Objective, starts: &Starts, count: Option<usize>) -> Search {
     let least = least_starts(objective.problem) + starts.given();
-    let mut tally = Tally { objective, rough: Vec::new(), followed: Vec::new(), maxima: Vec::new() };
+    let mut tally = KnownMaxima { objective, rough: Vec::new(), followed: Vec::new(), maxima: Vec::new() };
     let mut made = 0;
     // The value of the last maximum that has failed the test of goodness of fit.
     let mut refuted = f64::NEG_INFINITY;
@@ -109,7 +109,7 @@ pub fn search(objective: Objective, starts: &Starts, count: Option<usize>) -> Se
 }
 
 /// The maxima that a search has met so far.
-struct Tally<'a> {
+struct KnownMaxima<'a> {
     objective: Objective<'a>,
     /// That of the pairwise approximation from each start.
     rough: Vec<LocalMaximum>,
@@ -119,7 +119,7 @@ struct Tally<'a> {
     maxima: Vec<LocalMaximum>,
 }
 
-impl Tally<'_> {
+impl KnownMaxima<'_> {
     /// The greatest value of the approximation so far.
     fn top(&self) -> Option<f64> {
         self.rough.iter().map(|maximum| maximum.value).reduce(f64::max)
@@ -177,7 +177,7 @@ fn least_starts(problem: &Problem) -> usize {
 }
 
 /// Maximises to the very top from a place near it.
-pub fn finish(objective: Objective, from: Point) -> Option<LocalMaximum> {
+pub fn finish(objective: Objective, from: Evaluated) -> Option<LocalMaximum> {
     let maximum = maximise(objective, from, FINE)?;
     if maximum.converged {
         return Some(maximum);
@@ -212,7 +212,7 @@ fn distinct(problem: &Problem, mut maxima: Vec<LocalMaximum>) -> Vec<LocalMaximu
 }
 
 /// Whether the test of goodness of fit passes in all conditions.
-fn describes(objective: Objective, point: &Point) -> bool {
+fn describes(objective: Objective, point: &Evaluated) -> bool {
     let conditions = objective.problem.conditions.len();
     let share = 1.0 / conditions as f64;
     let fitted = point.determined() as f64 * share;

@@ -12,14 +12,14 @@ const DETERMINED: f64 = 10.0;
 
 /// A place in the space of coordinates, and the log-likelihood there.
 #[derive(Clone)]
-pub struct Point {
+pub struct Evaluated {
     /// The coordinates.
     pub x: DVector<f64>,
     /// The log-likelihood of all conditions.
     pub loglik: LogLikelihood,
 }
 
-impl Point {
+impl Evaluated {
     /// How many combinations of the coordinates the data determine closely here.
     ///
     /// Each of those takes a degree of freedom from the test of goodness of fit. A rate that may as well be 0 or
@@ -54,7 +54,7 @@ impl<'a> Objective<'a> {
     }
 
     /// The point at these coordinates, unless the data are impossible there or the computation fails.
-    pub fn at(&self, x: DVector<f64>) -> Option<Point> {
-        Some(Point { loglik: self.likelihood.evaluate(&x, self.approximation)?, x })
+    pub fn at(&self, x: DVector<f64>) -> Option<Evaluated> {
+        Some(Evaluated { loglik: self.likelihood.evaluate(&x, self.approximation)?, x })
     }
 }

@@ -24,7 +24,7 @@ const STATE_LIMIT: usize = 200;
 
 /// The detector that made a record.
 #[derive(Default)]
-pub struct Detector {
+pub struct AssumedDetector {
     /// The labels that are seen only with some probability.
     pub keep: Vec<(String, f64)>,
     /// Whether some efficiencies are to be fitted.
@@ -64,7 +64,7 @@ pub fn missed_links(links: &[Link]) -> impl Iterator<Item = Link> {
 
 impl<'a> Scheme<'a> {
     /// Refuses a model that is too large, falls apart or shows nothing.
-    pub fn new(model: &'a Model, reverses: &Reverses, detector: &Detector) -> Result<Self> {
+    pub fn new(model: &'a Model, reverses: &Reverses, detector: &AssumedDetector) -> Result<Self> {
         let topology = model.topology();
         let states = topology.states.len();
         if states > STATE_LIMIT {

@@ -58,7 +58,7 @@ struct Surprises {
 
 /// What the past shows of the present dwell.
 #[derive(Clone, Copy)]
-struct Dwell {
+struct PresentDwell {
     level: usize,
     age: usize,
     /// The level of the dwell before it, and the class of its length.
@@ -77,7 +77,7 @@ struct Sums<'a> {
     recent: [f64; LONG_LAG],
     products: [f64; 2],
     pairs: [f64; 2],
-    dwell: Option<Dwell>,
+    dwell: Option<PresentDwell>,
     /// By the present level, then the class of the past, then the other level.
     by_age: Vec<Surprises>,
     by_previous: Vec<Surprises>,
@@ -188,7 +188,7 @@ impl<'a> Sums<'a> {
         let levels = self.levels;
         self.posterior.fill(0.0);
         self.level_of_state.iter().zip(after).for_each(|(&level, probability)| self.posterior[level] += probability);
-        if let Some(Dwell { level, age, previous }) = self.dwell.filter(|_| time > 0) {
+        if let Some(PresentDwell { level, age, previous }) = self.dwell.filter(|_| time > 0) {
             let by_age = (level * OCTAVES + octave(age)) * levels;
             let classes = OCTAVES / OCTAVES_AT_ONCE;
             let by_previous =
@@ -209,10 +209,10 @@ impl<'a> Sums<'a> {
         let sure = self.posterior.iter().position(|&probability| probability > SURE);
         self.dwell = match (present, sure) {
             (Some(dwell), Some(level)) if level != dwell.level => {
-                Some(Dwell { level, age: 1, previous: Some([dwell.level, octave(dwell.age) / OCTAVES_AT_ONCE]) })
+                Some(PresentDwell { level, age: 1, previous: Some([dwell.level, octave(dwell.age) / OCTAVES_AT_ONCE]) })
             }
-            (Some(dwell), _) => Some(Dwell { age: dwell.age + 1, ..dwell }),
-            (None, _) => sure.map(|level| Dwell { level, age: 1, previous: None }),
+            (Some(dwell), _) => Some(PresentDwell { age: dwell.age + 1, ..dwell }),
+            (None, _) => sure.map(|level| PresentDwell { level, age: 1, previous: None }),
         };
     }
 }

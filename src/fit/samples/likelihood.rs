@@ -13,7 +13,7 @@ use crate::fit::likelihood::{Approximation, Likelihood, LogLikelihood};
 use crate::fit::problem::joint::Problem;
 use crate::fit::problem::parameters::{Parameter, Role, Scale};
 use crate::fit::problem::plan::{Free, Plan};
-use crate::fit::problem::scheme::{Detector, Scheme};
+use crate::fit::problem::scheme::{AssumedDetector, Scheme};
 use crate::fit::problem::thermodynamics::stationary;
 use crate::labels::Reverses;
 use crate::model::{Model, signal_names};
@@ -91,7 +91,7 @@ impl SampleRecord<'_> {
         exposure: Exposure,
         work: impl FnOnce(&Problem, &mut dyn Likelihood) -> T,
     ) -> Result<T> {
-        let scheme = Scheme::new(model, setup.reverses, &Detector::default())?;
+        let scheme = Scheme::new(model, setup.reverses, &AssumedDetector::default())?;
         let states = scheme.topology.states.len();
         if states > STATE_LIMIT {
             bail!(

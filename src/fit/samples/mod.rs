@@ -23,7 +23,7 @@ use super::optimise::multistart::ROUGH;
 use super::optimise::objective::Objective;
 use super::optimise::starts::Starts;
 use super::result::{Fit, Stage};
-use super::solve::{Settings, solve};
+use super::solve::{FitSettings, solve};
 use crate::model::Model;
 
 /// An alternative is fitted in full if a trial leaves it within this of the best in ln L, which a better start may gain.
@@ -49,7 +49,7 @@ pub fn solve_samples(
     record: &SampleRecord,
     setup: &Setup,
     exposure: Option<Exposure>,
-    settings: Settings,
+    settings: FitSettings,
     progress: &(dyn Fn(Stage) + Sync),
 ) -> Result<Fit> {
     let orders = level_order::starts(model, record)?;

@@ -7,7 +7,7 @@ use crate::fit::data::record::Observed;
 use crate::fit::finding::CoarserDetector;
 use crate::fit::likelihood::Likelihood;
 use crate::fit::problem::joint::Problem;
-use crate::fit::{Detector, EventLikelihood, Extent, Free, Plan, Scheme};
+use crate::fit::{AssumedDetector, EventLikelihood, Extent, Free, Plan, Scheme};
 use crate::labels::Reverses;
 use crate::model::Model;
 
@@ -16,7 +16,7 @@ pub struct EventData<'a> {
     /// The waiting times.
     pub records: Vec<&'a Observed>,
     /// The detector that recorded them.
-    pub detector: &'a Detector,
+    pub detector: &'a AssumedDetector,
     /// Which label undoes which.
     pub reverses: &'a Reverses,
 }

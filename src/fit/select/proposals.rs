@@ -41,7 +41,7 @@ impl<'a> Proposals<'a> {
 
     /// A network with all its family's edges, and each flux changed by about a factor exp(`spread`).
     pub fn shaken(&mut self, parent: &Candidate, spread: f64) -> Option<Candidate> {
-        let mut flows = Flows::of(self.family, parent)?;
+        let mut flows = StationaryFluxes::of(self.family, parent)?;
         flows.complete();
         for fluxes in flows.edges.values_mut() {
             let common = spread * self.normal();
@@ -51,9 +51,9 @@ impl<'a> Proposals<'a> {
     }
 
     fn split(&mut self, parent: &Candidate, state: usize) -> Option<Candidate> {
-        let old = Flows::of(self.family, parent)?;
+        let old = StationaryFluxes::of(self.family, parent)?;
         let twin = parent.states();
-        let mut new = Flows { edges: BTreeMap::new(), ..old.clone() };
+        let mut new = StationaryFluxes { edges: BTreeMap::new(), ..old.clone() };
         let log_odds = UNEVENNESS * self.normal();
         new.classes.push(old.classes[state]);
         new.occupancies.push(old.occupancies[state] * logistic(log_odds));
@@ -90,7 +90,7 @@ impl<'a> Proposals<'a> {
 
 /// Each network in which one end of a visible edge has moved to another state of its class.
 pub fn moved_ends(family: &Family, parent: &Candidate) -> Vec<Candidate> {
-    let Some(old) = Flows::of(family, parent) else { return Vec::new() };
+    let Some(old) = StationaryFluxes::of(family, parent) else { return Vec::new() };
     let mut moved = Vec::new();
     for (&(visible, ends), &fluxes) in old.edges.iter().filter(|((visible, _), _)| visible.is_some()) {
         for (side, state) in (0..2).flat_map(|side| (0..parent.states()).map(move |state| (side, state))) {
@@ -116,7 +116,7 @@ pub fn moved_ends(family: &Family, parent: &Candidate) -> Vec<Candidate> {
 /// Such a flicker counts as part of whichever dwell came before it. That puts a peak into the dwell times of a network in
 /// detailed balance, and no small change of the rates leads there.
 pub fn flickering(family: &Family, parent: &Candidate, dead_time: f64, traffic: f64) -> Vec<Candidate> {
-    let Some(mut old) = Flows::of(family, parent) else { return Vec::new() };
+    let Some(mut old) = StationaryFluxes::of(family, parent) else { return Vec::new() };
     old.complete();
     // A visit outlasts the dead time at the rate k exp(−k τ). This k makes that about as frequent as the record's events.
     let log_rarity = (-(traffic * dead_time).ln()).max(1.0);
@@ -131,14 +131,14 @@ pub fn flickering(family: &Family, parent: &Candidate, dead_time: f64, traffic: 
 
 /// The network in detailed balance that has the same occupancies and the same traffic along each edge.
 pub fn balanced(family: &Family, parent: &Candidate) -> Option<Candidate> {
-    let mut flows = Flows::of(family, parent)?;
+    let mut flows = StationaryFluxes::of(family, parent)?;
     flows.edges.values_mut().for_each(|fluxes| *fluxes = [0.5 * (fluxes[0] + fluxes[1]); 2]);
     Some(flows.into_candidate(parent))
 }
 
 /// The network that has the same occupancies, and every flux in the opposite direction.
 pub fn reversed(family: &Family, parent: &Candidate) -> Option<Candidate> {
-    let mut flows = Flows::of(family, parent)?;
+    let mut flows = StationaryFluxes::of(family, parent)?;
     flows.edges.values_mut().for_each(|fluxes| fluxes.reverse());
     Some(flows.into_candidate(parent))
 }
@@ -149,7 +149,7 @@ fn logistic(log_odds: f64) -> f64 {
 
 /// A network as its stationary state.
 #[derive(Clone)]
-struct Flows<'a> {
+struct StationaryFluxes<'a> {
     family: &'a Family,
     classes: Vec<usize>,
     occupancies: Vec<f64>,
@@ -157,7 +157,7 @@ struct Flows<'a> {
     edges: BTreeMap<(Option<usize>, [usize; 2]), [f64; 2]>,
 }
 
-impl<'a> Flows<'a> {
+impl<'a> StationaryFluxes<'a> {
     fn of(family: &'a Family, network: &Candidate) -> Option<Self> {
         let occupancies = network.occupancies()?;
         let mut flows = Self { family, classes: network.classes.clone(), occupancies, edges: BTreeMap::new() };

@@ -4,11 +4,11 @@ use super::fit_warnings::without;
 use super::words::chance;
 use crate::fit::{Figure, Finding, RUNS_DIFFER};
 use crate::output::order;
-use crate::output::tables::fit::Line;
+use crate::output::tables::fit::FitRow;
 use crate::table::{aligned, rounded};
 
 /// What a report needs besides the fits.
-pub struct Terms {
+pub struct FitContext {
     /// The intervals' level.
     pub level: f64,
     /// Whether times are seconds.
@@ -17,7 +17,7 @@ pub struct Terms {
     pub drawing: String,
 }
 
-impl Terms {
+impl FitContext {
     fn unit(&self) -> &'static str {
         if self.seconds { "k_B per second" } else { "k_B per unit time" }
     }
@@ -28,7 +28,7 @@ impl Terms {
 }
 
 /// A full report on a single fit, or a line on each condition of many.
-pub fn of_fits(lines: &[Line], terms: &Terms) -> String {
+pub fn of_fits(lines: &[FitRow], terms: &FitContext) -> String {
     let lines = &order::by_conditions(lines, |line| line.conditions.texts())[..];
     let first = lines[0];
     let is_single = lines.iter().all(|line| std::ptr::eq(line.fit, first.fit));
@@ -68,7 +68,7 @@ fn estimate(figure: &Figure) -> String {
 }
 
 /// A line on each thing that has widened the intervals.
-fn caveats(Line { fit, .. }: &Line) -> Vec<String> {
+fn caveats(FitRow { fit, .. }: &FitRow) -> Vec<String> {
     let mut caveats = Vec::new();
     for finding in &fit.findings {
         if let Finding::SpareStates { states, .. } = finding {
@@ -86,14 +86,14 @@ fn caveats(Line { fit, .. }: &Line) -> Vec<String> {
 }
 
 /// Why none of a fit's figures may be quoted.
-fn failure(Line { fit, outcome, .. }: &Line) -> Option<&'static str> {
+fn failure(FitRow { fit, outcome, .. }: &FitRow) -> Option<&'static str> {
     if outcome.findings.iter().any(|finding| matches!(finding, Finding::Misfit { runs_differ: false, .. })) {
         return Some("The model does not describe the record, so do not quote these figures.");
     }
     (!fit.converged).then_some("The search did not reach a maximum, so do not quote these figures.")
 }
 
-fn verdict(line: &Line, terms: &Terms) -> String {
+fn verdict(line: &FitRow, terms: &FitContext) -> String {
     let mut sentences = match failure(line) {
         Some(reason) => vec![reason.to_owned()],
         None => statement(line, terms),
@@ -106,7 +106,7 @@ fn verdict(line: &Line, terms: &Terms) -> String {
     sentences.join("\n") + "\n" + &caveats
 }
 
-fn statement(Line { outcome, doubt, .. }: &Line, terms: &Terms) -> Vec<String> {
+fn statement(FitRow { outcome, doubt, .. }: &FitRow, terms: &FitContext) -> Vec<String> {
     let (sigma, unit) = (&outcome.sigma, terms.unit());
     let confidence = format!("with {} confidence", terms.percent());
     let range = if sigma.is_limited == [true; 2] { interval(sigma) } else { estimate(sigma) };
@@ -144,7 +144,7 @@ fn statement(Line { outcome, doubt, .. }: &Line, terms: &Terms) -> Vec<String> {
 }
 
 /// The free parameters, and `sigma` if there is one condition. A rate that conditions change has a line for each.
-fn parameters(lines: &[&Line], terms: &Terms) -> String {
+fn parameters(lines: &[&FitRow], terms: &FitContext) -> String {
     let mut rows = Vec::from_iter((lines.len() == 1).then(|| ("sigma".to_owned(), &lines[0].outcome.sigma)));
     for (at, (name, first)) in lines[0].outcome.parameters.iter().enumerate() {
         let each = lines.iter().map(|line| (line.conditions.describe(), &line.outcome.parameters[at].1));
@@ -168,7 +168,7 @@ fn parameters(lines: &[&Line], terms: &Terms) -> String {
         + if is_marked { "* not determined by the record, or at an edge: quote only the interval\n" } else { "" }
 }
 
-fn facts(Line { fit, outcome, .. }: &Line, with_tests: bool) -> String {
+fn facts(FitRow { fit, outcome, .. }: &FitRow, with_tests: bool) -> String {
     let test = |p: Option<f64>| p.filter(|_| with_tests).map(chance);
     let facts = [
         ("pairs", fit.samples.is_none().then(|| fit.pairs.to_string()), "of successive events"),
@@ -187,12 +187,12 @@ fn facts(Line { fit, outcome, .. }: &Line, with_tests: bool) -> String {
     aligned(&rows.collect::<Vec<_>>())
 }
 
-fn by_condition(lines: &[&Line], terms: &Terms) -> String {
+fn by_condition(lines: &[&FitRow], terms: &FitContext) -> String {
     let limits = format!("{} interval", terms.percent());
     let names = lines[0].conditions.cells().map(|(name, _)| name);
     let header = names.chain(["sigma", &limits, "bound", "p_fit", "p_equilibrium", "converged"]);
     let mut table: Vec<Vec<String>> = vec![header.map(str::to_owned).collect()];
-    for Line { conditions, fit, outcome, bound, .. } in lines {
+    for FitRow { conditions, fit, outcome, bound, .. } in lines {
         let mut row: Vec<String> = conditions.cells().map(|(_, value)| value.readable()).collect();
         row.extend([estimate(&outcome.sigma), interval(&outcome.sigma)]);
         let known =

@@ -38,7 +38,7 @@ pub fn heading(conditions: &str) -> String {
 }
 
 /// What was assigned in one condition.
-pub struct Account {
+pub struct SignalAccount {
     pub place: String,
     pub text: String,
     /// The number of levels, unless steps were sought.
@@ -46,7 +46,7 @@ pub struct Account {
 }
 
 /// The accounts of the first few conditions, and the number of the others.
-pub fn accounts(all: &[Account]) -> Vec<String> {
+pub fn accounts(all: &[SignalAccount]) -> Vec<String> {
     let shown = if all.len() > MOST_ACCOUNTS + 1 { MOST_ACCOUNTS } else { all.len() };
     let mut texts: Vec<String> = all[..shown].iter().map(|each| heading(&each.place) + &each.text).collect();
     texts.extend((shown < all.len()).then(|| format!("and likewise in {} more conditions", all.len() - shown)));
@@ -54,7 +54,7 @@ pub fn accounts(all: &[Account]) -> Vec<String> {
 }
 
 /// Levels are numbered in each condition apart, so a name means the same in all only if none is missing.
-pub fn unequal_levels(all: &[Account]) -> Option<Warning> {
+pub fn unequal_levels(all: &[SignalAccount]) -> Option<Warning> {
     let most = all.iter().filter_map(|each| each.levels).max()?;
     let fewer: Vec<&str> =
         all.iter().filter(|each| each.levels != Some(most)).map(|each| each.place.as_str()).collect();

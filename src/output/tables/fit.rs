@@ -7,7 +7,7 @@ use crate::fit::{Figure, Finding, Fit};
 use crate::table::{Frame, Record};
 
 /// One condition's part of a fit.
-pub struct Line<'a> {
+pub struct FitRow<'a> {
     /// The condition.
     pub conditions: Record,
     /// The joint fit.
@@ -21,15 +21,15 @@ pub struct Line<'a> {
 }
 
 /// A row for each line, with this `unit` of time.
-pub fn table(lines: &[Line], unit: Option<&str>) -> Result<Frame> {
-    let names = |line: &Line| line.outcome.parameters.iter().map(|(name, _)| name.clone()).collect::<Vec<_>>();
+pub fn table(lines: &[FitRow], unit: Option<&str>) -> Result<Frame> {
+    let names = |line: &FitRow| line.outcome.parameters.iter().map(|(name, _)| name.clone()).collect::<Vec<_>>();
     if let Some(odd) = lines.iter().find(|line| names(line) != names(&lines[0])) {
         bail!("at {}: other rates are 0 than in the first fit; fit it apart", odd.conditions.describe());
     }
     Ok(Frame(lines.iter().map(|line| row(line, unit)).collect::<Result<_>>()?))
 }
 
-fn row(Line { conditions, fit, outcome, bound, .. }: &Line, unit: Option<&str>) -> Result<Record> {
+fn row(FitRow { conditions, fit, outcome, bound, .. }: &FitRow, unit: Option<&str>) -> Result<Record> {
     let mut record = Record::default()
         .with("pairs", fit.samples.is_none().then_some(fit.pairs))
         .with("loglik", fit.loglik)

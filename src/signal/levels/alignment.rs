@@ -4,8 +4,8 @@
 //! all. A stretch that goes up and down many times shows its own lowest and highest level, however. Several ways to
 //! align those are tried, and one is taken only if it makes the histogram clearly sharper.
 
-use super::calibration::{Calibrated, Calibration};
-use super::peaks::{Histogram, bandwidth};
+use super::calibration::{Calibrated, TraceCalibration};
+use super::peaks::{SmoothedHistogram, bandwidth};
 use crate::signal::samples::Trace;
 use crate::signal::statistics::{quantile, starts};
 
@@ -41,7 +41,8 @@ struct Medians {
 /// The traces as they are, or aligned if that is clearly better.
 pub fn align(traces: &[Trace], noise: f64) -> Calibrated<'_> {
     let medians: Vec<Medians> = traces.iter().map(Medians::of).collect();
-    let mut calibrations: Vec<Calibration> = medians.iter().map(|each| Calibration::identity(each.length)).collect();
+    let mut calibrations: Vec<TraceCalibration> =
+        medians.iter().map(|each| TraceCalibration::identity(each.length)).collect();
     let mut least_entropy = histogram(&medians, &calibrations, noise).entropy();
 
     let longest = medians.iter().map(|each| each.values.len()).max().unwrap_or(0);
@@ -101,7 +102,7 @@ fn envelope(medians: &[f64]) -> Option<Envelope> {
 }
 
 /// The calibrations that give each envelope the usual middle, and perhaps the usual width.
-fn aligned(medians: &[Medians], stretch: Option<usize>, with_gains: bool) -> Option<Vec<Calibration>> {
+fn aligned(medians: &[Medians], stretch: Option<usize>, with_gains: bool) -> Option<Vec<TraceCalibration>> {
     let envelopes: Vec<Vec<Option<Envelope>>> = medians.iter().map(|each| each.envelopes(stretch)).collect();
     let (mut middles, mut widths): (Vec<f64>, Vec<f64>) =
         envelopes.iter().flatten().flatten().map(|each| (each.middle, each.width)).unzip();
@@ -113,7 +114,7 @@ fn aligned(medians: &[Medians], stretch: Option<usize>, with_gains: bool) -> Opt
 
     let mut calibrations = Vec::new();
     for (trace, envelopes) in medians.iter().zip(envelopes) {
-        let mut calibration = Calibration::identity(trace.length);
+        let mut calibration = TraceCalibration::identity(trace.length);
         let mut points = Vec::new();
         for (point, envelope) in envelopes.iter().enumerate() {
             let Some(envelope) = envelope.filter(is_usable) else { continue };
@@ -139,7 +140,7 @@ fn interpolate(points: &[[f64; 2]], x: f64) -> f64 {
     }
 }
 
-fn histogram(medians: &[Medians], calibrations: &[Calibration], noise: f64) -> Histogram {
+fn histogram(medians: &[Medians], calibrations: &[TraceCalibration], noise: f64) -> SmoothedHistogram {
     let stride = medians.iter().map(|each| each.values.len()).sum::<usize>() / MEDIANS_IN_HISTOGRAM + 1;
     let mut values = Vec::new();
     for (trace, calibration) in medians.iter().zip(calibrations) {
@@ -148,5 +149,5 @@ fn histogram(medians: &[Medians], calibrations: &[Calibration], noise: f64) -> H
         let chosen = times.enumerate().filter(|&(at, _)| at.min(count - 1 - at) % stride == 0);
         values.extend(chosen.map(|(at, time)| calibration.apply(trace.values[at], time)));
     }
-    Histogram::new(&mut values, bandwidth(noise, MEDIAN_OF))
+    SmoothedHistogram::new(&mut values, bandwidth(noise, MEDIAN_OF))
 }

@@ -17,7 +17,7 @@ pub const CLIP: f64 = 3.0;
 
 /// The way from one trace's samples to the common scale.
 #[derive(Clone)]
-pub struct Calibration {
+pub struct TraceCalibration {
     pub gain: f64,
     /// The baseline at evenly spaced knots, the first and the last at the trace's ends.
     pub knots: Vec<f64>,
@@ -26,7 +26,7 @@ pub struct Calibration {
     pub relative_noise: f64,
 }
 
-impl Calibration {
+impl TraceCalibration {
     /// The one that changes nothing in a trace of this length.
     pub fn identity(length: usize) -> Self {
         let segments = length.div_ceil(KNOT_SPACING);
@@ -59,19 +59,19 @@ impl Calibration {
 /// Traces with their calibrations.
 pub struct Calibrated<'a> {
     pub traces: &'a [Trace],
-    pub calibrations: Vec<Calibration>,
+    pub calibrations: Vec<TraceCalibration>,
 }
 
 /// An estimate, and the inverse of its variance.
 #[derive(Clone, Copy, Default)]
-struct Estimate {
+struct WeightedEstimate {
     value: f64,
     precision: f64,
 }
 
 /// The sums over one trace's steady samples, each weighted by the inverse of its level's variance.
 #[derive(Default)]
-struct Sums {
+struct TraceSums {
     count: f64,
     weight: f64,
     level: f64,
@@ -99,10 +99,11 @@ impl Calibrated<'_> {
     ///
     /// Returns the mean square of the change, as a share of the noise's variance.
     pub fn refine(&mut self, model: &LevelModel, paths: &[Vec<u8>], correlation_time: f64) -> f64 {
-        let sums: Vec<Sums> = paths.iter().enumerate().map(|(trace, path)| self.sums(trace, model, path)).collect();
+        let sums: Vec<TraceSums> =
+            paths.iter().enumerate().map(|(trace, path)| self.sums(trace, model, path)).collect();
         let estimate = |sum: f64, weight: f64| match weight > 0.0 {
-            true => Estimate { value: sum / weight, precision: weight / correlation_time },
-            false => Estimate::default(),
+            true => WeightedEstimate { value: sum / weight, precision: weight / correlation_time },
+            false => WeightedEstimate::default(),
         };
         let [mut offsets, mut slopes, mut variances, mut drifts] = [const { Vec::new() }; 4];
         for sum in &sums {
@@ -133,9 +134,9 @@ impl Calibrated<'_> {
     }
 
     /// A sample is steady if both its neighbours have its level, so that no blur affects it.
-    fn sums(&self, trace: usize, model: &LevelModel, path: &[u8]) -> Sums {
+    fn sums(&self, trace: usize, model: &LevelModel, path: &[u8]) -> TraceSums {
         let (values, calibration) = (&self.traces[trace].values, &self.calibrations[trace]);
-        let mut sums = Sums { knots: vec![[0.0; 2]; calibration.knots.len()], ..Sums::default() };
+        let mut sums = TraceSums { knots: vec![[0.0; 2]; calibration.knots.len()], ..TraceSums::default() };
         let noises: Vec<f64> = model.noises.iter().map(|noise| noise * calibration.relative_noise).collect();
         let weights: Vec<f64> = noises.iter().map(|noise| noise.powi(-2)).collect();
         for (time, three) in
@@ -162,7 +163,7 @@ impl Calibrated<'_> {
 }
 
 /// Takes out the common mean, which belongs to the levels, and shrinks what is left. Returns its χ².
-fn shrink(estimates: &mut [Estimate]) -> f64 {
+fn shrink(estimates: &mut [WeightedEstimate]) -> f64 {
     let total: f64 = estimates.iter().map(|each| each.precision).sum::<f64>().max(f64::MIN_POSITIVE);
     let mean = estimates.iter().map(|each| each.precision * each.value).sum::<f64>() / total;
     let chi2: f64 = estimates.iter().map(|each| each.precision * (each.value - mean).powi(2)).sum();

@@ -12,7 +12,7 @@ mod reversible_model;
 #[cfg(test)]
 mod tests;
 
-use self::calibration::{Calibrated, Calibration};
+use self::calibration::{Calibrated, TraceCalibration};
 use self::decoding::Decoding;
 use self::reversible_model::LevelModel;
 use super::finding::{CORRELATED, Finding, Unusable, check_noise};
@@ -102,7 +102,7 @@ pub fn estimate(traces: &[&Trace], count: Option<usize>) -> Result<LevelEstimate
     let traces: Vec<Trace> =
         excerpt_of(&sizes, EXCERPT_FOR_PEAKS, EXCERPT_FOR_PEAKS / 50).into_iter().map(copy).collect();
     let noise = check_noise(&traces)?;
-    let calibrations = traces.iter().map(|trace| Calibration::identity(trace.values.len())).collect();
+    let calibrations = traces.iter().map(|trace| TraceCalibration::identity(trace.values.len())).collect();
     let signal = Calibrated { traces: &traces, calibrations };
     let windows = excerpt(&traces, EXCERPT);
     let stretches = signal.stretches(&windows);

@@ -29,7 +29,7 @@ pub fn peaks(signal: &Calibrated, noise: f64) -> Vec<f64> {
             signal.traces[trace].values[range].clone_into(&mut buffer);
             medians.push(signal.calibrations[trace].apply(quantile(&mut buffer, 0.5), middle));
         }
-        let found = Histogram::new(&mut medians, bandwidth(noise, length)).peaks(LEAST_DISTANCE * noise);
+        let found = SmoothedHistogram::new(&mut medians, bandwidth(noise, length)).peaks(LEAST_DISTANCE * noise);
         if found.len() > best.len() {
             best = found;
         }
@@ -46,13 +46,13 @@ pub fn bandwidth(noise: f64, length: usize) -> f64 {
 }
 
 /// Counts that are smoothed with a Gaussian kernel of height 1.
-pub struct Histogram {
+pub struct SmoothedHistogram {
     origin: f64,
     step: f64,
     counts: Vec<f64>,
 }
 
-impl Histogram {
+impl SmoothedHistogram {
     /// That of some values, without the outliers that lie far beyond nearly all others.
     pub fn new(values: &mut [f64], bandwidth: f64) -> Self {
         if values.is_empty() {

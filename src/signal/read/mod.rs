@@ -10,7 +10,7 @@ use anyhow::{Result, anyhow, bail};
 use indexmap::IndexMap;
 
 use self::rows::TableReader;
-use self::spacing::Spacing;
+use self::spacing::StampSpacing;
 use super::samples::{Samples, Trace};
 use crate::diagnostic::{Warning, Warnings, shell_word};
 use crate::events::{Catalog, EventOptions};
@@ -65,7 +65,7 @@ pub struct SampleAccount {
 /// Collects the samples of any number of tables.
 pub struct SampleReader<'a> {
     options: &'a SampleOptions,
-    groups: BTreeMap<usize, (Spacing, Vec<Trace>)>,
+    groups: BTreeMap<usize, (StampSpacing, Vec<Trace>)>,
     unused: IndexMap<String, UnusedColumn>,
     /// The time between rows, if it is given.
     given_frame: Option<Decimal>,
@@ -98,7 +98,7 @@ impl<'a> SampleReader<'a> {
         reader.finish(&name)
     }
 
-    fn add(&mut self, file: &str, group: usize, spacing: Spacing, traces: Vec<Trace>) -> Result<()> {
+    fn add(&mut self, file: &str, group: usize, spacing: StampSpacing, traces: Vec<Trace>) -> Result<()> {
         let (known, all) = self.groups.entry(group).or_default();
         if !known.agrees_with(&spacing) {
             bail!(

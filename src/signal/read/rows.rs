@@ -3,7 +3,7 @@
 use anyhow::{Result, bail};
 
 use super::columns::{Channel, SampleColumns};
-use super::spacing::{Spacing, Succession};
+use super::spacing::{StampOrder, StampSpacing};
 use super::{SampleAccount, SampleOptions, SampleReader};
 use crate::diagnostic::Warning;
 use crate::events::time::column::TimeColumn;
@@ -52,7 +52,7 @@ impl Parts {
 
 /// Where a run stands.
 #[derive(Default)]
-struct Run {
+struct RunReader {
     channels: Vec<Parts>,
     /// The rows since its start.
     rows: u64,
@@ -60,12 +60,12 @@ struct Run {
     last_stamp: Decimal,
     /// Whether the last two rows were one frame apart.
     is_in_stretch: bool,
-    spacing: Spacing,
+    spacing: StampSpacing,
     /// Its first row's cell in each of the unused columns.
     unused_cells: Vec<Vec<u8>>,
 }
 
-impl Run {
+impl RunReader {
     fn close(&mut self, account: &mut SampleAccount) {
         self.channels.iter_mut().for_each(|parts| parts.close(account));
         self.is_in_stretch = false;
@@ -84,13 +84,13 @@ impl Run {
             (self.rows > 0).then(|| self.spacing.judge(step.to_f64(), || step.resolution(), !self.is_in_stretch));
         match succession {
             None => {}
-            Some(Succession::Even) => self.is_in_stretch = true,
-            Some(Succession::GoesBack) if splits.contains(&Split::Reset) => self.restart(account),
-            Some(Succession::Hole) if splits.contains(&Split::Hole) => {
+            Some(StampOrder::Even) => self.is_in_stretch = true,
+            Some(StampOrder::GoesBack) if splits.contains(&Split::Reset) => self.restart(account),
+            Some(StampOrder::Hole) if splits.contains(&Split::Hole) => {
                 account.holes += 1;
                 self.close(account);
             }
-            Some(Succession::GoesBack) => bail!(
+            Some(StampOrder::GoesBack) => bail!(
                 "time goes back to {stamp}; sort the rows, or tell itt-signal where runs start \
                  (--run COL, --split reset) or which column is a condition (--by COL)"
             ),
@@ -121,7 +121,7 @@ pub struct TableReader<'r, 'a> {
     times: Option<TimeColumn>,
     /// The unit of time in seconds, or 1.
     unit: Decimal,
-    runs: Runs<Run>,
+    runs: Runs<RunReader>,
     /// The places among the unused columns of those that have been constant in each run so far.
     constant: Vec<usize>,
     /// Whether a comment stands within a run that has no stamps.
@@ -240,7 +240,7 @@ impl<'r, 'a> TableReader<'r, 'a> {
                     traces.push(Trace { name, values });
                 }
             }
-            let spacing = if options.timing.dt.is_some() { Spacing::default() } else { run.spacing };
+            let spacing = if options.timing.dt.is_some() { StampSpacing::default() } else { run.spacing };
             self.reader.add(file, group, spacing.times(self.unit.to_f64()), traces)?;
         }
         Ok(())

@@ -9,7 +9,7 @@ const SAME_FRAME: f64 = 1e-3;
 
 /// How a stamp follows the one before it.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Succession {
+pub enum StampOrder {
     Even,
     GoesBack,
     /// Frames are missing.
@@ -19,7 +19,7 @@ pub enum Succession {
 
 /// The steps between successive stamps so far.
 #[derive(Clone, Copy, Default)]
-pub struct Spacing {
+pub struct StampSpacing {
     count: f64,
     sum: f64,
     least: f64,
@@ -28,29 +28,29 @@ pub struct Spacing {
     stretches: f64,
 }
 
-impl Spacing {
+impl StampSpacing {
     /// A frame time that is given.
     pub fn exactly(step: f64) -> Self {
         Self { count: 1.0, sum: step, least: step, greatest: step, stretches: 1.0 }
     }
 
     /// Judges a step between stamps whose last digit is worth `resolution`, and counts it if it is even.
-    pub fn judge(&mut self, step: f64, resolution: impl Fn() -> f64, starts_stretch: bool) -> Succession {
+    pub fn judge(&mut self, step: f64, resolution: impl Fn() -> f64, starts_stretch: bool) -> StampOrder {
         if step <= 0.0 {
-            return if step < 0.0 { Succession::GoesBack } else { Succession::Uneven };
+            return if step < 0.0 { StampOrder::GoesBack } else { StampOrder::Uneven };
         }
         if self.count == 0.0 {
             *self = Self::exactly(step);
-            return Succession::Even;
+            return StampOrder::Even;
         }
         let usual = self.mean();
         let deviation = (step - usual).abs();
         // Rounding lets steps differ by one last digit, but a step of twice the usual one is a lost frame.
         if deviation > JITTER * usual && (deviation > 1.001 * resolution() || deviation > 0.6 * usual.min(step)) {
-            return if step > 1.5 * usual { Succession::Hole } else { Succession::Uneven };
+            return if step > 1.5 * usual { StampOrder::Hole } else { StampOrder::Uneven };
         }
         self.merge(Self { stretches: f64::from(starts_stretch), ..Self::exactly(step) });
-        Succession::Even
+        StampOrder::Even
     }
 
     /// Whether no step has been seen.
@@ -103,8 +103,8 @@ impl Spacing {
 mod tests {
     use super::*;
 
-    fn judged(stamps: &[f64], resolution: f64) -> (Spacing, Vec<Succession>) {
-        let mut spacing = Spacing::default();
+    fn judged(stamps: &[f64], resolution: f64) -> (StampSpacing, Vec<StampOrder>) {
+        let mut spacing = StampSpacing::default();
         let steps = stamps.windows(2).map(|pair| spacing.judge(pair[1] - pair[0], || resolution, false)).collect();
         (spacing, steps)
     }
@@ -114,14 +114,14 @@ mod tests {
         for (frame, text) in [(0.0025, "0.0025"), (0.1, "0.1"), (1.0 / 30.0, "0.033333")] {
             let stamps: Vec<f64> = (0..2002).map(|index| (f64::from(index) * frame * 1e3).round() / 1e3).collect();
             let (spacing, steps) = judged(&stamps, 1e-3);
-            assert!(steps.iter().all(|&step| step == Succession::Even));
+            assert!(steps.iter().all(|&step| step == StampOrder::Even));
             assert_eq!(spacing.frame().unwrap().to_string(), text);
         }
     }
 
     #[test]
     fn a_lost_frame_is_no_rounding() {
-        use Succession::*;
+        use StampOrder::*;
         assert_eq!(judged(&[1.0, 2.0, 3.0, 5.0, 5.0, 1.0], 1.0).1, [Even, Even, Hole, Uneven, GoesBack]);
     }
 }

@@ -33,7 +33,7 @@ const MOST_MISFITS: f64 = 0.3;
 
 /// One step.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Step {
+pub struct StaircaseStep {
     /// The first sample after it.
     pub time: usize,
     pub size: f64,
@@ -42,7 +42,7 @@ pub struct Step {
 /// The steps of a record.
 pub struct Staircases {
     /// For each trace.
-    pub steps: Vec<Vec<Step>>,
+    pub steps: Vec<Vec<StaircaseStep>>,
     /// The standard deviation of the noise.
     pub noise: f64,
     /// The size of the usual step, or 0 if there is none.
@@ -56,8 +56,8 @@ pub struct Staircases {
 pub fn find_steps(traces: &[Trace], step_size: Option<f64>) -> Result<Staircases, Unusable> {
     let (residuals, penalty) = noise_and_penalty(traces, check_noise(traces)?);
     let noise = residuals.variance().sqrt();
-    let parts: Vec<Vec<Step>> = traces.iter().map(|trace| fit(&trace.values, noise, penalty).0).collect();
-    let join_all = |part: f64| -> Vec<Vec<Step>> {
+    let parts: Vec<Vec<StaircaseStep>> = traces.iter().map(|trace| fit(&trace.values, noise, penalty).0).collect();
+    let join_all = |part: f64| -> Vec<Vec<StaircaseStep>> {
         traces
             .iter()
             .zip(&parts)
@@ -70,7 +70,8 @@ pub fn find_steps(traces: &[Trace], step_size: Option<f64>) -> Result<Staircases
     let usual_size = usual_size(&steps);
     let least = step_size.map_or(LEAST_STEP * usual_size, |size| 0.5 * size);
     let found: usize = steps.iter().map(Vec::len).sum();
-    let is_misfit = |step: &&Step| step_size.is_some_and(|size| ((step.size / size).abs().fract() - 0.5).abs() < 0.25);
+    let is_misfit =
+        |step: &&StaircaseStep| step_size.is_some_and(|size| ((step.size / size).abs().fract() - 0.5).abs() < 0.25);
     let share = steps.iter().flatten().filter(is_misfit).count() as f64 / found.max(1) as f64;
     steps.iter_mut().for_each(|steps| steps.retain(|step| step.size.abs() >= least));
     let kept: usize = steps.iter().map(Vec::len).sum();
@@ -145,18 +146,19 @@ fn without_outlier(values: &[f64], time: usize, noise: f64) -> f64 {
 }
 
 /// The best staircase's steps, and the heights of its plateaus.
-fn fit(values: &[f64], noise: f64, penalty: f64) -> (Vec<Step>, Vec<f64>) {
+fn fit(values: &[f64], noise: f64, penalty: f64) -> (Vec<StaircaseStep>, Vec<f64>) {
     let cleaned = |time: usize| without_outlier(values, time, noise);
     let starts = partition((0..values.len()).map(cleaned), penalty);
     let edges = [&[0], &starts[..], &[values.len()]].concat();
     let mean = |edge: &[usize]| (edge[0]..edge[1]).map(cleaned).sum::<f64>() / (edge[1] - edge[0]) as f64;
     let heights: Vec<f64> = edges.windows(2).map(mean).collect();
-    let steps = starts.iter().zip(heights.windows(2)).map(|(&time, pair)| Step { time, size: pair[1] - pair[0] });
+    let steps =
+        starts.iter().zip(heights.windows(2)).map(|(&time, pair)| StaircaseStep { time, size: pair[1] - pair[0] });
     (steps.collect(), heights)
 }
 
 /// The median size with each step weighted by its size, so that many small ones do not decide it.
-fn usual_size(steps: &[Vec<Step>]) -> f64 {
+fn usual_size(steps: &[Vec<StaircaseStep>]) -> f64 {
     let mut sizes: Vec<f64> = steps.iter().flatten().map(|step| step.size.abs()).collect();
     sizes.sort_by(f64::total_cmp);
     let mut left = 0.5 * sizes.iter().sum::<f64>();
@@ -168,17 +170,17 @@ fn usual_size(steps: &[Vec<Step>]) -> f64 {
 }
 
 /// Joins steps one way that are at most `longest` samples apart, if one of the two is smaller than `part`.
-fn joined(steps: &[Step], values: &[f64], longest: usize, part: f64) -> Vec<Step> {
-    let are_one = |a: &Step, b: &Step| {
+fn joined(steps: &[StaircaseStep], values: &[f64], longest: usize, part: f64) -> Vec<StaircaseStep> {
+    let are_one = |a: &StaircaseStep, b: &StaircaseStep| {
         b.time - a.time <= longest && a.size * b.size > 0.0 && a.size.abs().min(b.size.abs()) < part
     };
-    let join = |parts: &[Step]| {
+    let join = |parts: &[StaircaseStep]| {
         let (first, last) = (parts[0].time, parts[parts.len() - 1].time);
         let size: f64 = parts.iter().map(|step| step.size).sum();
         // The samples between the parts go to the side whose neighbouring sample they are nearer to.
         let middle = 0.5 * (values[first - 1] + values[last]);
         let early = values[first..last].iter().filter(|&value| (value - middle) * size < 0.0).count();
-        Step { time: first + early, size }
+        StaircaseStep { time: first + early, size }
     };
     steps.chunk_by(are_one).map(join).collect()
 }
@@ -190,7 +192,7 @@ mod tests {
     use super::*;
     use crate::signal::likelihood::tests::ring_trace;
 
-    fn steps_of(values: Vec<f64>) -> Vec<Step> {
+    fn steps_of(values: Vec<f64>) -> Vec<StaircaseStep> {
         find_steps(&[Trace { name: String::new(), values }], None).unwrap().steps.remove(0)
     }
 
@@ -204,7 +206,8 @@ mod tests {
         };
         let steps = steps_of((0..4000).map(position).collect());
         // A blurred frame may count to either side.
-        let is_in_place = |(number, step): (usize, &Step)| [100 * number, 100 * number + 1].contains(&step.time);
+        let is_in_place =
+            |(number, step): (usize, &StaircaseStep)| [100 * number, 100 * number + 1].contains(&step.time);
         assert!(steps.len() == 39 && (1..).zip(&steps).all(is_in_place), "{steps:?}");
         assert!(steps.iter().all(|step| (step.size - 8.0).abs() < 1.5));
     }

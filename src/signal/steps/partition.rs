@@ -7,7 +7,7 @@
 
 /// A last plateau that is the best one for some heights.
 #[derive(Clone, Copy)]
-struct Candidate {
+struct LastPlateau {
     /// The upper end of those heights. They begin where the previous candidate's end.
     upper: f64,
     start: u32,
@@ -21,8 +21,8 @@ struct Candidate {
 /// The first sample of each plateau but the first.
 pub fn partition(samples: impl ExactSizeIterator<Item = f64>, penalty: f64) -> Vec<usize> {
     let mut best_starts: Vec<u32> = Vec::with_capacity(samples.len());
-    let mut candidates = vec![Candidate { upper: f64::INFINITY, start: 0, count: 0.0, mean: 0.0, cost: 0.0 }];
-    let mut next: Vec<Candidate> = Vec::new();
+    let mut candidates = vec![LastPlateau { upper: f64::INFINITY, start: 0, count: 0.0, mean: 0.0, cost: 0.0 }];
+    let mut next: Vec<LastPlateau> = Vec::new();
     for (start, sample) in (1..).zip(samples) {
         let (mut least, mut best) = (f64::INFINITY, 0);
         for candidate in &mut candidates {
@@ -37,7 +37,7 @@ pub fn partition(samples: impl ExactSizeIterator<Item = f64>, penalty: f64) -> V
         best_starts.push(best);
 
         // A step after this sample takes over wherever a candidate's parabola lies above its cost.
-        let stepping = Candidate { upper: f64::INFINITY, start, count: 0.0, mean: 0.0, cost: least + penalty };
+        let stepping = LastPlateau { upper: f64::INFINITY, start, count: 0.0, mean: 0.0, cost: least + penalty };
         let (mut lower, mut covered) = (f64::NEG_INFINITY, f64::NEG_INFINITY);
         for candidate in &candidates {
             let reach = ((stepping.cost - candidate.cost).max(0.0) / candidate.count).sqrt();
@@ -45,9 +45,9 @@ pub fn partition(samples: impl ExactSizeIterator<Item = f64>, penalty: f64) -> V
             let to = candidate.upper.min(candidate.mean + reach);
             if from < to {
                 if covered < from {
-                    next.push(Candidate { upper: from, ..stepping });
+                    next.push(LastPlateau { upper: from, ..stepping });
                 }
-                next.push(Candidate { upper: to, ..*candidate });
+                next.push(LastPlateau { upper: to, ..*candidate });
                 covered = to;
             }
             lower = candidate.upper;

@@ -171,8 +171,8 @@ impl<'a> Row<'a> {
             let is_title = |column: &Column| !text.is_empty() && text.eq_ignore_ascii_case(column.title.as_bytes());
             names += usize::from(shape.columns.iter().take(TITLES_TO_COMPARE).any(is_title));
         }
-        // One name may be chance, as with a model's parameter `rate`, unless another word stands where numbers do.
-        let lacks_number = shape.digits_column.is_some_and(|column| {
+        // One name may be chance, unless another word stands where numbers do. In a model, words may stand anywhere.
+        let lacks_number = shape.digits_column.filter(|_| !shape.origin.has_formulas).is_some_and(|column| {
             !self.text(column).is_empty() && !self.text(column).eq_ignore_ascii_case(&shape.columns[column].title)
         });
         if (names > 1 || names == 1 && lacks_number) && self.is_all_words() {

@@ -177,6 +177,9 @@ fn the_drawing_keeps_the_conditions_and_the_detector() {
     }
     shell.ok(&format!("itt-sim model.csv --events 2e3 --seed 1 | itt-detector --frame 0.02 > {FILE}"));
     drawn(&shell, &format!("itt-fit model.csv {FILE} --frame 0.02 --dead-time 0.04"));
+    let of_pairs =
+        format!("itt-pairs {FILE} | itt-fit model.csv --frame 0.02 --dead-time 0.04 {QUICKLY} --format table");
+    assert!(!shell.ok(&of_pairs).stdout.contains("itt-detector"));
 }
 
 #[test]

@@ -37,8 +37,8 @@ fn labels_are_chosen_as_advised() {
     let scgf = "itt-exact scgf two-edges --at 1";
     check(&shell, scgf, "--visible A:B", "--visible 1:2");
     check(&shell, scgf, "--count traffic", "--count traffic");
-    let laplace = Advice::of(&shell, "itt-exact laplace two-edges --method ring");
-    laplace.is_settled_by("--method matrix", "itt-exact laplace two-edges {}");
+    let laplace = Advice::of(&shell, "itt-exact laplace two-edges --at 1 --method ring");
+    laplace.is_settled_by("--method matrix", "itt-exact laplace two-edges --at 1 {}");
 }
 
 #[test]

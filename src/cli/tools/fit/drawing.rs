@@ -8,9 +8,10 @@ use crate::fit::{Fit, Scheme};
 impl Fitting {
     /// The commands that draw the fitted densities over the histograms, after a line that says so.
     ///
-    /// There are none where conditions have detectors of their own, which `itt-exact` cannot sweep.
-    pub(super) fn drawing(&self, scheme: &Scheme, job: &Job, fit: &Fit) -> String {
-        if scheme.by_condition.is_some() {
+    /// There are none where conditions have detectors of their own, which `itt-exact` cannot sweep, nor for pairs
+    /// behind a dead time, which `itt-detector` cannot impose on them.
+    pub(super) fn drawing(&self, scheme: &Scheme, job: &Job, fit: &Fit, are_paired: bool) -> String {
+        if scheme.by_condition.is_some() || (are_paired && self.faults.dead_time().is_some()) {
             return String::new();
         }
         let files = self.inputs.files.iter().map(|path| match path.to_string_lossy() {

@@ -11,7 +11,7 @@ use crate::cli::flags::common::{Directions, Inputs, Style};
 use crate::cli::flags::model::ModelChoice;
 use crate::cli::flags::values;
 use crate::cli::usage::usage;
-use crate::fit::{Detector, Free, Settings};
+use crate::fit::{AssumedDetector, FitSettings, Free};
 use crate::model::Model;
 
 /// Fit a model's rates to a record, for the whole entropy production with its confidence interval
@@ -81,8 +81,8 @@ impl Fitting {
     }
 
     /// How to search, and which intervals to give.
-    pub(super) fn settings(&self) -> Settings {
-        Settings {
+    pub(super) fn settings(&self) -> FitSettings {
+        FitSettings {
             starts: self.starts.map(|starts| starts as usize),
             seed: self.seed,
             profiles: matches!(self.intervals, Intervals::Profile),
@@ -91,7 +91,7 @@ impl Fitting {
     }
 
     /// The detector through which a model is seen.
-    pub(super) fn detector(&self, model: &Model) -> Result<Detector> {
+    pub(super) fn detector(&self, model: &Model) -> Result<AssumedDetector> {
         let parameters: Vec<&str> = model.parameter_names().into_iter().collect();
         let fits_keep = self.free.iter().any(|free| free.is_keep(&parameters));
         let resolution = self.faults.resolution()?;
@@ -101,6 +101,11 @@ impl Fitting {
                  time; drop one or the other",
             ));
         }
-        Ok(Detector { keep: self.faults.keep()?, fits_keep, resolution, by_condition: self.faults.by_condition() })
+        Ok(AssumedDetector {
+            keep: self.faults.keep()?,
+            fits_keep,
+            resolution,
+            by_condition: self.faults.by_condition(),
+        })
     }
 }

@@ -28,7 +28,7 @@ pub struct Records<G = Group> {
 
 /// The two kinds of data that can be fitted.
 pub enum Input {
-    Events(Records),
+    Events { records: Records, are_paired: bool },
     Samples(Records<SampleGroup>),
 }
 
@@ -70,9 +70,12 @@ impl Fitting {
     pub(super) fn read(&self, scheme: &Scheme, reverses: &Reverses, console: &Console) -> Result<Input> {
         let mut gathered = Gathered::new(self.inputs.catalog(), None, &console.warnings);
         let mut collector = Collector::new(scheme);
-        if let Some(all) =
-            self.read_samples(&mut gathered, console, |table, gathered| collector.read(table, gathered))?
-        {
+        let mut are_paired = false;
+        let of_events = |table: Table, gathered: &mut Gathered| {
+            are_paired |= table.has_all(&["first", "second"]);
+            collector.read(table, gathered)
+        };
+        if let Some(all) = self.read_samples(&mut gathered, console, of_events)? {
             let groups = all.into_iter().map(|samples| SampleGroup::new(samples, &gathered.catalog, scheme));
             return Ok(Input::Samples(Records { groups: groups.collect::<Result<_>>()?, catalog: gathered.catalog }));
         }
@@ -82,6 +85,6 @@ impl Fitting {
                 .warnings
                 .extend(group.findings.iter().map(|finding| warning(finding).at(group.conditions.describe())));
         }
-        Ok(Input::Events(Records { groups, catalog: gathered.catalog }))
+        Ok(Input::Events { records: Records { groups, catalog: gathered.catalog }, are_paired })
     }
 }

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 
 use crate::cli::console::{Console, Progress};
 use crate::cli::flags::model::{self, Point};
-use crate::fit::{self, EventLikelihood, Extent, Fit, Plan, Settings, Stage};
+use crate::fit::{self, EventLikelihood, Extent, Fit, FitSettings, Plan, Stage};
 use crate::gather::fit_groups::{self, Group, Grouped};
 use crate::table::Record;
 
@@ -29,7 +29,7 @@ pub fn all<'a, G: Grouped>(points: &'a [Point], groups: &'a [G]) -> Vec<Job<'a, 
 }
 
 /// One fit to the events of each job, in their order.
-pub fn solve(plan: &Plan, jobs: &[Job], settings: Settings, console: &Console) -> Result<Vec<Fit>> {
+pub fn solve(plan: &Plan, jobs: &[Job], settings: FitSettings, console: &Console) -> Result<Vec<Fit>> {
     each(jobs, console, |job, progress| {
         let (mut conditions, mut records) = (Vec::new(), Vec::new());
         for Group { set, observed, .. } in &job.groups {

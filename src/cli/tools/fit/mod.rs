@@ -44,7 +44,7 @@ impl Fitting {
         Plan::check(&scheme, &of_rates)?;
 
         match self.read(&scheme, &reverses, console)? {
-            Input::Events(records) => {
+            Input::Events { records, are_paired } => {
                 let jobs = self.jobs(choice, &points, &records.groups, saved.is_some())?;
                 let set: Vec<&str> =
                     points[0].iter().chain(&records.groups[0].set).map(|(name, _)| name.as_str()).collect();
@@ -52,7 +52,7 @@ impl Fitting {
                 let fits = jobs::solve(&plan, &jobs, self.settings(), console)?;
                 saved.map(|file| write::save(&model, &fits[0], file)).transpose()?;
                 let lines = write::lines(&jobs, &fits, console);
-                self.results(&lines, &fits, &records.catalog, self.drawing(&scheme, &jobs[0], &fits[0]))
+                self.results(&lines, &fits, &records.catalog, self.drawing(&scheme, &jobs[0], &fits[0], are_paired))
             }
             Input::Samples(records) => {
                 let jobs = self.jobs(choice, &points, &records.groups, saved.is_some())?;

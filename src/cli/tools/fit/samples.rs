@@ -15,7 +15,7 @@ use crate::labels::Reverses;
 use crate::model::Model;
 use crate::output::report::fit_warnings::warning;
 use crate::output::report::signal::refusal;
-use crate::output::tables::fit::Line;
+use crate::output::tables::fit::FitRow;
 use crate::signal::Samples;
 use crate::signal::levels::LEVEL_LIMIT;
 
@@ -69,14 +69,14 @@ impl Fitting {
 }
 
 /// A line for each condition of each fit. It gives their warnings too.
-pub fn lines<'a>(jobs: &[Job<SampleGroup>], fits: &'a [Fit], console: &Console) -> Vec<Line<'a>> {
+pub fn lines<'a>(jobs: &[Job<SampleGroup>], fits: &'a [Fit], console: &Console) -> Vec<FitRow<'a>> {
     let mut lines = Vec::new();
     for (job, fit) in jobs.iter().zip(fits) {
         console.warnings.extend(fit.findings.iter().map(|finding| warning(finding).at(job.shared.describe())));
         for (group, outcome) in job.groups.iter().zip(&fit.outcomes) {
             let conditions = model::cells(job.point).before(group.conditions.clone());
             console.warnings.extend(outcome.findings.iter().map(|finding| warning(finding).at(conditions.describe())));
-            lines.push(Line { conditions, fit, outcome, bound: None, doubt: None });
+            lines.push(FitRow { conditions, fit, outcome, bound: None, doubt: None });
         }
     }
     lines

@@ -13,10 +13,10 @@ use crate::events::Catalog;
 use crate::fit::Fit;
 use crate::gather::fit_groups::Group;
 use crate::model::Model;
-use crate::output::report::fit::{Terms, of_fits};
+use crate::output::report::fit::{FitContext, of_fits};
 use crate::output::report::fit_warnings::warning;
 use crate::output::tables;
-use crate::output::tables::fit::Line;
+use crate::output::tables::fit::FitRow;
 
 impl Fitting {
     /// The file of `--save`. It is opened before the fit, so that a wrong path costs no time.
@@ -38,9 +38,15 @@ impl Fitting {
     }
 
     /// The table, and the report that ends with the `drawing` command.
-    pub(super) fn results(&self, lines: &[Line], fits: &[Fit], catalog: &Catalog, drawing: String) -> Result<Results> {
+    pub(super) fn results(
+        &self,
+        lines: &[FitRow],
+        fits: &[Fit],
+        catalog: &Catalog,
+        drawing: String,
+    ) -> Result<Results> {
         let frame = tables::fit::table(lines, catalog.unit())?;
-        let terms = Terms { level: self.level, seconds: catalog.in_seconds(), drawing };
+        let terms = FitContext { level: self.level, seconds: catalog.in_seconds(), drawing };
         Ok(Results { frame, report: of_fits(lines, &terms), bic: fits.iter().map(Fit::bic).sum() })
     }
 }
@@ -52,7 +58,7 @@ pub fn save(model: &Model, fit: &Fit, mut file: Output) -> Result<()> {
 }
 
 /// A line for each condition of each fit. It gives their warnings too.
-pub fn lines<'a>(jobs: &[Job], fits: &'a [Fit], console: &Console) -> Vec<Line<'a>> {
+pub fn lines<'a>(jobs: &[Job], fits: &'a [Fit], console: &Console) -> Vec<FitRow<'a>> {
     let mut lines = Vec::new();
     for (job, fit) in jobs.iter().zip(fits) {
         let unvisited = Group::unvisited_levels(&job.groups);
@@ -63,7 +69,7 @@ pub fn lines<'a>(jobs: &[Job], fits: &'a [Fit], console: &Console) -> Vec<Line<'
             let doubt = group.cross_check(outcome);
             let of_condition = outcome.findings.iter().chain(&doubt);
             console.warnings.extend(of_condition.map(|finding| warning(finding).at(conditions.describe())));
-            lines.push(Line { conditions, fit, outcome, bound: group.bound, doubt });
+            lines.push(FitRow { conditions, fit, outcome, bound: group.bound, doubt });
         }
     }
     lines

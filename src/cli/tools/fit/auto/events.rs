@@ -8,7 +8,7 @@ use super::{Found, each};
 use crate::cli::console::Console;
 use crate::cli::usage::usage;
 use crate::fit::select::{EventData, FEWEST_PAIRS, Family, SizeLadder, is_detector_evident};
-use crate::fit::{Detector, Scheme};
+use crate::fit::{AssumedDetector, Scheme};
 use crate::gather::Gathered;
 use crate::gather::fit_groups::{self, Group};
 use crate::labels::Reverses;
@@ -73,19 +73,19 @@ impl Fitting {
         &self,
         family: &Family,
         reverses: &Reverses,
-        detector: &Detector,
+        detector: &AssumedDetector,
         console: &Console,
     ) -> Result<Records> {
         let model = family.specimen()?;
         match self.read(&Scheme::new(&model, reverses, detector)?, reverses, console)? {
-            Input::Events(records) => Ok(records),
+            Input::Events { records, .. } => Ok(records),
             Input::Samples(_) => bail!("an input has changed while it was being read"),
         }
     }
 }
 
 /// The networks that allow the record's labels to follow each other as they do.
-fn family_of(gathered: &Gathered, reverses: &Reverses, detector: &Detector) -> Result<Family> {
+fn family_of(gathered: &Gathered, reverses: &Reverses, detector: &AssumedDetector) -> Result<Family> {
     gathered.groups("")?;
     let labels = &gathered.catalog.labels;
     let pairs = gathered.summaries.iter().flat_map(|summary| summary.sorted(labels));
@@ -94,7 +94,7 @@ fn family_of(gathered: &Gathered, reverses: &Reverses, detector: &Detector) -> R
 }
 
 /// The data of each joint fit.
-fn data_of<'a>(records: &'a Records, detector: &'a Detector, reverses: &'a Reverses) -> Vec<EventData<'a>> {
+fn data_of<'a>(records: &'a Records, detector: &'a AssumedDetector, reverses: &'a Reverses) -> Vec<EventData<'a>> {
     let observed = |groups: Vec<&'a Group>| groups.into_iter().map(|group| &group.observed).collect();
     fit_groups::joint(&records.groups)
         .map(|groups| EventData { records: observed(groups), detector, reverses })
