@@ -1,4 +1,4 @@
-//! What a reader of a fit must know besides its figures. `output/report/fit_warnings.rs` puts it into words.
+//! What a reader of a fit must know besides its figures. `output/findings/fit.rs` puts it into words.
 
 use crate::exact::missed_events::Resolution;
 

@@ -1,4 +1,22 @@
-//! The table of divergences, which carries all that `itt-epr` needs. `docs/formats.md` describes its columns.
+//! The table of divergences, which carries all that `itt-epr` needs.
+//!
+//! | columns | meaning |
+//! | --- | --- |
+//! | `first,second,count` | the pair, and how often it occurred |
+//! | `kld,kld_se,kld_lo,kld_hi` | its divergence from its reverse, empty if that never occurred |
+//! | `wait_total,wait_sd,wait_skewness,wait_kurtosis` | the sum and shape of its waiting times |
+//! | `first_reverse,first_sign,second_reverse,second_sign` | each label's reverse, and its direction: 1, −1, or 0 if it is its own reverse |
+//! | `bias` | what was subtracted from `kld` |
+//! | `rich,rich_bias,rich_terms,rich_pull` | the estimate, bias and effective terms of the richer fit behind the interval, and how far too low it may be |
+//! | `influence_variance,influence_correlation` | the variance of the influence function, and its correlation with the waiting time |
+//! | `chi2,chi2_df` | the test of equal densities |
+//! | `method,pairs,runs,p_memory,unit,version` | the same in every row of a group; the format version is 3 |
+//! | `last,run_products` | how many runs end with the pair; the sums over runs of its count times the duration, and times the count of each row up to its own |
+//! | `tail_*` | with a blind time, or in a short record of levels: `kld` to `chi2_df` for the long waiting times alone |
+//! | `uncut_*` | with ends: the count, mean and deviation corrected for censoring, and the factors on the count's variance and on `kld` |
+//! | `blind_time,altered,passages,events,observed`, and the sums of `over_runs` | the same in every row; `altered` is the share of the briefest dwells that is lost, and `passages` is no longer used |
+//! | `shortest_dead_time,longest_dead_time,frame` | with a blind time: the dead times that the verdict rests on, and the frame time |
+//! | `ladder` | in a group's first row: the number of entries, and for each the rung, two levels and the loss, as in a summary |
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;

@@ -1,6 +1,27 @@
 //! Summaries as files: a CSV of records between a `version` row and an `end` row with a checksum.
 //!
-//! `docs/formats.md` describes the records. Summaries may be joined with `cat`.
+//! Summaries may be joined with `cat`. The columns are `summary,first,second,key,value`.
+//!
+//! | `summary` | `key` | `value` |
+//! | --- | --- | --- |
+//! | `version` | `s` if times are seconds | the format version, 3; the first row |
+//! | `runs` | | how many runs have a pair |
+//! | `unchained` | | 1 if some pair did not follow from the one before |
+//! | `count`, `total`, `spread` | | the number of a pair's waiting times, their sum, and the sum of their squared distances from the mean |
+//! | `bin` | a waiting time's bits as a double, shifted right by 46 | how many lie in that bin |
+//! | `before` | a label | how often it came just before the pair |
+//! | `measured` | `runs`, `detailed` | how many runs `over_runs` covers, and how many `by_time` and `by_count` do |
+//! | `over_runs` | `pairs_squared`, `pairs_by_time`, `time_squared` | sums over the runs of n², nT and T², for n pairs in the time T |
+//! | | `block_changes`, `block_squares` | how many blocks of 32 waiting times follow another, and the sum of their squared differences |
+//! | `by_time`, `by_count` | for `by_count`, another pair's place among the `count` rows | the sum over runs of a pair's count times T, or times the other's count; for up to 100 distinct pairs |
+//! | `shortest` | | the shortest waiting time above zero |
+//! | `measured` | `ladder` | how many pairs the ladder of dead times covers; it needs a record of up to 32 levels |
+//! | `lost`, `gained` | a rung: a dead time's bits, shifted right by 50 | how many fewer, or more, changes from the level `first` to `second` the next rung has |
+//! | `ends` | `runs`, `with_pairs`, `time` | how many runs have an end, how many of them a pair, and the time watched outside pairs |
+//! | `cut` | a bin | how many waiting times after the label `first` were censored there |
+//! | `end` | | a CRC-32 of the cells of the rows above; the last row |
+//!
+//! Version 2 lacks the ladder and `shortest`. Version 1 lacks all rows from `measured` to `cut`.
 
 use std::collections::HashSet;
 use std::io::Write;

@@ -4,7 +4,7 @@ use crate::diagnostic::Warning;
 use crate::fit::finding::Symptom;
 use crate::fit::select::Selection;
 use crate::fit::{Finding, WARNING_LEVEL};
-use crate::output::report::fit_warnings::warning;
+use crate::output::findings::fit::warning;
 use crate::output::tables::auto::{DataKind, SelectionRow};
 
 /// The least dissipation has not levelled off if the last spare state lowered it by more than this share.

@@ -3,4 +3,5 @@
 pub mod auto;
 pub mod cycles;
 pub mod estimate;
+pub mod fit;
 mod obstacles;

@@ -1,8 +1,8 @@
 //! The report on a fit.
 
-use super::fit_warnings::without;
 use super::words::chance;
 use crate::fit::{Figure, Finding, RUNS_DIFFER};
+use crate::output::findings::fit::without;
 use crate::output::order;
 use crate::output::tables::fit::FitRow;
 use crate::table::{aligned, rounded};

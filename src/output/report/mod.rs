@@ -6,7 +6,6 @@ pub mod cycles;
 mod estimate;
 mod exact;
 pub mod fit;
-pub mod fit_warnings;
 pub mod signal;
 mod words;
 

@@ -137,7 +137,7 @@ pub fn warning(finding: &Finding) -> Warning {
         Finding::Overlap { lower, separation } => (
             "levels overlap",
             format!(
-                "levels {lower} and {} are only {} standard deviations of the noise apart, so many events are missed or false",
+                "levels {lower} and {} are only {} standard deviations of the noise apart, and events are often missed or false",
                 lower + 1,
                 rounded(separation, 2)
             ),
@@ -156,7 +156,7 @@ pub fn warning(finding: &Finding) -> Warning {
         Finding::SmallSteps { size, noise } => (
             "small steps",
             format!(
-                "steps of {} are hard to find in noise of {}, so many brief dwells are missed",
+                "steps of {} are hard to find in noise of {}, and brief dwells are often missed",
                 rounded(size, 2),
                 rounded(noise, 2)
             ),

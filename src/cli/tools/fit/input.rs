@@ -13,7 +13,7 @@ use crate::gather::fit_records::Collector;
 use crate::gather::fit_samples::SampleGroup;
 use crate::gather::{self, Gathered};
 use crate::labels::Reverses;
-use crate::output::report::fit_warnings::warning;
+use crate::output::findings::fit::warning;
 use crate::signal::Samples;
 use crate::signal::read::{SampleOptions, SampleReader, holds_samples};
 use crate::table::Table;

@@ -13,7 +13,7 @@ use crate::fit::samples::{Exposure, SampleRecord, Setup, solve_samples};
 use crate::gather::fit_samples::SampleGroup;
 use crate::labels::Reverses;
 use crate::model::Model;
-use crate::output::report::fit_warnings::warning;
+use crate::output::findings::fit::warning;
 use crate::output::report::signal::refusal;
 use crate::output::tables::fit::FitRow;
 use crate::signal::Samples;

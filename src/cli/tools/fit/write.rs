@@ -13,8 +13,8 @@ use crate::events::Catalog;
 use crate::fit::Fit;
 use crate::gather::fit_groups::Group;
 use crate::model::Model;
+use crate::output::findings::fit::warning;
 use crate::output::report::fit::{FitContext, of_fits};
-use crate::output::report::fit_warnings::warning;
 use crate::output::tables;
 use crate::output::tables::fit::FitRow;
 
