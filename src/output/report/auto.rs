@@ -101,7 +101,8 @@ fn finding(line: &SelectionRow, dissipation: &Dissipation, terms: &AutoTerms) ->
         )
     };
     if dissipation.sigma_lo == 0.0 && dissipation.sigma > 0.0 {
-        text += "So quote no sigma from below: the selected scheme is only one of the networks that fit.\n";
+        text +=
+            "Do not quote the selected scheme's entropy production: where the least sigma is 0, other rates fit too.\n";
         if matches!(line.kind, DataKind::Events { has_dead_time: true, .. }) {
             text += "Behind a dead time, a flicker too fast to resolve can give an equilibrium even a peak in its dwell times.\n";
         }
