@@ -120,7 +120,10 @@ fn p_is(p: f64) -> String {
 
 /// The words that lead to a fit, and its command; nothing where no fit suits the record.
 fn to_a_fit(words: &str, estimate: &Estimate) -> String {
-    fit_for(estimate).map(|command| format!("\n{words} Pipe the events through\n\n    {command}")).unwrap_or_default()
+    let is_guessed = estimate.blind.is_some_and(|blind| blind.frame.is_none());
+    let proviso = if is_guessed { "\n\nIf you know your detector's dead time, give that instead." } else { "" };
+    let text = fit_for(estimate).map(|command| format!("\n{words} Pipe the events through\n\n    {command}{proviso}"));
+    text.unwrap_or_default()
 }
 
 fn headline(Judged { estimate, work, .. }: Judged, terms: Terms) -> String {
