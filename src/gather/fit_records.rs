@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, HashMap};
 use anyhow::{Result, bail};
 
 use super::fit_detector::{self, CheckedRuns};
-use super::{Gathered, fit_refusals};
+use super::{Batch, Gathered, fit_refusals};
 use crate::events::{Catalog, RunName};
 use crate::fit::Scheme;
 use crate::fit::data::impose_dead_time::Rule;
@@ -47,6 +47,8 @@ pub struct Collector<'a> {
     groups: Vec<GatheredEvents>,
     /// Where no detector is given: the shortest waiting times of each run, by its number.
     shortest: Vec<Option<ShortestWaits>>,
+    /// The pairs that the summaries do not hold yet.
+    uncounted: Batch,
     /// Whether some input was a summary, which holds counts alone.
     pub has_summaries: bool,
 }
@@ -61,6 +63,7 @@ impl<'a> Collector<'a> {
             numbers: Vec::new(),
             groups: Vec::new(),
             shortest: Vec::new(),
+            uncounted: Batch::new(false),
             has_summaries: false,
         }
     }
@@ -73,6 +76,7 @@ impl<'a> Collector<'a> {
             bail!("{name}: {}, which a summary does not hold; give events", self.need_for_order());
         }
         gathered.read_items(table, |catalog, summaries, item| self.add(catalog, summaries, item))?;
+        self.uncounted.count(&mut gathered.summaries, &gathered.catalog);
         self.begin_groups(&gathered.catalog).map_err(|error| error.context(name.clone()))?;
         if is_summary {
             self.has_summaries = true;
@@ -101,9 +105,13 @@ impl<'a> Collector<'a> {
         match item {
             Item::Pair(pair) => {
                 let step = &pair.step;
-                Summary::of(summaries, pair.group).add(&[*step], &catalog.labels, false);
+                self.uncounted.push(pair, summaries, catalog);
+                // Only the check of a waiting time of zero looks at the summary.
+                if step.wait == 0.0 {
+                    self.uncounted.count(summaries, catalog);
+                }
                 let [first, second] = [self.numbers[step.first], self.numbers[step.second]];
-                self.check(pair.group, [first, second], step.wait, &summaries[pair.group])?;
+                self.check(pair.group, [first, second], step.wait, Summary::of(summaries, pair.group))?;
                 if self.needs_order && step.before == Before::Unchained {
                     bail!("this pair does not follow on from the one before, but {}", self.need_for_order());
                 }

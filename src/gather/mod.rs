@@ -88,7 +88,7 @@ impl<'a> Gathered<'a> {
         let name = &self.last_name;
         if pairs::is_summary(&table) {
             if let Some(what) = self.needs_waits {
-                bail!("{name}: {what} needs every wait, which a summary does not hold; give events or pairs");
+                bail!("{name}: {what} needs every waiting time, which a summary does not hold; give events or pairs");
             }
             let warnings = pairs::read_summary(table, &mut self.catalog, &mut self.summaries, &mut self.checksums)?;
             self.warnings.extend(warnings.iter().map(Warning::new));
@@ -114,17 +114,12 @@ impl<'a> Gathered<'a> {
 
     /// Adds a table to the summaries, which may `keep` each wait too.
     pub fn sum_up(&mut self, table: Table, keep: bool) -> Result<()> {
-        // Counting a batch at a time keeps its scattered writes from stalling the reader.
-        let mut batch = Batch { groups: Vec::with_capacity(BATCH), steps: Vec::with_capacity(BATCH), keep };
+        let mut batch = Batch::new(keep);
         self.read_pairs(
             table,
             #[inline(always)]
             |catalog, summaries, pair| {
-                batch.groups.push(pair.group);
-                batch.steps.push(pair.step);
-                if batch.steps.len() == BATCH {
-                    batch.count(summaries, catalog);
-                }
+                batch.push(pair, summaries, catalog);
                 Ok(())
             },
         )?;
@@ -155,6 +150,8 @@ impl<'a> Gathered<'a> {
 }
 
 /// Pairs that are still to be counted, with the group of each.
+///
+/// Counting a batch at a time keeps its scattered writes from stalling the reader.
 struct Batch {
     groups: Vec<usize>,
     steps: Vec<Step>,
@@ -162,6 +159,19 @@ struct Batch {
 }
 
 impl Batch {
+    fn new(keep: bool) -> Self {
+        Self { groups: Vec::with_capacity(BATCH), steps: Vec::with_capacity(BATCH), keep }
+    }
+
+    #[inline]
+    fn push(&mut self, pair: &pairs::Pair, summaries: &mut Vec<Summary>, catalog: &Catalog) {
+        self.groups.push(pair.group);
+        self.steps.push(pair.step);
+        if self.steps.len() == BATCH {
+            self.count(summaries, catalog);
+        }
+    }
+
     fn count(&mut self, summaries: &mut Vec<Summary>, catalog: &Catalog) {
         let mut rest = &self.steps[..];
         for of_group in self.groups.chunk_by(|a, b| a == b) {
