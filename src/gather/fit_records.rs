@@ -1,6 +1,6 @@
 //! Gathers each group's record as the likelihood needs it, and refuses an event that the model cannot produce.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 
 use anyhow::{Result, bail};
 
@@ -14,26 +14,32 @@ use crate::fit::data::record::{BATCHES, LaterEvent, Observed, Run, Sample};
 use crate::fit::data::resolution_check::ShortestWaits;
 use crate::fit::problem::scheme::Succession;
 use crate::labels::Labels;
-use crate::pairs::{self, Before, Item, Pair, Summary};
+use crate::pairs::{self, Before, Item, Pair, RunEnd, Summary};
 use crate::table::Table;
 
 /// For each first label, the waiting times of each second label, and last those that a run's end has censored.
 type PairWaits = Vec<Vec<Moments>>;
 
-/// One group's events, in one of two forms.
+/// One group's events.
 #[derive(Default)]
 struct GatheredEvents {
     /// Its dead time and frames.
     rule: Option<Rule>,
     /// Where the order is not needed: the waiting times of each batch of runs.
     batches: Vec<PairWaits>,
-    /// The batch of each run, and the run and the batch of the last pair.
-    batch_of: HashMap<usize, usize>,
-    current: Option<(usize, usize)>,
-    /// Where the order is needed: the runs by their numbers, with their names.
-    runs: BTreeMap<usize, (String, Run)>,
-    /// The numbers of the runs that are in `Collector::shortest`, with their names.
-    names: Vec<(usize, String)>,
+    /// Its runs by their numbers.
+    runs: BTreeMap<usize, GatheredRun>,
+}
+
+/// What is kept of one run.
+struct GatheredRun {
+    name: String,
+    /// Where the order is needed: its events.
+    events: Run,
+    /// Where it is not: the batch that holds its waiting times.
+    batch: usize,
+    /// Where no detector is given: its shortest waiting times.
+    shortest: ShortestWaits,
 }
 
 /// The records so far.
@@ -45,9 +51,9 @@ pub struct Collector<'a> {
     /// The scheme's number of each label that has been read.
     numbers: Vec<usize>,
     groups: Vec<GatheredEvents>,
-    /// Where no detector is given: the shortest waiting times of each run, by its number.
-    shortest: Vec<Option<ShortestWaits>>,
-    /// The pairs that the summaries do not hold yet.
+    /// For each first and second label as they were read, the last run in which that pair passed its check.
+    passed: Vec<Vec<Option<usize>>>,
+    /// The pairs that have been checked, but that neither the groups nor the summaries hold yet.
     uncounted: Batch,
     /// Whether some input was a summary, which holds counts alone.
     pub has_summaries: bool,
@@ -62,7 +68,7 @@ impl<'a> Collector<'a> {
             needs_order: scheme.needs_order(),
             numbers: Vec::new(),
             groups: Vec::new(),
-            shortest: Vec::new(),
+            passed: Vec::new(),
             uncounted: Batch::new(false),
             has_summaries: false,
         }
@@ -75,8 +81,15 @@ impl<'a> Collector<'a> {
         if is_summary && self.needs_order {
             bail!("{name}: {}, which a summary does not hold; give events", self.need_for_order());
         }
-        gathered.read_items(table, |catalog, summaries, item| self.add(catalog, summaries, item))?;
-        self.uncounted.count(&mut gathered.summaries, &gathered.catalog);
+        gathered.read_items(
+            table,
+            #[inline(always)]
+            |catalog, summaries, item| match item {
+                Item::Pair(pair) => self.add_pair(catalog, summaries, pair),
+                Item::End(end) => self.add_end(catalog, summaries, end),
+            },
+        )?;
+        self.count(&gathered.catalog, &mut gathered.summaries);
         self.begin_groups(&gathered.catalog).map_err(|error| error.context(name.clone()))?;
         if is_summary {
             self.has_summaries = true;
@@ -93,73 +106,111 @@ impl<'a> Collector<'a> {
         }
     }
 
-    #[inline]
-    fn add(&mut self, catalog: &Catalog, summaries: &mut Vec<Summary>, item: &Item) -> Result<()> {
-        if self.numbers.len() < catalog.labels.count() {
-            self.learn(&catalog.labels)?;
+    /// It is compiled into the reader's loop, so most pairs pass on the strength of an earlier one's check.
+    #[inline(always)]
+    fn add_pair(&mut self, catalog: &Catalog, summaries: &mut Vec<Summary>, pair: &Pair) -> Result<()> {
+        let step = &pair.step;
+        self.uncounted.push(pair);
+        let has_passed = self.passed.get(step.first).and_then(|row| row.get(step.second)) == Some(&Some(step.run));
+        if !has_passed || step.wait == 0.0 || step.before == Before::Unchained {
+            self.check_newest(catalog, summaries, pair.group, pair.name)?;
         }
-        if self.groups.len() < catalog.groups() {
-            self.begin_groups(catalog)?;
-        }
-        let labels = self.successions.len();
-        match item {
-            Item::Pair(pair) => {
-                let step = &pair.step;
-                self.uncounted.push(pair, summaries, catalog);
-                // Only the check of a waiting time of zero looks at the summary.
-                if step.wait == 0.0 {
-                    self.uncounted.count(summaries, catalog);
-                }
-                let [first, second] = [self.numbers[step.first], self.numbers[step.second]];
-                self.check(pair.group, [first, second], step.wait, Summary::of(summaries, pair.group))?;
-                if self.needs_order && step.before == Before::Unchained {
-                    bail!("this pair does not follow on from the one before, but {}", self.need_for_order());
-                }
-                if self.scheme.is_direct() {
-                    self.shortest_of(pair).add(step.wait);
-                }
-                let events = &mut self.groups[pair.group];
-                if self.needs_order {
-                    events.run(pair.run, pair.name, first).steps.push(LaterEvent { label: second, wait: step.wait });
-                } else {
-                    events.batch(pair.run, labels)[first][second].add(step.wait);
-                }
-            }
-            Item::End(end) => {
-                Summary::of(summaries, end.group).end(end);
-                let (events, censored) = (&mut self.groups[end.group], end.cut.to_f64());
-                match end.last.map(|last| self.numbers[last]) {
-                    Some(last) if self.needs_order => events.run(end.run, end.name, last).end = Some(censored),
-                    Some(last) => events.batch(end.run, labels)[last][labels].add(censored),
-                    None => {}
-                }
-            }
+        if self.uncounted.is_full() {
+            self.count(catalog, summaries);
         }
         Ok(())
     }
 
-    #[inline]
-    fn shortest_of(&mut self, pair: &Pair) -> &mut ShortestWaits {
-        if self.shortest.len() <= pair.run {
-            self.shortest.resize_with(pair.run + 1, || None);
+    /// Checks the last pair while a refusal can still name its line.
+    #[cold]
+    fn check_newest(
+        &mut self,
+        catalog: &Catalog,
+        summaries: &mut Vec<Summary>,
+        group: usize,
+        name: RunName,
+    ) -> Result<()> {
+        let step = *self.uncounted.steps.last().expect("a pair has just been added");
+        self.learn(&catalog.labels)?;
+        let pair = [self.numbers[step.first], self.numbers[step.second]];
+        self.begin_run(catalog, group, step.run, name, pair[0])?;
+        // The check of a waiting time of zero looks at the summary.
+        if step.wait == 0.0 {
+            self.count(catalog, summaries);
         }
-        self.shortest[pair.run].get_or_insert_with(|| {
-            self.groups[pair.group].names.push((pair.run, pair.name.text()));
-            ShortestWaits::default()
-        })
+        self.check(group, pair, step.wait, summaries)?;
+        if self.needs_order && step.before == Before::Unchained {
+            bail!("this pair does not follow on from the one before, but {}", self.need_for_order());
+        }
+        // Frames restrict every single waiting time.
+        if !self.groups[group].rule.as_ref().is_some_and(|rule| rule.resolution.has_frames()) {
+            let row = &mut self.passed[step.first];
+            row.resize(row.len().max(step.second + 1), None);
+            row[step.second] = Some(step.run);
+        }
+        Ok(())
+    }
+
+    fn add_end(&mut self, catalog: &Catalog, summaries: &mut Vec<Summary>, end: &RunEnd) -> Result<()> {
+        self.learn(&catalog.labels)?;
+        Summary::of(summaries, end.group).end(end);
+        let Some(last) = end.last.map(|last| self.numbers[last]) else { return Ok(()) };
+        self.begin_run(catalog, end.group, end.run, end.name, last)?;
+        let (run, waits) = self.groups[end.group].run(end.run);
+        match waits {
+            Some(waits) => waits[last][self.successions.len()].add(end.cut.to_f64()),
+            None => run.events.end = Some(end.cut.to_f64()),
+        }
+        Ok(())
+    }
+
+    /// Makes room for a run that begins with the label `first`, unless it has begun before.
+    fn begin_run(&mut self, catalog: &Catalog, group: usize, run: usize, name: RunName, first: usize) -> Result<()> {
+        self.begin_groups(catalog)?;
+        let GatheredEvents { batches, runs, .. } = &mut self.groups[group];
+        let batch = runs.len() % BATCHES;
+        runs.entry(run).or_insert_with(|| {
+            if !self.needs_order && batch == batches.len() {
+                let labels = self.successions.len();
+                batches.push(vec![vec![Moments::default(); labels + 1]; labels]);
+            }
+            let events = Run { first, steps: Vec::new(), end: None };
+            GatheredRun { name: name.text(), events, batch, shortest: ShortestWaits::default() }
+        });
+        Ok(())
+    }
+
+    /// Moves the uncounted pairs to their runs and summaries.
+    fn count(&mut self, catalog: &Catalog, summaries: &mut Vec<Summary>) {
+        let numbers = &self.numbers;
+        for (group, steps) in self.uncounted.by_group() {
+            for steps in steps.chunk_by(|a, b| a.run == b.run) {
+                let (run, waits) = self.groups[group].run(steps[0].run);
+                if self.scheme.is_direct() {
+                    run.shortest.extend(steps.iter().map(|step| step.wait));
+                }
+                if let Some(waits) = waits {
+                    steps.iter().for_each(|step| waits[numbers[step.first]][numbers[step.second]].add(step.wait));
+                } else {
+                    let events = steps.iter().map(|step| LaterEvent { label: numbers[step.second], wait: step.wait });
+                    run.events.steps.extend(events);
+                }
+            }
+        }
+        self.uncounted.count(summaries, catalog);
     }
 
     /// Looks up the labels that are new.
-    #[cold]
     fn learn(&mut self, labels: &Labels) -> Result<()> {
-        for name in &labels.names()[self.numbers.len()..] {
+        for label in self.numbers.len()..labels.count() {
+            let name = labels.name(label);
             self.numbers.push(self.scheme.label(name).ok_or_else(|| fit_refusals::unknown_label(self.scheme, name))?);
+            self.passed.push(Vec::new());
         }
         Ok(())
     }
 
     /// Looks up the detectors of the groups that are new.
-    #[cold]
     fn begin_groups(&mut self, catalog: &Catalog) -> Result<()> {
         for group in self.groups.len()..catalog.groups() {
             self.groups.push(GatheredEvents {
@@ -170,12 +221,11 @@ impl<'a> Collector<'a> {
         Ok(())
     }
 
-    #[inline]
-    fn check(&self, group: usize, pair @ [first, second]: [usize; 2], wait: f64, so_far: &Summary) -> Result<()> {
+    fn check(&self, group: usize, pair @ [first, second]: [usize; 2], wait: f64, so_far: &[Summary]) -> Result<()> {
         match (self.successions[first][second], &self.groups[group].rule) {
             (Succession::Never, _) => Err(fit_refusals::forbidden_pair(self.scheme, pair)),
             // Hidden transitions fit between two events of one stamp only if the stamps have shown that they are rounded.
-            (Succession::Later, _) if wait == 0.0 && so_far.frame_time().is_none() => {
+            (Succession::Later, _) if wait == 0.0 && so_far[group].frame_time().is_none() => {
                 Err(fit_refusals::same_time(self.scheme, pair))
             }
             (_, Some(rule)) if !rule.allows(wait) => Err(fit_refusals::between_frames(wait, rule.resolution.unit())),
@@ -188,7 +238,7 @@ impl<'a> Collector<'a> {
         for (group, summary) in gathered.summaries.iter().enumerate() {
             for (pair, waits) in summary.sorted(&gathered.catalog.labels) {
                 let shortest = waits.bins.iter().next().map_or(1.0, |(bin, _)| pairs::bins::lower(bin));
-                self.check(group, pair.map(|label| self.numbers[label]), shortest, summary)?;
+                self.check(group, pair.map(|label| self.numbers[label]), shortest, &gathered.summaries)?;
             }
         }
         Ok(())
@@ -196,14 +246,16 @@ impl<'a> Collector<'a> {
 
     /// Hands over a group's record, with what the check of its detector needs of each run.
     pub fn take(&mut self, group: usize, gathered: &Gathered) -> Result<(Observed, CheckedRuns)> {
-        let GatheredEvents { rule, batches, runs, names: numbered, .. } = std::mem::take(&mut self.groups[group]);
+        let GatheredEvents { rule, batches, runs } = std::mem::take(&mut self.groups[group]);
+        let (events, shortest): (Vec<_>, Vec<_>) =
+            runs.into_values().map(|run| ((run.name.clone(), run.events), (run.name, run.shortest))).unzip();
         let summary = &gathered.summaries[group];
         let names = &gathered.catalog.labels;
         let labels = self.scheme.labels.len();
         let (mut observed, run_names) = if let Some(rule) = rule {
-            fit_detector::impose(rule, labels, runs.into_values().collect())?
+            fit_detector::impose(rule, labels, events)?
         } else if self.needs_order {
-            (Observed::of_runs(labels, runs.into_values().map(|(_, run)| run).collect()), Vec::new())
+            (Observed::of_runs(labels, events.into_iter().map(|(_, run)| run).collect()), Vec::new())
         } else {
             let p_memory = crate::estimate::p_memory_beyond_ends(summary, names);
             let observed = match self.has_summaries {
@@ -218,9 +270,7 @@ impl<'a> Collector<'a> {
         observed.settle_tick(summary.frame_time());
         let runs = match observed.resolution {
             Some(_) => CheckedRuns::Ordered(run_names),
-            None => CheckedRuns::Shortest(
-                numbered.into_iter().filter_map(|(run, name)| Some((name, self.shortest[run].take()?))).collect(),
-            ),
+            None => CheckedRuns::Shortest(shortest),
         };
         Ok((observed, runs))
     }
@@ -238,28 +288,11 @@ impl<'a> Collector<'a> {
 }
 
 impl GatheredEvents {
-    #[inline]
-    fn batch(&mut self, run: usize, labels: usize) -> &mut PairWaits {
-        let batch = match self.current {
-            Some((last, batch)) if last == run => batch,
-            _ => self.switch_to(run, labels),
-        };
-        &mut self.batches[batch]
-    }
-
-    #[cold]
-    fn switch_to(&mut self, run: usize, labels: usize) -> usize {
-        let next = self.batch_of.len() % BATCHES;
-        let batch = *self.batch_of.entry(run).or_insert(next);
-        if batch == self.batches.len() {
-            self.batches.push(vec![vec![Moments::default(); labels + 1]; labels]);
-        }
-        self.current = Some((run, batch));
-        batch
-    }
-
-    fn run(&mut self, run: usize, name: RunName, first: usize) -> &mut Run {
-        &mut self.runs.entry(run).or_insert_with(|| (name.text(), Run { first, steps: Vec::new(), end: None })).1
+    /// A run that has begun, with its batch's waiting times unless its order is kept.
+    fn run(&mut self, number: usize) -> (&mut GatheredRun, Option<&mut PairWaits>) {
+        let run = self.runs.get_mut(&number).expect("a run is begun before its pairs are counted");
+        let waits = self.batches.get_mut(run.batch);
+        (run, waits)
     }
 }
 

@@ -119,7 +119,10 @@ impl<'a> Gathered<'a> {
             table,
             #[inline(always)]
             |catalog, summaries, pair| {
-                batch.push(pair, summaries, catalog);
+                batch.push(pair);
+                if batch.is_full() {
+                    batch.count(summaries, catalog);
+                }
                 Ok(())
             },
         )?;
@@ -149,35 +152,43 @@ impl<'a> Gathered<'a> {
     }
 }
 
-/// Pairs that are still to be counted, with the group of each.
+/// Pairs that are still to be counted.
 ///
 /// Counting a batch at a time keeps its scattered writes from stalling the reader.
 struct Batch {
-    groups: Vec<usize>,
+    /// The group of each stretch of `steps`, and where that begins.
+    groups: Vec<(usize, usize)>,
     steps: Vec<Step>,
     keep: bool,
 }
 
 impl Batch {
     fn new(keep: bool) -> Self {
-        Self { groups: Vec::with_capacity(BATCH), steps: Vec::with_capacity(BATCH), keep }
+        Self { groups: Vec::new(), steps: Vec::with_capacity(BATCH), keep }
     }
 
     #[inline]
-    fn push(&mut self, pair: &pairs::Pair, summaries: &mut Vec<Summary>, catalog: &Catalog) {
-        self.groups.push(pair.group);
-        self.steps.push(pair.step);
-        if self.steps.len() == BATCH {
-            self.count(summaries, catalog);
+    fn push(&mut self, pair: &Pair) {
+        if self.groups.last().is_none_or(|&(group, _)| group != pair.group) {
+            self.groups.push((pair.group, self.steps.len()));
         }
+        self.steps.push(pair.step);
+    }
+
+    #[inline]
+    fn is_full(&self) -> bool {
+        self.steps.len() >= BATCH
+    }
+
+    /// Each stretch of pairs of one group, with that group.
+    fn by_group(&self) -> impl Iterator<Item = (usize, &[Step])> {
+        let ends = self.groups.iter().skip(1).map(|&(_, start)| start).chain([self.steps.len()]);
+        self.groups.iter().zip(ends).map(|(&(group, start), end)| (group, &self.steps[start..end]))
     }
 
     fn count(&mut self, summaries: &mut Vec<Summary>, catalog: &Catalog) {
-        let mut rest = &self.steps[..];
-        for of_group in self.groups.chunk_by(|a, b| a == b) {
-            let (steps, later) = rest.split_at(of_group.len());
-            Summary::of(summaries, of_group[0]).add(steps, &catalog.labels, self.keep);
-            rest = later;
+        for (group, steps) in self.by_group() {
+            Summary::of(summaries, group).add(steps, &catalog.labels, self.keep);
         }
         self.groups.clear();
         self.steps.clear();

@@ -30,13 +30,13 @@ pub struct ShortestWaits {
 }
 
 impl ShortestWaits {
-    /// Takes note of a waiting time.
-    #[inline]
-    pub fn add(&mut self, wait: f64) {
-        self.count += 1.0;
-        if self.waits.get(KEPT - 1).is_none_or(|&longest| wait < longest) {
-            self.waits.truncate(KEPT - 1);
+    /// Takes note of more waiting times.
+    pub fn extend(&mut self, waits: impl ExactSizeIterator<Item = f64>) {
+        self.count += waits.len() as f64;
+        let longest = self.waits.get(KEPT - 1).copied().unwrap_or(f64::INFINITY);
+        for wait in waits.filter(|&wait| wait < longest) {
             self.waits.insert(self.waits.partition_point(|&kept| kept < wait), wait);
+            self.waits.truncate(KEPT);
         }
     }
 
@@ -153,7 +153,7 @@ mod tests {
             let record = Observed::of_runs(1, runs.to_vec());
             runs.map(|run| {
                 let mut shortest = ShortestWaits::default();
-                run.steps.iter().for_each(|step| shortest.add(step.wait));
+                shortest.extend(run.steps.iter().map(|step| step.wait));
                 shortest.onset(&record).map(|time| (100.0 * time).round())
             })
         };
