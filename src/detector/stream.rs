@@ -152,6 +152,11 @@ impl<'a> DetectorStream<'a> {
                 "a run goes on after more than 65,000 rows of others, so its dwell at the break counted as long";
             warnings.push(Warning::new(cause).remedy("sort the rows by run"));
         }
+        if self.runs.iter().any(|run| !run.part_ends.is_empty()) {
+            let cause = "the input has no ends of runs, so the dwells that --split-longer cuts leave no trace, and a fit \
+                         can take their lack for dissipation";
+            warnings.push(Warning::new(cause).remedy("add --ends where the events are made"));
+        }
         if self.reported == 0 {
             let remedy = "check that its times are in the unit of the record";
             warnings.push(Warning::new("the detector reports no event").remedy(remedy));

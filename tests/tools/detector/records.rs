@@ -65,6 +65,15 @@ fn a_level_that_comes_too_late_for_the_thresholds_can_be_named() {
 }
 
 #[test]
+fn a_split_that_loses_its_dwell_is_warned_of() {
+    for (length, ends, is_lost) in [("1", "", true), ("1", "--ends", false), ("100", "", false)] {
+        let record = format!("itt-sim \"$ROOT\"/examples/gate.csv --duration 100 --seed 1 {ends}");
+        let stderr = Shell::new().ok(&format!("{record} | itt-detector --split-longer shut={length}")).stderr;
+        assert_eq!(stderr.contains("add --ends"), is_lost, "{stderr}");
+    }
+}
+
+#[test]
 fn a_long_dwell_splits_the_run() {
     let events = "s>o,1 o>s,2 s>o,3 o>s,9 s>o,20 o>s,21";
     let parts = "1:1,s>o,1 1:1,o>s,2 1:1,s>o,3 1:1,o>s,9 1:2,s>o,0 1:2,o>s,1";
