@@ -140,10 +140,10 @@ impl Study {
         println!("| {} |", cells.join(" | "));
     }
 
-    /// By how many percent a search of four times the starts, from another seed, lowers `sigma_lo`.
+    /// By how many percent four searches in place of one lower `sigma_lo`.
     fn of_longer_searches(&mut self, case: &Case, rows: &[Row]) {
         let lowered = |(seed, row): (u64, &Row)| {
-            let longer = sigma_lo(&self.search(case, seed, "--starts 64 --seed 1"));
+            let longer = sigma_lo(&self.search(case, seed, "--starts 64"));
             if sigma_lo(row) > 0.0 { 100.0 * (1.0 - longer / sigma_lo(row)) } else { 0.0 }
         };
         let falls: Vec<f64> = (1..=SEARCHED_AGAIN).zip(rows).map(lowered).collect();

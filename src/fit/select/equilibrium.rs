@@ -29,17 +29,28 @@ const RISE: f64 = 1.05;
 pub struct EquilibriumTest {
     /// Its p-value.
     pub p_value: f64,
+    /// The best network in detailed balance.
+    pub network: Candidate,
     /// What detailed balance loses in ln L.
     loss: f64,
     cycles: f64,
     inflation: f64,
 }
 
+/// A maximum in the density of one level's dwell times.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Peak {
+    /// The level's class of states.
+    pub class: usize,
+    /// The most frequent dwell time.
+    pub time: f64,
+}
+
 /// What shows that a record of two levels is out of equilibrium.
 #[derive(Clone, PartialEq)]
 pub enum Signature {
-    /// The dwell times of this class have a peak at this time.
-    Peak(usize, f64),
+    /// The dwell times have a peak.
+    Peak(Peak),
     /// The dwell times are no mixture of decaying exponentials, although they have no peak.
     Distribution,
     /// The sequence of dwell times differs from its reverse.
@@ -72,7 +83,9 @@ impl EquilibriumTest {
         let failure = || anyhow!("the fit in detailed balance failed: no likelihood could be computed");
         let network = best.ok_or_else(failure)?.network;
         let loss = (selected.loglik - fitter.exact(&network)?).max(0.0);
-        Ok(Self { p_value: chi_squared_tail(2.0 * loss / inflation, cycles), loss, cycles, inflation })
+        // The penalty leaves affinities far below the record's resolution, but not quite 0.
+        let network = balanced(fitter.family, &network).unwrap_or(network);
+        Ok(Self { p_value: chi_squared_tail(2.0 * loss / inflation, cycles), network, loss, cycles, inflation })
     }
 
     /// What rejects it at the significance level `alpha`, in a record of two levels.
@@ -90,7 +103,7 @@ impl EquilibriumTest {
             |loss: f64| loss >= 0.5 * self.loss || chi_squared_tail(2.0 * loss / self.inflation, self.cycles) < alpha;
         let mut signatures = Vec::new();
         if counts(of_dwells) {
-            signatures.extend((0..2).filter_map(|class| Some(Signature::Peak(class, peak(scheme, class)?))));
+            signatures.extend(peaks(scheme).map(Signature::Peak));
             signatures.extend(signatures.is_empty().then_some(Signature::Distribution));
         }
         signatures.extend(counts(of_order).then_some(Signature::Order));
@@ -102,6 +115,11 @@ fn best_in_balance(fitter: &Fitter, starts: &[Candidate]) -> Option<Fitted> {
     let starts: Vec<Candidate> = starts.iter().filter_map(|start| balanced(fitter.family, start)).collect();
     let winner = fitter.race(&starts, Penalty::Imbalance, STEPS[0], 1).pop()?;
     fitter.maximise(&winner.network, Penalty::Imbalance, STEPS[1], false)
+}
+
+/// The peaks in the dwell times of a network of two levels.
+pub fn peaks(network: &Candidate) -> impl Iterator<Item = Peak> {
+    (0..2).filter_map(|class| Some(Peak { class, time: peak(network, class)? }))
 }
 
 /// The time at which the density of a level's dwell times, φ exp(tS) J 1, has its highest peak, if it rises anywhere.

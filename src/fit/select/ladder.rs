@@ -93,7 +93,6 @@ pub fn grow(
     fitter: &mut Fitter,
     proposals: &mut Proposals,
     most_states: usize,
-    effort: usize,
     rival: Option<&BestOfSize>,
     begin: &dyn Fn(usize),
 ) -> Result<Vec<BestOfSize>> {
@@ -118,7 +117,7 @@ pub fn grow(
             fitted = least_of_equivalent(fitter, prune(fitter, least_of_equivalent(fitter, fitted))?);
         }
         let complete: Vec<Candidate> = maxima.into_iter().map(|each| each.network).collect();
-        starts = proposals.splits(&complete.iter().collect::<Vec<_>>(), effort * STARTS_PER_STATE * (states + 1));
+        starts = proposals.splits(&complete.iter().collect::<Vec<_>>(), STARTS_PER_STATE * (states + 1));
         rungs.push(BestOfSize::new(fitter, fitted, complete)?);
 
         let since_lowest =

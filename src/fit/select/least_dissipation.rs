@@ -54,14 +54,12 @@ pub struct Minimiser<'a> {
     pub fitter: Fitter<'a>,
     /// The exact log-likelihood that a network must reach.
     pub threshold: f64,
-    /// How many times the usual number of starts is made.
-    pub effort: usize,
 }
 
 impl Minimiser<'_> {
     /// At the size of some networks that fit, of which the first has the entropy production `sigma`.
     pub fn at_first_size(&self, proposals: &mut Proposals, fits: &[&Candidate], sigma: f64) -> Result<LeastOfSize> {
-        let count = self.effort * SHAKES_PER_STATE * fits[0].states();
+        let count = SHAKES_PER_STATE * fits[0].states();
         let turns = fits.iter().cycle().zip(SHAKES.iter().flat_map(|spread| vec![*spread; fits.len()]).cycle());
         let mut starts: Vec<Candidate> =
             turns.take(count).filter_map(|(fit, spread)| proposals.shaken(fit, spread)).collect();
@@ -77,7 +75,7 @@ impl Minimiser<'_> {
         fits: &[Candidate],
     ) -> Result<LeastOfSize> {
         let parents: Vec<&Candidate> = smaller.networks.iter().collect();
-        let mut starts = proposals.splits(&parents, self.effort * STARTS_PER_STATE * parents[0].states());
+        let mut starts = proposals.splits(&parents, STARTS_PER_STATE * parents[0].states());
         starts.extend(fits.iter().filter_map(|fit| proposals.shaken(fit, 0.0)));
         self.minimise(&starts, smaller.multiplier, smaller.sigma)
     }
@@ -117,6 +115,11 @@ impl Minimiser<'_> {
                 break;
             }
             multiplier = next_multiplier(&path);
+        }
+        // If this maximum never reaches the threshold, another overtakes it at a lower μ. It is known to be the highest
+        // only at the first μ, where it won the race.
+        if path.iter().all(|visit| visit.excess < -NEAR) {
+            path.truncate(1);
         }
         Some(LeastOfSize { sigma: dual_bound(&path), multiplier: path.last()?.multiplier, networks: vec![network] })
     }

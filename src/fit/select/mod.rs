@@ -15,9 +15,9 @@ mod proposals;
 mod samples;
 
 use anyhow::{Result, bail};
-use candidate::Candidate;
+pub use candidate::Candidate;
 use equilibrium::EquilibriumTest;
-pub use equilibrium::Signature;
+pub use equilibrium::{Peak, Signature};
 pub use events::{EventData, is_detector_evident};
 pub use family::Family;
 use fitter::{FitData, Fitter};
@@ -49,8 +49,8 @@ pub struct SearchSettings {
     pub most_states: Option<usize>,
     /// How many more the networks of the lower limit may have.
     pub spare: usize,
-    /// How many times the usual number of starts is made.
-    pub effort: usize,
+    /// How many times the whole search is made, each time with the next seed.
+    pub repeats: u64,
     /// The seed of the random starts.
     pub seed: u64,
     /// The confidence level of the lower limit.
@@ -112,6 +112,8 @@ pub struct Dissipation {
     pub p_equilibrium: f64,
     /// What rejects equilibrium, in a record of two levels.
     pub signatures: Vec<Signature>,
+    /// A peak of the selected scheme that does not reject it behind a dead time, with the equilibrium that fits as well.
+    pub mimicked_peak: Option<(Peak, Candidate)>,
 }
 
 impl<'a> SizeLadder<'a> {
@@ -141,7 +143,7 @@ impl<'a> SizeLadder<'a> {
         let mut fitter = Fitter { data, family: &family, refinements: 0 };
         let mut proposals = Proposals::new(&family, search.seed);
         let begin = |states| progress(Phase::Scheme(states));
-        let rungs = ladder::grow(&mut fitter, &mut proposals, most_states, search.effort, rival, &begin)?;
+        let rungs = ladder::grow(&mut fitter, &mut proposals, most_states, rival, &begin)?;
         Ok(Self { refinements: fitter.refinements, most_states, family, data, search, rungs })
     }
 
@@ -167,8 +169,19 @@ impl<'a> SizeLadder<'a> {
         self.selected().fits() && self.selected().goodness.symptom.is_some()
     }
 
-    /// Goes on to the least dissipation, if a scheme fits.
+    /// Goes on to the least dissipation, and repeats the search from other starts if that is wanted.
     pub fn conclude(&self, progress: &dyn Fn(Phase)) -> Result<Selection> {
+        let mut repeated = Vec::new();
+        for repeat in 1..self.search.repeats {
+            let search = SearchSettings { seed: self.search.seed.wrapping_add(repeat), ..self.search };
+            repeated.push(Self::new(self.family.clone(), self.data, search, progress)?);
+        }
+        let ladders: Vec<&SizeLadder> = std::iter::once(self).chain(&repeated).collect();
+        Ok(lowest_limit(&ladders, |ladder| ladder.selection(progress))?.1)
+    }
+
+    /// Its own scheme, with the least dissipation if that fits.
+    fn selection(&self, progress: &dyn Fn(Phase)) -> Result<Selection> {
         let selected = self.selected().clone();
         let scatter = self.fitter().scatter(&selected.fitted.network, self.search.level)?;
         let mut selection = Selection {
@@ -208,6 +221,7 @@ impl<'a> SizeLadder<'a> {
                 sigma_lo: 0.0,
                 p_equilibrium: 1.0,
                 signatures: Vec::new(),
+                mimicked_peak: None,
             });
         }
         let fitter = self.fitter();
@@ -226,6 +240,8 @@ impl<'a> SizeLadder<'a> {
         let equilibrium = EquilibriumTest::new(&fitter, &mut proposals, selected, &least, inflation)?;
         let sigma_lo = if equilibrium.p_value < alpha { least[least.len() - 1].sigma } else { 0.0 };
         let has_two_levels = self.family.has_levels() && self.family.visible.len() == 1;
+        let may_be_mimicked = has_two_levels && equilibrium.p_value >= alpha && self.data.dead_time().is_some();
+        let peak = may_be_mimicked.then(|| equilibrium::peaks(scheme).next()).flatten();
         Ok(Dissipation {
             sigma: selected.fitted.sigma,
             least: least.iter().map(|size| size.sigma).collect(),
@@ -236,6 +252,7 @@ impl<'a> SizeLadder<'a> {
             } else {
                 Vec::new()
             },
+            mimicked_peak: peak.map(|peak| (peak, equilibrium.network)),
         })
     }
 
@@ -246,7 +263,7 @@ impl<'a> SizeLadder<'a> {
         proposals: &mut Proposals,
         progress: &dyn Fn(Phase),
     ) -> Result<Vec<LeastOfSize>> {
-        let minimiser = Minimiser { fitter: self.fitter(), threshold, effort: self.search.effort };
+        let minimiser = Minimiser { fitter: self.fitter(), threshold };
         let selected = self.selected();
         progress(Phase::LeastDissipation(selected.states()));
         let fits: Vec<&Candidate> = [&selected.fitted.network].into_iter().chain(&selected.complete).collect();
@@ -262,6 +279,22 @@ impl<'a> SizeLadder<'a> {
         }
         Ok(least)
     }
+}
+
+/// Of the ladders that no other clearly beats, the one whose conclusion has the lowest `sigma_lo`, with its place.
+pub fn lowest_limit(
+    ladders: &[&SizeLadder],
+    conclude: impl Fn(&SizeLadder) -> Result<Selection>,
+) -> Result<(usize, Selection)> {
+    let mut contenders = Vec::new();
+    for (place, ladder) in ladders.iter().enumerate() {
+        if !ladders.iter().any(|other| other.is_clearly_better_than(ladder)) {
+            contenders.push((place, conclude(ladder)?));
+        }
+    }
+    let sigma_lo = |selection: &Selection| selection.dissipation.as_ref().map_or(0.0, |found| found.sigma_lo);
+    let lowest = contenders.into_iter().min_by(|a, b| sigma_lo(&a.1).total_cmp(&sigma_lo(&b.1)));
+    Ok(lowest.expect("no ladder is better than the best"))
 }
 
 impl Selection {

@@ -16,7 +16,12 @@ pub fn warnings(row: &SelectionRow) -> Vec<Warning> {
     let goodness = selection.selected.goodness;
     let mut warnings = Vec::new();
     if let Some(p) = goodness.p_fit.filter(|_| goodness.symptom.is_some_and(|symptom| symptom != Symptom::Kinetics)) {
-        warnings.push(warning(&Finding::Misfit { p, runs_differ: false, has_levels: true, symptom: goodness.symptom }));
+        let misfit = warning(&Finding::Misfit { p, runs_differ: false, has_levels: true, symptom: goodness.symptom });
+        warnings.push(misfit);
+        if selection.dissipation.is_some() {
+            let cause = "the scheme is therefore judged by its jumps alone, which it describes";
+            warnings.push(Warning::new(cause).remedy("state that with sigma_lo"));
+        }
     }
     let Some(dissipation) = &selection.dissipation else {
         warnings.push(of_misfit(row));
@@ -24,6 +29,19 @@ pub fn warnings(row: &SelectionRow) -> Vec<Warning> {
     };
     if let Some(p) = selection.p_runs.filter(|&p| p < WARNING_LEVEL) {
         warnings.push(warning(&Finding::RunsDiffer { p, is_allowed_for: true }));
+    }
+    if selection
+        .selected
+        .fitted
+        .network
+        .edges
+        .iter()
+        .flat_map(|edge| edge.rates)
+        .any(|rate| row.kind.holds_at_limit(rate))
+    {
+        let cause = "a rate of the selected scheme is held at the frame rate, and is no measurement";
+        warnings
+            .push(Warning::new(cause).remedy("say so beside a drawing of the scheme, or record with shorter frames"));
     }
     if selection.is_cut_short {
         let cause = "the selected scheme is the largest that was tried, and a larger one may fit better";

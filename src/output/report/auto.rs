@@ -1,7 +1,7 @@
 //! The report of `itt-fit auto`: the finding, the ladder of sizes, the selected scheme, and what is assumed.
 
 use super::words::chance;
-use crate::fit::select::{Dissipation, Phase, Selection, Signature};
+use crate::fit::select::{Candidate, Dissipation, Peak, Phase, Selection, Signature};
 use crate::output::tables::auto::{DataKind, SelectionRow};
 use crate::table::cell::listed;
 use crate::table::{aligned, rounded};
@@ -68,7 +68,7 @@ fn misfit(line: &SelectionRow, terms: &AutoTerms) -> String {
 fn of_bound(line: &SelectionRow, terms: &AutoTerms) -> String {
     match line.bound() {
         None => String::new(),
-        Some(0.0) => "Without a model, the record shows no dissipation.\n".to_owned(),
+        Some(0.0) => "The bound that needs no model is 0.\n".to_owned(),
         Some(bound) => {
             let is_higher = line.selection.dissipation.as_ref().is_some_and(|found| found.sigma_lo < bound);
             let advice = if is_higher { " That is higher, so quote it." } else { "" };
@@ -100,18 +100,18 @@ fn finding(line: &SelectionRow, dissipation: &Dissipation, terms: &AutoTerms) ->
              (p_equilibrium {p_value}).\nThat does not prove equilibrium, since hidden cycles may dissipate unseen.\n"
         )
     };
-    if dissipation.sigma_lo == 0.0 && dissipation.sigma > 0.0 {
-        text +=
-            "Do not quote the selected scheme's entropy production: where the least sigma is 0, other rates fit too.\n";
-        if matches!(line.kind, DataKind::Events { has_dead_time: true, .. }) {
-            text += "Behind a dead time, a flicker too fast to resolve can give an equilibrium even a peak in its dwell times.\n";
-        }
+    if let Some((peak, _)) = dissipation.mimicked_peak {
+        text += &format!(
+            "The dwell times {}. Such a peak comes from driving, but also from chance or from a\n\
+             flicker too fast for the detector. Judge whether the rates of the network in equilibrium, below, are physical.\n",
+            of_peak(peak, selection, terms)
+        );
     }
     for signature in &dissipation.signatures {
         text += &of_signature(signature, selection, terms);
     }
     if dissipation.sigma_lo > 0.0 && selection.selected.goodness.symptom.is_some() {
-        text += "The scheme describes the jumps but not the noise. You may quote the limit, if you say so.\n";
+        text += "The scheme describes the jumps but not the noise. State that caveat when you quote the limit.\n";
     }
     if dissipation.sigma_lo > 0.0 && matches!(line.kind, DataKind::Events { doubts_detector: true, .. }) {
         text += "A detector that misses or rounds brief dwells can fake this: quote it only once the warning is dealt with.\n";
@@ -119,14 +119,16 @@ fn finding(line: &SelectionRow, dissipation: &Dissipation, terms: &AutoTerms) ->
     text + &of_bound(line, terms)
 }
 
+fn of_peak(Peak { class, time }: Peak, selection: &Selection, terms: &AutoTerms) -> String {
+    let unit = if terms.seconds { " s" } else { "" };
+    format!("{} are most frequent near {}{unit}", selection.family.describe_level(class), rounded(time, 2))
+}
+
 fn of_signature(signature: &Signature, selection: &Selection, terms: &AutoTerms) -> String {
     match *signature {
-        Signature::Peak(class, time) => format!(
-            "A peak in the dwell times shows it: those {} are most frequent near {}{}, and in equilibrium their density \
-             could only fall.\n",
-            selection.family.describe_level(class),
-            rounded(time, 2),
-            if terms.seconds { " s" } else { "" }
+        Signature::Peak(peak) => format!(
+            "A peak in the dwell times shows it: those {}, and in equilibrium their density could only fall.\n",
+            of_peak(peak, selection, terms)
         ),
         Signature::Distribution => {
             "The dwell times show it: they are no mixture of decaying exponentials, as they would be in equilibrium.\n"
@@ -163,18 +165,17 @@ fn ladder(selection: &Selection) -> String {
     aligned(&table)
 }
 
-/// A rate, marked if the search has held it at its limit.
-fn rate(value: f64, kind: DataKind) -> String {
-    let is_held = matches!(kind, DataKind::Samples { rate_limit: Some(limit), .. } if value > 0.999 * limit);
-    format!("{}{}", rounded(value, 4), if is_held { " (limit)" } else { "" })
-}
-
-fn scheme(line: &SelectionRow, dissipation: &Dissipation, terms: &AutoTerms) -> String {
-    let selection = &line.selection;
-    let (family, network) = (&selection.family, &selection.selected.fitted.network);
+/// A table of a network's edges, of those that it would cross at least `fewest_jumps` times in the record.
+fn edges(line: &SelectionRow, network: &Candidate, fewest_jumps: f64) -> String {
+    let family = &line.selection.family;
+    let rate =
+        |value: f64| format!("{}{}", rounded(value, 4), if line.kind.holds_at_limit(value) { " (limit)" } else { "" });
     let names = network.state_names(family);
     let mut table = vec![["from", "to", "rate", "rate back", "net flux", "label"].map(str::to_owned).to_vec()];
     for (edge, fluxes) in network.edges.iter().zip(network.fluxes().unwrap_or_default()) {
+        if (fluxes[0] + fluxes[1]) * line.selection.extent.duration < fewest_jumps {
+            continue;
+        }
         // Each edge is written along its net flux. One that no cycle passes through has only rounding errors.
         let net = fluxes[0] - fluxes[1];
         let net = if net.abs() < 1e-9 * fluxes[0] { 0.0 } else { net };
@@ -182,21 +183,30 @@ fn scheme(line: &SelectionRow, dissipation: &Dissipation, terms: &AutoTerms) -> 
         let row = [
             names[edge.ends[forth]].clone(),
             names[edge.ends[back]].clone(),
-            rate(edge.rates[forth], line.kind),
-            rate(edge.rates[back], line.kind),
+            rate(edge.rates[forth]),
+            rate(edge.rates[back]),
             rounded(net.abs(), 3),
             network.labels(family, edge)[forth].to_owned(),
         ];
         table.push(row.map(|cell| cell.replace(char::is_control, " ")).to_vec());
     }
+    aligned(&table)
+}
+
+fn scheme(line: &SelectionRow, dissipation: &Dissipation, terms: &AutoTerms) -> String {
+    let selection = &line.selection;
+    let (family, network) = (&selection.family, &selection.selected.fitted.network);
     let sigma = match dissipation.sigma {
         0.0 => "carries no current, and so produces no entropy".to_owned(),
         _ if selection.has_vanishing_rate() => {
             "has a reverse rate near 0, so its own entropy production means nothing".to_owned()
         }
+        _ if dissipation.sigma_lo == 0.0 => {
+            "carries a current, but other rates fit too, so do not quote that".to_owned()
+        }
         sigma => format!("produces {} {}", rounded(sigma, 4), terms.unit()),
     };
-    let mut text = format!("The selected scheme {sigma}.\n{}", aligned(&table));
+    let mut text = format!("The selected scheme {sigma}.\n{}", edges(line, network, 0.0));
     if !network.values.is_empty() {
         text += &network
             .values
@@ -211,6 +221,9 @@ fn scheme(line: &SelectionRow, dissipation: &Dissipation, terms: &AutoTerms) -> 
     if !shared.is_empty() {
         text +=
             &format!("Several transitions seem to share each of these labels, and its reverse: {}.\n", listed(shared));
+    }
+    if let Some((_, in_balance)) = &dissipation.mimicked_peak {
+        text += &format!("\nThis network in equilibrium fits as well.\n{}", edges(line, in_balance, 1.0));
     }
     text
 }

@@ -32,6 +32,13 @@ pub enum DataKind {
     },
 }
 
+impl DataKind {
+    /// Whether the search has held a rate at its upper limit.
+    pub fn holds_at_limit(self, rate: f64) -> bool {
+        matches!(self, Self::Samples { rate_limit: Some(limit), .. } if rate > 0.999 * limit)
+    }
+}
+
 impl SelectionRow {
     /// The lower limit on the entropy production that needs no model, if there is one.
     pub fn bound(&self) -> Option<f64> {

@@ -41,6 +41,16 @@ fn the_search_gets_below_a_thrifty_network_that_fits_and_saves_its_scheme() {
 }
 
 #[test]
+fn more_starts_give_the_lowest_limit_of_as_many_searches() {
+    let shell = Shell::new();
+    shell.ok("itt-sim tur-above --events 3e4 --seed 1 > events.csv");
+    let limit = |flags: &str| shell.row(&format!("itt-fit auto events.csv --spare 1 {flags}")).number("sigma_lo");
+    let single = ["--seed 0", "--seed 1", "--seed 2"].map(limit);
+    assert_ne!(single[0], single[1]);
+    assert_eq!(limit("--starts 48"), single.into_iter().fold(f64::INFINITY, f64::min));
+}
+
+#[test]
 fn without_spare_states_the_limit_is_that_of_the_profile_likelihood() {
     let shell = Shell::new();
     shell.with("model.csv", THREE_LEVELS);
@@ -111,6 +121,28 @@ fn a_flicker_that_the_detector_misses_makes_a_peak_but_no_dissipation() {
             .row(&format!("itt-sim model.csv --duration 500 --seed {seed} | itt-fit auto --dead-time 0.01 --spare 0"));
         assert_eq!((found.text("states"), found.number("sigma_lo")), ("3", 0.0), "{found:?}");
     }
+}
+
+#[test]
+fn a_flicker_that_nearly_fits_does_not_lift_the_limit_above_that_of_the_true_scheme() {
+    let shell = Shell::new();
+    shell.ok(&format!("itt-sim {GATE} --duration 3000 --seed 3 > events.csv"));
+    let found = shell.row("itt-fit auto events.csv --dead-time 0.006 --spare 0");
+    let of_true_scheme = shell.row(&format!("itt-fit {GATE} events.csv --dead-time 0.006 --starts 1"));
+    assert!((1e-3..of_true_scheme.number("sigma_lo")).contains(&found.number("sigma_lo")), "{found:?}");
+}
+
+#[test]
+fn a_peak_that_proves_nothing_is_reported_with_the_equilibrium_that_mimics_it() {
+    let command = format!("itt-sim {GATE} --duration 1000 --seed 1 | itt-fit auto --dead-time 0.006 --spare 0");
+    let report = Shell::new().ok(&format!("{command} --format table")).stdout;
+    let (finding, in_balance) = report.split_once("This network in equilibrium fits as well.\n").unwrap();
+    assert!(finding.contains("`open` are most frequent near 0.1"), "{report}");
+    let edges = in_balance.lines().skip(1).take_while(|line| !line.is_empty());
+    let edges: Vec<Vec<&str>> = edges.map(|line| line.split_whitespace().collect()).collect();
+    let is_unresolved = |rate: &&str| rate.parse::<f64>().unwrap() > 1.0 / 0.006;
+    assert!(edges.iter().all(|edge| edge[4] == "0"), "{report}");
+    assert!(edges.iter().any(|edge| edge[2..4].iter().all(is_unresolved)), "{report}");
 }
 
 #[test]

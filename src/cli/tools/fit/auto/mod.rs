@@ -23,7 +23,7 @@ use crate::table::Record;
 
 /// The spare states of `sigma_lo`. A third lowers it by little, and doubles the time.
 const DEFAULT_SPARE: u8 = 2;
-/// The usual search makes about this many starts at each size, which `--starts` can raise.
+/// One search makes about this many starts at each size. For more `--starts`, it is repeated.
 const USUAL_STARTS: u32 = 16;
 
 #[derive(Args)]
@@ -88,7 +88,7 @@ impl Fitting {
         SearchSettings {
             most_states: self.auto.states.map(usize::from),
             spare: usize::from(self.auto.spare.unwrap_or(DEFAULT_SPARE)),
-            effort: self.starts.map_or(1, |starts| starts.div_ceil(USUAL_STARTS) as usize),
+            repeats: self.starts.map_or(1, |starts| starts.div_ceil(USUAL_STARTS).into()),
             seed: self.seed,
             level: self.level,
         }

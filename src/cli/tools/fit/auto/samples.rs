@@ -8,7 +8,7 @@ use super::{Found, each};
 use crate::cli::console::Console;
 use crate::events::Catalog;
 use crate::fit::samples::{Exposure, SampleRecord};
-use crate::fit::select::{Phase, SampleData, Selection, SizeLadder};
+use crate::fit::select::{Phase, SampleData, Selection, SizeLadder, lowest_limit};
 use crate::gather::fit_samples::SampleGroup;
 use crate::output::report::signal::refusal;
 use crate::output::tables::auto::{DataKind, SelectionRow};
@@ -69,15 +69,8 @@ impl Fitting {
         let exposure = if data.exposure == Exposure::WholeFrame { Exposure::Time(0.0) } else { Exposure::WholeFrame };
         let other_data = SampleData { exposure, ..*data };
         let second = first.rival(data.family()?, &other_data, progress)?;
-        let mut contenders = Vec::new();
-        for (ladder, rival, data) in [(&first, &second, data), (&second, &first, &other_data)] {
-            if !rival.is_clearly_better_than(ladder) {
-                contenders.push((ladder.conclude(progress)?, kind_of(samples, data)));
-            }
-        }
-        let sigma_lo = |selection: &Selection| selection.dissipation.as_ref().map_or(0.0, |found| found.sigma_lo);
-        let lowest = contenders.into_iter().min_by(|a, b| sigma_lo(&a.0).total_cmp(&sigma_lo(&b.0)));
-        Ok(lowest.expect("two ladders cannot each be better than the other"))
+        let (place, selection) = lowest_limit(&[&first, &second], |ladder| ladder.conclude(progress))?;
+        Ok((selection, kind_of(samples, [data, &other_data][place])))
     }
 }
 
