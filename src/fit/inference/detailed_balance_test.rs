@@ -166,8 +166,14 @@ fn balance(
     };
     let highest = |maxima: Vec<LocalMaximum>| maxima.into_iter().max_by(|a, b| a.value.total_cmp(&b.value));
 
-    let from_maximum =
-        |maximum: &LocalMaximum| finish(&maximise(objective, maximum.point.clone(), Options { cold: false, ..soft })?);
+    // The way into balance takes many steps, for which an excerpt serves as well.
+    let from_maximum = |maximum: &LocalMaximum| {
+        let (guide, start) = match objective.likelihood.is_pairwise_an_excerpt() {
+            true => (pairs, pairs.at(maximum.point.x.clone())?),
+            false => (objective, maximum.point.clone()),
+        };
+        finish(&maximise(guide, start, Options { cold: false, ..soft })?)
+    };
     let mut found: Vec<LocalMaximum> = maxima.par_iter().take(MOST_MAXIMA).filter_map(from_maximum).collect();
     if found.iter().all(|maximum| p_value(maximum) < REJECTION_LEVEL) {
         let drawn = starts.into_iter().flat_map(|starts| (0..FURTHER_STARTS).map(|number| starts.get(number)));

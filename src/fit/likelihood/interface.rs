@@ -48,6 +48,11 @@ pub trait Likelihood: Sync {
         true
     }
 
+    /// Whether it is instead the full likelihood of an excerpt, and so lacks no feature of the record.
+    fn is_pairwise_an_excerpt(&self) -> bool {
+        false
+    }
+
     /// A parameter's coordinate, if it can be read off the data without a fit. All starts but the first take it.
     fn direct_estimate(&self, _parameter: usize) -> Option<f64> {
         None

@@ -330,6 +330,10 @@ impl Likelihood for SampleLikelihood<'_> {
         self.record.conditions.iter().all(|each| each.samples.count() as f64 <= self.rough_samples())
     }
 
+    fn is_pairwise_an_excerpt(&self) -> bool {
+        !self.is_pairwise_exact()
+    }
+
     fn direct_estimate(&self, parameter: usize) -> Option<f64> {
         let parameter = &self.problem.parameters[parameter];
         self.signal_names.contains(&parameter.name).then_some(parameter.start)

@@ -5,11 +5,13 @@
 //! (Rosenblatt, Ann. Math. Stat. 23, 470), which gives residuals.
 
 use nalgebra::{DMatrix, DVector};
+use rayon::prelude::*;
 
 use super::STATE_LIMIT;
-use super::forward_backward::{LogProduct, Matrix, add_multiple, dot, for_size, normalise, row_times};
+use super::forward_backward::{LogProduct, for_size};
 use super::frame_table::{FrameTable, SignalModel};
 use super::grid::SignalGrid;
+use super::vectors::{Matrix, add_multiple, dot, normalise, row_times};
 
 /// The scores of this many samples are multiplied out at once.
 const SCORES_AT_ONCE: usize = 512;
@@ -112,9 +114,9 @@ impl FrameTable {
             }
         }
 
-        let mut gradient = DVector::zeros(blocks * LANES);
-        let mut information = DMatrix::zeros(blocks * LANES, blocks * LANES);
-        for stretch in stretches {
+        let nothing = || (DVector::<f64>::zeros(blocks * LANES), DMatrix::<f64>::zeros(blocks * LANES, blocks * LANES));
+        let of_stretch = |stretch: &&[u16]| {
+            let (mut gradient, mut information) = nothing();
             let mut alpha = start;
             let mut alpha_slopes = start_slopes.clone();
             for nodes in stretch.chunks(SCORES_AT_ONCE) {
@@ -132,7 +134,11 @@ impl FrameTable {
                 gradient += scores.column_sum();
                 information += &scores * scores.transpose();
             }
-        }
+            (gradient, information)
+        };
+        // They are added in their order, so the sum does not depend on the threads.
+        let parts: Vec<_> = stretches.par_iter().map(of_stretch).collect();
+        let (gradient, information) = parts.into_iter().fold(nothing(), |sum, part| (sum.0 + part.0, sum.1 + part.1));
         (gradient.as_slice()[..parameters].to_vec(), information.view((0, 0), (parameters, parameters)).into())
     }
 

@@ -3,16 +3,13 @@
 //! With αₜ = π G(y₁) ⋯ G(yₜ) and βₜ = G(yₜ₊₁) ⋯ G(yₙ) 1, the derivative of ln L by G(yₜ)ᵢⱼ is αₜ₋₁,ᵢ βₜ,ⱼ / L. Summed
 //! for each node, that gives the gradient by any number of parameters in one pass.
 
+use rayon::prelude::*;
+
 use super::STATE_LIMIT;
+use super::chunks::{CHUNK, Chunk, chunks};
 use super::frame_table::FrameTable;
+use super::vectors::{Matrix, RESCALE_EVERY, add_multiple, dot, normalise, row_times, scaled, times_column};
 use crate::numeric::dual_numbers;
-
-/// The vectors are rescaled after this many samples. Each multiplies them by 1e-12 at least, so none underflows.
-const RESCALE_EVERY: usize = 8;
-/// The forward vectors are kept for this many samples at once, and computed twice for a longer trace.
-const CHUNK: usize = 1 << 15;
-
-pub(super) type Matrix<const N: usize> = [[f64; N]; N];
 
 /// Calls a method that is compiled for a fixed number of states, so that its vectors stay in registers.
 macro_rules! for_size {
@@ -61,20 +58,33 @@ impl FrameTable {
         (start, matrices)
     }
 
+    /// The threads share batches of chunks. Those are added in their order, so the sum does not depend on the threads.
     fn sized_log_likelihood<const N: usize>(&self, traces: &[&[u16]]) -> Vec<f64> {
         let (start, matrices) = self.values::<N>();
+        let all: Vec<Chunk<N>> = traces.iter().flat_map(|trace| chunks(&start, &matrices, trace)).collect();
+        let samples: usize = traces.iter().map(|trace| trace.len()).sum();
+        let per_batch = all.len().div_ceil(samples.div_ceil(CHUNK).max(1)).max(1);
+        let parts: Vec<Vec<f64>> = all.par_chunks(per_batch).map(|batch| self.of_batch(&matrices, batch)).collect();
+        let mut total = vec![0.0; self.start.width()];
+        parts.iter().for_each(|part| dual_numbers::add_scaled(&mut total, 1.0, part));
+        total
+    }
+
+    /// The share of some chunks in ln L and its gradient.
+    fn of_batch<const N: usize>(&self, matrices: &[Matrix<N>], batch: &[Chunk<N>]) -> Vec<f64> {
         let mut slopes = vec![[[0.0; N]; N]; self.grid.nodes];
         let (mut total, mut value, mut kept) = (vec![0.0; self.start.width()], 0.0, Vec::new());
-        for trace in traces {
-            let (loglik, first_beta) = smooth(&start, &matrices, trace, &mut kept, |_, node, alpha, beta| {
+        for chunk in batch {
+            let (loglik, first_beta) = smooth(chunk, matrices, &mut kept, |_, node, alpha, beta| {
                 let slope = &mut slopes[node];
                 for from in 0..N {
                     add_multiple(&mut slope[from], alpha[from], beta);
                 }
             });
-            value += loglik - trace.len() as f64 * self.grid.step.ln();
-            for state in 0..self.states() {
-                dual_numbers::add_scaled(&mut total, first_beta[state] / dot(&start, &first_beta), &self.start[state]);
+            value += loglik - chunk.nodes.len() as f64 * self.grid.step.ln();
+            if chunk.first_time == 0 {
+                let weights = scaled(&first_beta, 1.0 / dot(&chunk.alpha, &first_beta));
+                (0..self.states()).for_each(|at| dual_numbers::add_scaled(&mut total, weights[at], &self.start[at]));
             }
         }
         for (node, slope) in slopes.iter().enumerate() {
@@ -108,7 +118,7 @@ impl FrameTable {
         let mut all = Vec::new();
         for trace in traces {
             let mut decoded = Decoded { states: vec![0; trace.len()], errors: 0.0 };
-            smooth(&start, &matrices, trace, &mut kept, |time, node, alpha, beta| {
+            let mut visit = |time: usize, node: usize, alpha: &[f64; N], beta: &[f64; N]| {
                 let [first, second] = &as_first[node];
                 let arriving = row_times(alpha, second);
                 let (mut best, mut greatest) = (0, 0.0);
@@ -120,65 +130,46 @@ impl FrameTable {
                 }
                 decoded.states[time] = best as u8;
                 decoded.errors += 1.0 - greatest;
-            });
+            };
+            for chunk in chunks(&start, &matrices, trace) {
+                smooth(&chunk, &matrices, &mut kept, &mut visit);
+            }
             all.push(decoded);
         }
         all
     }
 }
 
-/// Visits each sample, the last first, with its time, its node, and vectors for which α G β = 1.
+/// Visits each sample of a chunk, the last first, with its time, its node, and vectors for which α G β = 1.
 ///
-/// Returns ln L and a multiple of β₀. `kept` is working space.
+/// Returns ln L of the chunk given its past, and a multiple of β before it. `kept` is working space for α.
 #[inline]
 fn smooth<const N: usize>(
-    start: &[f64; N],
+    chunk: &Chunk<N>,
     matrices: &[Matrix<N>],
-    trace: &[u16],
     kept: &mut Vec<[f64; N]>,
     mut visit: impl FnMut(usize, usize, &[f64; N], &[f64; N]),
 ) -> (f64, [f64; N]) {
-    kept.resize(kept.len().max(trace.len().min(CHUNK)), [0.0; N]);
-    let (mut alpha, mut loglik, mut checkpoints) = (*start, LogProduct::default(), Vec::new());
-    for chunk in trace.chunks(CHUNK) {
-        checkpoints.push(alpha);
-        alpha = forward(alpha, matrices, chunk, kept, &mut loglik);
-    }
-    let mut beta = [1.0; N];
-    for (number, chunk) in trace.chunks(CHUNK).enumerate().rev() {
-        if number + 1 < checkpoints.len() {
-            forward(checkpoints[number], matrices, chunk, kept, &mut LogProduct::default());
-        }
-        for time in (0..chunk.len()).rev() {
-            let (node, alpha) = (chunk[time], &kept[time]);
-            let matrix = &matrices[usize::from(node)];
-            let earlier = times_column(matrix, &beta);
-            visit(number * CHUNK + time, node.into(), &scaled(alpha, 1.0 / dot(alpha, &earlier)), &beta);
-            beta = earlier;
-            if time % RESCALE_EVERY == 0 {
-                normalise(&mut beta);
-            }
-        }
-    }
-    (loglik.value(), beta)
-}
-
-/// Moves α through a chunk, and keeps its value before each sample.
-fn forward<const N: usize>(
-    mut alpha: [f64; N],
-    matrices: &[Matrix<N>],
-    chunk: &[u16],
-    kept: &mut [[f64; N]],
-    loglik: &mut LogProduct,
-) -> [f64; N] {
-    for time in 0..chunk.len() {
+    let Chunk { first_time, nodes, mut alpha, mut beta } = *chunk;
+    kept.resize(nodes.len(), [0.0; N]);
+    let mut loglik = LogProduct::default();
+    for time in 0..nodes.len() {
         kept[time] = alpha;
-        alpha = row_times(&alpha, &matrices[usize::from(chunk[time])]);
-        if (chunk.len() - 1 - time).is_multiple_of(RESCALE_EVERY) {
+        alpha = row_times(&alpha, &matrices[usize::from(nodes[time])]);
+        if (nodes.len() - 1 - time).is_multiple_of(RESCALE_EVERY) {
             loglik.multiply(normalise(&mut alpha));
         }
     }
-    alpha
+    for time in (0..nodes.len()).rev() {
+        let (node, alpha) = (usize::from(nodes[time]), &kept[time]);
+        let earlier = times_column(&matrices[node], &beta);
+        visit(first_time + time, node, &scaled(alpha, 1.0 / dot(alpha, &earlier)), &beta);
+        beta = earlier;
+        if time % RESCALE_EVERY == 0 {
+            normalise(&mut beta);
+        }
+    }
+    (loglik.value(), beta)
 }
 
 /// The logarithm of a product of probabilities, with one call of `ln` for many factors.
@@ -205,57 +196,4 @@ impl LogProduct {
     pub fn value(&self) -> f64 {
         self.logarithm + self.rest.ln()
     }
-}
-
-// These loops count places, as adapters of iterators are not inlined in the build that the tests use.
-
-#[inline(always)]
-pub(super) fn add_multiple<const N: usize>(sum: &mut [f64; N], factor: f64, vector: &[f64; N]) {
-    for at in 0..N {
-        sum[at] += factor * vector[at];
-    }
-}
-
-#[inline(always)]
-fn scaled<const N: usize>(vector: &[f64; N], factor: f64) -> [f64; N] {
-    let mut product = *vector;
-    for entry in &mut product {
-        *entry *= factor;
-    }
-    product
-}
-
-#[inline(always)]
-pub(super) fn row_times<const N: usize>(row: &[f64; N], matrix: &Matrix<N>) -> [f64; N] {
-    let mut product = scaled(&matrix[0], row[0]);
-    for from in 1..N {
-        add_multiple(&mut product, row[from], &matrix[from]);
-    }
-    product
-}
-
-#[inline(always)]
-fn times_column<const N: usize>(matrix: &Matrix<N>, column: &[f64; N]) -> [f64; N] {
-    let mut product = [0.0; N];
-    for from in 0..N {
-        product[from] = dot(&matrix[from], column);
-    }
-    product
-}
-
-#[inline(always)]
-pub(super) fn dot<const N: usize>(a: &[f64; N], b: &[f64; N]) -> f64 {
-    let mut sum = a[0] * b[0];
-    for at in 1..N {
-        sum += a[at] * b[at];
-    }
-    sum
-}
-
-/// Divides a vector by its sum, and returns that.
-#[inline(always)]
-pub(super) fn normalise<const N: usize>(vector: &mut [f64; N]) -> f64 {
-    let sum = dot(vector, &[1.0; N]);
-    *vector = scaled(vector, 1.0 / sum);
-    sum
 }

@@ -12,6 +12,7 @@
 
 #![expect(clippy::needless_range_loop, reason = "the kernels index several small arrays at once")]
 
+mod chunks;
 mod complex_matrix;
 mod filter;
 mod forward_backward;
@@ -19,6 +20,7 @@ mod frame_table;
 mod grid;
 #[cfg(test)]
 pub mod tests;
+mod vectors;
 
 pub use filter::Prediction;
 pub use frame_table::{FrameTable, SignalModel};
