@@ -343,8 +343,9 @@ impl<'a> Walk<'a> {
         self.outside = trial.station.position;
         let is_at_edge = self.here.z > self.region.critical_value - 2.0 * NEAR;
         if is_at_edge && trial.moved < STANDSTILL * (self.here.position - self.origin).abs() {
-            // The critical value lies between two points that are as good as one.
-            return Some(self.outside);
+            // The critical value lies between two points that are as good as one. They may yet differ by several percent
+            // after a long way, as from a `sigma` near 0.
+            return Some(self.outside + if trial.converged && trial.by_rise.is_finite() { trial.by_rise } else { 0.0 });
         }
         let slope_is_usable = trial.by_slope.is_finite() && -trial.by_slope < trial.moved;
         let back = if slope_is_usable { trial.by_slope.max(trial.by_rise) } else { trial.by_rise };

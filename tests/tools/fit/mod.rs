@@ -136,6 +136,19 @@ fn equilibrium_is_within_the_interval_and_an_edge_is_reported() {
 }
 
 #[test]
+fn the_upper_limit_of_a_sigma_near_zero_is_that_of_the_only_parameter_which_drives() {
+    let shell = Shell::new();
+    for seed in 1..=4 {
+        let record = format!("itt-sim ring --set bias=0 --events 2e4 --seed {seed}");
+        let missed = format!("itt-detector --keep +=0.9 --keep -=0.6 --seed {seed}");
+        let fit = shell.row(&format!("{record} | {missed} | itt-fit ring --free bias,keep"));
+        let sigma_at = |bias: f64| shell.row(&format!("itt-exact epr ring --set bias={bias}")).number("sigma");
+        let [low, high] = limits(&fit, "bias").map(sigma_at);
+        assert_near(fit.number("sigma_hi") / low.max(high), 1.0, 0.01);
+    }
+}
+
+#[test]
 fn a_parameter_that_runs_to_zero_or_makes_up_for_another_gets_no_false_limit() {
     let shell = Shell::new();
     shell.ok("itt-sim ring --set bias=-0.1 --events 2e3 --seed 1 -o events.csv");
