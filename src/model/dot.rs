@@ -23,6 +23,14 @@ const BALANCED: f64 = 1e-8;
 /// Few fitted rates are known to more digits.
 const DIGITS: usize = 3;
 
+/// The parameter by which a saved scheme tells that a search held its rates below some value.
+pub const RATE_LIMIT: &str = "rate_limit";
+
+/// Whether a rate lies at such a limit, to the precision of a search.
+pub fn is_at_rate_limit(rate: f64, limit: f64) -> bool {
+    (rate / limit - 1.0).abs() < 1e-3
+}
+
 impl Model {
     /// Writes an arrow for each transition, with its rate, its net flux and, if it is visible, its label.
     pub fn write_dot(&self, sink: &mut dyn Write) -> Result<()> {
@@ -50,7 +58,8 @@ impl Model {
         for (number, transition) in network.transitions.iter().enumerate() {
             let mut lines =
                 Vec::from_iter(transition.label.map(|label| format!("[{}]", escaped(network.labels[label]))));
-            lines.push(rounded(transition.rate, DIGITS));
+            let is_held = parameters.get(RATE_LIMIT).is_some_and(|limit| is_at_rate_limit(transition.rate, limit));
+            lines.push(format!("{}{}", rounded(transition.rate, DIGITS), if is_held { " (limit)" } else { "" }));
             let mut width = WIDTHS[0];
             if let Some(net) = net_fluxes.as_ref().map(|fluxes| fluxes[number]).filter(|&net| net > 0.0) {
                 lines.push(format!("J = {}", rounded(net, DIGITS)));

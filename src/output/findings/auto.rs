@@ -30,18 +30,9 @@ pub fn warnings(row: &SelectionRow) -> Vec<Warning> {
     if let Some(p) = selection.p_runs.filter(|&p| p < WARNING_LEVEL) {
         warnings.push(warning(&Finding::RunsDiffer { p, is_allowed_for: true }));
     }
-    if selection
-        .selected
-        .fitted
-        .network
-        .edges
-        .iter()
-        .flat_map(|edge| edge.rates)
-        .any(|rate| row.kind.holds_at_limit(rate))
-    {
+    if row.rate_limit_reached().is_some() {
         let cause = "a rate of the selected scheme is held at the frame rate, and is no measurement";
-        warnings
-            .push(Warning::new(cause).remedy("say so beside a drawing of the scheme, or record with shorter frames"));
+        warnings.push(Warning::new(cause).remedy("state that limit with sigma_lo, or record with shorter frames"));
     }
     if selection.is_cut_short {
         let cause = "the selected scheme is the largest that was tried, and a larger one may fit better";
@@ -52,15 +43,17 @@ pub fn warnings(row: &SelectionRow) -> Vec<Warning> {
         && last < (1.0 - STILL_FALLING) * before
     {
         let cause = format!("the last spare state lowered sigma_lo by {:.0}%", 100.0 * (1.0 - last / before));
-        let remedy = format!("see whether it levels off with --spare {}", selection.spare + 1);
+        let remedy = format!(
+            "quote it with its number of states, and see whether it levels off with --spare {}",
+            selection.spare + 1
+        );
         warnings.push(Warning::new(cause).remedy(remedy).of_kind("still falling"));
     }
     if dissipation.sigma > 0.0 && selection.has_vanishing_rate() {
         let cause = "a reverse rate of the selected scheme is fitted as 0, so that scheme's sigma is arbitrarily large";
         warnings.push(Warning::new(cause).remedy("quote only sigma_lo"));
     }
-    if dissipation.sigma_lo > 0.0 && matches!(row.kind, DataKind::Events { has_dead_time: true, bound: Some(0.0), .. })
-    {
+    if row.is_unconfirmed() {
         warnings.push(warning(&Finding::Unconfirmed));
     }
     warnings

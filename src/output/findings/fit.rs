@@ -153,7 +153,7 @@ fn of_symptom(p: f64, symptom: Symptom) -> Warning {
         ),
         Symptom::Noise => (
             "the noise is not Gaussian with one width in each level".to_owned(),
-            "look at the histogram with itt-plot for a missing level, outliers or runs of unequal brightness".to_owned(),
+            "look for a missing level, outliers or runs of unequal brightness; itt-plot --run RUN draws each run's histogram".to_owned(),
         ),
     };
     let kind = format!("misfit of samples, {:?}", std::mem::discriminant(&symptom));

@@ -2,6 +2,7 @@
 
 use super::words::chance;
 use crate::fit::select::{Candidate, Dissipation, Peak, Phase, Selection, Signature};
+use crate::model::is_at_rate_limit;
 use crate::output::tables::auto::{DataKind, SelectionRow};
 use crate::table::cell::listed;
 use crate::table::{aligned, rounded};
@@ -81,9 +82,10 @@ fn finding(line: &SelectionRow, dissipation: &Dissipation, terms: &AutoTerms) ->
     let selection = &line.selection;
     let size = count(selection.selected.states() + terms.spare, "state");
     let p_value = chance(dissipation.p_equilibrium);
+    let slow = if line.rate_limit_reached().is_some() { " and no rate above the frame rate" } else { "" };
     let mut text = if dissipation.sigma_lo > 0.0 {
         format!(
-            "The entropy production is at least {} {}, with {}% confidence, if the network has at most {size}.\n\
+            "The entropy production is at least {} {}, with {}% confidence, if the network has at most {size}{slow}.\n\
              No network of that size in equilibrium was found to fit (p_equilibrium {p_value}).\n",
             rounded(dissipation.sigma_lo, 4),
             terms.unit(),
@@ -94,27 +96,31 @@ fn finding(line: &SelectionRow, dissipation: &Dissipation, terms: &AutoTerms) ->
             "No network of at most {size} in equilibrium was found to fit (p_equilibrium {p_value}), but the search sets \
              no lower limit above 0.\n"
         )
+    } else if let Some((peak, _)) = dissipation.mimicked_peak {
+        format!(
+            "The record does not decide whether the system is in equilibrium (p_equilibrium {p_value}).\n\
+             The dwell times {}. The driven scheme below gives such a peak. But a network in\n\
+             equilibrium, also below, fits as well: by chance, or by a flicker too fast for the detector.\n\
+             A longer record with a shorter dead time may tell them apart.\n",
+            of_peak(peak, selection, terms)
+        )
     } else {
         format!(
             "The record is consistent with equilibrium: a network of at most {size} fits it with no dissipation \
              (p_equilibrium {p_value}).\nThat does not prove equilibrium, since hidden cycles may dissipate unseen.\n"
         )
     };
-    if let Some((peak, _)) = dissipation.mimicked_peak {
-        text += &format!(
-            "The dwell times {}. Such a peak comes from driving, but also from chance or from a\n\
-             flicker too fast for the detector. Judge whether the rates of the network in equilibrium, below, are physical.\n",
-            of_peak(peak, selection, terms)
-        );
-    }
     for signature in &dissipation.signatures {
-        text += &of_signature(signature, selection, terms);
+        text += &of_signature(signature, line, terms);
     }
     if dissipation.sigma_lo > 0.0 && selection.selected.goodness.symptom.is_some() {
         text += "The scheme describes the jumps but not the noise. State that caveat when you quote the limit.\n";
     }
     if dissipation.sigma_lo > 0.0 && matches!(line.kind, DataKind::Events { doubts_detector: true, .. }) {
         text += "A detector that misses or rounds brief dwells can fake this: quote it only once the warning is dealt with.\n";
+    }
+    if line.is_unconfirmed() {
+        text += "Claim dissipation only if it outlasts a dead time two and three times as long, and a control shows none.\n";
     }
     text + &of_bound(line, terms)
 }
@@ -124,12 +130,18 @@ fn of_peak(Peak { class, time }: Peak, selection: &Selection, terms: &AutoTerms)
     format!("{} are most frequent near {}{unit}", selection.family.describe_level(class), rounded(time, 2))
 }
 
-fn of_signature(signature: &Signature, selection: &Selection, terms: &AutoTerms) -> String {
+fn of_signature(signature: &Signature, line: &SelectionRow, terms: &AutoTerms) -> String {
     match *signature {
-        Signature::Peak(peak) => format!(
-            "A peak in the dwell times shows it: those {}, and in equilibrium their density could only fall.\n",
-            of_peak(peak, selection, terms)
-        ),
+        Signature::Peak(peak) => {
+            let contrast = match line.kind {
+                DataKind::Events { has_dead_time: true, .. } => "no such equilibrium mimics that through the dead time",
+                _ => "in equilibrium their density could only fall",
+            };
+            format!(
+                "A peak in the dwell times shows it: those {}, and {contrast}.\n",
+                of_peak(peak, &line.selection, terms)
+            )
+        }
         Signature::Distribution => {
             "The dwell times show it: they are no mixture of decaying exponentials, as they would be in equilibrium.\n"
                 .to_owned()
@@ -168,8 +180,10 @@ fn ladder(selection: &Selection) -> String {
 /// A table of a network's edges, of those that it would cross at least `fewest_jumps` times in the record.
 fn edges(line: &SelectionRow, network: &Candidate, fewest_jumps: f64) -> String {
     let family = &line.selection.family;
-    let rate =
-        |value: f64| format!("{}{}", rounded(value, 4), if line.kind.holds_at_limit(value) { " (limit)" } else { "" });
+    let rate = |value: f64| {
+        let is_held = line.rate_limit_reached().is_some_and(|limit| is_at_rate_limit(value, limit));
+        format!("{}{}", rounded(value, 4), if is_held { " (limit)" } else { "" })
+    };
     let names = network.state_names(family);
     let mut table = vec![["from", "to", "rate", "rate back", "net flux", "label"].map(str::to_owned).to_vec()];
     for (edge, fluxes) in network.edges.iter().zip(network.fluxes().unwrap_or_default()) {
@@ -219,8 +233,10 @@ fn scheme(line: &SelectionRow, dissipation: &Dissipation, terms: &AutoTerms) -> 
     text += "Other schemes may give the same record, with other rates and another entropy production.\n";
     let shared = network.shared_labels(family);
     if !shared.is_empty() {
-        text +=
-            &format!("Several transitions seem to share each of these labels, and its reverse: {}.\n", listed(shared));
+        text += &format!(
+            "Several transitions seem to share each of these labels, as do their reverses: {}.\n",
+            listed(shared)
+        );
     }
     if let Some((_, in_balance)) = &dissipation.mimicked_peak {
         text += &format!("\nThis network in equilibrium fits as well.\n{}", edges(line, in_balance, 1.0));

@@ -121,7 +121,8 @@ fn p_is(p: f64) -> String {
 /// The words that lead to a fit, and its command; nothing where no fit suits the record.
 fn to_a_fit(words: &str, estimate: &Estimate) -> String {
     let is_guessed = estimate.blind.is_some_and(|blind| blind.frame.is_none());
-    let proviso = if is_guessed { "\n\nIf you know your detector's dead time, give that instead." } else { "" };
+    let caution = "\n\nThat dead time is a guess, which can be far too long and hide the evidence. Replace it by your detector's own.";
+    let proviso = if is_guessed { caution } else { "" };
     let text = fit_for(estimate).map(|command| format!("\n{words} Pipe the events through\n\n    {command}{proviso}"));
     text.unwrap_or_default()
 }
@@ -167,7 +168,11 @@ fn headline(Judged { estimate, work, .. }: Judged, terms: Terms) -> String {
 }
 
 fn detected(estimate: &Estimate, bound: Bound, work: Option<f64>, terms: Terms) -> String {
-    let behind = bound.dead_time.map(|time| format!(" at the dead time {}", rounded(time, 2))).unwrap_or_default();
+    let behind = match (bound.dead_time, estimate.blind) {
+        (Some(time), _) => format!(" at the dead time {}", rounded(time, 2)),
+        (None, Some(_)) => " less what the detector could fake".to_owned(),
+        (None, None) => String::new(),
+    };
     let mut text = format!(
         "Dissipation is detected: the record differs from its time reverse ({}).\n\
          The entropy production is at least {} k_B {}\n(bound, from {}{behind}, with {} confidence).",

@@ -1,6 +1,7 @@
 //! The table of `itt-fit auto`. It has the columns of any fit but the rates, and then `states`.
 
 use crate::fit::select::Selection;
+use crate::model::is_at_rate_limit;
 use crate::table::{Frame, Record};
 
 /// One condition's part of a search.
@@ -32,14 +33,20 @@ pub enum DataKind {
     },
 }
 
-impl DataKind {
-    /// Whether the search has held a rate at its upper limit.
-    pub fn holds_at_limit(self, rate: f64) -> bool {
-        matches!(self, Self::Samples { rate_limit: Some(limit), .. } if rate > 0.999 * limit)
-    }
-}
-
 impl SelectionRow {
+    /// The upper limit of the rates, if one of the selected scheme is held at it.
+    pub fn rate_limit_reached(&self) -> Option<f64> {
+        let rates = self.selection.selected.fitted.network.edges.iter().flat_map(|edge| edge.rates);
+        let DataKind::Samples { rate_limit, .. } = self.kind else { return None };
+        rate_limit.filter(|&limit| is_at_rate_limit(rates.fold(0.0, f64::max), limit))
+    }
+
+    /// Whether it finds dissipation only through the model of a detector.
+    pub fn is_unconfirmed(&self) -> bool {
+        self.selection.dissipation.as_ref().is_some_and(|found| found.sigma_lo > 0.0)
+            && matches!(self.kind, DataKind::Events { has_dead_time: true, bound: Some(0.0), .. })
+    }
+
     /// The lower limit on the entropy production that needs no model, if there is one.
     pub fn bound(&self) -> Option<f64> {
         if let DataKind::Events { bound, .. } = self.kind { bound } else { None }

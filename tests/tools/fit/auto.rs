@@ -156,6 +156,21 @@ fn steps_that_remember_get_shared_labels() {
 }
 
 #[test]
+fn a_rate_that_is_held_at_the_frame_rate_is_marked_in_the_report_and_the_drawing() {
+    let shell = Shell::new();
+    let model = "\"$ROOT\"/tests/data/detector/models/fret.csv --set drive=3";
+    for (seed, noise) in [(1, 0.12), (2, 0.2)] {
+        let camera = format!("itt-detector --frame 0.05 --blur --noise {noise} --seed {seed}");
+        shell.ok(&format!("itt-sim {model} --duration 600 --seed {seed} | {camera} > run-{seed}.csv"));
+    }
+    let report = shell.ok("itt-fit auto run-*.csv --states 3 --spare 0 --save scheme.csv --format table").stdout;
+    assert!(report.lines().next().unwrap().ends_with("no rate above the frame rate."), "{report}");
+    for text in [report, shell.ok("itt-exact show scheme.csv --format dot").stdout] {
+        assert_eq!((text.matches("20 (limit)").count(), text.matches("(limit)").count()), (1, 1), "{text}");
+    }
+}
+
+#[test]
 fn samples_give_a_scheme_with_its_levels() {
     let shell = Shell::new();
     shell.with("model.csv", THREE_LEVELS);

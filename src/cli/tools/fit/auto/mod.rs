@@ -16,6 +16,7 @@ use crate::diagnostic::shell_word;
 use crate::events::Catalog;
 use crate::fit::select::{Phase, SearchSettings};
 use crate::gather::Gathered;
+use crate::model::RATE_LIMIT;
 use crate::output::findings::auto::warnings;
 use crate::output::report::auto::{AutoTerms, of_phase, of_selections};
 use crate::output::tables::auto::{SelectionRow, table};
@@ -69,7 +70,9 @@ impl Fitting {
             };
         if let Some(mut file) = saved {
             let selection = &rows[0].selection;
-            selection.selected.fitted.network.model(&selection.family)?.write(&mut file)?;
+            let mut scheme = selection.selected.fitted.network.clone();
+            scheme.values.extend(rows[0].rate_limit_reached().map(|limit| (RATE_LIMIT.to_owned(), limit)));
+            scheme.model(&selection.family)?.write(&mut file)?;
             file.commit()?;
         }
         let terms = AutoTerms {
