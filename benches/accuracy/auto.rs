@@ -5,7 +5,9 @@ use std::fmt::Write;
 use crate::study::{Study, heading, median, share};
 use crate::support::{Row, model_file, random_edges};
 
-/// The records on which a longer search is tried.
+/// The records of each case.
+const RECORDS: u64 = 50;
+/// Those on which a longer search is tried.
 const SEARCHED_AGAIN: u64 = 6;
 const ANY: [f64; 2] = [0.0, f64::INFINITY];
 
@@ -37,22 +39,17 @@ struct Case {
     length: &'static str,
     /// The flags of the search.
     flags: &'static str,
-    records: u64,
     sized: f64,
     certified: [f64; 2],
 }
 
 const fn case(name: &'static str, network: Network, length: &'static str) -> Case {
-    Case { name, network, length, flags: "", records: 50, sized: 0.0, certified: ANY }
+    Case { name, network, length, flags: "", sized: 0.0, certified: ANY }
 }
 
 impl Case {
     const fn certifying(self, certified: [f64; 2]) -> Self {
         Self { sized: 85.0, certified, ..self }
-    }
-
-    const fn on(self, records: u64) -> Self {
-        Self { records, ..self }
     }
 
     const fn with(self, flags: &'static str) -> Self {
@@ -76,8 +73,7 @@ const CASES: [Case; 11] = [
     case("random channels, 3e3", Network::RandomChannel, "--events 3e3"),
     case("driven channel, dead time", Network::Fixed("channel.csv", 4), "--duration 20")
         .with("--dead-time 5e-5")
-        .certifying([40.0, 100.0])
-        .on(20),
+        .certifying([40.0, 100.0]),
 ];
 
 /// A model file in which the first `open` states of a network are open, and the others shut.
@@ -130,7 +126,6 @@ impl Study {
         let above = share(rows, |row| sigma_lo(row) > row.number("true_sigma"));
         let mut cells = vec![
             case.name.to_owned(),
-            rows.len().to_string(),
             self.cell(&what, sized, 0, [case.sized, 100.0]),
             self.cell(&what, share(rows, |row| row.text("sigma_lo").is_empty()), 0, [0.0, 10.0]),
             self.cell(&what, above, 0, [0.0, if is_driven { 7.5 } else { 10.0 }]),
@@ -157,12 +152,11 @@ impl Study {
 pub fn run(study: &mut Study) {
     study.shell.with("gate.csv", include_str!("../../examples/gate.csv"));
     study.shell.with("channel.csv", CHANNEL).with("flicker.csv", FLICKER).with("unresolved.csv", UNRESOLVED);
-    let columns =
-        ["record", "records", "true size, %", "no fit, %", "`sigma_lo` above truth, %", "`sigma_lo`, % of truth"];
+    let columns = ["record", "true size, %", "no fit, %", "`sigma_lo` above truth, %", "`sigma_lo`, % of truth"];
     heading("Sizes and limits", &columns);
     let mut all = Vec::new();
     for case in &CASES {
-        let rows: Vec<Row> = (1..=case.records).map(|seed| study.search(case, seed, "")).collect();
+        let rows: Vec<Row> = (1..=RECORDS).map(|seed| study.search(case, seed, "")).collect();
         study.of_searches(case, &rows);
         all.push(rows);
     }
