@@ -8,6 +8,7 @@ use std::io::{self, Write};
 use anyhow::Result;
 
 use super::definition::Model;
+use super::levels::signal_names;
 use super::network::Network;
 use super::stationary::stationary;
 use crate::labels::Reverses;
@@ -31,6 +32,12 @@ pub fn is_at_rate_limit(rate: f64, limit: f64) -> bool {
     (rate / limit - 1.0).abs() < 1e-3
 }
 
+/// A rate to some digits, marked if it lies at the limit.
+pub fn marked_rate(rate: f64, digits: usize, limit: Option<f64>) -> String {
+    let is_held = limit.is_some_and(|limit| is_at_rate_limit(rate, limit));
+    format!("{}{}", rounded(rate, digits), if is_held { " (limit)" } else { "" })
+}
+
 impl Model {
     /// Writes an arrow for each transition, with its rate, its net flux and, if it is visible, its label.
     pub fn write_dot(&self, sink: &mut dyn Write) -> Result<()> {
@@ -50,16 +57,15 @@ impl Model {
         writeln!(sink, "  graph [fontname=Helvetica, fontsize=11, nodesep=0.4, label=\"\\n{key}{dashes}\"];")?;
         writeln!(sink, "  node [fontname=Helvetica];\n  edge [fontname=Helvetica, fontsize=11];")?;
         for (number, name) in network.states.iter().enumerate() {
-            // A fit to samples saves each level's mean under this name.
-            let signal =
-                parameters.get(&format!("mean_{name}")).map(|mean| format!("\\nsignal {}", rounded(mean, DIGITS)));
+            // A fit to samples saves each level's mean.
+            let [mean, _] = signal_names(name);
+            let signal = parameters.get(&mean).map(|mean| format!("\\nsignal {}", rounded(mean, DIGITS)));
             writeln!(sink, "  s{number} [label=\"{}{}\"];", escaped(name), signal.unwrap_or_default())?;
         }
         for (number, transition) in network.transitions.iter().enumerate() {
             let mut lines =
                 Vec::from_iter(transition.label.map(|label| format!("[{}]", escaped(network.labels[label]))));
-            let is_held = parameters.get(RATE_LIMIT).is_some_and(|limit| is_at_rate_limit(transition.rate, limit));
-            lines.push(format!("{}{}", rounded(transition.rate, DIGITS), if is_held { " (limit)" } else { "" }));
+            lines.push(marked_rate(transition.rate, DIGITS, parameters.get(RATE_LIMIT)));
             let mut width = WIDTHS[0];
             if let Some(net) = net_fluxes.as_ref().map(|fluxes| fluxes[number]).filter(|&net| net > 0.0) {
                 lines.push(format!("J = {}", rounded(net, DIGITS)));

@@ -18,7 +18,7 @@ mod track;
 
 pub use compiled::Compiled;
 pub use definition::Model;
-pub use dot::{RATE_LIMIT, is_at_rate_limit};
+pub use dot::{RATE_LIMIT, is_at_rate_limit, marked_rate};
 pub use file::read::BUILT_IN;
 pub use formula::expression::Expression;
 pub use levels::{Levels, signal_names};

@@ -2,7 +2,7 @@
 
 use super::words::chance;
 use crate::fit::select::{Candidate, Dissipation, Peak, Phase, Selection, Signature};
-use crate::model::is_at_rate_limit;
+use crate::model::marked_rate;
 use crate::output::tables::auto::{DataKind, SelectionRow};
 use crate::table::cell::listed;
 use crate::table::{aligned, rounded};
@@ -180,10 +180,7 @@ fn ladder(selection: &Selection) -> String {
 /// A table of a network's edges, of those that it would cross at least `fewest_jumps` times in the record.
 fn edges(line: &SelectionRow, network: &Candidate, fewest_jumps: f64) -> String {
     let family = &line.selection.family;
-    let rate = |value: f64| {
-        let is_held = line.rate_limit_reached().is_some_and(|limit| is_at_rate_limit(value, limit));
-        format!("{}{}", rounded(value, 4), if is_held { " (limit)" } else { "" })
-    };
+    let limit = line.rate_limit_reached();
     let names = network.state_names(family);
     let mut table = vec![["from", "to", "rate", "rate back", "net flux", "label"].map(str::to_owned).to_vec()];
     for (edge, fluxes) in network.edges.iter().zip(network.fluxes().unwrap_or_default()) {
@@ -197,8 +194,8 @@ fn edges(line: &SelectionRow, network: &Candidate, fewest_jumps: f64) -> String 
         let row = [
             names[edge.ends[forth]].clone(),
             names[edge.ends[back]].clone(),
-            rate(edge.rates[forth]),
-            rate(edge.rates[back]),
+            marked_rate(edge.rates[forth], 4, limit),
+            marked_rate(edge.rates[back], 4, limit),
             rounded(net.abs(), 3),
             network.labels(family, edge)[forth].to_owned(),
         ];

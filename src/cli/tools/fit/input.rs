@@ -14,6 +14,7 @@ use crate::gather::fit_samples::SampleGroup;
 use crate::gather::{self, Gathered};
 use crate::labels::Reverses;
 use crate::output::findings::fit::warning;
+use crate::pairs::is_pairs;
 use crate::signal::Samples;
 use crate::signal::read::{SampleOptions, SampleReader, holds_samples};
 use crate::table::Table;
@@ -72,7 +73,7 @@ impl Fitting {
         let mut collector = Collector::new(scheme);
         let mut are_paired = false;
         let of_events = |table: Table, gathered: &mut Gathered| {
-            are_paired |= table.has_all(&["first", "second"]);
+            are_paired |= is_pairs(&table);
             collector.read(table, gathered)
         };
         if let Some(all) = self.read_samples(&mut gathered, console, of_events)? {
